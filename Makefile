@@ -1,0 +1,88 @@
+# make         build/latinkey and build/latinkeyd
+# make deps    install the packages that the build needs
+# make demo    deal and recover a key on loopback
+# make test    every test; add SANITIZE=1 for AddressSanitizer and UBSan
+# make bench   speed figures, each beside its peer
+# make lint    formatting and static analysis
+#
+# Each file in config/make/ adds one group of targets.
+
+VERSION := 1.0.0
+BUILD ?= build$(if $(SANITIZE),/sanitize)
+JOBS ?= $(shell nproc)
+SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS))
+NEED := config/install-packages.sh
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+.PHONY: all deps clean FORCE
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wformat=2 -Wvla \
+	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wundef \
+	-Wimplicit-fallthrough $(if $(WERROR),-Werror)
+HARDENING := -fPIE -fstack-protector-strong -fstack-clash-protection \
+	$(if $(filter x86_64,$(shell uname -m)),-fcf-protection)
+ifdef SANITIZE
+INSTRUMENT := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+else
+HARDENING += -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
+endif
+LK_CPPFLAGS = -std=c17 -I. -I$(BUILD)/gen -isystem /usr/include/postgresql -D_GNU_SOURCE \
+	-DLK_VERSION='"$(VERSION)"' $(CPPFLAGS)
+LK_CFLAGS = $(LK_CPPFLAGS) $(WARNINGS) $(HARDENING) -pthread -ffunction-sections -fdata-sections \
+	$(CFLAGS) $(INSTRUMENT)
+LK_LDFLAGS = -pie -pthread -Wl,-z,relro,-z,now,-z,noexecstack,--as-needed,--gc-sections \
+	$(INSTRUMENT) $(LDFLAGS)
+
+sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+
+# core/study (groups and the census) is a library of its own, so that the daemon links neither it
+# nor nauty. The static nauty keeps GPL-licensed cliquer out of the client.
+STUDY_SOURCES := $(call sources,core/study)
+CORE_SOURCES := $(filter-out $(STUDY_SOURCES),$(call sources,core))
+CORE := $(BUILD)/libcore.a
+STUDY := $(BUILD)/libstudy.a
+PROTO := $(BUILD)/libproto.a
+CORE_LIBS := -lsodium -lutf8proc -lm
+STUDY_LIBS := -l:libnauty.a
+PROTO_LIBS := -ljansson $(CORE_LIBS)
+
+$(CORE): $(call objects,$(CORE_SOURCES))
+$(STUDY): $(call objects,$(STUDY_SOURCES))
+$(PROTO): $(call objects,$(call sources,proto))
+
+$(BUILD)/%.a:
+	@mkdir -p $(@D) && rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "  CC  $<"
+	@$(CC) $(LK_CFLAGS) -MMD -MP -c $< -o $@
+
+# $(call registry,MACRO,FILES) is a recipe that writes MACRO(name) for each name.c, so that adding
+# a command or a group of routes means adding one file.
+define registry
+@mkdir -p $(@D)
+@printf '$(1)(%s)\n' $(basename $(notdir $(2))) >$@.new
+@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+endef
+
+all: $(CORE) $(PROTO)
+
+deps:
+	@$(NEED) build
+
+clean:
+	rm -rf build
+
+# A fragment adds to GENERATED what must exist before any source is compiled or linted.
+GENERATED :=
+include $(sort $(wildcard config/make/*.mk))
+generated: $(GENERATED)
+$(call objects,$(call sources,client server tests)): | $(GENERATED)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,34 @@
+/* The one allocator. Everything is wiped when freed, so no caller has to decide what is secret. */
+#ifndef LK_BASE_MEMORY_H
+#define LK_BASE_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "core/base/status.h"
+
+/* Zeroed memory for `count` items, or NULL. A count of 0 gives a valid pointer. */
+LK_MUST void *lk_alloc(size_t count, size_t size);
+
+/* As lk_alloc, for keys: from the locked arena while it has room, else from the heap. */
+LK_MUST void *lk_alloc_locked(size_t count, size_t size);
+
+/* Wipes and frees. Accepts NULL. */
+void lk_free(void *memory);
+
+LK_MUST void *lk_memdup(const void *items, size_t count, size_t size);
+LK_MUST char *lk_strdup(const char *text);
+
+/*
+ * Returns an array with room for at least `count` items: `items` itself (which may be NULL), or a
+ * larger copy, the old one being wiped and freed. On failure returns NULL and leaves `items` alone.
+ */
+LK_MUST void *lk_grow(void *items, size_t count, size_t size);
+
+/*
+ * Creates the arena of lk_alloc_locked. Call it once, before any thread starts. Returns false when
+ * the system will not lock that much; keys then live on the heap.
+ */
+LK_MUST bool lk_memory_lock(size_t bytes);
+
+#endif

@@ -1,0 +1,74 @@
+/* The Latin-square half of a deal: L, Θ, and which orbits make up which part. */
+#ifndef LK_SCHEME_DESIGN_H
+#define LK_SCHEME_DESIGN_H
+
+#include "core/latin/theta.h"
+#include "core/policy/access.h"
+
+/*
+ * A holder's entry in an orbit is Θ^offset(base), with one offset for all orbits of the part.
+ * Offsets say how entries relate, not what they are.
+ */
+typedef struct {
+    size_t orbit_count;
+    uint32_t *lengths;
+    uint32_t *offsets; /* of the part's holders in their order; NULL means 0, 1, 2, ... */
+} lk_part_shape;
+
+/* All that is public about a design. */
+typedef struct {
+    lk_theta theta;
+    lk_access access;
+    lk_part_shape *shapes; /* one for each part */
+} lk_description;
+
+/* Secret, apart from the description. */
+typedef struct {
+    lk_description description;
+    lk_square square;
+    lk_entry **bases; /* for each part, the base entry of each orbit */
+} lk_design;
+
+/* What the operator fixes. All zero leaves everything to the dealer. */
+typedef struct {
+    size_t order;
+    lk_theta_kind kind;
+    const lk_theta *theta;
+    bool single_entry; /* exactly one orbit for each part */
+} lk_wishes;
+
+/* The operator's own square and entries. Secret. */
+typedef struct {
+    lk_square square;
+    lk_theta theta;
+    size_t holder_count;
+    struct lk_layout_holder {
+        lk_name name; /* the caller has checked the names */
+        size_t entry_count;
+        lk_entry *entries;
+    } * holders;
+} lk_layout;
+
+/*
+ * Picks a random L, Θ and Θ-critical set for a policy's access structure. `wishes` may be NULL.
+ * LK_E_NO_SQUARE or LK_E_NO_FIT when they cannot be met. `rng` must come from lk_rng_from_system
+ * if the design will guard a secret.
+ */
+LK_MUST lk_status lk_design_from_policy(lk_design *design, const lk_access *access,
+                                        const lk_wishes *wishes, lk_rng *rng, lk_error *err);
+
+/* Makes each issued orbit a part, and each Θ-critical set among them a slot. */
+LK_MUST lk_status lk_design_from_layout(lk_design *design, const lk_layout *layout, lk_error *err);
+
+/* The offset that `holder` was dealt in a part that they hold. */
+uint32_t lk_description_offset(const lk_description *description, size_t part, size_t holder);
+
+/* How many different offsets the part has: the length of its shortest orbit. */
+uint32_t lk_part_capacity(const lk_part_shape *shape);
+
+/* Each accepts a zeroed or half-built value. */
+void lk_description_free(lk_description *description);
+void lk_design_free(lk_design *design);
+void lk_layout_free(lk_layout *layout);
+
+#endif

@@ -1,0 +1,21 @@
+/* The one error table: each status's stable code, title, HTTP status and exit status. */
+#ifndef LK_PROTO_ERRORS_H
+#define LK_PROTO_ERRORS_H
+
+#include <stdint.h>
+
+#include "core/base/status.h"
+
+typedef struct {
+    const char *code;
+    const char *title;
+    uint16_t http_status;
+    uint8_t exit_status;
+} lk_error_info;
+
+const lk_error_info *lk_error_info_of(lk_status status);
+
+/* LK_E_INTERNAL for a code that this release does not know. */
+lk_status lk_status_from_code(const char *code);
+
+#endif
