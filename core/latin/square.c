@@ -69,8 +69,11 @@ lk_status lk_square_check(const lk_square *square, bool full, lk_error *err)
         }
     }
     lk_status status = LK_OK;
-    for (size_t line = 0; line < 2 * order && status == LK_OK; line++) {
-        status = check_line(square, line < order, line % order, err);
+    for (size_t line = 0; line < order && status == LK_OK; line++) {
+        status = check_line(square, true, line, err);
+    }
+    for (size_t line = 0; line < order && status == LK_OK; line++) {
+        status = check_line(square, false, line, err);
     }
     return status;
 }
