@@ -1,0 +1,75 @@
+#include "core/engine/subsets.h"
+
+#include "core/base/memory.h"
+
+lk_status lk_subsets_init(lk_subsets *subsets, const lk_theta *theta, const lk_entry *entries,
+                          size_t count, uint64_t steps, lk_error *err)
+{
+    *subsets = (lk_subsets){.count = count};
+    lk_cover *cover = &subsets->cover;
+    lk_status status = lk_cover_init(cover, theta, NULL, 0, steps, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    subsets->options = lk_alloc(count, sizeof *subsets->options);
+    subsets->needed = lk_alloc(count, sizeof *subsets->needed);
+    if (subsets->options == NULL || subsets->needed == NULL) {
+        status = LK_NO_MEMORY(err);
+    }
+    for (size_t i = 0; i < count && status == LK_OK; i++) {
+        const uint32_t option = subsets->options[i] = lk_cover_find(cover, entries[i]);
+        if (option == UINT32_MAX || cover->is_struck[option]) {
+            status = LK_FAIL(err, LK_E_INPUT, "entry %zu repeats or contradicts an orbit", i + 1);
+        } else {
+            lk_cover_choose(cover, option);
+        }
+    }
+    lk_cover_rewind(cover, 0);
+    if (status != LK_OK) {
+        lk_subsets_free(subsets);
+    }
+    return status;
+}
+
+void lk_subsets_free(lk_subsets *subsets)
+{
+    lk_cover_free(&subsets->cover);
+    lk_free(subsets->options);
+    lk_free(subsets->needed);
+    *subsets = (lk_subsets){0};
+}
+
+/*
+ * Everything outside first..end is chosen already. Halving the range makes n log n choices in all,
+ * where testing each entry from scratch would make n².
+ */
+static bool mark_range(lk_subsets *subsets, size_t first, size_t end, bool drop)
+{
+    lk_cover *cover = &subsets->cover;
+    if (end - first == 1) {
+        /* With this orbit the completion is unique, so any other completion avoids it. */
+        const lk_cover_end found = lk_cover_search(cover, subsets->options[first], NULL, NULL);
+        subsets->needed[first] = found == LK_COVER_STOPPED;
+        return found != LK_COVER_OUT_OF_STEPS;
+    }
+    const uint32_t depth = cover->depth;
+    const size_t middle = first + (end - first) / 2;
+    for (size_t i = middle; i < end; i++) {
+        lk_cover_choose(cover, subsets->options[i]);
+    }
+    bool decided = mark_range(subsets, first, middle, drop);
+    lk_cover_rewind(cover, depth);
+    for (size_t i = first; i < middle; i++) {
+        if (!drop || subsets->needed[i]) {
+            lk_cover_choose(cover, subsets->options[i]);
+        }
+    }
+    decided = decided && mark_range(subsets, middle, end, drop);
+    lk_cover_rewind(cover, depth);
+    return decided;
+}
+
+bool lk_subsets_mark_needed(lk_subsets *subsets, bool drop)
+{
+    return subsets->count == 0 || mark_range(subsets, 0, subsets->count, drop);
+}
