@@ -1,0 +1,38 @@
+/* Policies such as `director and 2 of (ann, bob, cat)`. docs/policies.md gives the language. */
+#ifndef LK_POLICY_POLICY_H
+#define LK_POLICY_POLICY_H
+
+#include "core/policy/access.h"
+
+enum {
+    LK_MAX_POLICY_TEXT = 64 * 1024 /* bytes, as typed and in canonical form */
+};
+
+/* Public. Owns its members. */
+typedef struct {
+    lk_access access; /* holders in order of first appearance; a part a clause; one slot */
+    char *text;       /* canonical: one printable line, which parses to the same policy */
+} lk_policy;
+
+/*
+ * Parses UTF-8 text and finds its minimal conjunctive form. LK_E_POLICY for a mistake, with its
+ * position, and LK_E_LIMIT past a limit. On failure `policy` is left zeroed.
+ */
+LK_MUST lk_status lk_policy_parse(lk_policy *policy, const char *text, size_t length,
+                                  lk_error *err);
+
+/* Any `threshold` of the holders in a list such as "ann, bob,cat": commas, semicolons or lines. */
+LK_MUST lk_status lk_policy_from_threshold(lk_policy *policy, size_t threshold, const char *holders,
+                                           size_t length, lk_error *err);
+
+/*
+ * Appends a policy's text in plain words, on one line and without a full stop, to follow "To
+ * recover the secret, you need ": `director, together with any 2 of ann, bob and cat`. It checks
+ * the syntax only, so it is quick. On failure `out` is unchanged: show the text itself.
+ */
+LK_MUST lk_status lk_policy_words(lk_buf *out, const char *text, lk_error *err);
+
+/* Accepts a zeroed value. */
+void lk_policy_free(lk_policy *policy);
+
+#endif
