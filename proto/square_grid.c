@@ -1,0 +1,277 @@
+#include "proto/square_grid.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+#include <utf8proc.h>
+
+#include "core/base/buffer.h"
+#include "core/base/limits.h"
+#include "core/base/memory.h"
+
+enum {
+    /* Room for titles and for a spreadsheet's padding around the largest square. */
+    MAX_CELLS = 4 * LK_MAX_ORDER * LK_MAX_ORDER,
+    HUGE_NUMBER = 100000
+};
+
+typedef struct {
+    lk_grid *grid;
+    lk_grid_style style;
+    size_t line;
+    lk_status status;
+    lk_error *err;
+} reader;
+
+/* What stands for the character in ASCII, or 0 to drop it. */
+static uint8_t plain_character(utf8proc_int32_t point)
+{
+    if (point == '"' || point == '\'') {
+        return 0;
+    }
+    if (point < 0x80) {
+        return (uint8_t)point;
+    }
+    if (point >= 0xFF01 && point <= 0xFF5E) { /* full-width forms */
+        return (uint8_t)(point - 0xFF01 + '!');
+    }
+    switch (utf8proc_category(point)) {
+    case UTF8PROC_CATEGORY_ZS:
+        return ' ';
+    case UTF8PROC_CATEGORY_PD:
+        return '-';
+    case UTF8PROC_CATEGORY_CF:
+    case UTF8PROC_CATEGORY_PI:
+    case UTF8PROC_CATEGORY_PF:
+        return 0;
+    default:
+        return point == 0xB7 ? '.' : 'w';
+    }
+}
+
+/* ASCII with LF line ends, and without comments. */
+static void simplify(lk_buf *plain, const char *text)
+{
+    const uint8_t *at = (const uint8_t *)text;
+    bool comment = false;
+    for (size_t left = strlen(text); left > 0;) {
+        utf8proc_int32_t point = 0;
+        const utf8proc_ssize_t length = utf8proc_iterate(at, (utf8proc_ssize_t)left, &point);
+        uint8_t character = length < 1 ? 'w' : plain_character(point);
+        at += length < 1 ? 1 : length;
+        left -= length < 1 ? 1 : (size_t)length;
+        if (character == '\r') {
+            character = *at == '\n' ? 0 : '\n';
+        }
+        comment = character == '#' || (comment && character != '\n');
+        if (character != 0 && !comment) {
+            lk_buf_add_byte(plain, character);
+        }
+    }
+}
+
+static int32_t cell_of(const char *token, size_t length)
+{
+    static const char *const marks[] = {".", "_", "-", "*", "?", "none", "null", "nan", "fail"};
+    for (size_t i = 0; i < LK_COUNT(marks); i++) {
+        if (strlen(marks[i]) == length && strncasecmp(marks[i], token, length) == 0) {
+            return LK_CELL_MARK;
+        }
+    }
+    int32_t number = 0;
+    size_t at = 0;
+    for (; at < length && isdigit((unsigned char)token[at]); at++) {
+        number = number >= HUGE_NUMBER ? number : number * 10 + (token[at] - '0');
+    }
+    if (at > 0 && at < length && token[at] == '.') { /* 3.0, from a table of floats */
+        at += 1 + strspn(token + at + 1, "0");
+    }
+    return at >= length ? number : LK_CELL_WORD;
+}
+
+static void add_cell(reader *in, int32_t cell)
+{
+    lk_grid *grid = in->grid;
+    if (in->status != LK_OK) {
+        return;
+    }
+    if (grid->cell_count == MAX_CELLS) {
+        in->status = LK_FAIL(in->err, LK_E_LIMIT, "too many cells: the order can be at most %d",
+                             LK_MAX_ORDER);
+        return;
+    }
+    int32_t *cells = lk_grow(grid->cells, grid->cell_count + 1, sizeof *cells);
+    if (cells == NULL) {
+        in->status = LK_NO_MEMORY(in->err);
+        return;
+    }
+    grid->cells = cells;
+    cells[grid->cell_count++] = cell;
+}
+
+/* GAP prints a row that counts up as `1 .. 5`. */
+static bool add_range(reader *in, const char *field)
+{
+    const size_t digits = strspn(field, "0123456789");
+    const char *dots = field + digits + strspn(field + digits, " ");
+    if (digits == 0 || strncmp(dots, "..", 2) != 0) {
+        return false;
+    }
+    const char *last = dots + 2 + strspn(dots + 2, " ");
+    const size_t last_digits = strspn(last, "0123456789");
+    if (last_digits == 0 || last[last_digits + strspn(last + last_digits, " ")] != '\0') {
+        return false;
+    }
+    const int32_t end = cell_of(last, last_digits);
+    for (int32_t cell = cell_of(field, digits); cell <= end; cell++) {
+        add_cell(in, cell);
+    }
+    return true;
+}
+
+static void add_field(reader *in, const char *field)
+{
+    static const char spaces[] = " \t\n\f\v";
+    field += strspn(field, spaces);
+    if (*field == '\0') {
+        add_cell(in, LK_CELL_BLANK);
+    } else if (in->style != LK_GRID_COMPACT && add_range(in, field)) {
+        return;
+    }
+    while (*field != '\0') {
+        const size_t length = in->style == LK_GRID_COMPACT ? 1 : strcspn(field, spaces);
+        add_cell(in, cell_of(field, length));
+        field += length + strspn(field + length, spaces);
+    }
+}
+
+/* A blank line, a table's rule or a Markdown fence. */
+static bool is_decoration(const reader *in, const char *row)
+{
+    return row[strspn(row, in->style == LK_GRID_FIELDS ? " \n\f\x1a" : " \n\f\x1a\t")] == '\0' ||
+           (row[strspn(row, " \t-=+|:")] == '\0' && (strstr(row, "--") || strstr(row, "=="))) ||
+           strstr(row, "```") != NULL;
+}
+
+static void add_row(reader *in, char *row)
+{
+    lk_grid *grid = in->grid;
+    if (is_decoration(in, row)) {
+        return;
+    }
+    const char *separators = ",;|";
+    if (strpbrk(row, separators) == NULL && strchr(row, '\t') && in->style == LK_GRID_FIELDS) {
+        separators = "\t";
+        grid->sparse = true;
+    }
+    const size_t first = grid->cell_count;
+    while (row != NULL) {
+        add_field(in, strsep(&row, separators));
+    }
+    if (in->status != LK_OK) {
+        return;
+    }
+    lk_grid_row *rows = lk_grow(grid->rows, grid->row_count + 1, sizeof *rows);
+    if (rows == NULL) {
+        in->status = LK_NO_MEMORY(in->err);
+        return;
+    }
+    grid->rows = rows;
+    rows[grid->row_count++] = (lk_grid_row){in->line, first, grid->cell_count - first};
+}
+
+static size_t occurrences(const char *text, char wanted)
+{
+    size_t count = 0;
+    for (; *text != '\0'; text++) {
+        count += *text == wanted;
+    }
+    return count;
+}
+
+static void read_lines(reader *in, char *text)
+{
+    /* One line can hold a whole square: 132/213/321, or [1 2; 2 1]. */
+    const char *start = text + strspn(text, " \t\n");
+    const char *end = start + strcspn(start, "\n");
+    const bool one_line = end[strspn(end, " \t\n")] == '\0';
+    const bool matrix = *start == '[' && strchr(start, ']') != NULL && strchr(start, ';') != NULL;
+    if (matrix) {
+        *strchr(text, '[') = ' ';
+        *strchr(text, ']') = ' ';
+    }
+    for (; text != NULL && in->status == LK_OK; in->line++) {
+        char *line = strsep(&text, "\n");
+        while (line != NULL) {
+            add_row(in, strsep(&line, one_line || matrix ? "/;" : ""));
+        }
+    }
+}
+
+/* The rows are the innermost brackets; what stands around them, such as `L :=`, is ignored. */
+static void read_brackets(reader *in, char *text, const char pair[2])
+{
+    if (occurrences(text, pair[0]) != occurrences(text, pair[1])) {
+        in->status = LK_FAIL(in->err, LK_E_INPUT,
+                             "the brackets do not pair up; the square may have been cut off");
+    }
+    char *row = NULL;
+    for (char *at = text; *at != '\0' && in->status == LK_OK; at++) {
+        if (*at == '\n') {
+            in->line++;
+        } else if (*at == pair[0]) {
+            row = at + 1;
+        } else if (*at == pair[1] && row != NULL) {
+            char hole[] = ",";
+            *at = '\0';
+            add_row(in, row[strspn(row, " \n")] == '\0' ? hole : row);
+            row = NULL;
+        }
+    }
+    in->grid->sparse = true;
+}
+
+/* Whether two or more of these brackets open on a cell or a bracket, and so are not a title's. */
+static bool holds_rows(const char *text, char opening)
+{
+    size_t count = 0;
+    for (const char *at = strchr(text, opening); at != NULL; at = strchr(at + 1, opening)) {
+        const char *next = at + 1 + strspn(at + 1, " \t\n");
+        count += *next == opening || cell_of(next, strcspn(next, " \t\n,;)]}")) != LK_CELL_WORD;
+    }
+    return count >= 2;
+}
+
+lk_status lk_grid_read(lk_grid *grid, const char *text, lk_grid_style style, lk_error *err)
+{
+    static const char *const pairs[] = {"[]", "{}", "()"};
+    *grid = (lk_grid){0};
+    lk_buf plain = {0};
+    simplify(&plain, text);
+    lk_buf_add_byte(&plain, '\n');
+    reader in = {grid, style, 1, lk_buf_check(&plain, err), err};
+    if (in.status == LK_OK) {
+        char *rows = (char *)plain.data;
+        size_t pair = 0;
+        while (pair < LK_COUNT(pairs) && !holds_rows(rows, pairs[pair][0])) {
+            pair++;
+        }
+        if (pair < LK_COUNT(pairs)) {
+            read_brackets(&in, rows, pairs[pair]);
+        } else {
+            read_lines(&in, rows);
+        }
+    }
+    lk_buf_free(&plain);
+    if (in.status != LK_OK) {
+        lk_grid_free(grid);
+    }
+    return in.status;
+}
+
+void lk_grid_free(lk_grid *grid)
+{
+    lk_free(grid->cells);
+    lk_free(grid->rows);
+    *grid = (lk_grid){0};
+}
