@@ -60,6 +60,10 @@ LK_MUST lk_status lk_design_from_policy(lk_design *design, const lk_access *acce
 /* Makes each issued orbit a part, and each Θ-critical set among them a slot. */
 LK_MUST lk_status lk_design_from_layout(lk_design *design, const lk_layout *layout, lk_error *err);
 
+/* For the two functions above: makes room for the access structure's parts, then fills one. */
+LK_MUST lk_status lk_design_add_parts(lk_design *design, lk_error *err);
+LK_MUST lk_status lk_design_add_orbit(lk_design *design, size_t part, lk_entry base, lk_error *err);
+
 /* The offset that `holder` was dealt in a part that they hold. */
 uint32_t lk_description_offset(const lk_description *description, size_t part, size_t holder);
 

@@ -30,6 +30,9 @@ typedef struct {
 LK_MUST lk_status lk_holdings_deal(lk_holdings *holdings, const lk_design *design,
                                    const lk_part_key *keys, size_t holder, lk_error *err);
 
+/* Whether the part exists, and the entries are as many as its orbits and inside the square. */
+bool lk_holding_fits(const lk_holding *holding, const lk_description *description);
+
 /* The same part at another offset: what a substitute gets. It needs no quorum and no square. */
 LK_MUST lk_status lk_holding_substitute(lk_holding *substitute, const lk_holding *holding,
                                         const lk_description *description, uint32_t offset,

@@ -1,0 +1,73 @@
+/* From holdings to the secret, by way of the completion engine. */
+#include "core/base/memory.h"
+#include "core/engine/complete.h"
+#include "core/scheme/seal.h"
+
+/* Only the slot's own entries are used: that is the search that the dealer has run. */
+static lk_status complete_slot(lk_square *square, const lk_description *description,
+                               const lk_part_set *slot, const lk_holding *const *by_part,
+                               lk_error *err)
+{
+    lk_buf entries = {0};
+    for (size_t part = 0; part < description->access.part_count; part++) {
+        if (lk_bits_has(slot->bits, part)) {
+            lk_buf_add(&entries, by_part[part]->entries,
+                       by_part[part]->entry_count * sizeof(lk_entry));
+        }
+    }
+    lk_completion completion = {0};
+    lk_status status = lk_buf_check(&entries, err);
+    if (status == LK_OK) {
+        status = lk_complete(&completion, &description->theta, (const void *)entries.data,
+                             entries.length / sizeof(lk_entry), NULL, err);
+    }
+    lk_buf_free(&entries);
+    *square = completion.square;
+    if (status != LK_OK || completion.verdict == LK_UNIQUE) {
+        return status;
+    }
+    if (completion.verdict == LK_UNDECIDED) {
+        return LK_FAIL(err, LK_E_UNDECIDED,
+                       "undecided: the square could not be completed within the step budget");
+    }
+    return LK_FAIL(err, LK_E_SHARE, "the shares' entries have %s completion",
+                   completion.verdict == LK_NONE ? "no" : "more than one");
+}
+
+lk_status lk_recover(lk_buf *secret, const lk_sealed_deal *deal, const lk_holding *const *by_part,
+                     lk_error *err)
+{
+    const lk_access *access = &deal->description->access;
+    lk_part_set held = {0};
+    for (size_t part = 0; part < access->part_count; part++) {
+        if (by_part[part] == NULL) {
+            continue;
+        }
+        if (by_part[part]->part != part || !lk_holding_fits(by_part[part], deal->description)) {
+            return LK_FAIL(err, LK_E_SHARE, "part %zu does not fit the deal's manifest", part + 1);
+        }
+        lk_bits_add(held.bits, part);
+    }
+    const size_t slot = lk_access_covered_slot(access, &held);
+    if (slot == SIZE_MAX) {
+        return LK_FAIL(err, LK_E_NOT_ENOUGH, "not enough shares");
+    }
+    lk_part_key *keys = lk_alloc_locked(access->part_count, sizeof *keys);
+    if (keys == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    for (size_t part = 0; part < access->part_count; part++) {
+        if (by_part[part] != NULL) {
+            keys[part] = by_part[part]->key;
+        }
+    }
+    lk_square square = {0};
+    lk_status status =
+        complete_slot(&square, deal->description, &access->slots[slot], by_part, err);
+    if (status == LK_OK) {
+        status = lk_unseal(secret, deal, slot, &square, keys, err);
+    }
+    lk_square_free(&square);
+    lk_free(keys);
+    return status;
+}
