@@ -65,7 +65,7 @@ void lk_error_set(lk_error *err, lk_status status, const char *format, ...) LK_P
 void lk_error_prefix(lk_error *err, const char *format, ...) LK_PRINTF(2, 3);
 
 /* `return LK_FAIL(err, LK_E_INPUT, "...")`. A macro, so that analysers see the value. */
-#define LK_FAIL(err, status, ...) (lk_error_set((err), (status), __VA_ARGS__), (status))
+#define LK_FAIL(err, status, ...) (lk_error_set((err), (status), __VA_ARGS__), (lk_status)(status))
 #define LK_NO_MEMORY(err) LK_FAIL((err), LK_E_MEMORY, "out of memory")
 
 #endif
