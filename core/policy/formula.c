@@ -1,0 +1,277 @@
+#include "core/policy/formula.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/policy/name.h"
+#include "core/policy/policy.h"
+#include "core/policy/scan.h"
+
+typedef struct {
+    lk_formula *formula;
+    const char *text;
+    size_t length;
+    lk_token token;
+    size_t depth;
+    size_t fault; /* the offset that an error speaks of */
+    lk_error *err;
+} parser;
+
+lk_status lk_check_policy_length(size_t length, lk_error *err)
+{
+    if (length > LK_MAX_POLICY_TEXT) {
+        return LK_FAIL(err, LK_E_LIMIT,
+                       "the policy is longer than the limit of %d KiB. Shorten it with K of (...)",
+                       LK_MAX_POLICY_TEXT / 1024);
+    }
+    return LK_OK;
+}
+
+lk_status lk_check_holder_count(size_t count, lk_error *err)
+{
+    if (count > LK_MAX_HOLDERS) {
+        return LK_FAIL(err, LK_E_LIMIT, "there are more holders than the limit of %d",
+                       LK_MAX_HOLDERS);
+    }
+    return LK_OK;
+}
+
+lk_status lk_check_threshold(size_t needed, size_t listed, lk_error *err)
+{
+    if (needed == 0) {
+        return LK_FAIL(err, LK_E_POLICY, "a threshold of 0 would need nobody. Use 1 or more");
+    }
+    if (needed > listed) {
+        return LK_FAIL(err, LK_E_POLICY,
+                       "the threshold is impossible: it asks for more than the %zu listed. Lower "
+                       "it, or list more holders",
+                       listed);
+    }
+    return LK_OK;
+}
+
+static void advance(parser *p)
+{
+    p->token = lk_scan_token(p->text, p->length, p->token.end);
+    p->fault = p->token.start;
+}
+
+static lk_status unexpected(const parser *p, const char *wanted, const char *hint)
+{
+    if (p->token.kind == LK_TOKEN_END) {
+        return LK_FAIL(p->err, LK_E_POLICY, "expected %s, but the policy ends", wanted);
+    }
+    if (p->token.kind == LK_TOKEN_UNCLOSED) {
+        return LK_FAIL(p->err, LK_E_POLICY, "this quotation mark is never closed");
+    }
+    return LK_FAIL(p->err, LK_E_POLICY, "expected %s, but found \"%s\"%s", wanted,
+                   lk_scan_show(p->token.text, p->token.length).text, hint);
+}
+
+/* What someone who wrote this token after a complete term probably meant. */
+static const char *hint_after_term(const lk_token *token)
+{
+    switch (token->kind) {
+    case LK_TOKEN_WORD:
+        return strchr("&|+*", token->text[0]) != NULL
+                   ? ". Write and, or as words"
+                   : ". Put a name that has a space in double quotes";
+    case LK_TOKEN_CLOSE:
+        return ", which closes no bracket";
+    case LK_TOKEN_QUOTED:
+        return "";
+    default:
+        return ". A threshold is written 2 of (ann, bob, cat)";
+    }
+}
+
+static lk_status add_term(parser *p, lk_term term, size_t *index)
+{
+    lk_formula *formula = p->formula;
+    lk_term *terms = lk_grow(formula->terms, formula->term_count + 16, sizeof *terms);
+    if (terms == NULL) {
+        return LK_NO_MEMORY(p->err);
+    }
+    formula->terms = terms;
+    *index = formula->term_count++;
+    terms[*index] = term;
+    return LK_OK;
+}
+
+static lk_status parse_holder(parser *p, size_t *index)
+{
+    lk_formula *formula = p->formula;
+    lk_name name;
+    lk_status status = lk_name_parse(&name, p->token.text, p->token.length, p->err);
+    if (status != LK_OK) {
+        return status;
+    }
+    const lk_access known = {.holder_count = formula->holder_count, .holders = formula->holders};
+    size_t holder = lk_access_find(&known, name.text);
+    if (holder == SIZE_MAX) {
+        status = lk_check_holder_count(formula->holder_count + 1, p->err);
+        if (status != LK_OK) {
+            return status;
+        }
+        lk_name *holders = lk_grow(formula->holders, formula->holder_count + 8, sizeof name);
+        if (holders == NULL) {
+            return LK_NO_MEMORY(p->err);
+        }
+        formula->holders = holders;
+        holder = formula->holder_count++;
+        holders[holder] = name;
+    }
+    const lk_term term = {.kind = LK_TERM_HOLDER, .holder = holder, .offset = p->token.start};
+    advance(p);
+    return add_term(p, term, index);
+}
+
+static lk_status parse_list(parser *p, lk_term_kind kind, size_t *index);
+
+static lk_status parse_bracket(parser *p, lk_term_kind kind, size_t *index)
+{
+    if (p->depth == LK_MAX_NESTING) {
+        return LK_FAIL(p->err, LK_E_LIMIT, "the nesting of brackets passes the limit of %d",
+                       LK_MAX_NESTING);
+    }
+    p->depth++;
+    advance(p);
+    const lk_status status = parse_list(p, kind, index);
+    if (status != LK_OK) {
+        return status;
+    }
+    if (p->token.kind != LK_TOKEN_CLOSE) {
+        const char *wanted = kind == LK_TERM_THRESHOLD ? "a comma or a closing bracket"
+                                                       : "\"and\", \"or\" or a closing bracket";
+        return unexpected(p, wanted, hint_after_term(&p->token));
+    }
+    p->depth--;
+    advance(p);
+    return LK_OK;
+}
+
+static lk_status parse_threshold(parser *p, size_t *index)
+{
+    const lk_token number = p->token;
+    size_t needed = 0;
+    for (size_t i = 0; i < number.length; i++) {
+        if (number.text[i] < '0' || number.text[i] > '9') {
+            return unexpected(p, "a threshold in digits before \"of\"",
+                              ". Write it as 2 of (ann, bob, cat)");
+        }
+        /* No list is as long as the text, so stopping there keeps the threshold impossible. */
+        needed = needed > p->length ? needed : needed * 10 + (size_t)(number.text[i] - '0');
+    }
+    advance(p);
+    advance(p);
+    if (p->token.kind != LK_TOKEN_OPEN) {
+        return unexpected(p, "a list in brackets after \"of\"", ". Write 2 of (ann, bob, cat)");
+    }
+    const lk_status status = parse_bracket(p, LK_TERM_THRESHOLD, index);
+    if (status != LK_OK) {
+        return status;
+    }
+    lk_term *term = &p->formula->terms[*index];
+    term->needed = needed;
+    if (lk_check_threshold(needed, term->member_count, p->err) != LK_OK) {
+        p->fault = number.start;
+        return LK_E_POLICY;
+    }
+    return LK_OK;
+}
+
+/* Commas bind loosest, then `or`, then `and`. */
+static lk_status parse_member(parser *p, lk_term_kind list, size_t *index)
+{
+    if (list != LK_TERM_AND) {
+        return parse_list(p, list == LK_TERM_OR ? LK_TERM_AND : LK_TERM_OR, index);
+    }
+    switch (p->token.kind) {
+    case LK_TOKEN_OPEN:
+        return parse_bracket(p, LK_TERM_OR, index);
+    case LK_TOKEN_WORD:
+        if (lk_scan_token(p->text, p->length, p->token.end).kind == LK_TOKEN_OF) {
+            return parse_threshold(p, index);
+        }
+        return parse_holder(p, index);
+    case LK_TOKEN_QUOTED:
+        return parse_holder(p, index);
+    default:
+        return unexpected(p, "a name, a threshold or an opening bracket", "");
+    }
+}
+
+static lk_status check_once(parser *p, const lk_term *member, lk_holder_set *listed)
+{
+    if (member->kind != LK_TERM_HOLDER) {
+        return LK_OK;
+    }
+    if (lk_bits_has(listed->bits, member->holder)) {
+        p->fault = member->offset;
+        return LK_FAIL(p->err, LK_E_POLICY, "\"%s\" is named twice in one list. Remove one",
+                       p->formula->holders[member->holder].text);
+    }
+    lk_bits_add(listed->bits, member->holder);
+    return LK_OK;
+}
+
+static lk_status parse_list(parser *p, lk_term_kind kind, size_t *index)
+{
+    static const lk_token_kind separators[] = {[LK_TERM_AND] = LK_TOKEN_AND,
+                                               [LK_TERM_OR] = LK_TOKEN_OR,
+                                               [LK_TERM_THRESHOLD] = LK_TOKEN_COMMA};
+    lk_term list = {.kind = kind, .offset = p->token.start};
+    lk_holder_set listed = {0};
+    for (size_t last = 0;; advance(p)) {
+        size_t member = 0;
+        lk_status status = parse_member(p, kind, &member);
+        if (status == LK_OK) {
+            status = check_once(p, &p->formula->terms[member], &listed);
+        }
+        if (status != LK_OK) {
+            return status;
+        }
+        *(last == 0 ? &list.first_member : &p->formula->terms[last].next) = member;
+        last = member;
+        list.member_count++;
+        if (p->token.kind != separators[kind]) {
+            break;
+        }
+    }
+    if (list.member_count == 1 && kind != LK_TERM_THRESHOLD) {
+        *index = list.first_member;
+        return LK_OK;
+    }
+    list.needed = kind == LK_TERM_AND ? list.member_count : 1;
+    return add_term(p, list, index);
+}
+
+lk_status lk_formula_parse(lk_formula *formula, const char *text, size_t length, lk_error *err)
+{
+    *formula = (lk_formula){.term_count = 1};
+    lk_status status = lk_check_policy_length(length, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    parser p = {.formula = formula, .text = text, .length = length, .err = err};
+    advance(&p);
+    if (p.token.kind == LK_TOKEN_END) {
+        return LK_FAIL(err, LK_E_POLICY,
+                       "the policy is empty. Write one such as: 2 of (ann, bob, cat)");
+    }
+    status = parse_list(&p, LK_TERM_OR, &formula->root);
+    if (status == LK_OK && p.token.kind != LK_TOKEN_END) {
+        status = unexpected(&p, "\"and\", \"or\" or the end", hint_after_term(&p.token));
+    }
+    if (status != LK_OK && status != LK_E_MEMORY) {
+        lk_scan_locate(err, "policy", text, p.fault);
+    }
+    return status;
+}
+
+void lk_formula_free(lk_formula *formula)
+{
+    lk_free(formula->holders);
+    lk_free(formula->terms);
+    *formula = (lk_formula){0};
+}

@@ -1,0 +1,171 @@
+#include "core/policy/scan.h"
+
+#include <string.h>
+#include <strings.h>
+#include <utf8proc.h>
+
+enum {
+    ZERO_WIDTH_SPACE = 0x200B,
+    BYTE_ORDER_MARK = 0xFEFF
+};
+
+int32_t lk_scan_point(const char *text, size_t length, size_t *at)
+{
+    int32_t point = -1;
+    const utf8proc_ssize_t used =
+        utf8proc_iterate((const uint8_t *)text + *at, (utf8proc_ssize_t)(length - *at), &point);
+    *at += used > 0 ? (size_t)used : 1;
+    return used > 0 ? point : -1;
+}
+
+bool lk_scan_is_printable(int32_t point)
+{
+    return point >= ' ' && !(point >= 0x7F && point <= 0x9F) && point != 0x61C && point != 0x200E &&
+           point != 0x200F && !(point >= 0x2028 && point <= 0x202E) &&
+           !(point >= 0x2066 && point <= 0x2069) && point != BYTE_ORDER_MARK;
+}
+
+lk_name lk_scan_show(const char *text, size_t length)
+{
+    lk_name shown = {0};
+    size_t used = 0;
+    size_t at = 0;
+    while (at < length && used < LK_MAX_NAME / 2) {
+        const size_t start = at;
+        if (lk_scan_is_printable(lk_scan_point(text, length, &at))) {
+            memcpy(shown.text + used, text + start, at - start);
+            used += at - start;
+        } else {
+            shown.text[used++] = '?';
+        }
+    }
+    if (at < length) {
+        memcpy(shown.text + used, "...", sizeof "...");
+    }
+    return shown;
+}
+
+void lk_scan_locate(lk_error *err, const char *what, const char *text, size_t offset)
+{
+    size_t position = 1;
+    size_t line = 1;
+    size_t column = 1;
+    for (size_t at = 0; at < offset;) {
+        const int32_t point = lk_scan_point(text, offset, &at);
+        const size_t width = point == BYTE_ORDER_MARK ? 0 : 1;
+        position += width;
+        column += width;
+        if (point == '\n' || (point == '\r' && (at == offset || text[at] != '\n'))) {
+            line++;
+            column = 1;
+        }
+    }
+    if (line == 1) {
+        lk_error_prefix(err, "%s, position %zu", what, position);
+    } else {
+        lk_error_prefix(err, "%s, position %zu (line %zu, column %zu)", what, position, line,
+                        column);
+    }
+}
+
+lk_token_kind lk_scan_keyword(const char *word, size_t length)
+{
+    static const char *const keywords[] = {"and", "or", "of"};
+    static const lk_token_kind kinds[] = {LK_TOKEN_AND, LK_TOKEN_OR, LK_TOKEN_OF};
+    for (size_t i = 0; i < LK_COUNT(keywords); i++) {
+        if (length == strlen(keywords[i]) && strncasecmp(word, keywords[i], length) == 0) {
+            return kinds[i];
+        }
+    }
+    return LK_TOKEN_WORD;
+}
+
+static bool is_break(int32_t point)
+{
+    return (point >= '\t' && point <= '\r') || point == 0x85 || point == 0x2028 || point == 0x2029;
+}
+
+static bool is_space(int32_t point)
+{
+    return is_break(point) || point == ZERO_WIDTH_SPACE || point == BYTE_ORDER_MARK ||
+           utf8proc_category(point) == UTF8PROC_CATEGORY_ZS;
+}
+
+/* What a character starts. Word processors curl quotes, and East Asian keyboards widen signs. */
+static lk_token_kind kind_of(int32_t point)
+{
+    switch (point) {
+    case '(':
+    case 0xFF08:
+        return LK_TOKEN_OPEN;
+    case ')':
+    case 0xFF09:
+        return LK_TOKEN_CLOSE;
+    case ',':
+    case 0x60C:
+    case 0x3001:
+    case 0xFF0C:
+        return LK_TOKEN_COMMA;
+    case ';':
+        return LK_TOKEN_SEMICOLON;
+    case '"':
+    case 0x201C:
+    case 0x201D:
+    case 0x201E:
+        return LK_TOKEN_QUOTED;
+    default:
+        return LK_TOKEN_WORD;
+    }
+}
+
+static void finish_word(lk_token *token, const char *text, size_t length)
+{
+    for (size_t at = token->end; at < length; token->end = at) {
+        const int32_t point = lk_scan_point(text, length, &at);
+        if (is_space(point) || kind_of(point) != LK_TOKEN_WORD) {
+            break;
+        }
+    }
+    token->length = token->end - token->start;
+    token->kind = lk_scan_keyword(token->text, token->length);
+}
+
+static void finish_quoted(lk_token *token, const char *text, size_t length)
+{
+    const size_t first = token->end;
+    for (size_t at = first; at < length;) {
+        const size_t before = at;
+        const int32_t point = lk_scan_point(text, length, &at);
+        if (is_break(point)) {
+            break;
+        }
+        if (kind_of(point) == LK_TOKEN_QUOTED) {
+            token->text = text + first;
+            token->length = before - first;
+            token->end = at;
+            return;
+        }
+    }
+    token->kind = LK_TOKEN_UNCLOSED;
+}
+
+lk_token lk_scan_token(const char *text, size_t length, size_t from)
+{
+    lk_token token = {.kind = LK_TOKEN_END, .start = from, .end = from, .text = ""};
+    for (size_t at = from; at < length;) {
+        const size_t start = at;
+        const int32_t point = lk_scan_point(text, length, &at);
+        if (!is_space(point)) {
+            token =
+                (lk_token){kind_of(point), start, at, text + start, at - start, token.after_break};
+            break;
+        }
+        token.after_break = token.after_break || is_break(point);
+    }
+    if (token.kind == LK_TOKEN_WORD) {
+        finish_word(&token, text, length);
+    } else if (token.kind == LK_TOKEN_QUOTED) {
+        finish_quoted(&token, text, length);
+    }
+    return token;
+}
