@@ -1,0 +1,101 @@
+#include <stdio.h>
+#include <string.h>
+#include <utf8proc.h>
+
+#include "proto/text.h"
+
+/* One character of the input, as it is shown. */
+typedef struct {
+    size_t used;
+    bool escaped;
+    char text[12];
+} shown;
+
+/* Controls, line separators, and what reorders or hides the text around it. */
+static bool is_unsafe(int32_t c)
+{
+    return c < 0x20 || (c >= 0x7F && c <= 0x9F) || c == 0x061C || c == 0x200B || c == 0x200E ||
+           c == 0x200F || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2060 && c <= 0x206F) ||
+           c == 0xFEFF || (c >= 0xFFF9 && c <= 0xFFFB) || (c >= 0xE0000 && c <= 0xE007F);
+}
+
+static shown show(const char *text, size_t length)
+{
+    int32_t c = 0;
+    const utf8proc_ssize_t used =
+        utf8proc_iterate((const uint8_t *)text, (utf8proc_ssize_t)length, &c);
+    shown result = {.used = used > 0 ? (size_t)used : 1, .escaped = used <= 0 || is_unsafe(c)};
+    if (!result.escaped) {
+        memcpy(result.text, text, result.used);
+    } else if (c == '\n' || c == '\r' || c == '\t') {
+        snprintf(result.text, sizeof result.text, "\\%c", c == '\n' ? 'n' : c == '\r' ? 'r' : 't');
+    } else if (result.used == 1) {
+        snprintf(result.text, sizeof result.text, "\\x%02x", (uint8_t)*text);
+    } else {
+        snprintf(result.text, sizeof result.text, c > 0xFFFF ? "\\U%08x" : "\\u%04x", (unsigned)c);
+    }
+    return result;
+}
+
+static void escape(lk_buf *out, const char *text, size_t length, bool keep_lines)
+{
+    for (size_t at = 0; at < length;) {
+        const shown next = show(text + at, length - at);
+        lk_buf_add_text(out, keep_lines && text[at] == '\n' ? "\n" : next.text);
+        at += next.used;
+    }
+}
+
+void lk_text_escape(lk_buf *out, const char *text, size_t length)
+{
+    escape(out, text, length, false);
+}
+
+void lk_text_escape_lines(lk_buf *out, const char *text, size_t length)
+{
+    escape(out, text, length, true);
+}
+
+bool lk_text_is_plain(const char *text, size_t length)
+{
+    shown next = {0};
+    for (size_t at = 0; at < length && !next.escaped; at += next.used) {
+        next = show(text + at, length - at);
+    }
+    return !next.escaped;
+}
+
+lk_brief lk_text_brief(const char *text)
+{
+    static const char ellipsis[] = "...";
+    const size_t length = strlen(text);
+    lk_brief brief = {{0}};
+    for (size_t at = 0, end = 0; at < length;) {
+        const shown next = show(text + at, length - at);
+        const size_t size = strlen(next.text);
+        if (end + size + sizeof ellipsis > sizeof brief.text) {
+            memcpy(brief.text + end, ellipsis, sizeof ellipsis);
+            break;
+        }
+        memcpy(brief.text + end, next.text, size);
+        end += size;
+        at += next.used;
+    }
+    return brief;
+}
+
+void lk_text_repair(lk_buf *out, const char *text, size_t length)
+{
+    for (size_t at = 0; at < length;) {
+        int32_t c = 0;
+        const utf8proc_ssize_t used =
+            utf8proc_iterate((const uint8_t *)text + at, (utf8proc_ssize_t)(length - at), &c);
+        if (used > 0) {
+            lk_buf_add(out, text + at, (size_t)used);
+            at += (size_t)used;
+        } else {
+            lk_buf_add_text(out, "\xEF\xBF\xBD");
+            at++;
+        }
+    }
+}

@@ -1,0 +1,79 @@
+#include "proto/timestamp.h"
+
+#include <string.h>
+#include <time.h>
+
+static const int64_t last_second = 253402300799; /* of the year 9999 */
+
+int64_t lk_time_now(void)
+{
+    return time(NULL);
+}
+
+lk_timestamp lk_time_text(int64_t seconds)
+{
+    const time_t moment = seconds < 0 ? 0 : seconds > last_second ? last_second : seconds;
+    lk_timestamp stamp = {{0}};
+    struct tm parts;
+    if (gmtime_r(&moment, &parts) != NULL) {
+        strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%SZ", &parts);
+    }
+    return stamp;
+}
+
+/* Reads a number of exactly `width` digits, then one of the characters of `then`, if any. */
+static bool take(const char **text, int *number, size_t width, int max, const char *then)
+{
+    *number = 0;
+    for (size_t i = 0; i < width; i++, (*text)++) {
+        if (**text < '0' || **text > '9') {
+            return false;
+        }
+        *number = *number * 10 + (**text - '0');
+    }
+    if (then != NULL && (**text == '\0' || strchr(then, *(*text)++) == NULL)) {
+        return false;
+    }
+    return *number <= max;
+}
+
+static bool take_offset(const char *text, int *seconds)
+{
+    const char sign = *text++;
+    int hours = 0;
+    int minutes = 0;
+    if (sign == '+' || sign == '-') {
+        if (!take(&text, &hours, 2, 23, ":") || !take(&text, &minutes, 2, 59, NULL)) {
+            return false;
+        }
+    } else if (sign != 'Z' && sign != 'z') {
+        return false;
+    }
+    *seconds = (sign == '-' ? -60 : 60) * (hours * 60 + minutes);
+    return *text == '\0';
+}
+
+bool lk_time_parse(int64_t *seconds, const char *text)
+{
+    struct tm parts = {0};
+    int month = 0;
+    int second = 0;
+    int offset = 0;
+    if (!take(&text, &parts.tm_year, 4, 9999, "-") || !take(&text, &month, 2, 12, "-") ||
+        !take(&text, &parts.tm_mday, 2, 31, "Tt ") || !take(&text, &parts.tm_hour, 2, 23, ":") ||
+        !take(&text, &parts.tm_min, 2, 59, ":") || !take(&text, &second, 2, 60, NULL)) {
+        return false;
+    }
+    const size_t fraction = *text == '.' ? strspn(text + 1, "0123456789") : 0;
+    if (!take_offset(fraction > 0 ? text + 1 + fraction : text, &offset)) {
+        return false;
+    }
+    parts.tm_year -= 1900;
+    parts.tm_mon = month - 1;
+    const time_t minute = timegm(&parts);
+    if (parts.tm_mon != month - 1) {
+        return false; /* timegm moved a day that the month does not have */
+    }
+    *seconds = minute + second - offset;
+    return true;
+}
