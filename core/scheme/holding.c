@@ -30,7 +30,10 @@ lk_status lk_holdings_deal(lk_holdings *holdings, const lk_design *design, const
         count += lk_bits_has(access->parts[part].bits, holder);
     }
     *holdings = (lk_holdings){.items = lk_alloc_locked(count, sizeof *holdings->items)};
-    lk_status status = holdings->items != NULL ? LK_OK : LK_NO_MEMORY(err);
+    if (holdings->items == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    lk_status status = LK_OK;
     for (size_t part = 0; part < access->part_count && status == LK_OK; part++) {
         if (lk_bits_has(access->parts[part].bits, holder)) {
             lk_holding *holding = &holdings->items[holdings->count++];

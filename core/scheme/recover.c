@@ -10,7 +10,7 @@ static lk_status complete_slot(lk_square *square, const lk_description *descript
 {
     lk_buf entries = {0};
     for (size_t part = 0; part < description->access.part_count; part++) {
-        if (lk_bits_has(slot->bits, part)) {
+        if (lk_bits_has(slot->bits, part) && by_part[part] != NULL) {
             lk_buf_add(&entries, by_part[part]->entries,
                        by_part[part]->entry_count * sizeof(lk_entry));
         }
