@@ -1,0 +1,210 @@
+/*
+ * A square's graph has a vertex for each row, column and symbol (its points), one for each
+ * coordinate, joined to its n points, and one for each entry, joined to its three. The graph's
+ * automorphisms that keep those three kinds apart are the square's autoparatopisms.
+ */
+#include "core/study/group.h"
+
+#include <math.h>
+#include <nauty/traces.h>
+
+#include "core/base/memory.h"
+
+typedef struct {
+    sparsegraph graph;
+    int *labels;
+    int *partition;
+    int *orbits;
+} square_graph;
+
+/* Traces gives its callback no context. */
+static _Thread_local struct {
+    lk_group *group;
+    bool failed;
+} collecting;
+
+static void free_graph(square_graph *g)
+{
+    lk_free(g->graph.v);
+    lk_free(g->graph.d);
+    lk_free(g->graph.e);
+    lk_free(g->labels);
+    lk_free(g->partition);
+    lk_free(g->orbits);
+}
+
+static void join(sparsegraph *graph, size_t a, size_t b)
+{
+    graph->e[graph->v[a] + (size_t)graph->d[a]++] = (int)b;
+    graph->e[graph->v[b] + (size_t)graph->d[b]++] = (int)a;
+}
+
+/* Call free_graph whatever the result. */
+static lk_status build_graph(square_graph *g, const lk_square *square, lk_error *err)
+{
+    const size_t n = square->order;
+    const size_t points = 3 * n;
+    const size_t vertices = points + 3 + n * n;
+    const size_t ends = 2 * points * (n + 1);
+    *g = (square_graph){0};
+    const lk_status status = lk_square_check(square, true, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    if (n > LK_MAX_GROUP_SQUARE) {
+        return LK_FAIL(err, LK_E_LIMIT, "the order is %zu; groups are computed up to order %d", n,
+                       LK_MAX_GROUP_SQUARE);
+    }
+    g->graph = (sparsegraph){.nv = (int)vertices,
+                             .nde = ends,
+                             .v = lk_alloc(vertices, sizeof(size_t)),
+                             .d = lk_alloc(vertices, sizeof(int)),
+                             .e = lk_alloc(ends, sizeof(int)),
+                             .vlen = vertices,
+                             .dlen = vertices,
+                             .elen = ends};
+    g->labels = lk_alloc(vertices, sizeof(int));
+    g->partition = lk_alloc(vertices, sizeof(int));
+    g->orbits = lk_alloc(vertices, sizeof(int));
+    if (!g->graph.v || !g->graph.d || !g->graph.e || !g->labels || !g->partition || !g->orbits) {
+        return LK_NO_MEMORY(err);
+    }
+    for (size_t vertex = 0, start = 0; vertex < vertices; vertex++) {
+        g->graph.v[vertex] = start;
+        start += vertex < points ? n + 1 : vertex < points + 3 ? n : 3;
+        g->labels[vertex] = (int)vertex;
+        g->partition[vertex] = vertex != points - 1 && vertex != points + 2 && start != ends;
+    }
+    for (size_t point = 0; point < points; point++) {
+        join(&g->graph, point, points + point / n);
+    }
+    for (size_t cell = 0; cell < n * n; cell++) {
+        for (size_t i = 0; i < 3; i++) {
+            join(&g->graph, points + 3 + cell, i * n + lk_square_entry(square, cell).at[i]);
+        }
+    }
+    return LK_OK;
+}
+
+/* The paratopism that sends the point from[i] to to[i]; a NULL `from` is the identity. */
+static void theta_of_map(lk_theta *theta, uint16_t n, const int *from, const int *to)
+{
+    lk_theta_identity(theta, n);
+    for (int i = 0; i < 3 * n; i++) {
+        const int source = from == NULL ? i : from[i];
+        theta->pi[to[i] / n] = (uint8_t)(source / n);
+        theta->f[source / n][source % n] = (uint16_t)(to[i] % n);
+    }
+}
+
+static void collect(int number, int *permutation, int vertices)
+{
+    (void)number;
+    (void)vertices;
+    lk_group *group = collecting.group;
+    lk_theta *generators =
+        lk_grow(group->generators, group->generator_count + 1, sizeof *generators);
+    if (generators == NULL) {
+        collecting.failed = true;
+        return;
+    }
+    group->generators = generators;
+    theta_of_map(&generators[group->generator_count++], group->n, NULL, permutation);
+}
+
+/* How many permutations of the coordinates the group makes: the index of Atop(L). */
+static uint64_t coordinate_moves(const lk_group *group)
+{
+    unsigned axes = 0; /* the coordinates that some transposition leaves in place */
+    bool rotates = false;
+    for (size_t g = 0; g < group->generator_count; g++) {
+        const lk_theta *theta = &group->generators[g];
+        const lk_theta_kind kind = lk_theta_kind_of(theta);
+        rotates = rotates || kind == LK_KIND_TYPE_II;
+        for (unsigned i = 0; i < 3 && kind == LK_KIND_TYPE_I; i++) {
+            axes |= theta->pi[i] == i ? 1U << i : 0;
+        }
+    }
+    rotates = rotates || (axes & (axes - 1)) != 0;
+    return (uint64_t)(rotates ? 3 : 1) * (axes != 0 ? 2 : 1);
+}
+
+static void release_nauty(void)
+{
+    traces_freedyn();
+    schreier_freedyn();
+    nausparse_freedyn();
+    nautil_freedyn();
+}
+
+lk_status lk_group_of(lk_group *group, const lk_square *square, lk_error *err)
+{
+    *group = (lk_group){.n = square->order};
+    square_graph g;
+    lk_status status = build_graph(&g, square, err);
+    if (status == LK_OK) {
+        DEFAULTOPTIONS_TRACES(options);
+        TracesStats stats;
+        options.defaultptn = FALSE;
+        options.userautomproc = collect;
+        collecting.group = group;
+        collecting.failed = false;
+        Traces(&g.graph, g.labels, g.partition, g.orbits, &options, &stats, NULL);
+        release_nauty();
+        group->order = (uint64_t)llround(stats.grpsize1 * pow(10, stats.grpsize2));
+        group->isotopisms = group->order / coordinate_moves(group);
+        status = collecting.failed ? LK_NO_MEMORY(err) : LK_OK;
+    }
+    free_graph(&g);
+    if (status != LK_OK) {
+        lk_group_free(group);
+    }
+    return status;
+}
+
+void lk_group_free(lk_group *group)
+{
+    lk_free(group->generators);
+    *group = (lk_group){0};
+}
+
+static void label_canonically(square_graph *g)
+{
+    DEFAULTOPTIONS_TRACES(options);
+    TracesStats stats;
+    SG_DECL(canonical);
+    options.defaultptn = FALSE;
+    options.getcanon = TRUE;
+    Traces(&g->graph, g->labels, g->partition, g->orbits, &options, &stats, &canonical);
+    SG_FREE(canonical);
+    release_nauty();
+}
+
+lk_status lk_same_main_class(bool *same, lk_theta *phi, const lk_square *from, const lk_square *to,
+                             lk_error *err)
+{
+    square_graph graphs[2] = {0};
+    const uint16_t n = from->order;
+    lk_status status = build_graph(&graphs[0], from, err);
+    if (status == LK_OK) {
+        status = build_graph(&graphs[1], to, err);
+    }
+    *same = status == LK_OK && n == to->order;
+    if (*same) {
+        label_canonically(&graphs[0]);
+        label_canonically(&graphs[1]);
+        /* If any map joins the graphs, the one between their canonical labels does. */
+        const int *sources = graphs[0].labels;
+        const int *targets = graphs[1].labels;
+        theta_of_map(phi, n, sources, targets);
+        for (int i = 0; i < 3 * n; i++) {
+            *same = *same && phi->pi[targets[i] / n] == sources[i] / n;
+        }
+        for (size_t cell = 0; *same && cell < lk_square_size(from); cell++) {
+            *same = lk_square_has(to, lk_theta_apply(phi, lk_square_entry(from, cell)));
+        }
+    }
+    free_graph(&graphs[0]);
+    free_graph(&graphs[1]);
+    return status;
+}

@@ -1,0 +1,31 @@
+/* Apar(L) and main classes, from nauty's Traces. */
+#ifndef LK_STUDY_GROUP_H
+#define LK_STUDY_GROUP_H
+
+#include "core/latin/theta.h"
+
+enum {
+    /* Up to here a point fits in a byte and Traces gives the group's order exactly. */
+    LK_MAX_GROUP_SQUARE = 64
+};
+
+typedef struct {
+    uint16_t n;
+    uint64_t order;      /* of Apar(L) */
+    uint64_t isotopisms; /* the order of Atop(L) */
+    size_t generator_count;
+    lk_theta *generators;
+} lk_group;
+
+/*
+ * The square must be full, and of order at most LK_MAX_GROUP_SQUARE. nauty allocates for itself and
+ * does not wipe, so never pass a dealt square.
+ */
+LK_MUST lk_status lk_group_of(lk_group *group, const lk_square *square, lk_error *err);
+void lk_group_free(lk_group *group);
+
+/* If the squares share a main class, `*phi` maps `from` onto `to`. */
+LK_MUST lk_status lk_same_main_class(bool *same, lk_theta *phi, const lk_square *from,
+                                     const lk_square *to, lk_error *err);
+
+#endif
