@@ -1,0 +1,62 @@
+/* What an operator asks to have dealt: the flags of `split` and the body of POST /v1/deals. */
+#ifndef LK_PROTO_DEAL_REQUEST_H
+#define LK_PROTO_DEAL_REQUEST_H
+
+#include "core/scheme/design.h"
+#include "proto/age/keys.h"
+#include "proto/json.h"
+
+enum {
+    LK_MIN_GENERATED = 16 /* bytes of a generated key */
+};
+
+typedef struct {
+    lk_name holder;
+    lk_age_recipient recipient;
+} lk_delivery;
+
+/*
+ * Start from {0}, which leaves every option out. Owns its members: texts come from lk_strdup. Each
+ * is the JSON field of the same name. The layout and the secret are secret.
+ */
+typedef struct {
+    char *policy;     /* either this... */
+    lk_layout layout; /* ...or this, if it has holders */
+    lk_buf secret;    /* either this (base64 in JSON)... */
+    size_t generate;  /* ...or a random key of so many bytes */
+    size_t order;
+    lk_theta_kind kind;
+    char *theta;
+    bool single_entry;
+    bool online_only;
+    char *label;
+    char *file; /* base name of the age file whose identity is the secret */
+    size_t recipient_count;
+    lk_delivery *recipients; /* {"ann": "age1…"}; if any, then one for every holder */
+} lk_deal_request;
+
+/* LK_E_POLICY or LK_E_INPUT for a bad name, a bad recipient or a holder given twice. */
+LK_MUST lk_status lk_deal_request_add_recipient(lk_deal_request *request, const char *holder,
+                                                const char *recipient, lk_error *err);
+
+/* NULL when out of memory. */
+json_t *lk_deal_request_json(const lk_deal_request *request);
+
+/*
+ * Refuses unknown fields. The secret may be absent, as for a plan or a rotation; lk_deal_make
+ * insists on one. On failure `request` is zeroed.
+ */
+LK_MUST lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object,
+                                            lk_error *err);
+
+/*
+ * Checks all of the request but its secret, and picks a design from fresh randomness: all that
+ * `plan` needs. `*policy`, unless `policy` is NULL, gets the canonical text (NULL for a layout);
+ * lk_free it.
+ */
+LK_MUST lk_status lk_deal_request_design(lk_design *design, char **policy,
+                                         const lk_deal_request *request, lk_error *err);
+
+void lk_deal_request_free(lk_deal_request *request);
+
+#endif

@@ -1,0 +1,121 @@
+/*
+ * A pool gathers share files in whatever form they come back, judges them and recovers. Everything
+ * that reads a share uses one:
+ *
+ *     lk_pool_new, lk_pool_add for each file, then lk_pool_recover or lk_pool_single;
+ *     show lk_pool_verdict(pool)->notes whether or not that succeeded; lk_pool_free.
+ *
+ * The order of the files does not matter, and more may be added after a verdict. A pool is secret,
+ * and belongs to one thread. After LK_E_MEMORY it can only be freed.
+ */
+#ifndef LK_PROTO_SHARE_POOL_H
+#define LK_PROTO_SHARE_POOL_H
+
+#include "proto/age/keys.h"
+#include "proto/share/share.h"
+
+enum {
+    LK_MAX_POOL_SHARES = 1024
+};
+
+typedef struct lk_pool lk_pool;
+
+/* Every member may be NULL. All are borrowed for the life of the pool. */
+typedef struct {
+    const lk_age_identities *identities; /* to open share files that are encrypted */
+    const char *deal;                    /* the wanted id: shares of other deals are set aside */
+    const lk_manifest *manifest;         /* the dealer's copy; its deal is then the wanted one */
+    const lk_buf *sealed;                /* the dealer's copy */
+    const lk_access *roster; /* the manifest's holders and later substitutes, for advice only */
+} lk_pool_options;
+
+typedef enum {
+    LK_NOTE_DAMAGED,   /* set aside: altered, cut off, forged, or no share at all */
+    LK_NOTE_ENCRYPTED, /* set aside: no identity opens it */
+    LK_NOTE_VERSION,   /* set aside: written by a later release */
+    LK_NOTE_FOREIGN,   /* set aside: of another deal than the wanted one */
+    LK_NOTE_REVOKED,   /* set aside */
+    LK_NOTE_DUPLICATE, /* counted once */
+    LK_NOTE_REPAIRED   /* counted, with another copy of its manifest or sealed secret */
+} lk_note_kind;
+
+/* Both texts are safe to print. The message starts with the source. */
+typedef struct {
+    lk_note_kind kind;
+    const char *source;
+    const char *holder; /* NULL unless the signature vouches for the name */
+    char *message;
+} lk_note;
+
+/* Belongs to the pool, and lasts until the next call that changes or judges it. */
+typedef struct {
+    const lk_manifest *manifest; /* NULL if no deal is settled */
+    const lk_buf *sealed;        /* NULL if there is no good copy */
+    size_t share_count;
+    const lk_share **shares; /* those that count, one for each holder, in the order added */
+    lk_part_set parts;       /* what they hold */
+    bool quorum;
+    size_t note_count;
+    lk_note *notes;
+    lk_buf progress; /* "have ann and bob. Add one of: cat, dan, eve." */
+} lk_verdict;
+
+/* `options` may be NULL. LK_E_USAGE for a malformed deal id. */
+LK_MUST lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *err);
+void lk_pool_free(lk_pool *pool);
+
+/*
+ * Adds the bytes of a file, a paste or a request's item, holding any number of shares. `source`
+ * names it in notes. Bad content is no error here, but a note later. LK_E_LIMIT past
+ * LK_MAX_POOL_SHARES.
+ */
+LK_MUST lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
+                              lk_error *err);
+
+/* The same for a file that was found in a folder: if it has no trace of a share, it gets no note.
+ */
+LK_MUST lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes,
+                                    size_t length, lk_error *err);
+
+/* Adds the `token` of an lk_share that was kept by itself. The pool needs the dealer's manifest. */
+LK_MUST lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token,
+                                    size_t length, lk_error *err);
+
+/* Sets this holder's share aside, and leaves them out of the advice. */
+LK_MUST lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *err);
+
+/*
+ * Brings the verdict up to date. LK_OK means a quorum. Unless a deal is wanted, valid shares of
+ * several give LK_E_MIXED_DEALS and one of a later release LK_E_VERSION. Too few shares give, by
+ * what was set aside, LK_E_SHARE, LK_E_REVOKED, LK_E_DECRYPT (encrypted), LK_E_FOREIGN_SHARE (only
+ * if none is of the wanted deal), or else LK_E_NOT_ENOUGH.
+ */
+LK_MUST lk_status lk_pool_judge(lk_pool *pool, lk_error *err);
+const lk_verdict *lk_pool_verdict(const lk_pool *pool);
+
+/* Judges, then appends the exact secret. LK_E_ONLINE_ONLY if only the dealer has the sealed secret.
+ */
+LK_MUST lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err);
+
+/*
+ * Judges a pool that should hold exactly one holder's share, which is then `shares[0]`. If it was
+ * set aside, fails with that note. LK_E_USAGE for the shares of several holders.
+ */
+LK_MUST lk_status lk_pool_single(lk_pool *pool, lk_error *err);
+
+/*
+ * LK_E_SHARE, naming the file and the block, if the last verdict settled on a deal that should have
+ * a sealed secret and found no good copy. For `inspect`; lk_pool_recover checks it itself.
+ */
+LK_MUST lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err);
+
+/* "damaged", "encrypted", "later_version", "foreign", "revoked", "duplicate" or "repaired". */
+const char *lk_note_kind_name(lk_note_kind kind);
+
+/* [{"kind", "source", "holder" (if known), "message"}], or NULL when out of memory. */
+json_t *lk_notes_json(const lk_verdict *verdict);
+
+/* For a prompt: whether the text pasted so far has reached the last line of a share file. */
+bool lk_paste_is_whole(const void *bytes, size_t length);
+
+#endif
