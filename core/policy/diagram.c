@@ -249,6 +249,25 @@ lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_
     return result;
 }
 
+lk_node_id lk_diagram_minimal(lk_diagram *diagram, const lk_diagram *rule, lk_node_id root)
+{
+    lk_node_id *sets = lk_alloc(rule->count, sizeof *sets);
+    if (sets == NULL) {
+        diagram->status = LK_E_MEMORY;
+        return LK_NODE_NEVER;
+    }
+    sets[LK_NODE_ALWAYS] = LK_NODE_ALWAYS;
+    for (lk_node_id id = LK_NODE_FIRST; id <= root && diagram->status == LK_OK; id++) {
+        const lk_node node = rule->nodes[id];
+        const lk_node_id needing =
+            lk_diagram_apply(diagram, LK_FAMILY_WITHOUT, sets[node.present], sets[node.absent]);
+        sets[id] = intern(diagram, (lk_node){node.variable, sets[node.absent], needing});
+    }
+    const lk_node_id result = sets[root];
+    lk_free(sets);
+    return result;
+}
+
 lk_status lk_diagram_finish(lk_diagram *diagram, lk_node_id *root, lk_error *err)
 {
     drop_tables(diagram);

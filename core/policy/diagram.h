@@ -58,6 +58,9 @@ lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node
 lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_id *operands,
                            size_t count);
 
+/* The family of the minimal sets that meet the rule of another, finished diagram. */
+lk_node_id lk_diagram_minimal(lk_diagram *diagram, const lk_diagram *rule, lk_node_id root);
+
 /*
  * Drops the nodes that `*root` does not reach, and updates it. After that the diagram is for
  * reading only. Returns its status, with no message for LK_E_UNDECIDED.
