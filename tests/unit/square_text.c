@@ -1,10 +1,4 @@
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <string.h>
-
-#include <cmocka.h>
+#include "tests/support/unit.h"
 
 #include "core/base/limits.h"
 #include "proto/square_text.h"
@@ -104,11 +98,9 @@ static void names_the_cause_of_a_refusal(void **state)
     for (size_t i = 0; i < LK_COUNT(cases); i++) {
         lk_square square;
         lk_error err;
-        assert_int_equal(lk_square_parse(&square, cases[i][0], NULL, &err), LK_E_INPUT);
+        assert_error(lk_square_parse(&square, cases[i][0], NULL, &err), &err, LK_E_INPUT,
+                     cases[i][1]);
         assert_null(square.cells);
-        if (strstr(err.message, cases[i][1]) == NULL) {
-            fail_msg("%s\ngave: %s", cases[i][0], err.message);
-        }
     }
 }
 
