@@ -2,9 +2,7 @@
 #ifndef LK_STORAGE_LOG_H
 #define LK_STORAGE_LOG_H
 
-#include <jansson.h>
-
-#include "core/base/buffer.h"
+#include "proto/log.h"
 #include "server/storage/store.h"
 
 /* Token names hold no colon, so none can pass for these. */
@@ -54,5 +52,8 @@ LK_MUST lk_status lk_log_list(lk_tx *tx, const lk_log_filter *filter, lk_record_
 
 /* Appends the signed head as it is stored, without judging it. */
 LK_MUST lk_status lk_log_head_token(lk_tx *tx, lk_buf *token, lk_error *err);
+
+/* Takes `check` along the whole log, to its end. */
+LK_MUST lk_status lk_log_verify(lk_tx *tx, lk_log_check *check, lk_error *err);
 
 #endif

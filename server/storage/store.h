@@ -7,9 +7,8 @@
 
 #include <stdbool.h>
 
-#include "core/base/status.h"
+#include "proto/paseto.h"
 
-struct lk_signer;
 typedef struct lk_store lk_store;
 typedef struct lk_tx lk_tx;
 
@@ -19,8 +18,8 @@ typedef struct lk_tx lk_tx;
  * LK_E_CONFLICT if the database belongs to another key; LK_E_VERSION if a later release wrote it;
  * LK_E_UNAVAILABLE if PostgreSQL does not answer.
  */
-LK_MUST lk_status lk_store_open(lk_store **store, const char *location,
-                                const struct lk_signer *signer, lk_error *err);
+LK_MUST lk_status lk_store_open(lk_store **store, const char *location, const lk_signer *signer,
+                                lk_error *err);
 
 /* Accepts NULL. No transaction may be running. */
 void lk_store_close(lk_store *store);
@@ -62,7 +61,7 @@ LK_MUST lk_status lk_tx_undo(lk_tx *tx, lk_error *err);
 
 /*
  * Says that the work deletes or overwrites a column that must leave SQLite's files, the write-ahead
- * log included. Declare that column after LK_SQL_GUARD (see schema.h).
+ * log included. Declare that column after {guard} (see schema.c).
  */
 void lk_tx_erases(lk_tx *tx);
 

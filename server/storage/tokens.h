@@ -31,6 +31,9 @@ typedef struct {
 const char *lk_role_name(lk_role role);
 LK_MUST lk_status lk_role_parse(lk_role *role, const char *text, lk_error *err);
 
+/* Token names follow the rules for holders' names. */
+LK_MUST lk_status lk_token_name_parse(lk_name *name, const char *text, lk_error *err);
+
 void lk_api_token_generate(lk_api_token *token);
 
 /* One cheap query. LK_E_UNAUTHORIZED if `bearer`, which is secret, is unknown or revoked. */
@@ -45,11 +48,11 @@ LK_MUST lk_status lk_store_first_tokens(lk_store *store, const char *admin, cons
                                         bool *stored, lk_error *err);
 
 /* Stores and logs a token. LK_E_EXISTS if one of that name is in force. */
-LK_MUST lk_status lk_store_add_token(lk_store *store, const char *actor, const char *name,
+LK_MUST lk_status lk_store_add_token(lk_store *store, const char *actor, const lk_name *name,
                                      lk_role role, const lk_api_token *token, lk_error *err);
 
 /* Revokes and logs. Unless `force`, LK_E_CONFLICT for the last admin token. */
-LK_MUST lk_status lk_store_revoke_token(lk_store *store, const char *actor, const char *name,
+LK_MUST lk_status lk_store_revoke_token(lk_store *store, const char *actor, const lk_name *name,
                                         bool force, lk_error *err);
 
 /* Borrowed. Times are seconds since 1970, and 0 means never. */

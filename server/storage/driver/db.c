@@ -1,0 +1,192 @@
+#include "server/storage/driver/db.h"
+
+#include <string.h>
+#include <time.h>
+#include <utf8proc.h>
+
+#include "core/base/memory.h"
+#include "server/storage/store.h"
+
+lk_value lk_sql_integer(int64_t integer)
+{
+    return (lk_value){.kind = LK_VALUE_INTEGER, .integer = integer, .text = ""};
+}
+
+lk_value lk_sql_text(const char *text)
+{
+    const char *value = text == NULL ? "" : text;
+    return (lk_value){.kind = LK_VALUE_TEXT, .text = value, .length = strlen(value)};
+}
+
+lk_value lk_sql_blob(const void *bytes, size_t length)
+{
+    return (lk_value){.kind = LK_VALUE_BLOB, .text = length == 0 ? "" : bytes, .length = length};
+}
+
+const char *lk_value_text(const lk_value *value)
+{
+    return value->kind == LK_VALUE_TEXT ? value->text : "";
+}
+
+lk_status lk_row_integer(const lk_value *row, void *context, lk_error *err)
+{
+    (void)err;
+    *(int64_t *)context = row[0].integer;
+    return LK_OK;
+}
+
+size_t lk_query_count(const lk_query *query)
+{
+    size_t count = 0;
+    while (count < LK_MAX_COLUMNS && query->values[count].kind != LK_VALUE_NONE) {
+        count++;
+    }
+    return count;
+}
+
+int64_t lk_db_clock(void)
+{
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+static bool starts_with(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+bool lk_store_is_url(const char *location)
+{
+    return starts_with(location, "postgresql://") || starts_with(location, "postgres://");
+}
+
+lk_status lk_db_open(lk_db **db, const char *location, lk_db_mode mode, lk_error *err)
+{
+    *db = NULL;
+    const bool is_url = lk_store_is_url(location);
+    /* Taken for a path, a mistyped URL would put its password into a file name and a message. */
+    if (!is_url && (strstr(location, "://") != NULL || strstr(location, "password=") != NULL)) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "the database must be the path of an SQLite file, or a URL that starts "
+                       "with postgresql://");
+    }
+    lk_db *opened = lk_alloc(1, sizeof *opened);
+    if (opened == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    opened->driver = is_url ? &lk_postgres_driver : &lk_sqlite_driver;
+    const lk_status status = opened->driver->open(opened, location, mode, err);
+    if (status != LK_OK) {
+        lk_db_close(opened);
+        return status;
+    }
+    *db = opened;
+    return LK_OK;
+}
+
+void lk_db_close(lk_db *db)
+{
+    if (db == NULL) {
+        return;
+    }
+    db->driver->close(db);
+    for (size_t i = 0; i < db->statement_count; i++) {
+        lk_free(db->statements[i].sql);
+    }
+    lk_free(db->statements);
+    lk_free(db);
+}
+
+static bool is_text(const lk_value *value)
+{
+    const uint8_t *bytes = (const uint8_t *)value->text;
+    for (size_t at = 0; at < value->length;) {
+        utf8proc_int32_t character = bytes[at];
+        const utf8proc_ssize_t size =
+            character < 0x80
+                ? 1
+                : utf8proc_iterate(bytes + at, (utf8proc_ssize_t)(value->length - at), &character);
+        if (size < 1 || character == 0) {
+            return false;
+        }
+        at += (size_t)size;
+    }
+    return true;
+}
+
+/* SQLite takes any bytes as text and PostgreSQL does not; the stricter rule holds for both. */
+static lk_status check_parameters(const lk_query *query, lk_error *err)
+{
+    for (size_t i = 0, count = lk_query_count(query); i < count; i++) {
+        if (query->values[i].kind == LK_VALUE_TEXT && !is_text(&query->values[i])) {
+            return LK_FAIL(err, LK_E_INPUT, "text to be stored or looked up must be UTF-8");
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status find_statement(lk_db *db, const lk_query *query, size_t *index, lk_error *err)
+{
+    const size_t length = strlen(query->sql);
+    for (*index = 0; *index < db->statement_count; ++*index) {
+        const struct lk_statement *known = &db->statements[*index];
+        if (known->length == length && memcmp(known->sql, query->sql, length) == 0) {
+            return LK_OK;
+        }
+    }
+    struct lk_statement *statements = lk_grow(db->statements, *index + 1, sizeof *statements);
+    if (statements == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    db->statements = statements;
+    statements[*index] = (struct lk_statement){.sql = lk_strdup(query->sql), .length = length};
+    const lk_status status = statements[*index].sql == NULL
+                                 ? LK_NO_MEMORY(err)
+                                 : db->driver->prepare(db, query, *index, err);
+    if (status == LK_OK) {
+        db->statement_count++;
+    } else {
+        lk_free(statements[*index].sql);
+    }
+    return status;
+}
+
+static lk_status ignore_row(const lk_value *row, void *context, lk_error *err)
+{
+    (void)row;
+    (void)context;
+    (void)err;
+    return LK_OK;
+}
+
+lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, void *context,
+                     lk_error *err)
+{
+    if (db->lost) {
+        return LK_FAIL(err, LK_E_UNAVAILABLE, "the connection to the database was lost; try again");
+    }
+    size_t statement = 0;
+    lk_status status = check_parameters(query, err);
+    if (status == LK_OK) {
+        status = find_statement(db, query, &statement, err);
+    }
+    if (status == LK_OK) {
+        status = db->driver->execute(db, query, statement, visit == NULL ? ignore_row : visit,
+                                     context, err);
+    }
+    return status;
+}
+
+lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err)
+{
+    return lk_db_each(db, LK_SQL_PLAIN(sql), NULL, NULL, err);
+}
+
+void lk_db_roll_back(lk_db *db)
+{
+    if (!db->lost && db->driver->in_transaction(db) &&
+        db->driver->script(db, "ROLLBACK", NULL) != LK_OK) {
+        db->lost = true;
+    }
+}

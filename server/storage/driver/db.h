@@ -1,0 +1,123 @@
+/* One connection to SQLite or PostgreSQL. One thread uses it at a time. */
+#ifndef LK_STORAGE_DRIVER_DB_H
+#define LK_STORAGE_DRIVER_DB_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/base/status.h"
+
+enum {
+    LK_MAX_COLUMNS = 24 /* of a row, and parameters of a query */
+};
+
+typedef enum {
+    LK_VALUE_NONE,
+    LK_VALUE_INTEGER,
+    LK_VALUE_TEXT,
+    LK_VALUE_BLOB
+} lk_value_kind;
+
+/*
+ * A parameter or a column; it borrows its bytes. In a column `text` is never NULL and `length`
+ * bytes can be read there, whatever the database held. Only for text does a NUL follow them.
+ */
+typedef struct {
+    lk_value_kind kind;
+    int64_t integer;
+    const char *text;
+    size_t length;
+} lk_value;
+
+lk_value lk_sql_integer(int64_t integer);
+lk_value lk_sql_text(const char *text); /* NULL is stored as "" */
+lk_value lk_sql_blob(const void *bytes, size_t length);
+
+/* A column as a C string, or "" if it is not text. */
+const char *lk_value_text(const lk_value *value);
+
+/* One statement with parameters $1, $2... Each connection prepares a text once and keeps it. */
+typedef struct {
+    const char *sql;
+    lk_value values[LK_MAX_COLUMNS];
+} lk_query;
+
+#define LK_SQL(text, ...) (&(const lk_query){.sql = (text), .values = {__VA_ARGS__}})
+#define LK_SQL_PLAIN(text) (&(const lk_query){.sql = (text)})
+
+/* `row` is borrowed. The visitor must not use the connection. */
+typedef lk_status lk_row_visitor(const lk_value *row, void *context, lk_error *err);
+
+/* A visitor that stores the first column in the int64_t at `context`. */
+lk_row_visitor lk_row_integer;
+
+typedef enum {
+    LK_DB_CREATE, /* make the SQLite file if it is missing */
+    LK_DB_EXISTING,
+    LK_DB_READ_ONLY,
+    LK_DB_ARCHIVE, /* a new SQLite file that stands alone, with no write-ahead log */
+    LK_DB_MEMORY
+} lk_db_mode;
+
+typedef struct lk_driver lk_driver;
+
+typedef struct {
+    const lk_driver *driver;
+    void *handle;
+    bool lost;    /* no further use: close it */
+    bool dropped; /* lost because the server hung up, so a new connection may work at once */
+    size_t statement_count;
+    struct lk_statement {
+        char *sql;
+        size_t length;
+        void *prepared;
+    } * statements;
+} lk_db;
+
+struct lk_driver {
+    lk_status (*open)(lk_db *db, const char *location, lk_db_mode mode, lk_error *err);
+    void (*close)(lk_db *db);
+    lk_status (*prepare)(lk_db *db, const lk_query *query, size_t statement, lk_error *err);
+    lk_status (*execute)(lk_db *db, const lk_query *query, size_t statement, lk_row_visitor *visit,
+                         void *context, lk_error *err);
+    lk_status (*script)(lk_db *db, const char *sql, lk_error *err);
+    bool (*in_transaction)(const lk_db *db);
+    /* Drops old copies of deleted rows. False if a reader is in the way. May be NULL. */
+    bool (*scrub)(lk_db *db);
+
+    const char *begin_read;
+    const char *begin_write;
+    const char *begin_migration; /* a script, which also shuts out other migrations */
+    const char *count_tables;    /* named $1 */
+    bool locks_rows;             /* a writer must ask for its lock with FOR UPDATE */
+    const char *integer_type;
+    const char *text_type;
+    const char *blob_type;
+    const char *guard_column;
+};
+
+extern const lk_driver lk_sqlite_driver;
+extern const lk_driver lk_postgres_driver;
+
+LK_MUST lk_status lk_db_open(lk_db **db, const char *location, lk_db_mode mode, lk_error *err);
+
+/* Accepts NULL. An open transaction is rolled back. */
+void lk_db_close(lk_db *db);
+
+/* Streams the rows to `visit`, which may be NULL. */
+LK_MUST lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, void *context,
+                             lk_error *err);
+
+/* One statement with no parameters and no rows. */
+LK_MUST lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err);
+
+/* Ends any open transaction. If that fails the connection is marked as lost. */
+void lk_db_roll_back(lk_db *db);
+
+size_t lk_query_count(const lk_query *query);
+
+/* Milliseconds on a clock that never goes back. */
+int64_t lk_db_clock(void);
+
+#endif

@@ -1,0 +1,146 @@
+/*
+ * {int}, {text} and {blob} stand for each database's types. A released version never changes: add
+ * a migration. Backups and moves copy every table that is made here, in this order, so a table
+ * comes after those that it refers to.
+ *
+ * {guard} goes before a column that must be erasable. When SQLite rearranges a table it can leave
+ * copies of the start of a row behind, which secure_delete does not reach. The guard is a page of
+ * zeros that pushes what follows into overflow pages; these never move, and are zeroed when freed.
+ */
+#include "server/storage/schema.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "core/base/buffer.h"
+
+static const char *const version_1[] = {
+    /* One row, which describes this copy of the data and is not itself copied. */
+    "CREATE TABLE storage_state (version {int} NOT NULL, moved {int} NOT NULL)",
+    "INSERT INTO storage_state VALUES (0, 0)",
+
+    /* One row. Whoever writes anything holds its lock. */
+    "CREATE TABLE log_head (dealer {text} PRIMARY KEY, token {text} NOT NULL)",
+
+    "CREATE TABLE log (sequence {int} PRIMARY KEY, time {int} NOT NULL, actor {text} NOT NULL,"
+    " action {text} NOT NULL, deal {text} NOT NULL, details {text} NOT NULL,"
+    " previous {blob} NOT NULL, hash {blob} NOT NULL)",
+    "CREATE INDEX log_by_actor ON log (actor, sequence)",
+    "CREATE INDEX log_by_action ON log (action, sequence)",
+    "CREATE INDEX log_by_deal ON log (deal, sequence)",
+
+    "CREATE TABLE tokens (position {int} PRIMARY KEY, hash {blob} NOT NULL UNIQUE,"
+    " name {text} NOT NULL, role {int} NOT NULL, created {int} NOT NULL,"
+    " creator {text} NOT NULL, revoked {int} NOT NULL)",
+
+    /* Long columns come last, so that SQLite need not walk past them. */
+    "CREATE TABLE deals (position {int} PRIMARY KEY, id {text} NOT NULL UNIQUE,"
+    " revision {int} NOT NULL, state {int} NOT NULL, created {int} NOT NULL,"
+    " creator {text} NOT NULL, online_only {int} NOT NULL, holder_count {int} NOT NULL,"
+    " replaces {text} NOT NULL, idempotency_key {text} NOT NULL, request {text} NOT NULL,"
+    " label {text} NOT NULL, policy {text} NOT NULL, hierarchy {text} NOT NULL,"
+    " manifest {text} NOT NULL, sealed {blob} NOT NULL)",
+    "CREATE INDEX deals_by_key ON deals (creator, idempotency_key, position)"
+    " WHERE idempotency_key <> ''",
+    "CREATE INDEX deals_by_predecessor ON deals (replaces, position) WHERE replaces <> ''",
+
+    /* `parts` is a list of part and offset, each as four bytes with the highest first. */
+    "CREATE TABLE holders (deal {text} NOT NULL REFERENCES deals (id), name {text} NOT NULL,"
+    " position {int} NOT NULL, possession_key {blob} NOT NULL, revoked {int} NOT NULL,"
+    " proved {int} NOT NULL, appointed {int} NOT NULL, stands_for {text} NOT NULL,"
+    " parts {blob} NOT NULL, PRIMARY KEY (deal, name))",
+};
+
+/* Entry n leads from version n to version n + 1. */
+static const struct {
+    const char *const *statements;
+    size_t count;
+} migrations[] = {
+    {version_1, LK_COUNT(version_1)},
+};
+
+int64_t lk_schema_latest(void)
+{
+    return (int64_t)LK_COUNT(migrations);
+}
+
+lk_status lk_schema_check(int64_t version, lk_error *err)
+{
+    if (version > lk_schema_latest()) {
+        return LK_FAIL(err, LK_E_VERSION,
+                       "the database has schema version %" PRId64 ", and this latinkeyd knows only "
+                       "up to %" PRId64 "; upgrade latinkeyd",
+                       version, lk_schema_latest());
+    }
+    return LK_OK;
+}
+
+lk_status lk_schema_version(lk_db *db, int64_t *version, lk_error *err)
+{
+    *version = 0;
+    int64_t tables = 0;
+    lk_status status =
+        lk_db_each(db, LK_SQL(db->driver->count_tables, lk_sql_text("storage_state")),
+                   lk_row_integer, &tables, err);
+    if (status != LK_OK || tables == 0) {
+        return status;
+    }
+    status = lk_db_each(db, LK_SQL_PLAIN("SELECT version FROM storage_state"), lk_row_integer,
+                        version, err);
+    if (status == LK_OK && *version < 1) {
+        return LK_FAIL(err, LK_E_STORAGE, "the database has lost its schema version; use a backup");
+    }
+    return status == LK_OK ? lk_schema_check(*version, err) : status;
+}
+
+lk_status lk_schema_begin(lk_db *db, lk_error *err)
+{
+    return db->driver->script(db, db->driver->begin_migration, err);
+}
+
+static lk_status apply(lk_db *db, const char *statement, lk_error *err)
+{
+    const char *const words[][2] = {{"{int}", db->driver->integer_type},
+                                    {"{text}", db->driver->text_type},
+                                    {"{blob}", db->driver->blob_type},
+                                    {"{guard}", db->driver->guard_column}};
+    lk_buf sql = {0};
+    for (const char *at = statement; *at != '\0';) {
+        size_t word = 0;
+        while (word < LK_COUNT(words) && strncmp(at, words[word][0], strlen(words[word][0])) != 0) {
+            word++;
+        }
+        if (word < LK_COUNT(words)) {
+            lk_buf_add_text(&sql, words[word][1]);
+            at += strlen(words[word][0]);
+        } else {
+            lk_buf_add(&sql, at++, 1);
+        }
+    }
+    lk_status status = lk_buf_check(&sql, err);
+    if (status == LK_OK) {
+        status = db->driver->script(db, lk_buf_text(&sql), err);
+    }
+    lk_buf_free(&sql);
+    return status;
+}
+
+lk_status lk_schema_migrate(lk_db *db, int64_t version, lk_error *err)
+{
+    int64_t found = 0;
+    lk_status status = lk_schema_version(db, &found, err);
+    if (status != LK_OK || found >= version) {
+        return status;
+    }
+    for (size_t step = (size_t)found; step < (size_t)version && status == LK_OK; step++) {
+        for (size_t i = 0; i < migrations[step].count && status == LK_OK; i++) {
+            status = apply(db, migrations[step].statements[i], err);
+        }
+    }
+    if (status == LK_OK) {
+        status =
+            lk_db_each(db, LK_SQL("UPDATE storage_state SET version = $1", lk_sql_integer(version)),
+                       NULL, NULL, err);
+    }
+    return status;
+}

@@ -1,0 +1,192 @@
+/*
+ * Write transactions. Callers queue their work; the one at the front leads, runs all that is queued
+ * under a savepoint each, signs the log's head and commits once. Those who arrive meanwhile form
+ * the next group, so a lone caller waits for nobody and a crowd shares its disk syncs.
+ */
+#include "server/storage/internal.h"
+
+enum {
+    MAX_GROUP = 48 /* PostgreSQL slows down past 64 savepoints in a transaction */
+};
+
+typedef struct lk_job {
+    lk_work *work;
+    void *context;
+    struct lk_job *next;
+    pthread_cond_t woken;
+    bool leads;
+    bool done;
+    lk_status status;
+    lk_error error;
+} job;
+
+static lk_status set_savepoint(lk_tx *tx, lk_error *err)
+{
+    tx->saved_head = tx->head;
+    return lk_sql_run(tx, LK_SQL_PLAIN("SAVEPOINT work"), err);
+}
+
+static lk_status release_savepoint(lk_tx *tx, lk_error *err)
+{
+    return lk_sql_run(tx, LK_SQL_PLAIN("RELEASE SAVEPOINT work"), err);
+}
+
+lk_status lk_tx_keep(lk_tx *tx, lk_error *err)
+{
+    const lk_status status = release_savepoint(tx, err);
+    return status == LK_OK ? set_savepoint(tx, err) : status;
+}
+
+lk_status lk_tx_undo(lk_tx *tx, lk_error *err)
+{
+    const lk_status status = lk_sql_run(tx, LK_SQL_PLAIN("ROLLBACK TO SAVEPOINT work"), err);
+    if (status == LK_OK) {
+        tx->head = tx->saved_head;
+    }
+    return status;
+}
+
+void lk_tx_erases(lk_tx *tx)
+{
+    tx->erases = true;
+}
+
+/* The work's own result goes to the job. A failure returned here ends the whole group. */
+static lk_status run_job(lk_tx *tx, job *item, lk_error *err)
+{
+    lk_status status = set_savepoint(tx, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    item->status = item->work(tx, item->context, &item->error);
+    if (item->status != LK_OK) {
+        if (!tx->db->driver->in_transaction(tx->db) || tx->db->lost) {
+            return LK_FAIL(err, item->status, "%s", item->error.message);
+        }
+        status = lk_tx_undo(tx, err);
+    }
+    return status == LK_OK ? release_savepoint(tx, err) : status;
+}
+
+/* Everything short of the commit. `token` stays empty if no record was appended. */
+static lk_status run_jobs(lk_tx *tx, job *group, lk_buf *token, lk_error *err)
+{
+    lk_status status = lk_db_run(tx->db, tx->db->driver->begin_write, err);
+    if (status == LK_OK) {
+        status = lk_head_begin(tx, err);
+    }
+    const int64_t first = tx->head.sequence;
+    for (job *item = group; item != NULL && status == LK_OK; item = item->next) {
+        status = run_job(tx, item, err);
+    }
+    if (status == LK_OK && tx->head.sequence != first) {
+        status = lk_head_write(tx, tx->store->signer, token, err);
+    }
+    return status;
+}
+
+/* Once COMMIT is sent a lost connection leaves the outcome unknown, so that is never repeated. */
+static lk_status try_group(lk_store *store, job *group, bool *repeatable, lk_error *err)
+{
+    lk_tx tx = {.store = store, .db = store->writer, .writing = true};
+    lk_buf token = {0};
+    lk_status status = run_jobs(&tx, group, &token, err);
+    *repeatable = status != LK_OK && tx.db->dropped;
+    if (status == LK_OK) {
+        status = lk_sql_run(&tx, LK_SQL_PLAIN("COMMIT"), err);
+    }
+    lk_db_roll_back(tx.db);
+    if (status == LK_OK && token.length > 0) {
+        lk_head_remember(store, &tx.head, &token);
+    }
+    if (status == LK_OK && tx.erases && tx.db->driver->scrub != NULL) {
+        atomic_store(&store->erasure_pending, !tx.db->driver->scrub(tx.db));
+    }
+    lk_buf_free(&token);
+    return status;
+}
+
+static void run_group(lk_store *store, job *group)
+{
+    lk_error reason = {0};
+    lk_status status = LK_OK;
+    for (bool again = true; again;) {
+        const bool is_new = store->writer == NULL;
+        status = is_new ? lk_store_connect(store, &store->writer, &reason) : LK_OK;
+        if (status != LK_OK || store->writer == NULL) {
+            break;
+        }
+        status = try_group(store, group, &again, &reason);
+        again = again && !is_new;
+        if (store->writer->lost) {
+            lk_db_close(store->writer);
+            store->writer = NULL;
+        }
+    }
+    /* A refusal falls with the rest: its record is lost, and it may rest on undone writes. */
+    for (job *item = group; item != NULL && status != LK_OK; item = item->next) {
+        item->status = status;
+        item->error = reason;
+    }
+}
+
+/* Called and left with the queue's lock held. The leader's own job is at the front. */
+static void lead(lk_store *store)
+{
+    job *group = store->queue;
+    job *last = group;
+    for (size_t count = 1; count < MAX_GROUP && last->next != NULL; count++) {
+        last = last->next;
+    }
+    store->queue = last->next;
+    last->next = NULL;
+    if (store->queue == NULL) {
+        store->queue_end = &store->queue;
+    }
+    pthread_mutex_unlock(&store->queue_lock);
+    run_group(store, group);
+    pthread_mutex_lock(&store->queue_lock);
+    store->has_leader = store->queue != NULL;
+    if (store->has_leader) {
+        store->queue->leads = true;
+        pthread_cond_signal(&store->queue->woken);
+    }
+    for (job *item = group; item != NULL; item = item->next) {
+        item->done = true;
+        pthread_cond_signal(&item->woken);
+    }
+}
+
+lk_status lk_store_write(lk_store *store, lk_work *work, void *context, lk_error *err)
+{
+    job own = {.work = work, .context = context};
+    pthread_cond_init(&own.woken, NULL);
+    pthread_mutex_lock(&store->queue_lock);
+    *store->queue_end = &own;
+    store->queue_end = &own.next;
+    own.leads = !store->has_leader;
+    store->has_leader = true;
+    while (!own.leads && !own.done) {
+        pthread_cond_wait(&own.woken, &store->queue_lock);
+    }
+    if (own.leads) {
+        lead(store);
+    }
+    pthread_mutex_unlock(&store->queue_lock);
+    pthread_cond_destroy(&own.woken);
+    return own.status == LK_OK ? LK_OK : LK_FAIL(err, own.status, "%s", own.error.message);
+}
+
+static lk_status erase_only(lk_tx *tx, void *context, lk_error *err)
+{
+    (void)context;
+    (void)err;
+    lk_tx_erases(tx);
+    return LK_OK;
+}
+
+lk_status lk_store_maintain(lk_store *store, lk_error *err)
+{
+    return atomic_load(&store->erasure_pending) ? lk_store_write(store, erase_only, NULL, err)
+                                                : LK_OK;
+}
