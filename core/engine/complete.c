@@ -1,6 +1,12 @@
 #include "core/engine/complete.h"
 
+#include <string.h>
+
 #include "core/engine/cover.h"
+#include "core/engine/walk.h"
+
+/* The exact search alone settles every dealt set of a common size within this. */
+#define FIRST_TURN UINT64_C(16000000)
 
 typedef struct {
     const lk_search *search;
@@ -52,28 +58,78 @@ static lk_status run(lk_cover *cover, const lk_entry *entries, size_t count, tal
     return status;
 }
 
-lk_status lk_complete(lk_completion *completion, const lk_theta *theta, const lk_entry *entries,
-                      size_t count, const lk_search *search, lk_error *err)
+static lk_status search_exactly(lk_completion *completion, const lk_theta *theta,
+                                const lk_entry *entries, size_t count, const lk_search *search,
+                                uint64_t steps, lk_error *err)
 {
-    static const lk_search plain = {0};
-    *completion = (lk_completion){.verdict = LK_UNDECIDED};
-    tally state = {.search = search != NULL ? search : &plain, .completion = completion};
-    const uint64_t steps = state.search->steps != 0 ? state.search->steps : LK_DEFAULT_STEPS;
-
+    lk_square_free(&completion->square);
+    *completion = (lk_completion){0};
     lk_cover cover;
     lk_status status = lk_cover_init(&cover, theta, entries, count, steps, err);
     if (status != LK_OK) {
         return status == LK_E_UNDECIDED ? LK_OK : status;
     }
-    status = run(&cover, entries, count, &state, err);
+    status = run(&cover, entries, count, &(tally){.search = search, .completion = completion}, err);
     lk_cover_free(&cover);
+    return status;
+}
 
-    if (completion->count > 1) {
-        completion->verdict = LK_MULTIPLE;
-    } else if (completion->exhausted) {
-        completion->verdict = completion->count == 1 ? LK_UNIQUE : LK_NONE;
+/* Backtracking can lose itself in a nearly empty square, where a walk finds two at once. */
+static lk_status look_for_two(lk_completion *completion, const lk_theta *theta,
+                              const lk_entry *entries, size_t count, uint64_t steps, lk_error *err)
+{
+    lk_rng rng;
+    lk_rng_from_seed(&rng, steps);
+    lk_walk walk;
+    lk_square found[2] = {{0}, {0}};
+    lk_status status = lk_walk_init(&walk, theta, entries, count, &rng, err);
+    for (size_t i = 0; i < 2 && status == LK_OK && lk_walk_run(&walk, &steps); i++) {
+        status = lk_square_init(&found[i], theta->n, err);
+        if (status == LK_OK) {
+            lk_walk_take(&walk, &found[i]);
+        }
     }
-    if (completion->count == 0) {
+    if (found[1].cells != NULL &&
+        memcmp(found[0].cells, found[1].cells, lk_square_size(found) * sizeof(uint16_t)) != 0) {
+        lk_square_free(&completion->square);
+        *completion = (lk_completion){.count = 2, .square = found[0]};
+    } else {
+        lk_square_free(&found[0]);
+    }
+    lk_square_free(&found[1]);
+    lk_walk_free(&walk);
+    return status;
+}
+
+static bool is_settled(const lk_completion *completion)
+{
+    return completion->exhausted || completion->count > 1;
+}
+
+lk_status lk_complete(lk_completion *completion, const lk_theta *theta, const lk_entry *entries,
+                      size_t count, const lk_search *search, lk_error *err)
+{
+    static const lk_search plain = {0};
+    search = search != NULL ? search : &plain;
+    *completion = (lk_completion){0};
+    uint64_t steps = search->steps != 0 ? search->steps : LK_DEFAULT_STEPS;
+    const bool lists = search->count || search->visit != NULL;
+    lk_status status = LK_OK;
+    for (uint64_t turn = lists ? steps : FIRST_TURN;
+         status == LK_OK && steps > 0 && !is_settled(completion);
+         turn = turn < steps / 16 ? 16 * turn : steps) {
+        status = search_exactly(completion, theta, entries, count, search,
+                                lk_steps_take(&steps, turn), err);
+        if (status == LK_OK && steps > 0 && !is_settled(completion)) {
+            status =
+                look_for_two(completion, theta, entries, count, lk_steps_take(&steps, turn), err);
+        }
+    }
+    completion->verdict = completion->count > 1    ? LK_MULTIPLE
+                          : !completion->exhausted ? LK_UNDECIDED
+                          : completion->count == 1 ? LK_UNIQUE
+                                                   : LK_NONE;
+    if (status != LK_OK || completion->count == 0) {
         lk_square_free(&completion->square);
     }
     return status;

@@ -2,10 +2,8 @@
 #ifndef LK_ENGINE_COMPLETE_H
 #define LK_ENGINE_COMPLETE_H
 
+#include "core/engine/steps.h"
 #include "core/latin/theta.h"
-
-/* A step is one look at an option or an item: a few nanoseconds. */
-#define LK_DEFAULT_STEPS UINT64_C(4000000000)
 
 typedef enum {
     LK_NONE,
@@ -31,8 +29,8 @@ typedef struct {
 
 /*
  * `search` may be NULL. Entries that contradict each other give LK_NONE; an entry outside the
- * square is LK_E_INPUT. The search depends only on the entries' orbits, not on which entries
- * stand for them.
+ * square is LK_E_INPUT. The work depends on the entries' orbits alone, not on which entries stand
+ * for them or in what order.
  */
 LK_MUST lk_status lk_complete(lk_completion *completion, const lk_theta *theta,
                               const lk_entry *entries, size_t count, const lk_search *search,

@@ -53,7 +53,7 @@ void lk_cover_rewind(lk_cover *cover, uint32_t depth);
 /* Takes from the budget. False once it is used up. */
 static inline bool lk_cover_spend(lk_cover *cover, uint64_t steps)
 {
-    cover->steps = cover->steps > steps ? cover->steps - steps : 0;
+    (void)lk_steps_take(&cover->steps, steps);
     return cover->steps > 0;
 }
 

@@ -31,14 +31,7 @@ static bool give(const lk_lines *lines, const lk_entry *entries, size_t index, u
     }
     const uint32_t earlier = giver[option.items[0]];
     if (earlier != 0) {
-        lk_entry entry = entries[earlier - 1];
-        for (uint32_t i = 0; i < lines->items[option.items[0]].length; i++) {
-            if (lk_entry_equal(entry, entries[index])) {
-                return true;
-            }
-            entry = lk_theta_apply(lines->theta, entry);
-        }
-        return false;
+        return lk_theta_same_orbit(lines->theta, entries[earlier - 1], entries[index]);
     }
     if (giver[option.items[1]] != 0 || giver[option.items[2]] != 0) {
         return false;

@@ -6,6 +6,7 @@
 #ifndef LK_ENGINE_LINES_H
 #define LK_ENGINE_LINES_H
 
+#include "core/engine/steps.h"
 #include "core/latin/theta.h"
 
 /* An orbit of lines. */

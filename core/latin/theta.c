@@ -21,6 +21,15 @@ uint32_t lk_theta_orbit_length(const lk_theta *theta, lk_entry entry)
     return length;
 }
 
+bool lk_theta_same_orbit(const lk_theta *theta, lk_entry a, lk_entry b)
+{
+    lk_entry next = a;
+    do {
+        next = lk_theta_apply(theta, next);
+    } while (!lk_entry_equal(next, a) && !lk_entry_equal(next, b));
+    return lk_entry_equal(next, b);
+}
+
 void lk_theta_identity(lk_theta *theta, uint16_t n)
 {
     *theta = (lk_theta){.n = n, .pi = {0, 1, 2}};

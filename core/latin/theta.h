@@ -32,6 +32,7 @@ static inline lk_entry lk_theta_apply(const lk_theta *theta, lk_entry entry)
 /* Θ^steps(entry). */
 lk_entry lk_theta_advance(const lk_theta *theta, lk_entry entry, size_t steps);
 uint32_t lk_theta_orbit_length(const lk_theta *theta, lk_entry entry);
+bool lk_theta_same_orbit(const lk_theta *theta, lk_entry a, lk_entry b);
 
 void lk_theta_identity(lk_theta *theta, uint16_t n);
 void lk_theta_random(lk_theta *theta, uint16_t n, lk_rng *rng);

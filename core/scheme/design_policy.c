@@ -28,14 +28,6 @@ typedef struct {
     size_t largest;
 } dealer;
 
-/* Takes up to `wanted` steps from the deal's budget; the caller returns what it leaves. */
-static uint64_t borrow(dealer *state, uint64_t wanted)
-{
-    wanted = wanted < state->steps ? wanted : state->steps;
-    state->steps -= wanted;
-    return wanted;
-}
-
 /* One entry of each orbit, short orbits first so that the thinning drops them if it can. */
 static lk_status list_orbits(dealer *state, lk_entry **entries, size_t *count, lk_error *err)
 {
@@ -66,7 +58,7 @@ static lk_status draw_square(dealer *state, uint64_t most_steps, lk_error *err)
 {
     lk_design *design = state->design;
     lk_square_free(&design->square);
-    uint64_t steps = borrow(state, most_steps);
+    uint64_t steps = lk_steps_take(&state->steps, most_steps);
     const lk_status status =
         lk_generate(&design->square, &design->description.theta, state->rng, &steps, err);
     state->steps += steps;
@@ -81,8 +73,8 @@ static lk_status draw_set(dealer *state, lk_error *err)
     lk_status status = list_orbits(state, &entries, &count, err);
     if (status == LK_OK) {
         /* Building the table is work too, and at large orders most of it. */
-        (void)borrow(state, 8 * (uint64_t)count * theta->n);
-        uint64_t steps = borrow(state, DRAW_STEPS);
+        (void)lk_steps_take(&state->steps, 8 * (uint64_t)count * theta->n);
+        uint64_t steps = lk_steps_take(&state->steps, DRAW_STEPS);
         status = lk_critical_thin(theta, entries, &count, &steps, err);
         state->steps += steps;
     }

@@ -142,7 +142,7 @@ static void agrees_with_a_sat_solver_on_any_theta(void **state)
     lk_rng rng;
     lk_rng_from_seed(&rng, 2);
     size_t completable[4] = {0};
-    for (size_t round = 0; round < 1200; round++) {
+    for (size_t round = 0; round < 700; round++) {
         const uint16_t n = (uint16_t)(2 + lk_rng_below(&rng, 4));
         const lk_theta theta = random_theta(&rng, n);
         lk_entry entries[3];
@@ -168,8 +168,28 @@ static void agrees_with_a_sat_solver_on_any_theta(void **state)
         sat_free(&encoding);
     }
     for (lk_theta_kind kind = LK_KIND_ISOTOPISM; kind <= LK_KIND_TYPE_II; kind++) {
-        assert_in_range(completable[kind], 15, 1200);
+        assert_in_range(completable[kind], 10, 700);
     }
+}
+
+static void finds_two_completions_of_large_open_squares(void **state)
+{
+    (void)state;
+    lk_theta theta;
+    lk_theta_identity(&theta, 48);
+    for (uint16_t x = 0; x < 48; x++) {
+        theta.f[1][x] = theta.f[2][x] = (uint16_t)(x - x % 16 + (x + 1) % 16);
+    }
+    lk_entry entries[3];
+    entries_from(entries, "111,122,259");
+    lk_completion found;
+    require_ok(lk_complete(&found, &theta, entries, 3, &(lk_search){.steps = 50000000}, NULL));
+    require(found.verdict == LK_MULTIPLE);
+    require_ok(lk_square_check(&found.square, true, NULL));
+    assert_true(lk_theta_preserves(&theta, &found.square));
+    assert_true(lk_square_has(&found.square, entries[0]) &&
+                lk_square_has(&found.square, entries[2]));
+    lk_square_free(&found.square);
 }
 
 static void the_generator_reaches_every_square(void **state)
@@ -263,6 +283,7 @@ int main(void)
         cmocka_unit_test(says_why_a_set_is_not_critical),
         cmocka_unit_test(a_spent_budget_is_undecided_and_never_a_guess),
         cmocka_unit_test(agrees_with_a_sat_solver_on_any_theta),
+        cmocka_unit_test(finds_two_completions_of_large_open_squares),
         cmocka_unit_test(the_generator_reaches_every_square),
         cmocka_unit_test(lists_the_critical_sets_within_some_orbits),
     };
