@@ -1,0 +1,93 @@
+/* A program's life: start, parse, run one command, report its failure. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "client/cli/help.h"
+#include "client/cli/output.h"
+#include "client/cli/parse.h"
+#include "proto/errors.h"
+#include "proto/problem.h"
+#include "proto/startup.h"
+
+enum {
+    LOCKED_BYTES = 32 * 1024
+};
+
+static lk_status start(lk_error *err)
+{
+    /* A closed standard stream would lend its number to an output file, and messages with it. */
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) != fd) {
+            return LK_FAIL(err, LK_E_IO, "a standard stream is closed");
+        }
+    }
+    /* As failed writes these are reported and cleaned up after; as signals they would not be. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    return lk_startup(LOCKED_BYTES, NULL, err);
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    const lk_command *command = args->path[args->depth - 1];
+    const bool help = lk_flag_given(args, "help");
+    if (lk_flag_given(args, "version")) {
+        return lk_print_line(err, "%s %s", args->path[0]->name, LK_VERSION);
+    }
+    if (command->run != NULL && !help) {
+        return command->run(args, err);
+    }
+    lk_buf text = {0};
+    lk_help_add(&text, args->path, args->depth);
+    lk_status status = LK_OK;
+    if (help) {
+        status = lk_print(&text, err);
+    } else {
+        lk_note("%s", lk_buf_text(&text));
+        status = LK_FAIL(err, LK_E_USAGE, "%s needs a command", command->name);
+    }
+    lk_buf_free(&text);
+    return status;
+}
+
+static void report(const lk_args *args, const lk_error *failure, bool misparsed)
+{
+    lk_complain("%s", failure->message);
+    if (misparsed) {
+        lk_buf name = {0};
+        lk_help_add_name(&name, args->path, args->depth, ' ');
+        lk_note("See '%s --help'.", lk_buf_text(&name));
+        lk_buf_free(&name);
+    }
+    if (args->json && !lk_has_printed()) {
+        lk_error unprinted;
+        json_t *problem = lk_problem_json(failure);
+        if (lk_print_json(problem, &unprinted) != LK_OK) {
+            lk_complain("%s", unprinted.message);
+        }
+        json_decref(problem);
+    }
+}
+
+int lk_cli_main(const lk_command *program, int argc, char **argv)
+{
+    lk_args args = {0};
+    lk_error err = {0};
+    bool misparsed = false;
+    lk_status status = start(&err);
+    if (status == LK_OK) {
+        status = lk_args_parse(&args, program, argc, argv, &err);
+        misparsed = status == LK_E_USAGE;
+    }
+    if (status == LK_OK) {
+        status = run(&args, &err);
+    }
+    if (status != LK_OK) {
+        err.status = status;
+        report(&args, &err, misparsed);
+    }
+    lk_args_free(&args);
+    return lk_error_info_of(status)->exit_status;
+}

@@ -1,0 +1,238 @@
+#include "client/net/dealer.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "client/cli/output.h"
+#include "client/net/https.h"
+#include "core/base/memory.h"
+#include "proto/files.h"
+#include "proto/problem.h"
+#include "proto/text.h"
+
+enum {
+    TRIES = 3,
+    LONGEST_WAIT = 2 /* seconds */
+};
+
+const lk_flag lk_profile_flags[] = {
+    {"profile", "FILE",
+     .help = "The dealer's address and your token (default: $LATINKEY_PROFILE, or the profile of "
+             "the dealer on this machine)"},
+    {0},
+};
+
+struct lk_dealer {
+    lk_profile profile;
+    lk_https *https;
+    bool sent;
+};
+
+static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error *err)
+{
+    const char *named = lk_flag_text(args, "profile");
+    named = named != NULL ? named : getenv("LATINKEY_PROFILE");
+    if (named != NULL && named[0] != '\0') {
+        return lk_profile_read(profile, named, err);
+    }
+    lk_path state;
+    lk_path path;
+    lk_status status = lk_default_state_folder(&state, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    /* The second is where the packaged service keeps its state. */
+    const char *const folders[] = {state.text, "/var/lib/latinkey"};
+    for (size_t i = 0; i < LK_COUNT(folders) && status == LK_OK; i++) {
+        status = lk_path_join(&path, folders[i], "admin.json", err);
+        if (status == LK_OK && lk_path_exists(path.text)) {
+            return lk_profile_read(profile, path.text, err);
+        }
+    }
+    return LK_FAIL(err, LK_E_USAGE,
+                   "there is no profile in %s. Start latinkeyd on this machine, or give --profile "
+                   "FILE.",
+                   lk_text_brief(state.text).text);
+}
+
+static lk_status finish_opening(lk_dealer **dealer, const char *pin, lk_status status,
+                                lk_error *err)
+{
+    if (status == LK_OK) {
+        status = lk_https_open(&(*dealer)->https, (lk_trust){(*dealer)->profile.ca, pin}, err);
+    }
+    if (status != LK_OK) {
+        lk_dealer_close(*dealer);
+        *dealer = NULL;
+    }
+    return status;
+}
+
+lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_error *err)
+{
+    *dealer = lk_alloc(1, sizeof **dealer);
+    if (*dealer == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    return finish_opening(dealer, NULL, read_profile(&(*dealer)->profile, args, err), err);
+}
+
+lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin, lk_error *err)
+{
+    *dealer = lk_alloc(1, sizeof **dealer);
+    if (*dealer == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    lk_profile *profile = &(*dealer)->profile;
+    profile->json = lk_json_text(url);
+    profile->url = json_string_value(profile->json);
+    return finish_opening(dealer, pin == NULL ? "" : pin,
+                          profile->url == NULL ? LK_NO_MEMORY(err) : LK_OK, err);
+}
+
+void lk_dealer_close(lk_dealer *dealer)
+{
+    if (dealer != NULL) {
+        lk_https_close(dealer->https);
+        lk_profile_free(&dealer->profile);
+        lk_free(dealer);
+    }
+}
+
+const lk_profile *lk_dealer_profile(const lk_dealer *dealer)
+{
+    return &dealer->profile;
+}
+
+bool lk_dealer_may_have_acted(const lk_dealer *dealer)
+{
+    return dealer->sent;
+}
+
+static void add_encoded(lk_buf *url, const char *text)
+{
+    for (; *text != '\0'; text++) {
+        const unsigned char byte = (unsigned char)*text;
+        lk_buf_printf(url, isalnum(byte) || strchr("-_.~", byte) != NULL ? "%c" : "%%%02X", byte);
+    }
+}
+
+static lk_status build_url(lk_buf *url, const char *base, const lk_request *request, lk_error *err)
+{
+    size_t length = strlen(base);
+    while (length > 0 && base[length - 1] == '/') {
+        length--;
+    }
+    lk_buf_add(url, base, length);
+    const char *rest = request->path;
+    for (size_t i = 0; i < LK_COUNT(request->ids) && strstr(rest, "{}") != NULL; i++) {
+        /* The server decodes before it routes, so these would lead to another route. */
+        if (request->ids[i][0] == '\0' || strchr(request->ids[i], '/') != NULL) {
+            return LK_FAIL(err, LK_E_USAGE, "'%s' is not an id or a name",
+                           lk_text_brief(request->ids[i]).text);
+        }
+        const char *gap = strstr(rest, "{}");
+        lk_buf_add(url, rest, (size_t)(gap - rest));
+        add_encoded(url, request->ids[i]);
+        rest = gap + 2;
+    }
+    lk_buf_add_text(url, rest);
+    char separator = '?';
+    for (size_t i = 0; i < LK_COUNT(request->query); i++) {
+        if (request->query[i].value != NULL) {
+            lk_buf_printf(url, "%c%s=", separator, request->query[i].name);
+            add_encoded(url, request->query[i].value);
+            separator = '&';
+        }
+    }
+    return lk_buf_check(url, err);
+}
+
+/* 429 comes before any work. 503 may come after it, so only a harmless repeat is made. */
+static lk_status send_patiently(lk_dealer *dealer, const lk_https_request *request,
+                                lk_https_answer *answer, lk_error *err)
+{
+    const bool repeatable = strcmp(request->method, "GET") == 0 || request->idempotency_key != NULL;
+    dealer->sent = false;
+    for (int tries = 1;; tries++) {
+        const lk_status status = lk_https_send(dealer->https, request, answer, err);
+        dealer->sent |= answer->sent;
+        if (status != LK_OK) {
+            lk_error_prefix(err, "%s", lk_text_brief(dealer->profile.url).text);
+            return status;
+        }
+        const bool busy = answer->status == 429 || (answer->status == 503 && repeatable);
+        if (!busy || tries == TRIES || answer->retry_after < 1 ||
+            answer->retry_after > LONGEST_WAIT) {
+            return LK_OK;
+        }
+        lk_buf_free(&answer->body);
+        sleep((unsigned)answer->retry_after);
+    }
+}
+
+static lk_status read_answer(const lk_https_answer *raw, json_t **answer, lk_error *err)
+{
+    const char *body = lk_buf_text(&raw->body);
+    const lk_status parsed =
+        raw->status == 204 ? LK_OK : lk_json_load(answer, body, raw->body.length, err);
+    const json_t *warnings = json_object_get(*answer, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        const char *warning = json_string_value(json_array_get(warnings, i));
+        lk_warn("%s", warning == NULL ? "" : warning);
+    }
+    if (raw->status < 200 || raw->status > 299) {
+        return lk_problem_read(body, raw->body.length, raw->status, err);
+    }
+    if (parsed == LK_E_INPUT) {
+        return LK_FAIL(err, LK_E_NETWORK, "the server's answer is not a dealer's: %s",
+                       err->message);
+    }
+    return parsed;
+}
+
+lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, json_t **answer,
+                         lk_error *err)
+{
+    *answer = NULL;
+    lk_buf url = {0};
+    lk_buf body = {0};
+    lk_https_answer raw = {0};
+    const char *implied = request->body != NULL ? "POST" : "GET";
+    lk_status status = build_url(&url, dealer->profile.url, request, err);
+    if (status == LK_OK && request->body != NULL) {
+        status = lk_json_dump(&body, request->body, JSON_COMPACT, err);
+    }
+    if (status == LK_OK) {
+        const lk_https_request exchange = {
+            .method = request->method != NULL ? request->method : implied,
+            .url = lk_buf_text(&url),
+            .token = dealer->profile.token,
+            .idempotency_key = request->idempotency_key,
+            .body = request->body != NULL ? &body : NULL,
+        };
+        status = send_patiently(dealer, &exchange, &raw, err);
+    }
+    if (status == LK_OK) {
+        status = read_answer(&raw, answer, err);
+    }
+    lk_buf_free(&url);
+    lk_buf_free(&body);
+    lk_buf_free(&raw.body);
+    return status;
+}
+
+lk_status lk_dealer_ask(const lk_args *args, const lk_request *request, json_t **answer,
+                        lk_error *err)
+{
+    *answer = NULL;
+    lk_dealer *dealer = NULL;
+    lk_status status = lk_dealer_open(&dealer, args, err);
+    if (status == LK_OK) {
+        status = lk_dealer_call(dealer, request, answer, err);
+    }
+    lk_dealer_close(dealer);
+    return status;
+}

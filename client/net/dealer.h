@@ -1,0 +1,61 @@
+/* Requests to a dealer: JSON over TLS 1.3, with no redirects. */
+#ifndef LK_NET_DEALER_H
+#define LK_NET_DEALER_H
+
+#include "client/cli/command.h"
+#include "proto/profile.h"
+
+/* --profile. */
+extern const lk_flag lk_profile_flags[];
+
+typedef struct lk_dealer lk_dealer;
+
+/*
+ * Uses the profile of --profile, else of $LATINKEY_PROFILE, else the one in the default state
+ * folder. Nothing is sent yet. On failure `*dealer` is NULL.
+ */
+LK_MUST lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_error *err);
+
+/*
+ * For a holder, who has no profile: trusts only the TLS key with this pin, "sha256//BASE64". With
+ * any other key no request is sent.
+ */
+LK_MUST lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin,
+                                        lk_error *err);
+
+/* Accepts NULL. */
+void lk_dealer_close(lk_dealer *dealer);
+
+/* Borrowed. A pinned dealer's has only the URL. */
+const lk_profile *lk_dealer_profile(const lk_dealer *dealer);
+
+/* `{.path = "/v1/deals/{}/hierarchy", .ids = {deal}, .query = {{"limit", text}}}`. */
+typedef struct {
+    const char *method; /* NULL for GET, or for POST if there is a body */
+    const char *path;
+    const char *ids[3]; /* percent-encoded, each in the place of a {} */
+    struct {
+        const char *name;
+        const char *value; /* percent-encoded; NULL leaves the pair out */
+    } query[10];
+    const json_t *body;          /* borrowed; may be secret */
+    const char *idempotency_key; /* or NULL */
+} lk_request;
+
+/*
+ * Sends a request, over the same connection as the last where it can. An error answer becomes its
+ * own status and message, and the "warnings" of any answer are shown. LK_E_NETWORK means that no
+ * answer came. A short Retry-After is waited out. `*answer` is the JSON that came, a problem
+ * document too, or NULL: release it with json_decref in every case.
+ */
+LK_MUST lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, json_t **answer,
+                                 lk_error *err);
+
+/* After LK_E_NETWORK: whether any of the request left, so that the dealer may have acted on it. */
+bool lk_dealer_may_have_acted(const lk_dealer *dealer);
+
+/* Opens the profile's dealer, calls it once and closes it. */
+LK_MUST lk_status lk_dealer_ask(const lk_args *args, const lk_request *request, json_t **answer,
+                                lk_error *err);
+
+#endif

@@ -1,0 +1,308 @@
+#include "proto/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sodium.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "proto/text.h"
+
+static lk_status set_path(lk_path *path, const char *text, lk_error *err)
+{
+    const size_t length = strlen(text);
+    if (length == 0) {
+        return LK_FAIL(err, LK_E_USAGE, "a file name is empty");
+    }
+    if (length >= sizeof path->text) {
+        errno = ENAMETOOLONG;
+        return lk_file_failure("use", text, err);
+    }
+    memcpy(path->text, text, length + 1);
+    return LK_OK;
+}
+
+lk_status lk_path_join(lk_path *path, const char *folder, const char *name, lk_error *err)
+{
+    const size_t length = strlen(folder);
+    const char *slash = length == 0 || folder[length - 1] == '/' ? "" : "/";
+    lk_path joined;
+    if ((size_t)snprintf(joined.text, sizeof joined.text, "%s%s%s", folder, slash, name) >=
+        sizeof joined.text) {
+        return LK_FAIL(err, LK_E_IO, "the path is too long: %s", lk_text_brief(folder).text);
+    }
+    return set_path(path, joined.text, err);
+}
+
+lk_path lk_path_folder(const char *path)
+{
+    lk_path folder = {"."};
+    const char *slash = strrchr(path, '/');
+    if (slash != NULL) {
+        snprintf(folder.text, sizeof folder.text, "%.*s", slash == path ? 1 : (int)(slash - path),
+                 path);
+    }
+    return folder;
+}
+
+bool lk_path_exists(const char *path)
+{
+    struct stat about;
+    return lstat(path, &about) == 0;
+}
+
+lk_status lk_file_failure(const char *verb, const char *name, lk_error *err)
+{
+    const int cause = errno;
+    if (cause == EEXIST) {
+        return LK_FAIL(err, LK_E_EXISTS,
+                       "%s already exists and will not be replaced. Move it away or choose another "
+                       "name.",
+                       lk_text_brief(name).text);
+    }
+    char words[128];
+    return LK_FAIL(err, LK_E_IO, "cannot %s %s: %s", verb, lk_text_brief(name).text,
+                   strerror_r(cause, words, sizeof words));
+}
+
+lk_status lk_fd_fill(int fd, const char *name, void *bytes, size_t size, size_t *got, lk_error *err)
+{
+    for (*got = 0; *got < size;) {
+        const ssize_t count = read(fd, (uint8_t *)bytes + *got, size - *got);
+        if (count == 0) {
+            break;
+        }
+        if (count < 0 && errno != EINTR) {
+            return lk_file_failure("read", name, err);
+        }
+        *got += count < 0 ? 0 : (size_t)count;
+    }
+    return LK_OK;
+}
+
+lk_status lk_fd_write(int fd, const char *name, const void *bytes, size_t length, lk_error *err)
+{
+    for (size_t done = 0; done < length;) {
+        const ssize_t count = write(fd, (const uint8_t *)bytes + done, length - done);
+        if (count < 0 && errno != EINTR) {
+            return lk_file_failure("write", name, err);
+        }
+        done += count < 0 ? 0 : (size_t)count;
+    }
+    return LK_OK;
+}
+
+lk_status lk_fd_read(lk_buf *out, int fd, const char *name, size_t limit, lk_error *err)
+{
+    const size_t start = out->length;
+    uint8_t block[16 * 1024];
+    size_t got = sizeof block;
+    lk_status status = LK_OK;
+    while (status == LK_OK && got == sizeof block) {
+        status = lk_fd_fill(fd, name, block, sizeof block, &got, err);
+        if (status == LK_OK && got > limit - (out->length - start)) {
+            status = LK_FAIL(err, LK_E_LIMIT, "%s is too large: the limit is %zu bytes",
+                             lk_text_brief(name).text, limit);
+        }
+        if (status == LK_OK) {
+            lk_buf_add(out, block, got);
+            status = lk_buf_check(out, err);
+        }
+        sodium_memzero(block, got);
+    }
+    if (status != LK_OK) {
+        lk_buf_truncate(out, start);
+    }
+    return status;
+}
+
+lk_status lk_file_read(lk_buf *out, const char *path, size_t limit, lk_error *err)
+{
+    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0) {
+        return lk_file_failure("read", path, err);
+    }
+    const lk_status status = lk_fd_read(out, fd, path, limit, err);
+    close(fd);
+    return status;
+}
+
+/* Makes a new name durable. Some file systems cannot, and a drop box cannot be opened. */
+static bool sync_folder_of(const char *path)
+{
+    const int fd = open(lk_path_folder(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd < 0) {
+        return errno == EACCES;
+    }
+    const bool synced = fsync(fd) == 0 || errno == EINVAL || errno == ENOTSUP;
+    const int cause = errno;
+    close(fd);
+    errno = cause;
+    return synced;
+}
+
+static lk_status start_draft(lk_draft *draft, const char *path, bool nameless, lk_error *err)
+{
+    draft->open = false;
+    draft->temporary.text[0] = '\0';
+    lk_status status = set_path(&draft->path, path, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    const lk_path folder = lk_path_folder(path);
+    /* Only /proc lets an unprivileged process give a nameless file a name. */
+    draft->fd = nameless && access("/proc/self/fd", X_OK) == 0
+                    ? open(folder.text, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600)
+                    : -1;
+    if (draft->fd < 0) {
+        status = lk_path_join(&draft->temporary, folder.text, ".latinkey-XXXXXX", err);
+        if (status != LK_OK) {
+            return status;
+        }
+        draft->fd = mkostemp(draft->temporary.text, O_CLOEXEC);
+    }
+    if (draft->fd < 0) {
+        return lk_file_failure("create", path, err);
+    }
+    /* The umask may have taken the owner's rights. FAT has no modes, and refuses. */
+    (void)fchmod(draft->fd, 0600);
+    draft->open = true;
+    return LK_OK;
+}
+
+lk_status lk_draft_open(lk_draft *draft, const char *path, lk_error *err)
+{
+    struct stat about;
+    draft->open = false;
+    if (lstat(path, &about) == 0) {
+        errno = EEXIST;
+    } else if (errno == ENOENT) {
+        return start_draft(draft, path, true, err);
+    }
+    return lk_file_failure("create", path, err);
+}
+
+static bool give_name(lk_draft *draft)
+{
+    const char *from = draft->temporary.text;
+    if (from[0] == '\0') {
+        char self[64];
+        snprintf(self, sizeof self, "/proc/self/fd/%d", draft->fd);
+        return linkat(AT_FDCWD, self, AT_FDCWD, draft->path.text, AT_SYMLINK_FOLLOW) == 0;
+    }
+    bool moved = renameat2(AT_FDCWD, from, AT_FDCWD, draft->path.text, RENAME_NOREPLACE) == 0;
+    if (!moved && errno != EEXIST) {
+        /* NFS has hard links but no such rename. Some FUSE drivers have neither. */
+        if (link(from, draft->path.text) == 0) {
+            return true;
+        }
+        moved = errno != EEXIST && !lk_path_exists(draft->path.text) &&
+                rename(from, draft->path.text) == 0;
+    }
+    if (moved) {
+        draft->temporary.text[0] = '\0';
+    }
+    return moved;
+}
+
+lk_status lk_draft_commit(lk_draft *draft, lk_error *err)
+{
+    lk_status status = LK_OK;
+    if (fsync(draft->fd) != 0 || !give_name(draft)) {
+        status = lk_file_failure("write", draft->path.text, err);
+    } else if (!sync_folder_of(draft->path.text)) {
+        status = lk_file_failure("write", draft->path.text, err);
+        unlink(draft->path.text);
+    }
+    lk_draft_discard(draft);
+    return status;
+}
+
+void lk_draft_discard(lk_draft *draft)
+{
+    if (!draft->open) {
+        return;
+    }
+    close(draft->fd);
+    if (draft->temporary.text[0] != '\0') {
+        unlink(draft->temporary.text);
+    }
+    draft->open = false;
+}
+
+lk_status lk_file_create(const char *path, const void *bytes, size_t length, lk_error *err)
+{
+    lk_draft draft;
+    lk_status status = lk_draft_open(&draft, path, err);
+    if (status == LK_OK) {
+        status = lk_fd_write(draft.fd, path, bytes, length, err);
+    }
+    if (status == LK_OK) {
+        status = lk_draft_commit(&draft, err);
+    }
+    lk_draft_discard(&draft);
+    return status;
+}
+
+lk_status lk_file_replace(const char *path, const void *bytes, size_t length, lk_error *err)
+{
+    lk_draft draft;
+    lk_status status = start_draft(&draft, path, false, err);
+    if (status == LK_OK) {
+        status = lk_fd_write(draft.fd, path, bytes, length, err);
+    }
+    if (status == LK_OK && (fsync(draft.fd) != 0 || rename(draft.temporary.text, path) != 0 ||
+                            !sync_folder_of(path))) {
+        status = lk_file_failure("write", path, err);
+    }
+    lk_draft_discard(&draft);
+    return status;
+}
+
+static lk_status create_one_folder(const char *path, lk_error *err)
+{
+    struct stat about;
+    if (mkdir(path, 0700) == 0) {
+        return sync_folder_of(path) ? LK_OK : lk_file_failure("create the folder", path, err);
+    }
+    const int cause = errno;
+    if (stat(path, &about) == 0 && S_ISDIR(about.st_mode)) {
+        return LK_OK;
+    }
+    errno = cause == EEXIST ? ENOTDIR : cause;
+    return lk_file_failure("create the folder", path, err);
+}
+
+lk_status lk_folder_create(const char *path, lk_error *err)
+{
+    lk_path part;
+    lk_status status = set_path(&part, path, err);
+    for (size_t end = 1; status == LK_OK && path[end - 1] != '\0'; end++) {
+        if (path[end] == '/' || path[end] == '\0') {
+            part.text[end] = '\0';
+            status = create_one_folder(part.text, err);
+            part.text[end] = path[end];
+        }
+    }
+    return status;
+}
+
+lk_status lk_default_state_folder(lk_path *path, lk_error *err)
+{
+    const char *own = getenv("LATINKEY_STATE");
+    const char *xdg = getenv("XDG_STATE_HOME");
+    const char *home = getenv("HOME");
+    if (own != NULL && own[0] != '\0') {
+        return set_path(path, own, err);
+    }
+    if (xdg != NULL && xdg[0] == '/') {
+        return lk_path_join(path, xdg, "latinkey", err);
+    }
+    if (home != NULL && home[0] != '\0') {
+        return lk_path_join(path, home, ".local/state/latinkey", err);
+    }
+    return LK_FAIL(err, LK_E_USAGE, "HOME is not set. Set it, or LATINKEY_STATE.");
+}

@@ -1,0 +1,98 @@
+#include "proto/profile.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "proto/fields.h"
+#include "proto/files.h"
+#include "proto/text.h"
+
+enum {
+    MAX_PROFILE = 1024 * 1024
+};
+
+/* Copy and paste leaves blanks around a value. Inside one they would break a request's header. */
+static lk_status trim(json_t *root, const char *key, const char **text, lk_error *err)
+{
+    static const char blanks[] = " \t\r\n";
+    const char *start = *text + strspn(*text, blanks);
+    size_t length = 0;
+    while ((uint8_t)start[length] > ' ' && (uint8_t)start[length] < 0x7F) {
+        length++;
+    }
+    if (length == 0 || start[length + strspn(start + length, blanks)] != '\0') {
+        return LK_FAIL(err, LK_E_INPUT, "\"%s\" must be one word of plain ASCII; copy it again",
+                       key);
+    }
+    json_t *value = json_stringn(start, length);
+    if (json_object_set_new(root, key, value) != 0) {
+        return LK_NO_MEMORY(err);
+    }
+    *text = json_string_value(value);
+    return LK_OK;
+}
+
+static lk_status read_fields(lk_profile *profile, lk_error *err)
+{
+    const lk_field fields[] = {
+        {"url", .text = &profile->url, .min = 1, .max = 2048},
+        {"ca", .text = &profile->ca, .optional = true},
+        {"token", .text = &profile->token, .min = 1, .max = 1024},
+    };
+    lk_status status =
+        lk_fields_read(profile->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+    if (status == LK_OK) {
+        status = trim(profile->json, "url", &profile->url, err);
+    }
+    if (status == LK_OK) {
+        status = trim(profile->json, "token", &profile->token, err);
+    }
+    if (status == LK_OK && strncasecmp(profile->url, "https://", strlen("https://")) != 0) {
+        status = LK_FAIL(err, LK_E_INPUT, "\"url\" must start with https://");
+    }
+    if (status == LK_OK && profile->ca != NULL &&
+        strstr(profile->ca, "-----BEGIN CERTIFICATE-----") == NULL) {
+        status = LK_FAIL(err, LK_E_INPUT,
+                         "\"ca\" must be the text of a PEM certificate, not a file name. Leave it "
+                         "out to trust the system's authorities.");
+    }
+    return status;
+}
+
+lk_status lk_profile_read(lk_profile *profile, const char *path, lk_error *err)
+{
+    *profile = (lk_profile){0};
+    lk_buf bytes = {0};
+    lk_status status = lk_file_read(&bytes, path, MAX_PROFILE, err);
+    if (status == LK_OK) {
+        status = lk_json_load_saved(&profile->json, bytes.data, bytes.length, err);
+        if (status == LK_OK) {
+            status = read_fields(profile, err);
+        }
+        if (status != LK_OK) {
+            lk_error_prefix(err, "profile %s", lk_text_brief(path).text);
+        }
+    }
+    lk_buf_free(&bytes);
+    return status;
+}
+
+lk_status lk_profile_write(lk_buf *out, const lk_profile *profile, lk_error *err)
+{
+    json_t *json = json_object();
+    lk_json_set(&json, "url", json_string(profile->url));
+    if (profile->ca != NULL) {
+        lk_json_set(&json, "ca", json_string(profile->ca));
+    }
+    lk_json_set(&json, "token", json_string(profile->token));
+    const lk_status status = lk_json_dump(out, json, JSON_INDENT(2), err);
+    json_decref(json);
+    lk_buf_add_byte(out, '\n');
+    return status == LK_OK ? lk_buf_check(out, err) : status;
+}
+
+void lk_profile_free(lk_profile *profile)
+{
+    json_decref(profile->json);
+    *profile = (lk_profile){0};
+}
