@@ -8,10 +8,8 @@
 
 #include "core/base/memory.h"
 
-enum {
-    FIRST_TRY_STEPS = 1000 * 1000,
-    SECOND_TRY_STEPS = 3 * 1000 * 1000
-};
+static const lk_diagram_budget first_try = {.steps = 1000 * 1000, .nodes = 1 << 17};
+static const lk_diagram_budget last_try = {.steps = 3 * 1000 * 1000, .nodes = 1 << 18};
 
 void lk_model_init(lk_model *model, const lk_access *access, lk_standing *holders)
 {
@@ -127,7 +125,7 @@ lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_k
             drawing->holder_of[order.variable_of[holder]] = (uint16_t)holder;
         }
         lk_diagram_free(&drawing->diagram);
-        lk_diagram_init(&drawing->diagram, attempt == 0 ? FIRST_TRY_STEPS : SECOND_TRY_STEPS);
+        lk_diagram_init(&drawing->diagram, attempt == 0 ? first_try : last_try);
         drawing->root = draw_access(&drawing->diagram, access, &order, kind, nodes);
         status = lk_diagram_finish(&drawing->diagram, &drawing->root, err);
     }
@@ -138,7 +136,7 @@ lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_k
 lk_status lk_rule_coalitions(lk_drawing *coalitions, const lk_drawing *rule, lk_error *err)
 {
     memcpy(coalitions->holder_of, rule->holder_of, sizeof rule->holder_of);
-    lk_diagram_init(&coalitions->diagram, SECOND_TRY_STEPS);
+    lk_diagram_init(&coalitions->diagram, last_try);
     coalitions->root = lk_diagram_minimal(&coalitions->diagram, &rule->diagram, rule->root);
     return lk_diagram_finish(&coalitions->diagram, &coalitions->root, err);
 }

@@ -5,10 +5,6 @@
 #include "core/hierarchy/model.h"
 #include "core/hierarchy/wide.h"
 
-enum {
-    MAX_TABLE_LIMBS = 2 * 1024 * 1024
-};
-
 /* Sampling cannot tell apart powers that are closer than this ratio. */
 static const double sampling_resolution = 0.9;
 
@@ -32,9 +28,6 @@ static lk_status count_swings(score *scores, const lk_drawing *rule, size_t hold
 {
     const size_t limbs = holders / 32 + 1;
     const size_t size = rule->diagram.count * limbs;
-    if (size > MAX_TABLE_LIMBS) {
-        return LK_E_UNDECIDED;
-    }
     uint32_t *wins = lk_alloc(2 * size, sizeof *wins);
     if (wins == NULL) {
         return LK_NO_MEMORY(err);

@@ -8,9 +8,7 @@
 #include "core/policy/diagram.h"
 #include "core/policy/formula.h"
 
-enum {
-    STEP_BUDGET = 8 * 1000 * 1000
-};
+static const lk_diagram_budget budget = {.steps = 6 * 1000 * 1000, .nodes = 1 << 18};
 
 /* `at_least[k]` becomes the clauses of "k of the members from i on", for each i from the last. */
 static lk_node_id threshold_of(lk_diagram *diagram, const lk_node_id *members, size_t count,
@@ -95,7 +93,7 @@ static lk_status list_clauses(lk_family *clauses, const lk_formula *formula, lk_
         return LK_NO_MEMORY(err);
     }
     lk_diagram diagram;
-    lk_diagram_init(&diagram, STEP_BUDGET);
+    lk_diagram_init(&diagram, budget);
     lk_node_id root = clauses_of(&diagram, formula, &formula->terms[formula->root], stack);
     lk_status status = lk_diagram_finish(&diagram, &root, err);
     if (status == LK_OK) {

@@ -6,8 +6,7 @@
 
 enum {
     FIRST_CAPACITY = 128,
-    MAX_NODES = 1 << 19, /* 36 bytes each, with the two tables */
-    NO_ANSWER = MAX_NODES
+    NO_ANSWER = INT32_MAX
 };
 
 /* A cache: a newer result takes the place of an older one. */
@@ -49,10 +48,11 @@ static void drop_tables(lk_diagram *diagram)
 
 static void grow(lk_diagram *diagram, size_t capacity)
 {
-    if (capacity > MAX_NODES) {
+    if (diagram->capacity == diagram->max_nodes) {
         diagram->status = LK_E_UNDECIDED;
         return;
     }
+    capacity = capacity < diagram->max_nodes ? capacity : diagram->max_nodes;
     drop_tables(diagram);
     lk_node *nodes = lk_grow(diagram->nodes, capacity, sizeof *nodes);
     diagram->nodes = nodes != NULL ? nodes : diagram->nodes;
@@ -69,9 +69,10 @@ static void grow(lk_diagram *diagram, size_t capacity)
     }
 }
 
-void lk_diagram_init(lk_diagram *diagram, size_t steps)
+void lk_diagram_init(lk_diagram *diagram, lk_diagram_budget budget)
 {
-    *diagram = (lk_diagram){.steps_left = steps, .count = LK_NODE_FIRST};
+    *diagram =
+        (lk_diagram){.steps_left = budget.steps, .max_nodes = budget.nodes, .count = LK_NODE_FIRST};
     grow(diagram, FIRST_CAPACITY);
 }
 

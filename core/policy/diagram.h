@@ -38,6 +38,7 @@ typedef enum {
 typedef struct {
     lk_status status;
     size_t steps_left;
+    size_t max_nodes;
     size_t count;
     lk_node *nodes;
     size_t capacity;
@@ -45,7 +46,12 @@ typedef struct {
     struct lk_memo *memos;
 } lk_diagram;
 
-void lk_diagram_init(lk_diagram *diagram, size_t steps);
+typedef struct {
+    size_t steps;
+    size_t nodes; /* a power of two; each takes 36 bytes */
+} lk_diagram_budget;
+
+void lk_diagram_init(lk_diagram *diagram, lk_diagram_budget budget);
 void lk_diagram_free(lk_diagram *diagram);
 
 /* The rule "any of these variables", which is also the family of them one by one. */
