@@ -1,6 +1,7 @@
 /*
- * A diagram is small when holders who belong together are asked about together. Interchangeable
- * holders then count as a class: the diagram remembers how many came, and not which.
+ * Holders with the same parts are drawn as one class, which is widened at the end. The members of a
+ * threshold need no such step: the diagram remembers how many came, and not which. It stays small
+ * if holders who belong together are asked about together, so two orders are tried.
  */
 #include "core/hierarchy/model.h"
 
@@ -33,6 +34,7 @@ typedef struct {
     size_t count;
     lk_holder_set placed;
     uint16_t variable_of[LK_MAX_ROSTER];
+    uint16_t widths[LK_MAX_ROSTER]; /* of each class, at its first variable */
     uint16_t touched[LK_MAX_PARTS]; /* when a holder of the part was last placed */
 } ordering;
 
@@ -46,6 +48,7 @@ static void place_classes(ordering *order, const lk_model *model, const lk_holde
             if (model->class_of[other] == model->class_of[holder]) {
                 lk_bits_add(order->placed.bits, other);
                 order->variable_of[other] = (uint16_t)order->count++;
+                order->widths[order->variable_of[holder]]++;
             }
         }
         LK_EACH (part, model->holders[holder].parts) {
@@ -88,7 +91,9 @@ static lk_node_id draw_access(lk_diagram *diagram, const lk_access *access, cons
     for (size_t part = 0; part < access->part_count; part++) {
         lk_holder_set variables = {0};
         LK_EACH (holder, access->parts[part]) {
-            lk_bits_add(variables.bits, order->variable_of[holder]);
+            if (order->widths[order->variable_of[holder]] > 0) {
+                lk_bits_add(variables.bits, order->variable_of[holder]);
+            }
         }
         nodes[part] = lk_diagram_any(diagram, &variables);
     }
@@ -102,6 +107,15 @@ static lk_node_id draw_access(lk_diagram *diagram, const lk_access *access, cons
     }
     return lk_diagram_fold(diagram, rule ? LK_RULE_EITHER : LK_FAMILY_UNION, slots,
                            access->slot_count);
+}
+
+static lk_status widen(lk_drawing *drawing, const ordering *order, lk_error *err)
+{
+    lk_diagram narrow = drawing->diagram;
+    lk_diagram_init(&drawing->diagram, last_try);
+    drawing->root = lk_diagram_widen(&drawing->diagram, &narrow, drawing->root, order->widths);
+    lk_diagram_free(&narrow);
+    return lk_diagram_finish(&drawing->diagram, &drawing->root, err);
 }
 
 lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_kind kind,
@@ -128,6 +142,9 @@ lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_k
         lk_diagram_init(&drawing->diagram, attempt == 0 ? first_try : last_try);
         drawing->root = draw_access(&drawing->diagram, access, &order, kind, nodes);
         status = lk_diagram_finish(&drawing->diagram, &drawing->root, err);
+        if (status == LK_OK) {
+            status = widen(drawing, &order, err);
+        }
     }
     lk_free(nodes);
     return status;

@@ -1,7 +1,5 @@
 #include "core/policy/diagram.h"
 
-#include <stdlib.h>
-
 #include "core/base/memory.h"
 
 enum {
@@ -83,7 +81,7 @@ void lk_diagram_free(lk_diagram *diagram)
     *diagram = (lk_diagram){0};
 }
 
-static lk_node_id intern(lk_diagram *diagram, lk_node node)
+lk_node_id lk_diagram_node(lk_diagram *diagram, lk_node node)
 {
     if (diagram->status == LK_OK && diagram->count == diagram->capacity) {
         grow(diagram, 4 * diagram->capacity);
@@ -106,15 +104,10 @@ lk_node_id lk_diagram_any(lk_diagram *diagram, const lk_holder_set *variables)
         for (uint64_t left = variables->bits[word]; left != 0;) {
             const uint32_t bit = 63 - (uint32_t)__builtin_clzll(left);
             left ^= UINT64_C(1) << bit;
-            rest = intern(diagram, (lk_node){64 * word + bit, rest, LK_NODE_ALWAYS});
+            rest = lk_diagram_node(diagram, (lk_node){64 * word + bit, rest, LK_NODE_ALWAYS});
         }
     }
     return rest;
-}
-
-static bool is_conjunction(lk_operation operation)
-{
-    return operation == LK_RULE_BOTH || operation == LK_FAMILY_PRODUCT;
 }
 
 /* The operands of a symmetric operation come in ascending order. */
@@ -126,7 +119,7 @@ static lk_node_id answer_at_once(lk_operation operation, lk_node_id a, lk_node_i
         }
         return a < LK_NODE_FIRST || b == LK_NODE_NEVER ? a : NO_ANSWER;
     }
-    if (a == b || a == (is_conjunction(operation) ? LK_NODE_ALWAYS : LK_NODE_NEVER)) {
+    if (a == b || a == lk_diagram_neutral(operation)) {
         return b;
     }
     return a < LK_NODE_FIRST ? a : NO_ANSWER;
@@ -169,7 +162,7 @@ static lk_node_id split(lk_diagram *diagram, lk_operation operation, lk_node_id 
     if (present == (rule ? absent : LK_NODE_NEVER)) {
         return absent;
     }
-    return intern(diagram, (lk_node){first.variable, absent, present});
+    return lk_diagram_node(diagram, (lk_node){first.variable, absent, present});
 }
 
 lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node_id a, lk_node_id b)
@@ -196,77 +189,6 @@ lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node
         diagram->memos[key & (diagram->capacity - 1)] = wanted;
     }
     return wanted.result;
-}
-
-static lk_node_id fold_halves(lk_diagram *diagram, lk_operation operation,
-                              const lk_node_id *operands, size_t count)
-{
-    if (count == 1) {
-        return operands[0];
-    }
-    const lk_node_id first = fold_halves(diagram, operation, operands, count / 2);
-    const lk_node_id second =
-        fold_halves(diagram, operation, operands + count / 2, count - count / 2);
-    return lk_diagram_apply(diagram, operation, first, second);
-}
-
-/* Orders nodes by what they say, later variables first, so that like operands meet early. */
-static int compare_nodes(const void *left, const void *right, void *context)
-{
-    const lk_node *nodes = context;
-    lk_node_id a = *(const lk_node_id *)left;
-    lk_node_id b = *(const lk_node_id *)right;
-    while (a != b && nodes[a].variable == nodes[b].variable && a >= LK_NODE_FIRST) {
-        const bool same_absent = nodes[a].absent == nodes[b].absent;
-        a = same_absent ? nodes[a].present : nodes[a].absent;
-        b = same_absent ? nodes[b].present : nodes[b].absent;
-    }
-    if (nodes[a].variable != nodes[b].variable) {
-        return nodes[a].variable > nodes[b].variable ? -1 : 1;
-    }
-    return (a > b) - (a < b);
-}
-
-/*
- * Takes the operands in groups with the same first variable, last variable first. What has been
- * gathered is then the answer for the later holders alone, which is rarely larger than the whole.
- */
-lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_id *operands,
-                           size_t count)
-{
-    if (diagram->status != LK_OK) {
-        return LK_NODE_NEVER;
-    }
-    qsort_r(operands, count, sizeof *operands, compare_nodes, diagram->nodes);
-    lk_node_id result = is_conjunction(operation) ? LK_NODE_ALWAYS : LK_NODE_NEVER;
-    for (size_t start = 0, end = 0; start < count; start = end) {
-        const uint32_t variable = diagram->nodes[operands[start]].variable;
-        while (end < count && diagram->nodes[operands[end]].variable == variable) {
-            end++;
-        }
-        const lk_node_id group = fold_halves(diagram, operation, operands + start, end - start);
-        result = lk_diagram_apply(diagram, operation, result, group);
-    }
-    return result;
-}
-
-lk_node_id lk_diagram_minimal(lk_diagram *diagram, const lk_diagram *rule, lk_node_id root)
-{
-    lk_node_id *sets = lk_alloc(rule->count, sizeof *sets);
-    if (sets == NULL) {
-        diagram->status = LK_E_MEMORY;
-        return LK_NODE_NEVER;
-    }
-    sets[LK_NODE_ALWAYS] = LK_NODE_ALWAYS;
-    for (lk_node_id id = LK_NODE_FIRST; id <= root && diagram->status == LK_OK; id++) {
-        const lk_node node = rule->nodes[id];
-        const lk_node_id needing =
-            lk_diagram_apply(diagram, LK_FAMILY_WITHOUT, sets[node.present], sets[node.absent]);
-        sets[id] = intern(diagram, (lk_node){node.variable, sets[node.absent], needing});
-    }
-    const lk_node_id result = sets[root];
-    lk_free(sets);
-    return result;
 }
 
 lk_status lk_diagram_finish(lk_diagram *diagram, lk_node_id *root, lk_error *err)

@@ -34,6 +34,13 @@ typedef enum {
     LK_FAMILY_WITHOUT  /* the sets of the first that contain no set of the second */
 } lk_operation;
 
+/* The operand that leaves the other as it is. */
+static inline lk_node_id lk_diagram_neutral(lk_operation operation)
+{
+    const bool conjunction = operation == LK_RULE_BOTH || operation == LK_FAMILY_PRODUCT;
+    return conjunction ? LK_NODE_ALWAYS : LK_NODE_NEVER;
+}
+
 /* Once `status` is LK_E_MEMORY or LK_E_UNDECIDED every result is void: check once, at the end. */
 typedef struct {
     lk_status status;
@@ -54,6 +61,9 @@ typedef struct {
 void lk_diagram_init(lk_diagram *diagram, lk_diagram_budget budget);
 void lk_diagram_free(lk_diagram *diagram);
 
+/* The one node with these members. The caller leaves out nodes that say nothing. */
+lk_node_id lk_diagram_node(lk_diagram *diagram, lk_node node);
+
 /* The rule "any of these variables", which is also the family of them one by one. */
 lk_node_id lk_diagram_any(lk_diagram *diagram, const lk_holder_set *variables);
 
@@ -63,6 +73,11 @@ lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node
 /* Applies any operation but LK_FAMILY_WITHOUT across `operands`, which it reorders. */
 lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_id *operands,
                            size_t count);
+
+/* Copies another, finished diagram, with any one of `widths[v]` variables from v on in place of v.
+ */
+lk_node_id lk_diagram_widen(lk_diagram *diagram, const lk_diagram *narrow, lk_node_id root,
+                            const uint16_t *widths);
 
 /* The family of the minimal sets that meet the rule of another, finished diagram. */
 lk_node_id lk_diagram_minimal(lk_diagram *diagram, const lk_diagram *rule, lk_node_id root);

@@ -210,6 +210,20 @@ static void large_policies_are_counted_exactly(void **state)
     assert_equals(&text, 33, 3 * 153 * 153);
 }
 
+static void a_large_class_costs_no_more_than_one_holder(void **state)
+{
+    (void)state;
+    lk_buf text = {0};
+    policy_text_threshold(&text, 1, 210, "a");
+    lk_buf_add_text(&text, " or ");
+    policy_text_threshold(&text, 3, 45, "b");
+    lk_hierarchy found = hierarchy_of(&text);
+    require(found.power_exact && found.coalition_total == 210 + 14190);
+    assert_int_equal(lk_bits_count(found.holders[0].substitutes.bits, LK_HOLDER_WORDS), 209);
+    assert_int_equal(lk_bits_count(found.holders[254].stand_ins.bits, LK_HOLDER_WORDS), 210);
+    lk_hierarchy_free(&found);
+}
+
 /* Each a has two swings more than each b, in 3^99: no double can tell. The order is bad too. */
 static void the_least_difference_in_power_makes_a_level(void **state)
 {
@@ -285,6 +299,7 @@ int main(void)
         cmocka_unit_test(random_policies_match_enumeration),
         cmocka_unit_test(random_layouts_match_enumeration),
         cmocka_unit_test(large_policies_are_counted_exactly),
+        cmocka_unit_test(a_large_class_costs_no_more_than_one_holder),
         cmocka_unit_test(the_least_difference_in_power_makes_a_level),
         cmocka_unit_test(past_the_budget_the_answer_says_so),
         cmocka_unit_test(estimates_come_near_the_exact_power),
