@@ -1,0 +1,53 @@
+#include <stdio.h>
+
+#include "client/hierarchy/view.h"
+#include "client/net/dealer.h"
+#include "proto/share/manifest.h"
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    size_t shown = LK_SHOWN_COALITIONS;
+    lk_deal_id deal;
+    lk_status status = lk_flag_number(args, "coalitions", 0, LK_MAX_COALITIONS, &shown, err);
+    if (status == LK_OK) {
+        status = lk_deal_id_parse(&deal, args->operands[0], err);
+    }
+    if (status != LK_OK) {
+        return status;
+    }
+    /* The dealer keeps its default answer ready, so ask for another only when told to. */
+    char limit[24];
+    snprintf(limit, sizeof limit, "%zu", shown);
+    const lk_request request = {
+        .path = "/v1/deals/{}/hierarchy",
+        .ids = {deal.text},
+        .query = {{"coalitions", lk_flag_given(args, "coalitions") ? limit : NULL}}};
+    json_t *hierarchy = NULL;
+    status = lk_dealer_ask(args, &request, &hierarchy, err);
+    if (status == LK_OK) {
+        status = lk_hierarchy_print(args, hierarchy, shown, err);
+    }
+    json_decref(hierarchy);
+    return status;
+}
+
+const lk_command lk_command_audit = {
+    .name = "audit",
+    .summary = "Show a deal's hierarchy: who is indispensable, and who can recover",
+    .description =
+        "Shows each holder's level, power and substitutes, the minimal coalitions, and how many "
+        "absences the deal always survives. It reveals no entry of any share, and an auditor's "
+        "profile is enough.\n"
+        "Power is the Banzhaf index: how often a holder decides whether a group can recover. "
+        "Orbits are shown as count×length, and cells are those that the orbits fix.",
+    .section = LK_SECTION_DEALER,
+    .operands = "DEAL",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {lk_profile_flags, lk_hierarchy_flags},
+    .examples = LK_EXAMPLES({"On the dealer's own machine", "latinkey audit DEAL"},
+                            {"List the indispensable holders",
+                             "latinkey audit --profile auditor.json --json DEAL | "
+                             "jq -r '.holders[] | select(.indispensable) | .name'"}),
+    .run = run,
+};

@@ -1,0 +1,152 @@
+#include "client/hierarchy/view.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "client/cli/output.h"
+#include "core/policy/policy.h"
+
+enum {
+    LONGEST_SHOWN = 400 /* bytes of a policy's words, or of Θ; --json has all */
+};
+
+const lk_flag lk_hierarchy_flags[] = {
+    {"coalitions", "N", .help = "List up to N minimal coalitions, smallest first"}, {0}};
+
+static bool is_false(const json_t *hierarchy, const char *key)
+{
+    return json_is_false(json_object_get(hierarchy, key));
+}
+
+static void add_words(lk_buf *out, const char *policy)
+{
+    lk_buf words = {0};
+    if (lk_policy_words(&words, policy, NULL) == LK_OK && words.length <= LONGEST_SHOWN) {
+        lk_add_field(out, "Needs", lk_buf_text(&words));
+    }
+    lk_buf_free(&words);
+}
+
+static void add_heading(lk_buf *out, const json_t *hierarchy)
+{
+    const char *policy = lk_member_text(hierarchy, "policy");
+    const char *theta = lk_member_text(hierarchy, "theta");
+    lk_add_field(out, "Deal", lk_member_text(hierarchy, "deal"));
+    lk_add_field(out, "Label", lk_member_text(hierarchy, "label"));
+    lk_add_field(out, "State", lk_member_text(hierarchy, "state"));
+    lk_add_field(out, "Policy", policy);
+    add_words(out, policy);
+    lk_buf text = {0};
+    if (policy[0] == '\0') {
+        const size_t slots = json_array_size(json_object_get(hierarchy, "slots"));
+        lk_buf_printf(&text, "the issued orbits hold %zu critical set%s", slots,
+                      slots == 1 ? "" : "s");
+        lk_add_field(out, "Layout", lk_buf_text(&text));
+        lk_buf_truncate(&text, 0);
+    }
+    lk_buf_printf(&text, "order %" JSON_INTEGER_FORMAT,
+                  json_integer_value(json_object_get(hierarchy, "order")));
+    if (json_is_true(json_object_get(hierarchy, "trial"))) {
+        lk_buf_add_text(&text, ", a trial: a real deal draws its own, with other cells and orbits");
+    } else if (strlen(theta) <= LONGEST_SHOWN) {
+        lk_buf_printf(&text, ", Θ = %s", theta);
+    }
+    lk_add_field(out, "Square", lk_buf_text(&text));
+    out->failed |= text.failed;
+    lk_buf_free(&text);
+}
+
+static void add_indispensable(lk_buf *out, const json_t *holders)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < json_array_size(holders); i++) {
+        const json_t *holder = json_array_get(holders, i);
+        if (json_is_true(json_object_get(holder, "indispensable"))) {
+            lk_json_append(&names, json_string(lk_member_text(holder, "name")));
+        }
+    }
+    out->failed |= names == NULL;
+    if (json_array_size(names) == json_array_size(holders)) {
+        lk_buf_add_text(out, "Every holder is indispensable");
+    } else {
+        lk_buf_add_text(out, "Indispensable: ");
+        lk_add_list(out, names);
+    }
+    lk_buf_add_text(out, ". One absence can block recovery.");
+    json_decref(names);
+}
+
+/* What an auditor wants to know first. */
+static void add_verdict(lk_buf *out, const json_t *hierarchy)
+{
+    const json_t *holders = json_object_get(hierarchy, "holders");
+    const json_int_t tolerates = json_integer_value(json_object_get(hierarchy, "tolerates"));
+    const bool coloured = lk_colour_allowed(STDOUT_FILENO);
+    lk_buf_add_text(out, !coloured ? "" : tolerates > 0 ? "\033[1;32m" : "\033[1;33m");
+    if (is_false(hierarchy, "recoverable")) {
+        lk_buf_add_text(out, "Nobody can recover: the shares still in force are not enough.");
+    } else if (tolerates == 0) {
+        add_indispensable(out, holders);
+    } else {
+        lk_buf_printf(out,
+                      "Nobody is indispensable. Recovery survives any %" JSON_INTEGER_FORMAT
+                      " absence%s%s.",
+                      tolerates, tolerates == 1 ? "" : "s",
+                      is_false(hierarchy, "tolerates_exact") ? ", and perhaps more" : "");
+    }
+    lk_buf_add_text(out, coloured ? "\033[0m\n" : "\n");
+}
+
+static void add_coalitions(lk_buf *out, const json_t *hierarchy, size_t shown)
+{
+    const json_t *list = json_object_get(hierarchy, "coalitions");
+    const json_t *counted = json_object_get(hierarchy, "coalitions_total");
+    const double total = json_number_value(counted);
+    shown = json_array_size(list) < shown ? json_array_size(list) : shown;
+    if (!json_is_number(counted)) {
+        lk_buf_add_text(out, "Minimal coalitions, too tangled to count:\n");
+    } else if (total == 1) {
+        lk_buf_add_text(out, "1 minimal coalition can recover:\n");
+    } else {
+        lk_buf_printf(out, "%s%.*g minimal coalitions can recover:\n", total < 1e15 ? "" : "About ",
+                      total < 1e15 ? 15 : 2, total);
+    }
+    for (size_t i = 0; i < shown; i++) {
+        lk_buf_add_text(out, "  ");
+        lk_add_list(out, json_array_get(list, i));
+        lk_buf_add_byte(out, '\n');
+    }
+    if (!json_is_number(counted)) {
+        lk_buf_printf(out, "The list is cut short: these %zu are a sample.\n", shown);
+    } else if ((double)shown < total) {
+        lk_buf_printf(out, "The list is cut short at %zu, smallest first.%s\n", shown,
+                      shown < LK_MAX_COALITIONS ? " --coalitions N shows more." : "");
+    }
+}
+
+lk_status lk_hierarchy_print(const lk_args *args, const json_t *hierarchy, size_t shown,
+                             lk_error *err)
+{
+    if (!json_is_array(json_object_get(hierarchy, "holders"))) {
+        return LK_FAIL(err, LK_E_INPUT, "the answer is not a hierarchy. Check the profile's URL");
+    }
+    if (args->json) {
+        return lk_print_json(hierarchy, err);
+    }
+    lk_buf out = {0};
+    add_heading(&out, hierarchy);
+    lk_buf_add_byte(&out, '\n');
+    add_verdict(&out, hierarchy);
+    lk_buf_add_byte(&out, '\n');
+    lk_hierarchy_add_holders(&out, hierarchy);
+    if (is_false(hierarchy, "power_exact")) {
+        lk_buf_add_text(&out, "~ Power and levels are estimates: this is too tangled to count.\n");
+    }
+    if (!is_false(hierarchy, "recoverable")) {
+        lk_buf_add_byte(&out, '\n');
+        add_coalitions(&out, hierarchy, shown);
+    }
+    const lk_status status = lk_print(&out, err);
+    lk_buf_free(&out);
+    return status;
+}
