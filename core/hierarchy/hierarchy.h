@@ -5,8 +5,8 @@
 #include "core/policy/access.h"
 
 typedef struct {
-    uint32_t level;     /* 1 for the most powerful; equal power shares a level */
     double power;       /* the Banzhaf index: all sum to 1, or are 0 if nobody can recover */
+    uint32_t level;     /* 1 for the most powerful; equal power shares a level */
     bool indispensable; /* all together can recover, and all the others cannot */
     lk_part_set parts;
     lk_holder_set substitutes; /* the others with the same parts */
