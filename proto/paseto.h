@@ -17,7 +17,7 @@ typedef struct {
 } lk_public_key;
 
 /* An Ed25519 key pair, for tokens only. Secret: keep it in lk_alloc_locked memory. */
-typedef struct {
+typedef struct lk_signer {
     uint8_t secret[64];
     lk_public_key public_key;
 } lk_signer;
@@ -47,6 +47,7 @@ typedef enum {
     LK_TOKEN_MANIFEST,   /* "latinkey manifest"; LK_E_SHARE */
     LK_TOKEN_INVITATION, /* "latinkey invitation"; LK_E_INVITATION */
     LK_TOKEN_PROOF,      /* "latinkey proof", signed with a possession key; LK_E_PROOF */
+    LK_TOKEN_TLS,        /* "latinkey tls"; LK_E_NETWORK */
     LK_TOKEN_LOG_HEAD    /* "latinkey log head"; LK_E_LOG_BROKEN */
 } lk_token_kind;
 

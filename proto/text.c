@@ -3,6 +3,9 @@
 #include <string.h>
 #include <utf8proc.h>
 
+#include "core/base/memory.h"
+#include "proto/encoding.h"
+
 enum {
     INVALID = -1,
     DROPPED = -2,
@@ -25,9 +28,8 @@ static const struct {
 } stand_ins[] = {
     {0x00A0, 0x00A0, LK_TEXT_SPACES, ' '},     {0x00AD, 0x00AD, LK_TEXT_SPACES, DROPPED},
     {0x2000, 0x200A, LK_TEXT_SPACES, ' '},     {0x200B, 0x200B, LK_TEXT_SPACES, DROPPED},
-    {0x200C, 0x200F, LK_TEXT_LOSSY, DROPPED},  {0x2010, 0x2015, LK_TEXT_DASHES, '-'},
-    {0x2018, 0x201B, LK_TEXT_QUOTES, '\''},    {0x201C, 0x201F, LK_TEXT_QUOTES, '"'},
-    {0x2028, 0x2029, LK_TEXT_SPACES, '\n'},    {0x202A, 0x202E, LK_TEXT_LOSSY, DROPPED},
+    {0x2010, 0x2015, LK_TEXT_DASHES, '-'},     {0x2018, 0x201B, LK_TEXT_QUOTES, '\''},
+    {0x201C, 0x201F, LK_TEXT_QUOTES, '"'},     {0x2028, 0x2029, LK_TEXT_SPACES, '\n'},
     {0x202F, 0x202F, LK_TEXT_SPACES, ' '},     {0x205F, 0x205F, LK_TEXT_SPACES, ' '},
     {0x2060, 0x2060, LK_TEXT_SPACES, DROPPED}, {0x2212, 0x2212, LK_TEXT_DASHES, '-'},
     {0x3000, 0x3000, LK_TEXT_SPACES, ' '},     {0xFEFF, 0xFEFF, LK_TEXT_SPACES, DROPPED},
@@ -164,7 +166,7 @@ lk_status lk_text_decode(lk_buf *out, const void *bytes, size_t length, unsigned
     const size_t start = out->length;
     reader text = open_text(length == 0 ? "" : bytes, length);
     bool after_return = false;
-    lk_buf_add(out, "", 0);
+    lk_buf_reserve(out, length / text.width);
     while (text.at < text.end) {
         if (!after_return && copy_ascii(out, &text)) {
             continue;
@@ -182,4 +184,10 @@ lk_status lk_text_decode(lk_buf *out, const void *bytes, size_t length, unsigned
         after_return = character == '\r';
     }
     return lk_buf_check(out, err);
+}
+
+bool lk_text_keep(char **copy, const char *text)
+{
+    *copy = text == NULL ? NULL : lk_strdup(text);
+    return text == NULL || *copy != NULL;
 }

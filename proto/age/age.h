@@ -4,8 +4,6 @@
 
 #include "proto/age/keys.h"
 
-#define LK_AGE_ARMOR_LABEL "AGE ENCRYPTED FILE"
-
 typedef enum {
     LK_AGE_BINARY,
     LK_AGE_ARMORED

@@ -4,6 +4,10 @@
 
 #include "core/base/buffer.h"
 
+enum {
+    LK_AGE_MAX_IDENTITIES = 1024
+};
+
 typedef struct {
     uint8_t key[32];
 } lk_age_recipient;

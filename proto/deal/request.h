@@ -39,6 +39,10 @@ typedef struct {
 LK_MUST lk_status lk_deal_request_add_recipient(lk_deal_request *request, const char *holder,
                                                 const char *recipient, lk_error *err);
 
+/* NULL if the holder has none. */
+const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
+                                                  const lk_name *holder);
+
 /* NULL when out of memory. */
 json_t *lk_deal_request_json(const lk_deal_request *request);
 

@@ -49,7 +49,7 @@ LK_MUST lk_status lk_manifest_read(lk_manifest *manifest, const char *token, siz
 /* Draws a nonce, and sets it, the dealer and the deal id. */
 void lk_manifest_start(lk_manifest *manifest, const lk_public_key *dealer);
 
-/* Sets the token, its digest and the time, from all other members. */
+/* Sets the token and its digest, from the other members. */
 LK_MUST lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_error *err);
 
 /* LK_E_INPUT unless a manifest can carry this label and file name. Either may be NULL. */

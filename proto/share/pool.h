@@ -29,12 +29,13 @@ typedef struct {
     const lk_access *roster; /* the manifest's holders and later substitutes, for advice only */
 } lk_pool_options;
 
+/* The gravest first. */
 typedef enum {
     LK_NOTE_DAMAGED,   /* set aside: altered, cut off, forged, or no share at all */
+    LK_NOTE_REVOKED,   /* set aside */
     LK_NOTE_ENCRYPTED, /* set aside: no identity opens it */
     LK_NOTE_VERSION,   /* set aside: written by a later release */
     LK_NOTE_FOREIGN,   /* set aside: of another deal than the wanted one */
-    LK_NOTE_REVOKED,   /* set aside */
     LK_NOTE_DUPLICATE, /* counted once */
     LK_NOTE_REPAIRED   /* counted, with another copy of its manifest or sealed secret */
 } lk_note_kind;

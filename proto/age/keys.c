@@ -1,0 +1,200 @@
+#include "proto/age/keys.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "proto/text.h"
+
+#define RECIPIENT_PREFIX "age"
+#define IDENTITY_PREFIX "age-secret-key-"
+#define BLANKS " \t\r\n"
+
+enum {
+    KEY_BYTES = 32,
+    KEY_DIGITS = 52,
+    DIGITS = KEY_DIGITS + 6, /* with the checksum */
+    LONGEST_TEXT = sizeof IDENTITY_PREFIX + DIGITS
+};
+
+static const char alphabet[] = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
+
+static uint32_t checksum_step(uint32_t sum, uint32_t digit)
+{
+    static const uint32_t generator[] = {0x3b6a57b2, 0x26508e6d, 0x1ea119fa, 0x3d4233dd,
+                                         0x2a1462b3};
+    uint32_t next = (sum & 0x1ffffffU) << 5 ^ digit;
+    for (size_t i = 0; i < LK_COUNT(generator); i++) {
+        next ^= generator[i] & (0U - (sum >> (25 + i) & 1U));
+    }
+    return next;
+}
+
+static char upper(char c)
+{
+    return (char)(c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c);
+}
+
+/* Writes the prefix, "1", the digits and a NUL. */
+static void bech32_encode(char *text, const char *prefix, const uint8_t *key, bool capitals)
+{
+    const size_t length = strlen(prefix);
+    uint32_t sum = 1;
+    for (size_t i = 0; i < length; i++) {
+        sum = checksum_step(sum, (uint32_t)prefix[i] >> 5);
+    }
+    sum = checksum_step(sum, 0);
+    for (size_t i = 0; i < length; i++) {
+        sum = checksum_step(sum, (uint32_t)prefix[i] & 31U);
+        text[i] = prefix[i];
+    }
+    text[length] = '1';
+    char *digits = text + length + 1;
+    for (size_t i = 0; i < DIGITS; i++) {
+        uint32_t digit = 0;
+        for (size_t bit = 5 * i; bit < 5 * i + 5; bit++) {
+            digit = digit << 1 |
+                    (bit / 8 < KEY_BYTES ? (uint32_t)key[bit / 8] >> (7 - bit % 8) & 1U : 0);
+        }
+        sum = checksum_step(sum, digit);
+        digits[i] = alphabet[digit];
+    }
+    for (size_t i = KEY_DIGITS; i < DIGITS; i++) {
+        digits[i] = alphabet[(sum ^ 1U) >> (5 * (DIGITS - 1 - i)) & 31U];
+    }
+    digits[DIGITS] = '\0';
+    for (char *c = text; capitals && *c != '\0'; c++) {
+        *c = upper(*c);
+    }
+}
+
+/* Reads the key's digits, then encodes again: that checks prefix, case, padding and checksum. */
+static bool bech32_decode(uint8_t *key, const char *prefix, const char *text, size_t length)
+{
+    const size_t start = strlen(prefix) + 1;
+    if (length != start + DIGITS) {
+        return false;
+    }
+    memset(key, 0, KEY_BYTES);
+    for (size_t bit = 0; bit / 8 < KEY_BYTES; bit++) {
+        uint32_t digit = 0;
+        for (uint32_t i = 0; i < 32; i++) {
+            digit |= upper(alphabet[i]) == upper(text[start + bit / 5]) ? i : 0;
+        }
+        key[bit / 8] |= (uint8_t)((digit >> (4 - bit % 5) & 1U) << (7 - bit % 8));
+    }
+    char again[LONGEST_TEXT + 1];
+    bech32_encode(again, prefix, key, text[0] == 'A');
+    const bool same = sodium_memcmp(again, text, length) == 0;
+    sodium_memzero(again, sizeof again);
+    return same;
+}
+
+/* Narrows the text to what lies between its blanks. */
+static const char *trim(const char *text, size_t *length)
+{
+    while (*length > 0 && strchr(BLANKS, text[*length - 1]) != NULL) {
+        (*length)--;
+    }
+    const size_t blanks = *length > 0 ? strspn(text, BLANKS) : 0;
+    *length -= blanks;
+    return text + blanks;
+}
+
+lk_age_address lk_age_recipient_text(const lk_age_recipient *recipient)
+{
+    lk_age_address address;
+    bech32_encode(address.text, RECIPIENT_PREFIX, recipient->key, false);
+    return address;
+}
+
+lk_status lk_age_recipient_parse(lk_age_recipient *recipient, const char *text, lk_error *err)
+{
+    size_t length = strlen(text);
+    text = trim(text, &length);
+    if (strncasecmp(text, IDENTITY_PREFIX, sizeof IDENTITY_PREFIX - 1) == 0) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "that is a private key, not a recipient; give the public key, age1..., "
+                       "which `age-keygen -y FILE` prints");
+    }
+    if (strncasecmp(text, "age1", 4) != 0 || length != sizeof(lk_age_address) - 1) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "a recipient is an age X25519 public key: 62 characters that start with "
+                       "age1. SSH, plugin and post-quantum keys are not supported");
+    }
+    if (!bech32_decode(recipient->key, RECIPIENT_PREFIX, text, length)) {
+        return LK_FAIL(err, LK_E_INPUT, "the recipient's checksum does not match; it was mistyped");
+    }
+    return LK_OK;
+}
+
+void lk_age_identity_generate(lk_age_identity *identity)
+{
+    crypto_box_keypair(identity->recipient.key, identity->secret);
+}
+
+void lk_age_identity_write(lk_buf *out, const lk_age_identity *identity)
+{
+    lk_buf_printf(out, "# public key: %s\n", lk_age_recipient_text(&identity->recipient).text);
+    uint8_t *room = lk_buf_extend(out, LONGEST_TEXT);
+    if (room != NULL) {
+        bech32_encode((char *)room, IDENTITY_PREFIX, identity->secret, true);
+    }
+    lk_buf_add_byte(out, '\n');
+}
+
+static lk_status add_identity(lk_age_identities *identities, const char *text, size_t length,
+                              size_t line, lk_error *err)
+{
+    if (identities->count == LK_AGE_MAX_IDENTITIES) {
+        return LK_FAIL(err, LK_E_LIMIT, "more than %d identities", LK_AGE_MAX_IDENTITIES);
+    }
+    lk_age_identity *items = identities->items == NULL
+                                 ? lk_alloc_locked(1, sizeof *items)
+                                 : lk_grow(identities->items, identities->count + 1, sizeof *items);
+    if (items == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    identities->items = items;
+    lk_age_identity *identity = &items[identities->count];
+    if (!bech32_decode(identity->secret, IDENTITY_PREFIX, text, length) ||
+        crypto_scalarmult_base(identity->recipient.key, identity->secret) != 0) {
+        const char *hint = strncmp(text, "age1", 4) == 0 ? "that is a public key"
+                           : strncmp(text, "AGE-SECRET-KEY-1", 16) == 0
+                               ? "it was mistyped or cut"
+                               : "decrypt a protected key file with `age -d` first";
+        return LK_FAIL(err, LK_E_INPUT,
+                       "line %zu is not an age X25519 identity (AGE-SECRET-KEY-1...); %s", line,
+                       hint);
+    }
+    identities->count++;
+    return LK_OK;
+}
+
+lk_status lk_age_identities_read(lk_age_identities *identities, const void *bytes, size_t length,
+                                 lk_error *err)
+{
+    const size_t before = identities->count;
+    lk_buf text = {0};
+    lk_status status = lk_text_decode(&text, bytes, length, LK_TEXT_TYPED | LK_TEXT_LOSSY, err);
+    for (size_t at = 0, line = 1; status == LK_OK && at < text.length; line++) {
+        const char *start = lk_buf_text(&text) + at;
+        size_t size = strcspn(start, "\n");
+        at += size + 1;
+        start = trim(start, &size);
+        if (size > 0 && start[0] != '#') {
+            status = add_identity(identities, start, size, line, err);
+        }
+    }
+    lk_buf_free(&text);
+    if (status == LK_OK && identities->count == before) {
+        return LK_FAIL(err, LK_E_INPUT, "found no age identity (AGE-SECRET-KEY-1...)");
+    }
+    return status;
+}
+
+void lk_age_identities_free(lk_age_identities *identities)
+{
+    lk_free(identities->items);
+    *identities = (lk_age_identities){0};
+}

@@ -1,0 +1,238 @@
+#include "proto/deal/request.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/policy/name.h"
+#include "core/policy/policy.h"
+#include "proto/deal/layout.h"
+#include "proto/fields.h"
+#include "proto/share/manifest.h"
+#include "proto/text.h"
+
+const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
+                                                  const lk_name *holder)
+{
+    for (size_t i = 0; i < request->recipient_count; i++) {
+        if (strcmp(request->recipients[i].holder.text, holder->text) == 0) {
+            return &request->recipients[i].recipient;
+        }
+    }
+    return NULL;
+}
+
+lk_status lk_deal_request_add_recipient(lk_deal_request *request, const char *holder,
+                                        const char *recipient, lk_error *err)
+{
+    if (request->recipient_count == LK_MAX_HOLDERS) {
+        return LK_FAIL(err, LK_E_LIMIT, "more than %d recipients", LK_MAX_HOLDERS);
+    }
+    lk_delivery delivery;
+    lk_status status = lk_name_parse(&delivery.holder, holder, strlen(holder), err);
+    if (status != LK_OK) {
+        return status;
+    }
+    status = lk_deal_request_recipient(request, &delivery.holder) != NULL
+                 ? LK_FAIL(err, LK_E_INPUT, "it is given twice")
+                 : lk_age_recipient_parse(&delivery.recipient, recipient, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the recipient of %s", delivery.holder.text);
+        return status;
+    }
+    lk_delivery *all = lk_grow(request->recipients, request->recipient_count + 1, sizeof *all);
+    if (all == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    request->recipients = all;
+    all[request->recipient_count++] = delivery;
+    return LK_OK;
+}
+
+static void set_option(json_t **object, const char *name, bool given, json_t *value)
+{
+    if (given) {
+        lk_json_set(object, name, value);
+    } else {
+        json_decref(value);
+    }
+}
+
+json_t *lk_deal_request_json(const lk_deal_request *request)
+{
+    const struct {
+        const char *name;
+        const char *text;
+    } texts[] = {
+        {"policy", request->policy},
+        {"kind", request->kind == LK_KIND_ANY ? NULL : lk_theta_kind_name(request->kind)},
+        {"theta", request->theta},
+        {"label", request->label},
+        {"file", request->file},
+    };
+    json_t *object = json_object();
+    for (size_t i = 0; i < LK_COUNT(texts); i++) {
+        if (texts[i].text != NULL) {
+            lk_json_set(&object, texts[i].name, lk_json_text(texts[i].text));
+        }
+    }
+    if (request->layout.holder_count > 0) {
+        lk_json_set(&object, "layout", lk_layout_json(&request->layout));
+    }
+    set_option(&object, "secret", request->secret.length > 0,
+               lk_json_base64(request->secret.data, request->secret.length));
+    set_option(&object, "generate", request->generate > 0,
+               json_integer((json_int_t)request->generate));
+    set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
+    set_option(&object, "single_entry", request->single_entry, json_true());
+    set_option(&object, "online_only", request->online_only, json_true());
+    json_t *recipients = json_object();
+    for (size_t i = 0; i < request->recipient_count; i++) {
+        const lk_delivery *delivery = &request->recipients[i];
+        lk_json_set(&recipients, delivery->holder.text,
+                    json_string(lk_age_recipient_text(&delivery->recipient).text));
+    }
+    set_option(&object, "recipients", request->recipient_count > 0, recipients);
+    return object;
+}
+
+static lk_status read_recipients(lk_deal_request *request, json_t *recipients, lk_error *err)
+{
+    /* An empty object must not turn sealed delivery into shares in the clear. */
+    lk_status status = json_object_size(recipients) == 0
+                           ? LK_FAIL(err, LK_E_INPUT,
+                                     "the field \"recipients\" is empty; name every holder in it, "
+                                     "or leave it out")
+                           : LK_OK;
+    for (void *at = json_object_iter(recipients); at != NULL && status == LK_OK;
+         at = json_object_iter_next(recipients, at)) {
+        const char *recipient = json_string_value(json_object_iter_value(at));
+        status = lk_deal_request_add_recipient(request, json_object_iter_key(at),
+                                               recipient != NULL ? recipient : "", err);
+    }
+    return status;
+}
+
+lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk_error *err)
+{
+    *request = (lk_deal_request){0};
+    const char *policy = NULL;
+    const char *kind = NULL;
+    const char *theta = NULL;
+    const char *label = NULL;
+    const char *file = NULL;
+    json_t *layout = NULL;
+    json_t *recipients = NULL;
+    const lk_field fields[] = {
+        {"policy", .text = &policy, .optional = true},
+        {"layout", .object = &layout, .optional = true},
+        {"secret", .base64 = &request->secret, .min = 1, .optional = true},
+        {"generate", .number = &request->generate, .min = LK_MIN_GENERATED, .max = LK_MAX_SECRET,
+         .optional = true},
+        {"order", .number = &request->order, .min = 1, .max = LK_MAX_ORDER, .optional = true},
+        {"kind", .text = &kind, .optional = true},
+        {"theta", .text = &theta, .optional = true},
+        {"single_entry", .flag = &request->single_entry, .optional = true},
+        {"online_only", .flag = &request->online_only, .optional = true},
+        {"label", .text = &label, .optional = true},
+        {"file", .text = &file, .optional = true},
+        {"recipients", .object = &recipients, .optional = true},
+    };
+    lk_status status = lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
+    if (status == LK_OK &&
+        !(lk_text_keep(&request->policy, policy) && lk_text_keep(&request->theta, theta) &&
+          lk_text_keep(&request->label, label) && lk_text_keep(&request->file, file))) {
+        status = LK_NO_MEMORY(err);
+    }
+    if (status == LK_OK && kind != NULL) {
+        status = lk_theta_kind_parse(&request->kind, kind, err);
+    }
+    if (status == LK_OK && layout != NULL) {
+        status = lk_layout_from_json(&request->layout, layout, err);
+    }
+    if (status == LK_OK && recipients != NULL) {
+        status = read_recipients(request, recipients, err);
+    }
+    if (status != LK_OK) {
+        lk_deal_request_free(request);
+    }
+    return status;
+}
+
+static lk_status check_recipients(const lk_deal_request *request, const lk_access *access,
+                                  lk_error *err)
+{
+    for (size_t i = 0; i < request->recipient_count; i++) {
+        const char *name = request->recipients[i].holder.text;
+        if (lk_access_find(access, name) == SIZE_MAX) {
+            return LK_FAIL(err, LK_E_INPUT, "%s has a recipient but is not a holder", name);
+        }
+    }
+    for (size_t i = 0; request->recipient_count > 0 && i < access->holder_count; i++) {
+        if (lk_deal_request_recipient(request, &access->holders[i]) == NULL) {
+            return LK_FAIL(err, LK_E_INPUT,
+                           "%s has no recipient; sealed delivery needs one for every holder",
+                           access->holders[i].text);
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status design_policy(lk_design *design, lk_policy *policy, const lk_deal_request *request,
+                               lk_error *err)
+{
+    lk_theta theta;
+    lk_wishes wishes = {request->order, request->kind, NULL, request->single_entry};
+    lk_status status = lk_policy_parse(policy, request->policy, strlen(request->policy), err);
+    if (status == LK_OK && request->theta != NULL) {
+        status = lk_theta_parse(&theta, request->theta, request->order, err);
+        wishes.theta = &theta;
+    }
+    if (status == LK_OK) {
+        lk_rng rng;
+        lk_rng_from_system(&rng);
+        status = lk_design_from_policy(design, &policy->access, &wishes, &rng, err);
+        lk_rng_wipe(&rng);
+    }
+    return status;
+}
+
+lk_status lk_deal_request_design(lk_design *design, char **policy, const lk_deal_request *request,
+                                 lk_error *err)
+{
+    *design = (lk_design){0};
+    const bool layout = request->layout.holder_count > 0;
+    lk_policy parsed = {0};
+    lk_status status = lk_manifest_check_texts(request->label, request->file, err);
+    if (layout == (request->policy != NULL)) {
+        status = LK_FAIL(err, LK_E_INPUT, "give either a policy or a layout");
+    } else if (layout && (request->order != 0 || request->kind != LK_KIND_ANY ||
+                          request->theta != NULL || request->single_entry)) {
+        status = LK_FAIL(err, LK_E_INPUT,
+                         "a layout has its own square, theta and entries; leave out the order, "
+                         "kind, theta and single-entry options");
+    } else if (status == LK_OK) {
+        status = layout ? lk_design_from_layout(design, &request->layout, err)
+                        : design_policy(design, &parsed, request, err);
+    }
+    status = status == LK_OK ? check_recipients(request, &design->description.access, err) : status;
+    if (policy != NULL && !lk_text_keep(policy, status == LK_OK ? parsed.text : NULL)) {
+        status = LK_NO_MEMORY(err);
+    }
+    lk_policy_free(&parsed);
+    if (status != LK_OK) {
+        lk_design_free(design);
+    }
+    return status;
+}
+
+void lk_deal_request_free(lk_deal_request *request)
+{
+    lk_free(request->policy);
+    lk_layout_free(&request->layout);
+    lk_buf_free(&request->secret);
+    lk_free(request->theta);
+    lk_free(request->label);
+    lk_free(request->file);
+    lk_free(request->recipients);
+    *request = (lk_deal_request){0};
+}

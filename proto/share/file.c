@@ -1,0 +1,137 @@
+#include "proto/share/file.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "core/policy/policy.h"
+#include "proto/age/age.h"
+#include "proto/armor.h"
+#include "proto/encoding.h"
+#include "proto/timestamp.h"
+
+enum {
+    LONGEST_WORDED_POLICY = 400 /* bytes; past that, saying it twice helps nobody */
+};
+
+static void add_fact(lk_buf *out, const char *name, const char *text)
+{
+    if (text != NULL && text[0] != '\0') {
+        lk_buf_printf(out, "%-10s", name);
+        lk_armor_write_prose(out, text);
+        lk_buf_add_byte(out, '\n');
+    }
+}
+
+static void add_policy_words(lk_buf *out, const char *policy)
+{
+    lk_buf words = {0};
+    const lk_status status = lk_policy_words(&words, policy, NULL);
+    if (status == LK_OK) {
+        lk_buf_add_text(out, "To recover the secret, you need ");
+        lk_armor_write_prose(out, lk_buf_text(&words));
+        lk_buf_add_text(out, ".\n");
+    }
+    out->failed = out->failed || status == LK_E_MEMORY;
+    lk_buf_free(&words);
+}
+
+static void add_about(lk_buf *out, const lk_manifest *manifest)
+{
+    add_fact(out, "Deal:", manifest->deal.text);
+    add_fact(out, "Label:", manifest->label);
+    lk_buf_printf(out, "Dealt:    %.10s\n", lk_time_text(manifest->issued).text);
+    add_fact(out, "Replaces:", manifest->replaces.text);
+    add_fact(out, "Policy:",
+             manifest->policy != NULL ? manifest->policy : "set by the dealer's own layout");
+    add_fact(out, "File:", manifest->file);
+    lk_buf_add_byte(out, '\n');
+    if (manifest->policy != NULL && strlen(manifest->policy) <= LONGEST_WORDED_POLICY) {
+        add_policy_words(out, manifest->policy);
+    }
+    lk_buf_add_text(out, manifest->online_only
+                             ? "This deal is online-only: it can be recovered only through its "
+                               "dealer.\nWhen you are invited, run: latinkey submit --invitation "
+                               "FILE SHARE\n"
+                             : "With enough share files, run: latinkey combine FILE...\n");
+    if (manifest->file != NULL) {
+        lk_buf_add_text(out,
+                        "The secret is the key to the file named above. Keep that file too.\n");
+    }
+    lk_buf_add_text(out, "To check this share, run: latinkey inspect FILE\n\n");
+}
+
+lk_status lk_share_form_init(lk_share_form *form, const lk_manifest *manifest, const lk_buf *sealed,
+                             lk_error *err)
+{
+    *form = (lk_share_form){.manifest = manifest};
+    add_about(&form->about, manifest);
+    lk_armor_write(&form->blocks, LK_BLOCK_MANIFEST, &manifest->token);
+    if (!manifest->online_only) {
+        lk_armor_write_bytes(&form->blocks, LK_BLOCK_SEALED, sealed);
+    }
+    if (form->about.failed || form->blocks.failed) {
+        lk_share_form_free(form);
+        return LK_NO_MEMORY(err);
+    }
+    return LK_OK;
+}
+
+void lk_share_form_free(lk_share_form *form)
+{
+    lk_buf_free(&form->about);
+    lk_buf_free(&form->blocks);
+}
+
+void lk_share_file_write(lk_buf *out, const lk_share_form *form, const lk_share *share)
+{
+    const size_t armored = share->token.length + share->token.length / LK_ARMOR_WIDTH;
+    lk_buf_reserve(out, form->about.length + armored + form->blocks.length + 512);
+    lk_buf_add_text(out, "This is a latinkey share. Keep it private, and keep all of it.\n\n");
+    add_fact(out, "Holder:", share->holder.text);
+    add_fact(out, "Acts for:", share->stands_for.text);
+    lk_buf_add(out, form->about.data, form->about.length);
+    lk_armor_write(out, LK_BLOCK_SHARE, &share->token);
+    lk_buf_add(out, form->blocks.data, form->blocks.length);
+}
+
+lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *form, const lk_name *holder,
+                         const lk_name *stands_for, const lk_holdings *holdings,
+                         const lk_signer *signer, lk_error *err)
+{
+    *issued = (lk_issued_share){.holder = *holder};
+    lk_share share = {.holder = *holder};
+    if (stands_for != NULL) {
+        share.stands_for = *stands_for;
+    }
+    lk_status status =
+        lk_share_sign(&share.token, form->manifest, holder, stands_for, holdings, signer, err);
+    if (status == LK_OK) {
+        lk_signer possession;
+        lk_share_possession_key(&possession, &share.token);
+        issued->possession = possession.public_key;
+        sodium_memzero(&possession, sizeof possession);
+        lk_share_file_write(&issued->text, form, &share);
+        status = lk_buf_check(&issued->text, err);
+    }
+    if (status != LK_OK) {
+        lk_buf_free(&issued->text);
+    }
+    lk_share_free(&share);
+    return status;
+}
+
+lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
+                           lk_error *err)
+{
+    lk_buf encrypted = {0};
+    const lk_status status = lk_age_encrypt(&encrypted, issued->text.data, issued->text.length,
+                                            recipient, LK_AGE_ARMORED, err);
+    if (status != LK_OK) {
+        lk_buf_free(&encrypted);
+        lk_error_prefix(err, "%s", issued->holder.text);
+        return status;
+    }
+    lk_buf_free(&issued->text);
+    issued->text = encrypted;
+    return LK_OK;
+}

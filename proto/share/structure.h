@@ -1,0 +1,19 @@
+/* The claims of a manifest that say who may recover: order, theta, holders, parts and slots. */
+#ifndef LK_PROTO_SHARE_STRUCTURE_H
+#define LK_PROTO_SHARE_STRUCTURE_H
+
+#include "proto/share/manifest.h"
+
+/* Adds them as lk_json_set does. */
+void lk_structure_write(json_t **claims, const lk_manifest *manifest);
+
+/* Fills the description and the wraps. On failure the caller frees the manifest. */
+LK_MUST lk_status lk_structure_read(lk_manifest *manifest, json_t *claims, lk_error *err);
+
+/* Reads a name from a signed token. */
+LK_MUST bool lk_claim_name(lk_name *name, const json_t *value);
+
+/* Whatever is wrong with a token's claims, but for a lack of memory, makes a share invalid. */
+LK_MUST lk_status lk_claims_status(lk_status status, lk_error *err);
+
+#endif
