@@ -130,7 +130,7 @@ lk_status lk_elements_if_listable(lk_elements *elements, const lk_square *square
 {
     *elements = (lk_elements){0};
     lk_group group;
-    lk_status status = lk_group_of(&group, square, err);
+    lk_status status = lk_apar_of(&group, square, err);
     if (status == LK_OK) {
         status = lk_elements_list(elements, &group, err);
     }

@@ -112,23 +112,6 @@ static void collect(int number, int *permutation, int vertices)
     theta_of_map(&generators[group->generator_count++], group->n, NULL, permutation);
 }
 
-/* How many permutations of the coordinates the group makes: the index of Atop(L). */
-static uint64_t coordinate_moves(const lk_group *group)
-{
-    unsigned axes = 0; /* the coordinates that some transposition leaves in place */
-    bool rotates = false;
-    for (size_t g = 0; g < group->generator_count; g++) {
-        const lk_theta *theta = &group->generators[g];
-        const lk_theta_kind kind = lk_theta_kind_of(theta);
-        rotates = rotates || kind == LK_KIND_TYPE_II;
-        for (unsigned i = 0; i < 3 && kind == LK_KIND_TYPE_I; i++) {
-            axes |= theta->pi[i] == i ? 1U << i : 0;
-        }
-    }
-    rotates = rotates || (axes & (axes - 1)) != 0;
-    return (uint64_t)(rotates ? 3 : 1) * (axes != 0 ? 2 : 1);
-}
-
 static void release_nauty(void)
 {
     traces_freedyn();
@@ -137,7 +120,8 @@ static void release_nauty(void)
     nautil_freedyn();
 }
 
-lk_status lk_group_of(lk_group *group, const lk_square *square, lk_error *err)
+static lk_status find_group(lk_group *group, const lk_square *square, bool isotopisms_only,
+                            lk_error *err)
 {
     *group = (lk_group){.n = square->order};
     square_graph g;
@@ -147,12 +131,14 @@ lk_status lk_group_of(lk_group *group, const lk_square *square, lk_error *err)
         TracesStats stats;
         options.defaultptn = FALSE;
         options.userautomproc = collect;
+        for (size_t i = 0; i < 3 && isotopisms_only; i++) {
+            g.partition[(size_t)3 * square->order + i] = 0;
+        }
         collecting.group = group;
         collecting.failed = false;
         Traces(&g.graph, g.labels, g.partition, g.orbits, &options, &stats, NULL);
         release_nauty();
         group->order = (uint64_t)llround(stats.grpsize1 * pow(10, stats.grpsize2));
-        group->isotopisms = group->order / coordinate_moves(group);
         status = collecting.failed ? LK_NO_MEMORY(err) : LK_OK;
     }
     free_graph(&g);
@@ -160,6 +146,16 @@ lk_status lk_group_of(lk_group *group, const lk_square *square, lk_error *err)
         lk_group_free(group);
     }
     return status;
+}
+
+lk_status lk_apar_of(lk_group *group, const lk_square *square, lk_error *err)
+{
+    return find_group(group, square, false, err);
+}
+
+lk_status lk_atop_of(lk_group *group, const lk_square *square, lk_error *err)
+{
+    return find_group(group, square, true, err);
 }
 
 void lk_group_free(lk_group *group)

@@ -1,4 +1,4 @@
-/* Apar(L) and main classes, from nauty's Traces. */
+/* Apar(L), Atop(L) and main classes, from nauty's Traces. */
 #ifndef LK_STUDY_GROUP_H
 #define LK_STUDY_GROUP_H
 
@@ -11,8 +11,7 @@ enum {
 
 typedef struct {
     uint16_t n;
-    uint64_t order;      /* of Apar(L) */
-    uint64_t isotopisms; /* the order of Atop(L) */
+    uint64_t order;
     size_t generator_count;
     lk_theta *generators;
 } lk_group;
@@ -21,7 +20,8 @@ typedef struct {
  * The square must be full, and of order at most LK_MAX_GROUP_SQUARE. nauty allocates for itself and
  * does not wipe, so never pass a dealt square.
  */
-LK_MUST lk_status lk_group_of(lk_group *group, const lk_square *square, lk_error *err);
+LK_MUST lk_status lk_apar_of(lk_group *group, const lk_square *square, lk_error *err);
+LK_MUST lk_status lk_atop_of(lk_group *group, const lk_square *square, lk_error *err);
 void lk_group_free(lk_group *group);
 
 /* If the squares share a main class, `*phi` maps `from` onto `to`. */

@@ -53,7 +53,7 @@ void census_race(race_result *sum, const char *square_name, bool trivial)
     const lk_census_options options = {.symmetries = &elements,
                                        .threads = (size_t)sysconf(_SC_NPROCESSORS_ONLN)};
     stamp(&sum->census, -1);
-    if (lk_group_of(&group, &square, NULL) != LK_OK ||
+    if (lk_apar_of(&group, &square, NULL) != LK_OK ||
         lk_elements_list(&elements, &group, NULL) != LK_OK ||
         lk_classes_of(&classes, &count, &group, &elements, NULL) != LK_OK) {
         abort();

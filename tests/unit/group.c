@@ -15,7 +15,7 @@ static size_t check_group(const lk_square *square, uint64_t *order)
     lk_elements elements;
     lk_class *classes = NULL;
     size_t count = 0;
-    require_ok(lk_group_of(&group, square, NULL));
+    require_ok(lk_apar_of(&group, square, NULL));
     require_ok(lk_elements_list(&elements, &group, NULL));
     require_ok(lk_classes_of(&classes, &count, &group, &elements, NULL));
     uint64_t members[LK_KIND_TYPE_II + 1] = {0};
@@ -27,8 +27,14 @@ static size_t check_group(const lk_square *square, uint64_t *order)
         members[LK_KIND_ANY] += classes[i].size;
     }
     assert_int_equal(members[LK_KIND_ANY], group.order);
-    assert_int_equal(members[LK_KIND_ISOTOPISM], group.isotopisms);
     *order = group.order;
+    lk_group_free(&group);
+    require_ok(lk_atop_of(&group, square, NULL));
+    assert_int_equal(members[LK_KIND_ISOTOPISM], group.order);
+    for (size_t i = 0; i < group.generator_count; i++) {
+        assert_int_equal(lk_theta_kind_of(&group.generators[i]), LK_KIND_ISOTOPISM);
+        assert_true(lk_theta_preserves(&group.generators[i], square));
+    }
     lk_free(classes);
     lk_elements_free(&elements);
     lk_group_free(&group);
@@ -70,9 +76,8 @@ static void group_tables_have_the_known_orders(void **state)
         for (size_t cell = 0; cell < n * n; cell++) {
             square.cells[cell] = (uint16_t)((cell / n) ^ (cell % n));
         }
-        require_ok(lk_group_of(&group, &square, NULL));
-        assert_int_equal(group.isotopisms, n * n * cases[i][1]);
-        assert_int_equal(group.order, 6 * group.isotopisms);
+        require_ok(lk_apar_of(&group, &square, NULL));
+        assert_int_equal(group.order, 6 * n * n * cases[i][1]);
         assert_int_equal(lk_elements_list(&elements, &group, NULL), n <= 8 ? LK_OK : LK_E_LIMIT);
         lk_elements_free(&elements);
         lk_group_free(&group);

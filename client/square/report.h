@@ -1,0 +1,34 @@
+/* The pieces of the `square` commands' reports. A report is built as JSON, and shown from that. */
+#ifndef LK_SQUARE_REPORT_H
+#define LK_SQUARE_REPORT_H
+
+#include "client/cli/command.h"
+#include "client/cli/output.h"
+#include "core/latin/theta.h"
+
+/* These make a new value, or NULL when out of memory. */
+json_t *lk_count_json(uint64_t count);
+json_t *lk_theta_json(const lk_theta *theta);
+json_t *lk_square_json(const lk_square *square);
+json_t *lk_entry_json(lk_entry entry);
+json_t *lk_entries_json(const lk_entry *entries, size_t count);
+
+/* An object with "theta", "kind", "order" (null past 2^63) and "cycle_structure". */
+json_t *lk_theta_facts_json(const lk_theta *theta);
+
+/* A whole-number member of a JSON object, or 0. */
+size_t lk_member_count(const json_t *object, const char *key);
+
+/* `123`, or past order 9 `(1,2,3)`. */
+void lk_add_entry(lk_buf *out, const json_t *entry, size_t order);
+
+/* With spaces between them; `{}` for none. */
+void lk_add_entries(lk_buf *out, const json_t *entries, size_t order);
+
+typedef void (*lk_report_view)(lk_buf *out, const json_t *report, const void *context);
+
+/* Prints the report as JSON or through `view`, and releases it. NULL gives LK_E_MEMORY. */
+LK_MUST lk_status lk_report_print(const lk_args *args, json_t *report, lk_report_view view,
+                                  const void *context, lk_error *err);
+
+#endif

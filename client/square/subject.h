@@ -1,0 +1,37 @@
+/* What a `square` command works on, from its files and flags. */
+#ifndef LK_SQUARE_SUBJECT_H
+#define LK_SQUARE_SUBJECT_H
+
+#include "client/cli/command.h"
+#include "core/latin/theta.h"
+
+extern const lk_flag lk_theta_flags[]; /* --theta */
+extern const lk_flag lk_steps_flags[]; /* --steps, for the completion engine */
+extern const lk_flag lk_seed_flags[];  /* --seed */
+
+typedef struct {
+    lk_square square;
+    lk_theta theta; /* trivial without --theta */
+    uint64_t steps; /* 0 without --steps */
+} lk_subject;
+
+/* Reads the first operand, --theta and --steps. Free the square whatever the result. */
+LK_MUST lk_status lk_subject_read(lk_subject *subject, const lk_args *args, bool full,
+                                  lk_error *err);
+
+LK_MUST lk_status lk_square_file_read(lk_square *square, const char *path, bool full,
+                                      lk_error *err);
+LK_MUST lk_status lk_steps_read(uint64_t *steps, const lk_args *args, lk_error *err);
+
+/* From --seed, or else from the system. End with lk_rng_wipe. */
+LK_MUST lk_status lk_seed_read(lk_rng *rng, const lk_args *args, lk_error *err);
+
+/*
+ * Entries of the full `square`, from a list such as "111 123" or "(1,1,1) (1,2,3)", or from the
+ * file of that name: a partial square, such a list, or what `critical --json` writes. Free with
+ * lk_free.
+ */
+LK_MUST lk_status lk_set_read(lk_entry **entries, size_t *count, const char *list_or_path,
+                              const lk_square *square, lk_error *err);
+
+#endif
