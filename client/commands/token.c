@@ -1,0 +1,183 @@
+#include <string.h>
+
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+#include "client/net/dealer.h"
+#include "proto/files.h"
+
+/* The file is opened before the token is made, and gets it before anything is printed. */
+static lk_status save_profile(lk_draft *draft, const lk_dealer *dealer, const json_t *answer,
+                              lk_error *err)
+{
+    lk_profile profile = *lk_dealer_profile(dealer);
+    profile.token = lk_member_text(answer, "token");
+    lk_buf text = {0};
+    lk_status status = lk_profile_write(&text, &profile, err);
+    if (status == LK_OK) {
+        status = lk_fd_write(draft->fd, draft->path.text, text.data, text.length, err);
+    }
+    if (status == LK_OK) {
+        status = lk_draft_commit(draft, err);
+    }
+    lk_buf_free(&text);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the token was made but not saved, so revoke it and try again");
+    }
+    return status;
+}
+
+static lk_status report_created(const lk_args *args, json_t *answer, lk_error *err)
+{
+    const char *out = lk_flag_text(args, "out");
+    if (!args->json) {
+        return lk_print_line(err, "Wrote %s, an %s profile for %s. Hand it over privately.", out,
+                             lk_member_text(answer, "role"), lk_member_text(answer, "name"));
+    }
+    json_t *document = json_object();
+    lk_json_set(&document, "name", json_string(lk_member_text(answer, "name")));
+    lk_json_set(&document, "role", json_string(lk_member_text(answer, "role")));
+    lk_json_set(&document, "profile", lk_json_text(out));
+    const lk_status status = lk_print_json(document, err);
+    json_decref(document);
+    return status;
+}
+
+static lk_status create(const lk_args *args, lk_error *err)
+{
+    const char *role = lk_flag_text(args, "role");
+    if (strcmp(role, "admin") != 0 && strcmp(role, "auditor") != 0) {
+        return LK_FAIL(err, LK_E_USAGE, "--role must be admin or auditor");
+    }
+    lk_dealer *dealer = NULL;
+    lk_draft draft = {0};
+    json_t *answer = NULL;
+    json_t *body = json_object();
+    lk_json_set(&body, "name", lk_json_text(args->operands[0]));
+    lk_json_set(&body, "role", json_string(role));
+    lk_status status = body == NULL ? LK_NO_MEMORY(err) : lk_dealer_open(&dealer, args, err);
+    if (status == LK_OK) {
+        status = lk_draft_open(&draft, lk_flag_text(args, "out"), err);
+    }
+    if (status == LK_OK) {
+        status =
+            lk_dealer_call(dealer, &(lk_request){.path = "/v1/tokens", .body = body}, &answer, err);
+    }
+    if (status == LK_OK) {
+        status = save_profile(&draft, dealer, answer, err);
+    }
+    if (status == LK_OK) {
+        status = report_created(args, answer, err);
+    }
+    lk_draft_discard(&draft);
+    json_decref(answer);
+    json_decref(body);
+    lk_dealer_close(dealer);
+    return status;
+}
+
+static lk_status print_tokens(const json_t *tokens, lk_error *err)
+{
+    static const char *const columns[][2] = {{"NAME", "name"},
+                                             {"ROLE", "role"},
+                                             {"CREATED", "created"},
+                                             {"BY", "creator"},
+                                             {"REVOKED", "revoked"}};
+    lk_table table = {.columns = LK_COUNT(columns)};
+    for (size_t column = 0; column < LK_COUNT(columns); column++) {
+        lk_table_cell(&table, "%s", columns[column][0]);
+    }
+    for (size_t i = 0; i < json_array_size(tokens); i++) {
+        for (size_t column = 0; column < LK_COUNT(columns); column++) {
+            const char *text = lk_member_text(json_array_get(tokens, i), columns[column][1]);
+            lk_table_cell(&table, "%s", *text == '\0' ? "-" : text);
+        }
+    }
+    lk_buf out = {0};
+    lk_table_finish(&table, &out);
+    const lk_status status = lk_print(&out, err);
+    lk_buf_free(&out);
+    return status;
+}
+
+static lk_status list(const lk_args *args, lk_error *err)
+{
+    json_t *answer = NULL;
+    lk_status status = lk_dealer_ask(args, &(lk_request){.path = "/v1/tokens"}, &answer, err);
+    if (status == LK_OK) {
+        status = args->json ? lk_print_json(answer, err)
+                            : print_tokens(json_object_get(answer, "tokens"), err);
+    }
+    json_decref(answer);
+    return status;
+}
+
+static lk_status revoke_token(const lk_args *args, lk_error *err)
+{
+    const lk_request request = {.method = "DELETE",
+                                .path = "/v1/tokens/{}",
+                                .ids = {args->operands[0]},
+                                .query = {{"force", lk_flag_given(args, "force") ? "true" : NULL}}};
+    json_t *answer = NULL;
+    lk_status status = lk_dealer_ask(args, &request, &answer, err);
+    if (status == LK_OK) {
+        status = args->json ? lk_print_json(answer, err)
+                            : lk_print_line(err, "Revoked the token of %s.",
+                                            lk_member_text(answer, "revoked"));
+    }
+    json_decref(answer);
+    return status;
+}
+
+static const lk_flag create_flags[] = {
+    {"role", "ROLE", .help = "admin, who may do everything, or auditor, who may only read",
+     .choices = "admin auditor", .required = true},
+    {"out", "FILE", .help = "Write the new profile to FILE", .letter = 'o', .required = true},
+    {0},
+};
+
+static const lk_command create_command = {
+    .name = "create",
+    .summary = "Make a token for a person, and write their profile",
+    .description = "The dealer keeps only a hash of the token, so the profile is its one copy.",
+    .operands = "NAME",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {create_flags, lk_profile_flags},
+    .examples = LK_EXAMPLES({"Let Ann read deals and the log",
+                             "latinkey token create ann --role auditor --out ann.json"}),
+    .run = create,
+};
+
+static const lk_command list_command = {
+    .name = "list",
+    .summary = "Show who has or had a token",
+    .flags = {lk_profile_flags},
+    .examples = LK_EXAMPLES({"Show every token's name and role", "latinkey token list"}),
+    .run = list,
+};
+
+static const lk_flag revoke_flags[] = {
+    {"force", .help = "Revoke even the last admin token"},
+    {0},
+};
+
+static const lk_command revoke_command = {
+    .name = "revoke",
+    .summary = "Refuse a token from now on, on every replica",
+    .operands = "NAME",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {revoke_flags, lk_profile_flags},
+    .examples = LK_EXAMPLES({"Ann has left", "latinkey token revoke ann"}),
+    .run = revoke_token,
+};
+
+const lk_command lk_command_token = {
+    .name = "token",
+    .summary = "Create, list and revoke API tokens",
+    .description = "The audit log names the token behind each act, so give each person their own.",
+    .section = LK_SECTION_DEALER,
+    .examples =
+        LK_EXAMPLES({"Make Bob an admin", "latinkey token create bob --role admin --out bob.json"}),
+    .subcommands = LK_SUBCOMMANDS(&create_command, &list_command, &revoke_command),
+};

@@ -1,0 +1,208 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+#include "client/log/commands.h"
+#include "client/net/dealer.h"
+#include "proto/fields.h"
+#include "proto/log.h"
+#include "proto/timestamp.h"
+
+enum {
+    DEFAULT_LIMIT = 50,
+    NUMBER_TEXT = 24
+};
+
+typedef struct {
+    bool oldest_first;
+    size_t left; /* records still wanted */
+    size_t after;
+    size_t before;
+    lk_timestamp since;
+    lk_timestamp until;
+
+    size_t count;
+    size_t next; /* 0 when no record follows */
+    lk_table table;
+    lk_buf out;
+} listing;
+
+static lk_status read_time(const lk_args *args, const char *name, lk_timestamp *time, lk_error *err)
+{
+    const char *text = lk_flag_text(args, name);
+    if (text == NULL) {
+        return LK_OK;
+    }
+    lk_timestamp midnight = {""};
+    if (strlen(text) == strlen("2030-01-31")) {
+        snprintf(midnight.text, sizeof midnight.text, "%.10sT00:00:00Z", text);
+    }
+    int64_t seconds = 0;
+    if (!lk_time_parse(&seconds, text) && !lk_time_parse(&seconds, midnight.text)) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "--%s takes a day in UTC such as 2030-01-31, or a time such as "
+                       "2030-01-31T12:00:00Z",
+                       name);
+    }
+    *time = lk_time_text(seconds);
+    return LK_OK;
+}
+
+static lk_status read_flags(listing *list, const lk_args *args, lk_error *err)
+{
+    list->oldest_first = lk_flag_given(args, "oldest-first");
+    list->left = lk_flag_given(args, "all") ? SIZE_MAX : DEFAULT_LIMIT;
+    lk_status status = lk_flags_exclude(args, "all", "limit", err);
+    if (status == LK_OK) {
+        status = lk_flag_number(args, "limit", 1, INT32_MAX, &list->left, err);
+    }
+    if (status == LK_OK) {
+        status = lk_flag_number(args, "after", 0, PTRDIFF_MAX, &list->after, err);
+    }
+    if (status == LK_OK) {
+        status = lk_flag_number(args, "before", 1, PTRDIFF_MAX, &list->before, err);
+    }
+    if (status == LK_OK) {
+        status = read_time(args, "since", &list->since, err);
+    }
+    return status == LK_OK ? read_time(args, "until", &list->until, err) : status;
+}
+
+/* Values stay JSON, so that text in one cannot pass for another detail. */
+static void add_details(lk_table *table, json_t *details)
+{
+    lk_buf text = {0};
+    for (void *at = json_object_iter(details); at != NULL;
+         at = json_object_iter_next(details, at)) {
+        lk_buf_printf(&text, "%s%s=", text.length == 0 ? "" : " ", json_object_iter_key(at));
+        if (lk_json_dump(&text, json_object_iter_value(at), JSON_COMPACT | JSON_ENCODE_ANY, NULL) !=
+            LK_OK) {
+            text.failed = true;
+        }
+    }
+    lk_table_cell(table, "%s", lk_buf_text(&text));
+    table->cells.failed |= text.failed;
+    lk_buf_free(&text);
+}
+
+static lk_status add_record(listing *list, json_t *record, bool json, lk_error *err)
+{
+    list->left -= list->left > 0 ? 1 : 0;
+    if (json) {
+        lk_buf_add_text(&list->out, list->count++ == 0 ? "\n  " : ",\n  ");
+        return lk_json_dump(&list->out, record, JSON_ENSURE_ASCII, err);
+    }
+    static const char *const titles[] = {"RECORD", "TIME", "ACTOR", "ACTION", "DEAL", "DETAILS"};
+    for (size_t i = 0; i < LK_COUNT(titles) && list->count == 0; i++) {
+        list->table.columns = LK_COUNT(titles);
+        lk_table_cell(&list->table, "%s", titles[i]);
+    }
+    list->count++;
+    const char *deal = lk_member_text(record, "deal");
+    lk_table_cell(&list->table, "%" JSON_INTEGER_FORMAT,
+                  json_integer_value(json_object_get(record, "sequence")));
+    lk_table_cell(&list->table, "%s", lk_member_text(record, "time"));
+    lk_table_cell(&list->table, "%s", lk_member_text(record, "actor"));
+    lk_table_cell(&list->table, "%s", lk_member_text(record, "action"));
+    lk_table_cell(&list->table, "%s", *deal == '\0' ? "-" : deal);
+    add_details(&list->table, json_object_get(record, "details"));
+    return LK_OK;
+}
+
+static const char *number_or_null(char text[NUMBER_TEXT], size_t number)
+{
+    snprintf(text, NUMBER_TEXT, "%zu", number);
+    return number == 0 ? NULL : text;
+}
+
+static lk_status add_page(listing *list, lk_dealer *dealer, const lk_args *args, lk_error *err)
+{
+    char numbers[3][NUMBER_TEXT];
+    const size_t limit = list->left < LK_MAX_LOG_PAGE ? list->left : LK_MAX_LOG_PAGE;
+    const lk_request request = {
+        .path = "/v1/log",
+        .query = {{"order", list->oldest_first ? "oldest" : "newest"},
+                  {"limit", number_or_null(numbers[0], limit)},
+                  {"after", number_or_null(numbers[1], list->after)},
+                  {"before", number_or_null(numbers[2], list->before)},
+                  {"since", list->since.text[0] == '\0' ? NULL : list->since.text},
+                  {"until", list->until.text[0] == '\0' ? NULL : list->until.text},
+                  {"actor", lk_flag_text(args, "actor")},
+                  {"action", lk_flag_text(args, "action")},
+                  {"deal", lk_flag_text(args, "deal")}}};
+    json_t *answer = NULL;
+    json_t *records = NULL;
+    list->next = 0;
+    const lk_field fields[] = {{"records", .array = &records},
+                               {"next", .number = &list->next, .optional = true}};
+    lk_status status = lk_dealer_call(dealer, &request, &answer, err);
+    if (status == LK_OK) {
+        status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+    }
+    for (size_t i = 0; i < json_array_size(records) && status == LK_OK; i++) {
+        status = add_record(list, json_array_get(records, i), args->json, err);
+    }
+    *(list->oldest_first ? &list->after : &list->before) = list->next;
+    json_decref(answer);
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    listing list = {0};
+    lk_dealer *dealer = NULL;
+    lk_status status = read_flags(&list, args, err);
+    if (status == LK_OK) {
+        status = lk_dealer_open(&dealer, args, err);
+    }
+    lk_buf_add_text(&list.out, args->json ? "{\"records\": [" : "");
+    for (bool more = true; more && status == LK_OK; more = list.next != 0 && list.left > 0) {
+        status = add_page(&list, dealer, args, err);
+    }
+    if (args->json) {
+        char number[NUMBER_TEXT];
+        const char *next = number_or_null(number, list.next);
+        lk_buf_printf(&list.out, "\n], \"next\": %s}\n", next == NULL ? "null" : next);
+    } else if (list.count > 0) {
+        lk_table_finish(&list.table, &list.out);
+    }
+    if (status == LK_OK) {
+        status = lk_print(&list.out, err);
+    }
+    if (status == LK_OK && !args->json && list.count == 0) {
+        lk_note("No record matches.");
+    } else if (status == LK_OK && !args->json && list.next != 0) {
+        lk_note("There are more: add --%s %zu for the next page, or --all.",
+                list.oldest_first ? "after" : "before", list.next);
+    }
+    lk_buf_free(&list.out);
+    lk_dealer_close(dealer);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"deal", "ID", .help = "Only records about this deal"},
+    {"actor", "NAME", .help = "Only what this token did, or holder:NAME"},
+    {"action", "ACTION", .help = "Only this action, such as deal.recovered"},
+    {"since", "TIME", .help = "From this day (UTC) or RFC 3339 time on"},
+    {"until", "TIME", .help = "Before this day (UTC) or RFC 3339 time"},
+    {"after", "N", .help = "Only records after number N"},
+    {"before", "N", .help = "Only records before number N"},
+    {"limit", "N", .help = "Show at most N records; the default is 50"},
+    {"all", .help = "Show every record that matches"},
+    {"oldest-first", .help = "Start from the oldest record"},
+    {0},
+};
+
+const lk_command lk_log_list_command = {
+    .name = "list",
+    .summary = "Show records, newest first",
+    .description = "Listing does not check the records; 'latinkey log verify' does.",
+    .flags = {flags, lk_profile_flags},
+    .examples = LK_EXAMPLES(
+        {"Every recovery since New Year",
+         "latinkey log list --action deal.recovered --since 2030-01-01"},
+        {"Export the whole log", "latinkey log list --all --oldest-first --json >log.json"}),
+    .run = run,
+};

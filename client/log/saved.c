@@ -1,0 +1,88 @@
+#include "client/log/saved.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "client/cli/input.h"
+#include "core/base/memory.h"
+#include "proto/text.h"
+#include "proto/timestamp.h"
+
+#define TOKEN_DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+
+enum {
+    MAX_FILE = 16 * 1024 * 1024,
+    MAX_TOKEN = 1024
+};
+
+void lk_saved_head_write(lk_buf *out, const lk_log_head *head, const char *token)
+{
+    lk_buf_printf(out, "latinkey log head: record %" PRId64 ", signed %s by %s\n%s\n",
+                  head->sequence, lk_time_text(head->signed_at).text,
+                  lk_paserk_of(&head->dealer).text, token);
+}
+
+/* A wrapped token has no mark at its end, so pieces are joined until the signature fits. */
+static lk_status open_pieces(lk_log_head *head, const char *text, lk_error *err)
+{
+    char token[MAX_TOKEN] = LK_TOKEN_HEADER;
+    size_t length = strlen(LK_TOKEN_HEADER);
+    text += length;
+    lk_status status = LK_E_LOG_BROKEN;
+    while (status == LK_E_LOG_BROKEN) {
+        text += strspn(text, " \t\n>");
+        const size_t piece = strspn(text, TOKEN_DIGITS);
+        if (piece == 0 || piece > sizeof token - length) {
+            return LK_FAIL(err, LK_E_INPUT, "it is cut off or altered; use another copy");
+        }
+        memcpy(token + length, text, piece);
+        length += piece;
+        text += piece;
+        status = lk_log_head_open(head, token, length, err);
+    }
+    return status;
+}
+
+static lk_status add_head(lk_saved_heads *heads, const char *text, lk_error *err)
+{
+    lk_log_head *items = lk_grow(heads->items, heads->count + 1, sizeof *items);
+    if (items == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    heads->items = items;
+    const lk_status status = open_pieces(&items[heads->count], text, err);
+    heads->count += status == LK_OK ? 1 : 0;
+    return status;
+}
+
+static int by_sequence(const void *a, const void *b)
+{
+    const int64_t left = ((const lk_log_head *)a)->sequence;
+    const int64_t right = ((const lk_log_head *)b)->sequence;
+    return (left > right) - (left < right);
+}
+
+lk_status lk_saved_heads_read(lk_saved_heads *heads, const char *path, lk_error *err)
+{
+    lk_buf text = {0};
+    size_t found = 0;
+    lk_status status = lk_input_text(&text, path, MAX_FILE, LK_TEXT_TYPED | LK_TEXT_LOSSY, err);
+    for (const char *at = strstr(lk_buf_text(&text), LK_TOKEN_HEADER);
+         at != NULL && status == LK_OK; at = strstr(at + 1, LK_TOKEN_HEADER)) {
+        found++;
+        status = add_head(heads, at, err);
+        if (status != LK_OK) {
+            lk_error_prefix(err, "%s: head %zu", lk_input_name(path), found);
+        }
+    }
+    lk_buf_free(&text);
+    if (status == LK_OK && found == 0) {
+        return LK_FAIL(err, LK_E_INPUT, "%s holds no head of a log; `latinkey log head` prints one",
+                       lk_input_name(path));
+    }
+    if (status == LK_OK) {
+        qsort(heads->items, heads->count, sizeof *heads->items, by_sequence);
+    }
+    return status;
+}
