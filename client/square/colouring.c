@@ -124,17 +124,33 @@ static void add_key(lk_buf *out, const lk_colouring *colouring, size_t y)
     }
 }
 
+/* Writes Θ from `y` down, breaking lines between numbers, and returns where the next line goes. */
+static size_t add_caption(lk_buf *out, const lk_theta *theta, size_t y, size_t columns)
+{
+    lk_buf text = {0};
+    lk_buf_add_text(&text, "Θ = ");
+    lk_theta_print(&text, theta);
+    out->failed |= text.failed;
+    for (const char *rest = lk_buf_text(&text); *rest != '\0'; y += LINE) {
+        size_t length = strnlen(rest, columns);
+        while (rest[length] != '\0' && rest[length] != '(' && rest[length] != ' ') {
+            length--;
+        }
+        lk_buf_printf(out, "<text x=\"%d\" y=\"%zu\">%.*s</text>\n", MARGIN, y, (int)length, rest);
+        rest += length;
+    }
+    lk_buf_free(&text);
+    return y;
+}
+
 void lk_colouring_add_svg(lk_buf *out, const lk_colouring *colouring)
 {
     const size_t n = colouring->square->order;
-    lk_buf caption = {0};
-    lk_theta_print(&caption, colouring->theta);
-    out->failed |= caption.failed;
     const size_t side = n * CELL + 2 * MARGIN;
     const size_t width = side > LEAST_WIDTH ? side : LEAST_WIDTH;
-    const size_t columns = (width - 2 * MARGIN) / CHARACTER;
-    const size_t lines = (caption.length + columns - 1) / columns;
-    const size_t height = side + (lines + 3) * LINE;
+    lk_buf caption = {0};
+    const size_t key = add_caption(&caption, colouring->theta, side, (width - MARGIN) / CHARACTER);
+    const size_t height = key + 3 * LINE;
     lk_buf_printf(out,
                   "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%zu\" height=\"%zu\" "
                   "viewBox=\"0 0 %zu %zu\" font-family=\"sans-serif\" font-size=\"13\">\n"
@@ -145,12 +161,9 @@ void lk_colouring_add_svg(lk_buf *out, const lk_colouring *colouring)
     for (size_t cell = 0; cell < n * n; cell++) {
         add_cell(out, colouring, cell);
     }
-    for (size_t line = 0; line < lines; line++) {
-        lk_buf_printf(out, "<text x=\"%d\" y=\"%zu\">%s%.*s</text>\n", MARGIN, side + line * LINE,
-                      line == 0 ? "Θ = " : "", (int)columns,
-                      lk_buf_text(&caption) + line * columns);
-    }
-    add_key(out, colouring, side + lines * LINE);
+    lk_buf_add_text(out, lk_buf_text(&caption));
+    out->failed |= caption.failed;
+    add_key(out, colouring, key);
     lk_buf_add_text(out, "</svg>\n");
     lk_buf_free(&caption);
 }

@@ -7,45 +7,18 @@ json_t *lk_count_json(uint64_t count)
     return json_integer((json_int_t)count);
 }
 
-static json_t *printed_json(void (*print)(lk_buf *, const lk_theta *), const lk_theta *theta)
+static json_t *cycle_structure_json(const lk_theta *theta)
 {
     lk_buf text = {0};
-    print(&text, theta);
+    lk_cycle_structure_print(&text, theta);
     json_t *value = text.failed ? NULL : json_string(lk_buf_text(&text));
     lk_buf_free(&text);
     return value;
 }
 
-json_t *lk_theta_json(const lk_theta *theta)
-{
-    return printed_json(lk_theta_print, theta);
-}
-
-json_t *lk_square_json(const lk_square *square)
-{
-    json_t *rows = json_array();
-    for (size_t row = 0; row < square->order; row++) {
-        json_t *symbols = json_array();
-        for (size_t column = 0; column < square->order; column++) {
-            lk_json_append(&symbols, json_integer(square->cells[row * square->order + column] + 1));
-        }
-        lk_json_append(&rows, symbols);
-    }
-    return rows;
-}
-
 json_t *lk_entry_json(lk_entry entry)
 {
     return json_pack("[iii]", entry.at[0] + 1, entry.at[1] + 1, entry.at[2] + 1);
-}
-
-json_t *lk_entries_json(const lk_entry *entries, size_t count)
-{
-    json_t *list = json_array();
-    for (size_t i = 0; i < count; i++) {
-        lk_json_append(&list, lk_entry_json(entries[i]));
-    }
-    return list;
 }
 
 json_t *lk_theta_facts_json(const lk_theta *theta)
@@ -56,7 +29,7 @@ json_t *lk_theta_facts_json(const lk_theta *theta)
     lk_json_set(&facts, "kind", json_string(lk_theta_kind_name(lk_theta_kind_of(theta))));
     lk_json_set(&facts, "order",
                 order == 0 || order > INT64_MAX ? json_null() : lk_count_json(order));
-    lk_json_set(&facts, "cycle_structure", printed_json(lk_cycle_structure_print, theta));
+    lk_json_set(&facts, "cycle_structure", cycle_structure_json(theta));
     return facts;
 }
 

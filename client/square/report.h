@@ -4,14 +4,11 @@
 
 #include "client/cli/command.h"
 #include "client/cli/output.h"
-#include "core/latin/theta.h"
+#include "proto/square_json.h"
 
 /* These make a new value, or NULL when out of memory. */
 json_t *lk_count_json(uint64_t count);
-json_t *lk_theta_json(const lk_theta *theta);
-json_t *lk_square_json(const lk_square *square);
 json_t *lk_entry_json(lk_entry entry);
-json_t *lk_entries_json(const lk_entry *entries, size_t count);
 
 /* An object with "theta", "kind", "order" (null past 2^63) and "cycle_structure". */
 json_t *lk_theta_facts_json(const lk_theta *theta);

@@ -1,0 +1,5 @@
+# `make census` computes the tables of docs/census.md; SQUARES="3 6.10" picks some.
+.PHONY: census
+
+census: $(BUILD)/latinkey
+	@$(PYTHON) -B config/census-tables.py $(BUILD)/latinkey $(SQUARES)
