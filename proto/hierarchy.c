@@ -4,7 +4,7 @@
 
 #include "core/base/memory.h"
 #include "core/hierarchy/hierarchy.h"
-#include "proto/json.h"
+#include "proto/square_json.h"
 
 enum {
     /* Very large coalitions are cut sooner, so that a client can always load the default answer. */
@@ -129,15 +129,6 @@ static void add_coalitions(json_t **json, const report *r, size_t limit)
                 json_boolean(hierarchy->cut_short || listed < hierarchy->coalition_count));
 }
 
-static json_t *theta_json(const lk_theta *theta)
-{
-    lk_buf text = {0};
-    lk_theta_print(&text, theta);
-    json_t *json = text.failed ? NULL : json_string(lk_buf_text(&text));
-    lk_buf_free(&text);
-    return json;
-}
-
 static json_t *report_json(const report *r, size_t coalition_limit)
 {
     json_t *holders = json_array();
@@ -156,7 +147,7 @@ static json_t *report_json(const report *r, size_t coalition_limit)
     lk_json_set(&json, "tolerates_exact", json_boolean(r->hierarchy.tolerates_exact));
     add_coalitions(&json, r, coalition_limit);
     lk_json_set(&json, "order", json_integer(r->description->theta.n));
-    lk_json_set(&json, "theta", theta_json(&r->description->theta));
+    lk_json_set(&json, "theta", lk_theta_json(&r->description->theta));
     lk_json_set(&json, "slots", slots);
     return json;
 }
