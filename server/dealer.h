@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "core/base/status.h"
+#include "proto/paseto.h"
 
 enum {
     LK_SERVER_KEY_BYTES = 32,
@@ -14,7 +14,7 @@ enum {
 /* Fixed once the daemon serves, so any thread may read it. */
 typedef struct {
     struct lk_store *store;
-    const struct lk_signer *signer; /* secret; signs shares, manifests, invitations and the log */
+    const lk_signer *signer;   /* secret; signs shares, manifests, invitations and the log */
     const uint8_t *server_key; /* secret; the same on every replica; only derive keys from it */
     const char *url;           /* as clients reach the dealer, with no final slash */
 } lk_dealer;

@@ -105,7 +105,14 @@ const char *lk_request_header(const lk_request *request, const char *name);
 /* The body as a JSON object, which the request owns and wipes. An empty body is `{}`. */
 LK_MUST lk_status lk_request_json(lk_request *request, json_t **body, lk_error *err);
 
-/* Answers. Each gets Cache-Control: no-store, nosniff and a policy that lets a page load nothing. */
+/*
+ * For a handler that finds it has slow work to do. If this returns true the handler returns LK_OK
+ * with no answer, and is called again in `lane`, where it returns false.
+ */
+LK_MUST bool lk_request_move(lk_request *request, lk_lane lane);
+
+/* Answers. Each gets Cache-Control: no-store, nosniff and a policy that lets a page load nothing.
+ */
 
 /* Takes `document`, even on failure. NULL counts as a failed allocation. */
 LK_MUST lk_status lk_reply_json(lk_request *request, unsigned status, json_t *document,

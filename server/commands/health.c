@@ -1,0 +1,63 @@
+/* A health check for containers, whose image then needs no curl. */
+#include <openssl/ssl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "server/cli/command.h"
+
+enum {
+    READY_FLAG,
+    PATIENCE_SECONDS = 5
+};
+
+#define STATUS_LINE "HTTP/1.1 200"
+
+/* It sends nothing secret and asks only whether this machine's daemon answers: no chain check. */
+static bool ask(int socket_fd, const char *path, char *answer, size_t size)
+{
+    char request[128];
+    const int length =
+        snprintf(request, sizeof request,
+                 "GET %s HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n", path);
+    SSL_CTX *context = SSL_CTX_new(TLS_client_method());
+    SSL *session = context == NULL ? NULL : SSL_new(context);
+    const bool answered = session != NULL && SSL_set_fd(session, socket_fd) == 1 &&
+                          SSL_connect(session) == 1 &&
+                          SSL_write(session, request, length) == length &&
+                          SSL_read(session, answer, (int)size - 1) > 0;
+    SSL_free(session);
+    SSL_CTX_free(context);
+    return answered;
+}
+
+static lk_status check_health(lk_invocation *call, lk_error *err)
+{
+    const char *path = call->flags[READY_FLAG] != NULL ? "/readyz" : "/healthz";
+    char answer[1024] = "";
+    int socket_fd = -1;
+    if (call->config.listen.port == 0) {
+        return LK_FAIL(err, LK_E_USAGE, "give --listen with the port that the dealer took");
+    }
+    lk_status status = lk_endpoint_connect(&call->config.listen, PATIENCE_SECONDS, &socket_fd, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    if (!ask(socket_fd, path, answer, sizeof answer)) {
+        status = LK_FAIL(err, LK_E_NETWORK, "%s gave no answer over TLS within %d s", path,
+                         PATIENCE_SECONDS);
+    } else if (strncmp(answer, STATUS_LINE, strlen(STATUS_LINE)) != 0) {
+        status =
+            LK_FAIL(err, LK_E_UNAVAILABLE, "%s did not answer 200; see the dealer's log", path);
+    } else {
+        puts("ok");
+    }
+    close(socket_fd);
+    return status;
+}
+
+const lk_daemon_command lk_daemon_command_health = {
+    .name = "health",
+    .summary = "exit 0 if the dealer at --listen is serving",
+    .flags = {[READY_FLAG] = {"ready", NULL, "and its database answers too"}},
+    .run = check_health};

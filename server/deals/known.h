@@ -1,0 +1,36 @@
+/* A stored deal as routes work with it: its manifest read, and its holders as they are today. */
+#ifndef LK_SERVER_DEALS_KNOWN_H
+#define LK_SERVER_DEALS_KNOWN_H
+
+#include "proto/share/pool.h"
+#include "server/http/route.h"
+#include "server/storage/deals.h"
+
+/* Public. Start from {0}. Holder i of `stored` is holder i of `roster`. */
+typedef struct {
+    lk_stored_deal stored;
+    lk_manifest manifest;
+    lk_buf sealed; /* if loaded with LK_WITH_SEALED */
+    lk_access
+        roster; /* later substitutes follow the manifest's holders; the revoked hold no part */
+} lk_known_deal;
+
+/* The `{id}` of the path. LK_E_NOT_FOUND for text that is no deal's id. */
+LK_MUST lk_status lk_request_deal_id(const lk_request *request, lk_deal_id *id, lk_error *err);
+
+/* Always loads the manifest and the holders; `with` may add LK_WITH_SEALED. Free it in any case. */
+LK_MUST lk_status lk_known_deal_load(lk_known_deal *deal, const lk_dealer *dealer, const char *id,
+                                     unsigned with, lk_error *err);
+
+/* The second half of lk_known_deal_load, for a `stored` that the caller loaded in a transaction. */
+LK_MUST lk_status lk_known_deal_read(lk_known_deal *deal, const lk_dealer *dealer, lk_error *err);
+
+/* LK_E_DEAL_RETIRED, or LK_E_CONFLICT for a deal that is still pending. */
+LK_MUST lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err);
+
+/* A pool with the dealer's own copies, which sets revoked shares aside. It borrows `deal`. */
+LK_MUST lk_status lk_known_deal_pool(lk_pool **pool, const lk_known_deal *deal, lk_error *err);
+
+void lk_known_deal_free(lk_known_deal *deal);
+
+#endif

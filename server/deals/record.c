@@ -1,0 +1,116 @@
+#include "server/deals/record.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "proto/errors.h"
+#include "server/storage/log.h"
+
+enum {
+    FIRST_SERVER_ERROR = 500
+};
+
+static json_t *text_or_null(const char *text)
+{
+    return text == NULL || *text == '\0' ? json_null() : lk_json_text(text);
+}
+
+static json_t *time_or_null(int64_t seconds)
+{
+    return seconds == 0 ? json_null() : lk_json_time(seconds);
+}
+
+static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_manifest *manifest,
+                              lk_error *err)
+{
+    json_t *details = json_object();
+    lk_json_set(&details, "policy", text_or_null(deal->policy));
+    lk_json_set(&details, "label", text_or_null(deal->label));
+    lk_json_set(&details, "holder_count", json_integer((json_int_t)deal->holder_count));
+    lk_json_set(&details, "online_only", json_boolean(deal->online_only));
+    lk_json_set(&details, "replaces", text_or_null(deal->replaces));
+    lk_json_set(&details, "manifest", lk_json_packed(manifest->digest.bytes, LK_DIGEST_BYTES));
+    const lk_event event = {deal->creator, "deal.created", deal->id, details};
+    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
+    json_decref(details);
+    return status;
+}
+
+lk_status lk_deal_store(lk_tx *tx, const lk_deal *made, const lk_stored_deal *about, lk_error *err)
+{
+    lk_stored_holder *holders = lk_alloc(made->share_count, sizeof *holders);
+    if (holders == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    for (size_t i = 0; i < made->share_count; i++) {
+        holders[i].name = made->shares[i].holder.text;
+        memcpy(holders[i].possession_key, made->shares[i].possession.bytes,
+               LK_POSSESSION_KEY_BYTES);
+    }
+    const lk_manifest *manifest = &made->manifest;
+    lk_stored_deal deal = *about;
+    deal.id = manifest->deal.text;
+    deal.created = manifest->issued;
+    deal.label = manifest->label;
+    deal.policy = manifest->policy;
+    deal.online_only = manifest->online_only;
+    deal.manifest = lk_buf_text(&manifest->token);
+    deal.sealed = made->sealed.data;
+    deal.sealed_length = made->sealed.length;
+    deal.holder_count = made->share_count;
+    deal.holders = holders;
+    lk_status status = lk_deals_add(tx, &deal, err);
+    if (status == LK_OK) {
+        status = log_creation(tx, &deal, manifest, err);
+    }
+    lk_free(holders);
+    return status;
+}
+
+lk_status lk_record_refusal(const lk_dealer *dealer, const lk_request *request, const char *action,
+                            const char *deal, json_t *details, lk_status status, lk_error *err)
+{
+    const lk_error_info *info = lk_error_info_of(status);
+    lk_status logged = LK_OK;
+    if (info->http_status < FIRST_SERVER_ERROR) {
+        details = details != NULL ? details : json_object();
+        lk_json_set(&details, "code", json_string(info->code));
+        const lk_event event = {lk_request_actor(request), action, deal, details};
+        logged = details == NULL ? LK_NO_MEMORY(err) : lk_store_record(dealer->store, &event, err);
+    }
+    json_decref(details);
+    return logged == LK_OK ? status : logged;
+}
+
+json_t *lk_deal_shares_json(const lk_deal *made)
+{
+    json_t *shares = json_array();
+    for (size_t i = 0; i < made->share_count; i++) {
+        const lk_issued_share *share = &made->shares[i];
+        lk_json_append(&shares, json_pack("{s:s, s:s%}", "holder", share->holder.text, "share",
+                                          lk_buf_text(&share->text), share->text.length));
+    }
+    return shares;
+}
+
+json_t *lk_deal_summary_json(const lk_stored_deal *deal)
+{
+    json_t *summary =
+        json_pack("{s:s, s:s}", "id", deal->id, "state", lk_deal_state_name(deal->state));
+    lk_json_set(&summary, "created", lk_json_time(deal->created));
+    lk_json_set(&summary, "creator", lk_json_text(deal->creator));
+    lk_json_set(&summary, "label", text_or_null(deal->label));
+    lk_json_set(&summary, "policy", text_or_null(deal->policy));
+    lk_json_set(&summary, "holder_count", json_integer((json_int_t)deal->holder_count));
+    lk_json_set(&summary, "online_only", json_boolean(deal->online_only));
+    lk_json_set(&summary, "replaces", text_or_null(deal->replaces));
+    return summary;
+}
+
+void lk_holder_status_set(json_t **object, const lk_stored_holder *holder)
+{
+    lk_json_set(object, "revoked", time_or_null(holder->revoked));
+    lk_json_set(object, "proved", time_or_null(holder->proved));
+    lk_json_set(object, "appointed", time_or_null(holder->appointed));
+    lk_json_set(object, "stands_for", text_or_null(holder->stands_for));
+}

@@ -1,0 +1,174 @@
+/*
+ * POST /v1/deals. The dealer keeps no share, so a retry cannot get the first answer again. It gets
+ * a conflict that names the first deal, which the caller may then supersede.
+ */
+#include <string.h>
+
+#include "proto/timestamp.h"
+#include "server/deals/record.h"
+#include "server/storage/log.h"
+
+enum {
+    MAX_KEY = 128,
+    SUPERSEDE_SECONDS = 24 * 60 * 60
+};
+
+typedef struct {
+    const char *actor;
+    const char *key;
+    lk_deal_id supersede;
+    lk_deal made;
+    lk_stored_deal earlier; /* the deal that the key already made, if any */
+} dealing;
+
+static lk_status read_retry_terms(dealing *work, const lk_request *request, lk_error *err)
+{
+    const char *supersede = lk_request_query(request, "supersede");
+    work->key = lk_request_header(request, "Idempotency-Key");
+    size_t length = 0;
+    while (work->key != NULL && work->key[length] > ' ' && work->key[length] <= '~') {
+        length++;
+    }
+    if (work->key != NULL && (work->key[length] != '\0' || length == 0 || length > MAX_KEY)) {
+        return LK_FAIL(err, LK_E_INPUT, "Idempotency-Key must be 1 to %d visible ASCII characters",
+                       MAX_KEY);
+    }
+    if (supersede != NULL &&
+        (work->key == NULL || lk_deal_id_parse(&work->supersede, supersede, NULL) != LK_OK)) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "`supersede` takes the id of a deal, and the Idempotency-Key that made it");
+    }
+    return lk_request_query_only(request, (const char *const[]){"supersede", NULL}, err);
+}
+
+/* LK_OK if the key is new, or if it made the very deal that the caller asks to supersede. */
+static lk_status check_key(lk_tx *tx, void *context, lk_error *err)
+{
+    dealing *work = context;
+    const lk_stored_deal *earlier = &work->earlier;
+    const char *wanted = work->supersede.text;
+    const lk_status status = lk_deals_load_by_key(tx, &work->earlier, work->actor, work->key, err);
+    if (status == LK_E_NOT_FOUND) {
+        lk_stored_deal_free(&work->earlier);
+        return *wanted == '\0' ? LK_OK
+                               : LK_FAIL(err, LK_E_CONFLICT,
+                                         "this Idempotency-Key did not make deal %s", wanted);
+    }
+    if (status == LK_OK && strcmp(earlier->id, wanted) != 0) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "this Idempotency-Key already made deal %s, and the dealer keeps no shares "
+                       "to send again. If they never arrived, repeat the request with "
+                       "?supersede=%s",
+                       earlier->id, earlier->id);
+    }
+    return status;
+}
+
+static bool same_text(const char *stored, const char *given)
+{
+    return strcmp(stored, given == NULL ? "" : given) == 0;
+}
+
+/* Retiring an online-only deal ends its secret, so only what looks like a retry may do it. */
+static lk_status retire_earlier(lk_tx *tx, const dealing *work, lk_error *err)
+{
+    const lk_stored_deal *earlier = &work->earlier;
+    const lk_manifest *manifest = &work->made.manifest;
+    if (earlier->revision != 1 || lk_time_now() - earlier->created > SUPERSEDE_SECONDS ||
+        earlier->holder_count != work->made.share_count ||
+        !same_text(earlier->policy, manifest->policy) ||
+        !same_text(earlier->label, manifest->label)) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "only the same request, within a day, can supersede deal %s, and only if "
+                       "the deal has not changed since. Use a new Idempotency-Key",
+                       earlier->id);
+    }
+    json_t *details = json_pack("{s:s, s:s}", "reason", "superseded", "by", manifest->deal.text);
+    lk_status status = details == NULL ? LK_NO_MEMORY(err)
+                                       : lk_deals_set_state(tx, earlier->id, LK_DEAL_RETIRED, err);
+    if (status == LK_OK) {
+        const lk_event event = {work->actor, "deal.retired", earlier->id, details};
+        status = lk_log_append(tx, &event, err);
+    }
+    json_decref(details);
+    return status;
+}
+
+static lk_status commit_deal(lk_tx *tx, void *context, lk_error *err)
+{
+    dealing *work = context;
+    lk_status status = work->key == NULL ? LK_OK : check_key(tx, work, err);
+    if (status == LK_OK && work->earlier.id != NULL) {
+        status = retire_earlier(tx, work, err);
+    }
+    const lk_stored_deal about = {.state = LK_DEAL_ACTIVE,
+                                  .creator = work->actor,
+                                  .idempotency_key = work->key,
+                                  .replaces = work->earlier.id};
+    return status == LK_OK ? lk_deal_store(tx, &work->made, &about, err) : status;
+}
+
+static lk_status prepare_answer(lk_request *request, const lk_deal *made, lk_error *err)
+{
+    char location[sizeof "/v1/deals/" + sizeof made->manifest.deal.text];
+    snprintf(location, sizeof location, "/v1/deals/%s", made->manifest.deal.text);
+    json_t *answer = json_pack("{s:s}", "id", made->manifest.deal.text);
+    lk_json_set(&answer, "shares", lk_deal_shares_json(made));
+    lk_json_set(&answer, "encrypted", json_boolean(made->encrypted));
+    if (made->generated.length > 0) {
+        lk_json_set(&answer, "secret",
+                    lk_json_base64(made->generated.data, made->generated.length));
+    }
+    const lk_status status = lk_reply_json(request, 201, answer, err);
+    return status == LK_OK ? lk_reply_header(request, "Location", location, err) : status;
+}
+
+static lk_status make_deal(dealing *work, lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    json_t *body = NULL;
+    lk_deal_request wanted = {0};
+    lk_status status = lk_request_json(request, &body, err);
+    if (status == LK_OK) {
+        status = lk_deal_request_from_json(&wanted, body, err);
+    }
+    if (status == LK_OK && work->key != NULL) {
+        status = lk_store_read(dealer->store, check_key, work, err); /* spares a retry the search */
+    }
+    if (status == LK_OK) {
+        status = lk_deal_make(&work->made, &wanted, dealer->signer, NULL, err);
+    }
+    lk_deal_request_free(&wanted);
+    return status;
+}
+
+static lk_status create_deal(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    dealing work = {.actor = lk_request_actor(request)};
+    lk_status status = read_retry_terms(&work, request, err);
+    if (status == LK_OK) {
+        status = make_deal(&work, dealer, request, err);
+    }
+    /* The answer is built first and leaves last: little is left to fail after the commit. */
+    if (status == LK_OK) {
+        status = prepare_answer(request, &work.made, err);
+    }
+    if (status == LK_OK) {
+        status = lk_store_write(dealer->store, commit_deal, &work, err);
+    }
+    if (status != LK_OK) {
+        status =
+            lk_record_refusal(dealer, request, "deal.refused", work.earlier.id, NULL, status, err);
+    }
+    if (status == LK_E_CONFLICT && work.earlier.id != NULL) {
+        lk_reply_problem_member(request, "deal", json_string(work.earlier.id));
+    }
+    lk_stored_deal_free(&work.earlier);
+    lk_deal_free(&work.made);
+    return status;
+}
+
+static const lk_route rows[] = {
+    {"POST", "/v1/deals", LK_FOR_ADMIN, LK_LANE_HEAVY, LK_BODY_MEDIUM, create_deal},
+};
+
+const lk_route_group lk_routes_dealing = {.routes = rows, .count = LK_COUNT(rows)};

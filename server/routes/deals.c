@@ -1,0 +1,109 @@
+/* Listing deals, and showing one. */
+#include <inttypes.h>
+
+#include "server/deals/known.h"
+#include "server/deals/record.h"
+
+enum {
+    DEFAULT_PAGE = 100,
+    LARGEST_PAGE = 1000
+};
+
+typedef struct {
+    int64_t after;
+    int64_t limit;
+    json_t *deals;
+    int64_t last; /* the position of the last deal listed */
+    bool more;
+} page;
+
+static lk_status add_to_page(const lk_stored_deal *deal, void *context, lk_error *err)
+{
+    page *found = context;
+    found->more = (int64_t)json_array_size(found->deals) == found->limit;
+    if (!found->more) {
+        found->last = deal->position;
+        lk_json_append(&found->deals, lk_deal_summary_json(deal));
+    }
+    return found->deals == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}
+
+static lk_status read_page(lk_tx *tx, void *context, lk_error *err)
+{
+    page *found = context;
+    json_decref(found->deals);
+    found->deals = json_array();
+    found->more = false;
+    return lk_deals_list(tx, found->after, found->limit + 1, add_to_page, found, err);
+}
+
+static lk_status list_deals(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    page found = {.limit = DEFAULT_PAGE};
+    lk_status status =
+        lk_request_query_only(request, (const char *const[]){"limit", "after", NULL}, err);
+    if (status == LK_OK) {
+        status = lk_request_query_number(request, "limit", 1, LARGEST_PAGE, &found.limit, err);
+    }
+    if (status == LK_OK) {
+        status = lk_request_query_number(request, "after", 1, INT64_MAX, &found.after, err);
+    }
+    if (status == LK_OK) {
+        status = lk_store_read(dealer->store, read_page, &found, err);
+    }
+    if (status == LK_OK) {
+        char cursor[24];
+        snprintf(cursor, sizeof cursor, "%" PRId64, found.last);
+        json_t *answer = json_object();
+        lk_json_set(&answer, "deals", json_incref(found.deals));
+        lk_json_set(&answer, "next", found.more ? json_string(cursor) : json_null());
+        status = lk_reply_json(request, 200, answer, err);
+    }
+    json_decref(found.deals);
+    return status;
+}
+
+static json_t *describe(const lk_known_deal *deal)
+{
+    const lk_theta *theta = &deal->manifest.description.theta;
+    json_t *holders = json_array();
+    for (size_t i = 0; i < deal->stored.holder_count; i++) {
+        json_t *holder = json_pack("{s:s}", "name", deal->stored.holders[i].name);
+        lk_holder_status_set(&holder, &deal->stored.holders[i]);
+        lk_json_append(&holders, holder);
+    }
+    lk_buf printed = {0};
+    lk_theta_print(&printed, theta);
+    json_t *answer = lk_deal_summary_json(&deal->stored);
+    lk_json_set(&answer, "order", json_integer(theta->n));
+    lk_json_set(&answer, "theta", printed.failed ? NULL : json_string(lk_buf_text(&printed)));
+    lk_json_set(&answer, "kind", json_string(lk_theta_kind_name(lk_theta_kind_of(theta))));
+    lk_json_set(&answer, "file",
+                deal->manifest.file == NULL ? json_null() : json_string(deal->manifest.file));
+    lk_json_set(&answer, "holders", holders);
+    lk_json_set(&answer, "manifest", json_string(deal->stored.manifest));
+    lk_buf_free(&printed);
+    return answer;
+}
+
+static lk_status show_deal(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    lk_deal_id id;
+    lk_known_deal deal = {0};
+    lk_status status = lk_request_deal_id(request, &id, err);
+    if (status == LK_OK) {
+        status = lk_known_deal_load(&deal, dealer, id.text, 0, err);
+    }
+    if (status == LK_OK) {
+        status = lk_reply_json(request, 200, describe(&deal), err);
+    }
+    lk_known_deal_free(&deal);
+    return status;
+}
+
+static const lk_route rows[] = {
+    {"GET", "/v1/deals", LK_FOR_AUDITOR, LK_LANE_READ, 0, list_deals},
+    {"GET", "/v1/deals/{id}", LK_FOR_AUDITOR, LK_LANE_READ, 0, show_deal},
+};
+
+const lk_route_group lk_routes_deals = {.routes = rows, .count = LK_COUNT(rows)};

@@ -1,0 +1,24 @@
+/*
+ * Which certificate the dealer serves: the operator's, or a self-made one. That one is signed by an
+ * authority of the dealer's own and keeps its key, so renewing it changes no profile and no pin.
+ */
+#ifndef LK_SERVER_STATE_CERTIFICATE_H
+#define LK_SERVER_STATE_CERTIFICATE_H
+
+#include "server/config/config.h"
+
+/* In the keys folder. */
+#define LK_AUTHORITY_KEY_FILE "tls-ca.key"
+#define LK_AUTHORITY_FILE "tls-ca.pem"
+#define LK_TLS_KEY_FILE "tls.key"
+
+/* In the state folder; made anew whenever it is missing, near its end or short of a name. */
+#define LK_CERTIFICATE_FILE "tls.pem"
+
+/* Reads or makes it and serves it from now on. On failure the one in use stays. */
+LK_MUST lk_status lk_certificate_install(const lk_config *config, lk_error *err);
+
+/* Appends the PEM text that a profile must trust. Creates nothing. */
+LK_MUST lk_status lk_certificate_anchor(lk_buf *out, const lk_config *config, lk_error *err);
+
+#endif

@@ -1,0 +1,132 @@
+#include "server/state/profiles.h"
+
+#include <sodium.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "proto/profile.h"
+#include "server/state/certificate.h"
+#include "server/storage/tokens.h"
+
+static const char *const files[] = {"admin.json", "auditor.json"};
+
+lk_url lk_public_url(const lk_config *config)
+{
+    const bool given = config->public.port != 0;
+    const char *host = given ? config->public.host : lk_endpoint_local_host(&config->listen);
+    const bool bracketed = strchr(host, ':') != NULL;
+    lk_url url;
+    snprintf(url.text, sizeof url.text, "https://%s%s%s:%u", bracketed ? "[" : "", host,
+             bracketed ? "]" : "", given ? config->public.port : config->listen.port);
+    return url;
+}
+
+/* With `old`, replaces that file, unless it already says the same. */
+static lk_status write_profile(const lk_config *config, const char *token, const char *path,
+                               const lk_profile *old, lk_error *err)
+{
+    const lk_url url = lk_public_url(config);
+    lk_buf anchor = {0};
+    lk_buf text = {0};
+    lk_status status = lk_certificate_anchor(&anchor, config, err);
+    const lk_profile profile = {.url = url.text, .ca = lk_buf_text(&anchor), .token = token};
+    if (status == LK_OK) {
+        status = lk_profile_write(&text, &profile, err);
+    }
+    if (status == LK_OK && old == NULL) {
+        status = lk_file_create(path, text.data, text.length, err);
+    } else if (status == LK_OK && (strcmp(old->url, profile.url) != 0 || old->ca == NULL ||
+                                   strcmp(old->ca, profile.ca) != 0)) {
+        status = lk_file_replace(path, text.data, text.length, err);
+    }
+    lk_buf_free(&anchor);
+    lk_buf_free(&text);
+    return status;
+}
+
+lk_status lk_profile_create(const lk_config *config, const char *token, const char *path,
+                            lk_error *err)
+{
+    return write_profile(config, token, path, NULL, err);
+}
+
+typedef struct {
+    lk_path path;
+    lk_api_token token;
+    bool fresh;
+} first_profile;
+
+/*
+ * A profile that is already there keeps its token. Either a crash came between the file and the
+ * database, or the operator has named the wrong database and still needs it for the right one.
+ */
+static lk_status prepare(first_profile *first, const lk_config *config, const char *file,
+                         lk_error *err)
+{
+    lk_status status = lk_path_join(&first->path, config->state.text, file, err);
+    if (status == LK_OK && !lk_path_exists(first->path.text)) {
+        first->fresh = true;
+        lk_api_token_generate(&first->token);
+        return lk_profile_create(config, first->token.text, first->path.text, err);
+    }
+    lk_profile old = {0};
+    if (status == LK_OK) {
+        status = lk_profile_read(&old, first->path.text, err);
+    }
+    if (status == LK_OK && strlen(old.token) != sizeof first->token.text - 1) {
+        status =
+            LK_FAIL(err, LK_E_INPUT, "the state folder's %s has a damaged token; remove it", file);
+    }
+    if (status == LK_OK) {
+        memcpy(first->token.text, old.token, sizeof first->token.text);
+    }
+    lk_profile_free(&old);
+    return status;
+}
+
+lk_status lk_profiles_establish(const lk_config *config, lk_store *store, lk_error *err)
+{
+    first_profile first[LK_COUNT(files)] = {0};
+    bool any = false;
+    bool stored = false;
+    lk_status status = lk_store_has_tokens(store, &any, err);
+    if (status != LK_OK || any) {
+        return status;
+    }
+    for (size_t i = 0; status == LK_OK && i < LK_COUNT(files); i++) {
+        status = prepare(&first[i], config, files[i], err);
+    }
+    if (status == LK_OK) {
+        status =
+            lk_store_first_tokens(store, first[0].token.text, first[1].token.text, &stored, err);
+    }
+    for (size_t i = 0; status == LK_OK && i < LK_COUNT(files); i++) {
+        if (stored) {
+            LK_JOURNAL(first[i].fresh ? LK_JOURNAL_INFO : LK_JOURNAL_WARNING,
+                       first[i].fresh ? "profile_created" : "old_profile_with_new_database",
+                       LK_NOTE_TEXT("file", first[i].path.text));
+        } else if (first[i].fresh) {
+            unlink(first[i].path.text); /* another replica was first, and has the profiles */
+        }
+    }
+    sodium_memzero(first, sizeof first);
+    return status;
+}
+
+void lk_profiles_refresh(const lk_config *config)
+{
+    for (size_t i = 0; i < LK_COUNT(files); i++) {
+        lk_path path;
+        lk_profile old = {0};
+        lk_error error;
+        if (lk_path_join(&path, config->state.text, files[i], NULL) == LK_OK &&
+            lk_path_exists(path.text) &&
+            (lk_profile_read(&old, path.text, &error) != LK_OK ||
+             write_profile(config, old.token, path.text, &old, &error) != LK_OK)) {
+            LK_JOURNAL(LK_JOURNAL_WARNING, "profile_not_updated",
+                       LK_NOTE_TEXT("error", error.message));
+        }
+        lk_profile_free(&old);
+    }
+}
