@@ -12,18 +12,13 @@ static const lk_command *const commands[] = {
     NULL,
 };
 
-static const lk_flag flags[] = {
-    {"version", .help = "Show the version", .letter = 'V'},
-    {0},
-};
-
 static const lk_command latinkey = {
     .name = "latinkey",
     .summary = "Split a secret among named holders, and recover it from their shares",
     .description = "A policy says which holders together may recover. A quorum of share files "
                    "recovers with no server. A dealer, latinkeyd, adds ceremonies, revocation and "
                    "an audit log.",
-    .flags = {flags},
+    .flags = {lk_program_flags},
     .subcommands = commands,
     .examples = LK_EXAMPLES(
         {"Split a key so that any two of three holders can recover it",

@@ -98,6 +98,9 @@ LK_MUST lk_status lk_flags_exclude(const lk_args *args, const char *one, const c
 /* Flag number `index` of a command, those that the framework adds included; NULL past the last. */
 const lk_flag *lk_command_flag(const lk_command *command, size_t index);
 
+/* --version, for the command that is a whole program. */
+extern const lk_flag lk_program_flags[];
+
 /* A program's whole main function. */
 int lk_cli_main(const lk_command *program, int argc, char **argv);
 

@@ -15,6 +15,11 @@ enum {
     LOCKED_BYTES = 32 * 1024
 };
 
+const lk_flag lk_program_flags[] = {
+    {"version", .help = "Show the version", .letter = 'V'},
+    {0},
+};
+
 static lk_status start(lk_error *err)
 {
     /* A closed standard stream would lend its number to an output file, and messages with it. */

@@ -1,0 +1,30 @@
+/* A secret too large for a share file lives in an age file, and its identity is what is dealt. */
+#ifndef LK_BIGFILE_AGE_FILE_H
+#define LK_BIGFILE_AGE_FILE_H
+
+#include "client/bigfile/pipeline.h"
+#include "proto/files.h"
+
+/*
+ * Encrypts the source into the draft, to a new identity, whose key file it appends to `identity`.
+ * The recipient is kept as secret as the identity, so nobody else can make a file that it opens.
+ */
+LK_MUST lk_status lk_age_file_encrypt(lk_draft *draft, lk_source source, lk_buf *identity,
+                                      lk_error *err);
+
+/* Whether `path` is a regular file that starts as a binary age file does. */
+bool lk_age_file_is(const char *path);
+
+/* LK_OK if the header of this regular file is for one of the identities; LK_E_DECRYPT if not. */
+LK_MUST lk_status lk_age_file_match(const char *path, const lk_age_identities *identities,
+                                    lk_error *err);
+
+/*
+ * Decrypts `path`, which may be "-", into the draft. With no draft it goes to standard output,
+ * which cannot be taken back, so the whole file is checked first.
+ */
+LK_MUST lk_status lk_age_file_decrypt(lk_draft *draft, const char *path,
+                                      const lk_age_identities *identities, uint64_t *length,
+                                      lk_error *err);
+
+#endif

@@ -1,0 +1,57 @@
+#include "client/shares/result.h"
+
+static lk_status recover(lk_result *result, lk_gathering *gathering, lk_error *err)
+{
+    lk_buf secret = {0};
+    lk_status status = lk_pool_recover(gathering->pool, &secret, err);
+    if (status != LK_E_MEMORY) {
+        lk_gather_warn(gathering);
+    }
+    if (status == LK_OK) {
+        const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
+        json_t *report = result->args->json ? lk_result_report(verdict) : NULL;
+        const lk_recovered recovered = {&secret, verdict->manifest->file, gathering, report};
+        status = lk_result_write(result, &recovered, err);
+        json_decref(report);
+    }
+    lk_buf_free(&secret);
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    lk_result result = {0};
+    lk_gathering gathering = {0};
+    lk_status status = lk_result_open(&result, args, err);
+    if (status == LK_OK) {
+        status = lk_gather_operands(&gathering, args, err);
+    }
+    if (status == LK_OK) {
+        status = recover(&result, &gathering, err);
+    }
+    lk_gathering_free(&gathering);
+    lk_result_free(&result);
+    return status;
+}
+
+const lk_command lk_command_combine = {
+    .name = "combine",
+    .summary = "Recover a secret from share files",
+    .section = LK_SECTION_OFFLINE,
+    .description =
+        "Writes the exact bytes of the secret, or nothing. Each FILE holds one share or several, "
+        "or is a folder of them. With no FILE, or with '-', shares come from standard input; at a "
+        "terminal you paste them one after another.\n"
+        "A damaged share is named and set aside. If the rest are too few, you are told who could "
+        "complete them. Shares of different deals are refused unless --deal picks one.",
+    .operands = "[FILE...]",
+    .max_operands = LK_MANY,
+    .flags = {lk_result_flags, lk_identity_flags, lk_pick_deal_flags},
+    .examples = LK_EXAMPLES(
+        {"Recover into a private file",
+         "latinkey combine director.share cat.share dan.share --out root.key"},
+        {"Use a folder of shares, of which one is encrypted",
+         "latinkey combine shares --identity ann.key --out root.key"},
+        {"Paste the shares", "latinkey combine --out root.key"}),
+    .run = run,
+};

@@ -1,0 +1,113 @@
+#include <stdio.h>
+
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+#include "client/net/dealer.h"
+#include "proto/fields.h"
+
+enum {
+    PAGE = 500
+};
+
+/* Makes {"deals", "next"} from as many pages as it takes. */
+static lk_status fetch(json_t **all, lk_dealer *dealer, const char *after, size_t limit,
+                       lk_error *err)
+{
+    json_t *deals = json_array();
+    json_t *page = NULL;
+    lk_status status = deals == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    for (bool more = true; status == LK_OK && more;) {
+        const size_t left = limit - json_array_size(deals);
+        char count[24];
+        snprintf(count, sizeof count, "%zu", left < PAGE ? left : (size_t)PAGE);
+        json_t *previous = page; /* `after` is borrowed from it */
+        const lk_request request = {.path = "/v1/deals",
+                                    .query = {{"limit", count}, {"after", after}}};
+        status = lk_dealer_call(dealer, &request, &page, err);
+        json_decref(previous);
+        json_t *items = NULL;
+        after = NULL;
+        const lk_field fields[] = {{"deals", .array = &items},
+                                   {"next", .text = &after, .optional = true}};
+        if (status == LK_OK) {
+            status = lk_fields_read(page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+        }
+        if (status == LK_OK && json_array_extend(deals, items) != 0) {
+            status = LK_NO_MEMORY(err);
+        }
+        more = after != NULL && json_array_size(items) > 0 && json_array_size(deals) < limit;
+    }
+    *all = json_object();
+    lk_json_set(all, "deals", deals);
+    lk_json_set(all, "next", status == LK_OK && after != NULL ? json_string(after) : json_null());
+    json_decref(page);
+    return status == LK_OK && *all == NULL ? LK_NO_MEMORY(err) : status;
+}
+
+static lk_status print_table(const json_t *all, lk_error *err)
+{
+    static const char *const titles[] = {"DEAL", "CREATED", "STATE", "LABEL", "POLICY"};
+    const json_t *deals = json_object_get(all, "deals");
+    if (json_array_size(deals) == 0) {
+        lk_note("No deals. 'latinkey deal' makes one.");
+        return LK_OK;
+    }
+    lk_table table = {.columns = LK_COUNT(titles)};
+    for (size_t i = 0; i < LK_COUNT(titles); i++) {
+        lk_table_cell(&table, "%s", titles[i]);
+    }
+    for (size_t i = 0; i < json_array_size(deals); i++) {
+        const json_t *deal = json_array_get(deals, i);
+        const char *policy = lk_member_text(deal, "policy");
+        lk_table_cell(&table, "%s", lk_member_text(deal, "id"));
+        lk_table_cell(&table, "%.10s", lk_member_text(deal, "created"));
+        lk_table_cell(&table, "%s", lk_member_text(deal, "state"));
+        lk_table_cell(&table, "%s", lk_member_text(deal, "label"));
+        lk_table_cell(&table, "%s", policy[0] == '\0' ? "(a layout)" : policy);
+    }
+    lk_buf text = {0};
+    lk_table_finish(&table, &text);
+    const lk_status status = lk_print(&text, err);
+    lk_buf_free(&text);
+    if (status == LK_OK && lk_member_text(all, "next")[0] != '\0') {
+        lk_note("There are more: add --after %s", lk_member_text(all, "next"));
+    }
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    size_t limit = SIZE_MAX;
+    lk_dealer *dealer = NULL;
+    json_t *all = NULL;
+    lk_status status = lk_flag_number(args, "limit", 1, INT32_MAX, &limit, err);
+    if (status == LK_OK) {
+        status = lk_dealer_open(&dealer, args, err);
+    }
+    if (status == LK_OK) {
+        status = fetch(&all, dealer, lk_flag_text(args, "after"), limit, err);
+    }
+    if (status == LK_OK) {
+        status = args->json ? lk_print_json(all, err) : print_table(all, err);
+    }
+    json_decref(all);
+    lk_dealer_close(dealer);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"limit", "N", .help = "List at most N deals (default: all)"},
+    {"after", "CURSOR", .help = "Go on from where an earlier --limit stopped"},
+    {0},
+};
+
+const lk_command lk_command_list = {
+    .name = "list",
+    .summary = "List the dealer's deals",
+    .section = LK_SECTION_DEALER,
+    .flags = {flags, lk_profile_flags},
+    .examples = LK_EXAMPLES({"All deals", "latinkey list"},
+                            {"A page of them, for a script",
+                             "latinkey list --profile auditor.json --limit 100 --json"}),
+    .run = run,
+};

@@ -1,0 +1,162 @@
+#include <string.h>
+
+#include "client/cli/output.h"
+#include "client/net/dealer.h"
+#include "client/shares/result.h"
+#include "proto/fields.h"
+
+/* Also makes sure that no share goes to a dealer that did not deal it. */
+static lk_status fetch_manifest(lk_manifest *manifest, lk_dealer *dealer, const char *deal,
+                                lk_error *err)
+{
+    lk_deal_id id;
+    json_t *answer = NULL;
+    const lk_request request = {.path = "/v1/deals/{}", .ids = {id.text}};
+    lk_status status = lk_deal_id_parse(&id, deal, err);
+    if (status == LK_OK) {
+        status = lk_dealer_call(dealer, &request, &answer, err);
+    }
+    if (status == LK_E_NOT_FOUND) {
+        status = LK_FAIL(err, LK_E_NOT_FOUND,
+                         "this dealer does not know deal %s, so no share was sent. 'latinkey "
+                         "combine' recovers with no dealer.",
+                         id.text);
+    }
+    if (status == LK_OK) {
+        const char *token = lk_member_text(answer, "manifest");
+        status = lk_manifest_read(manifest, token, strlen(token), err);
+    }
+    if (status == LK_OK && strcmp(manifest->deal.text, id.text) != 0) {
+        status = LK_FAIL(err, LK_E_NETWORK, "the dealer answered for another deal");
+    }
+    json_decref(answer);
+    return status;
+}
+
+/* The tokens alone: the dealer has the rest, and files that were set aside stay here. */
+static json_t *body_of(const lk_verdict *verdict)
+{
+    json_t *shares = json_array();
+    for (size_t i = 0; i < verdict->share_count; i++) {
+        lk_buf block = {0};
+        lk_buf_printf(&block, "-----BEGIN LATINKEY SHARE-----\n%s\n-----END LATINKEY SHARE-----\n",
+                      lk_buf_text(&verdict->shares[i]->token));
+        lk_json_append(&shares, block.failed ? NULL : json_string(lk_buf_text(&block)));
+        lk_buf_free(&block);
+    }
+    json_t *body = json_object();
+    lk_json_set(&body, "shares", shares);
+    return body;
+}
+
+/* The dealer may have set aside more than was seen here. */
+static json_t *report_of(const lk_verdict *verdict, const json_t *answer)
+{
+    json_t *report = lk_result_report(verdict);
+    static const char *const lists[] = {"warnings", "notes"};
+    for (size_t i = 0; i < LK_COUNT(lists); i++) {
+        json_t *more = json_object_get(answer, lists[i]);
+        if (json_is_array(more) && json_array_extend(json_object_get(report, lists[i]), more) != 0) {
+            json_decref(report);
+            return NULL;
+        }
+    }
+    if (json_object_get(answer, "used") != NULL) {
+        lk_json_set(&report, "used", json_incref(json_object_get(answer, "used")));
+    }
+    return report;
+}
+
+static lk_status recover(lk_result *result, const lk_gathering *gathering, lk_dealer *dealer,
+                         lk_error *err)
+{
+    const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
+    json_t *body = body_of(verdict);
+    json_t *answer = NULL;
+    lk_buf secret = {0};
+    const lk_field fields[] = {{"secret", .base64 = &secret, .min = 1, .max = LK_MAX_SECRET}};
+    const lk_request request = {
+        .path = "/v1/deals/{}/reconstruct", .ids = {verdict->manifest->deal.text}, .body = body};
+    lk_status status =
+        body == NULL ? LK_NO_MEMORY(err) : lk_dealer_call(dealer, &request, &answer, err);
+    if (status == LK_OK) {
+        status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+    }
+    if (status == LK_OK) {
+        json_t *report = report_of(verdict, answer);
+        const lk_recovered recovered = {&secret, verdict->manifest->file, gathering, report};
+        status = lk_result_write(result, &recovered, err);
+        json_decref(report);
+    }
+    lk_buf_free(&secret);
+    json_decref(answer);
+    json_decref(body);
+    return status;
+}
+
+static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, lk_dealer *dealer,
+                                   lk_manifest *known, lk_error *err)
+{
+    const lk_status judged = lk_pool_judge(gathering->pool, err);
+    if (judged == LK_E_MEMORY) {
+        return judged;
+    }
+    lk_gather_warn(gathering);
+    const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
+    if (judged == LK_E_MIXED_DEALS || judged == LK_E_VERSION || verdict->share_count == 0) {
+        return judged;
+    }
+    /* Too few are sent as well: the dealer knows of substitutes, and records the attempt. */
+    lk_status status = gathering->manifest != NULL
+                           ? LK_OK
+                           : fetch_manifest(known, dealer, verdict->manifest->deal.text, err);
+    if (status == LK_OK) {
+        status = recover(result, gathering, dealer, err);
+    }
+    return status == LK_E_NOT_ENOUGH && judged != LK_OK ? judged : status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    lk_result result = {0};
+    lk_gathering gathering = {0};
+    lk_manifest known = {0};
+    lk_dealer *dealer = NULL;
+    lk_status status = lk_result_open(&result, args, err);
+    if (status == LK_OK) {
+        status = lk_dealer_open(&dealer, args, err);
+    }
+    if (status == LK_OK && lk_flag_given(args, "deal")) {
+        status = fetch_manifest(&known, dealer, lk_flag_text(args, "deal"), err);
+        gathering.manifest = &known;
+    }
+    if (status == LK_OK) {
+        status = lk_gather_operands(&gathering, args, err);
+    }
+    if (status == LK_OK) {
+        status = judge_and_recover(&result, &gathering, dealer, &known, err);
+    }
+    lk_gathering_free(&gathering);
+    lk_manifest_free(&known);
+    lk_dealer_close(dealer);
+    lk_result_free(&result);
+    return status;
+}
+
+const lk_command lk_command_reconstruct = {
+    .name = "reconstruct",
+    .summary = "Recover a secret through the dealer, which records the recovery",
+    .section = LK_SECTION_DEALER,
+    .description =
+        "As 'latinkey combine', but the dealer refuses revoked shares and writes an audit record. "
+        "It also recovers an online-only deal. With --deal, a share counts even if nothing but its "
+        "first block is left.\n"
+        "Whoever runs this sees the shares. For holders who sit apart, open a ceremony instead.",
+    .operands = "[FILE...]",
+    .max_operands = LK_MANY,
+    .flags = {lk_result_flags, lk_identity_flags, lk_pick_deal_flags, lk_profile_flags},
+    .examples = LK_EXAMPLES({"Recover into a private file",
+                             "latinkey reconstruct director.share cat.share dan.share --out "
+                             "root.key"}),
+    .run = run,
+};

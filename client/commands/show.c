@@ -1,0 +1,79 @@
+#include <stdio.h>
+
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+#include "client/net/dealer.h"
+
+static void add_holders(lk_buf *out, const json_t *holders)
+{
+    static const char *const columns[][2] = {
+        {"HOLDER", "name"},
+        {"IN FOR", "stands_for"},
+        {"LAST PROVED", "proved"},
+        {"REVOKED", "revoked"},
+    };
+    lk_table table = {.columns = LK_COUNT(columns)};
+    for (size_t i = 0; i < LK_COUNT(columns); i++) {
+        lk_table_cell(&table, "%s", columns[i][0]);
+    }
+    for (size_t row = 0; row < json_array_size(holders); row++) {
+        for (size_t i = 0; i < LK_COUNT(columns); i++) {
+            const char *text = lk_member_text(json_array_get(holders, row), columns[i][1]);
+            lk_table_cell(&table, "%s", text[0] == '\0' ? "-" : text);
+        }
+    }
+    lk_table_finish(&table, out);
+}
+
+static void describe(lk_buf *out, const json_t *deal)
+{
+    const char *policy = lk_member_text(deal, "policy");
+    char square[64];
+    snprintf(square, sizeof square, "order %" JSON_INTEGER_FORMAT ", %s",
+             json_integer_value(json_object_get(deal, "order")), lk_member_text(deal, "kind"));
+    lk_add_field(out, "Deal", lk_member_text(deal, "id"));
+    lk_add_field(out, "Label", lk_member_text(deal, "label"));
+    lk_add_field(out, "State", lk_member_text(deal, "state"));
+    lk_add_field(out, "Created", lk_member_text(deal, "created"));
+    lk_add_field(out, "By", lk_member_text(deal, "creator"));
+    lk_add_field(out, "Replaces", lk_member_text(deal, "replaces"));
+    lk_add_field(out, "Policy", policy[0] == '\0' ? "set by a layout" : policy);
+    lk_add_field(out, "Recovery",
+                 json_is_true(json_object_get(deal, "online_only"))
+                     ? "only through the dealer, so revocation is enforced"
+                     : "also with no server, where revocation does not bind");
+    lk_add_field(out, "Big file", lk_member_text(deal, "file"));
+    lk_add_field(out, "Square", square);
+    lk_buf_add_byte(out, '\n');
+    add_holders(out, json_object_get(deal, "holders"));
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    json_t *deal = NULL;
+    const lk_request request = {.path = "/v1/deals/{}", .ids = {args->operands[0]}};
+    lk_status status = lk_dealer_ask(args, &request, &deal, err);
+    if (status == LK_OK && args->json) {
+        status = lk_print_json(deal, err);
+    } else if (status == LK_OK) {
+        lk_buf text = {0};
+        describe(&text, deal);
+        status = lk_print(&text, err);
+        lk_buf_free(&text);
+    }
+    json_decref(deal);
+    return status;
+}
+
+const lk_command lk_command_show = {
+    .name = "show",
+    .summary = "Describe one deal and the state of its holders",
+    .section = LK_SECTION_DEALER,
+    .operands = "DEAL",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {lk_profile_flags},
+    .examples = LK_EXAMPLES({"With an id from 'latinkey list'",
+                             "latinkey show 3f2a9c0d5e7b41c68a90d1e2f3b4c5d6"}),
+    .run = run,
+};

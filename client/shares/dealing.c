@@ -1,0 +1,249 @@
+#include "client/shares/dealing.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "client/bigfile/age_file.h"
+#include "client/cli/input.h"
+#include "client/cli/output.h"
+#include "client/cli/prompt.h"
+#include "client/shares/deal_flags.h"
+#include "core/base/memory.h"
+
+const lk_flag lk_dealing_flags[] = {
+    {"out", "DIR", .help = "Write DIR/HOLDER.share for each holder", .letter = 'o',
+     .required = true},
+    {"in", "FILE", .help = "Read the secret from FILE, of any size, instead of standard input"},
+    {"generate", "BYTES", .help = "Deal a new random key of so many bytes instead"},
+    {"key-out", "FILE", .help = "With --generate: also write the key to a new, private file"},
+    {0},
+};
+
+static lk_status read_flags(lk_dealing *dealing, lk_error *err)
+{
+    const lk_args *args = dealing->args;
+    lk_deal_request *request = &dealing->request;
+    request->online_only = lk_flag_given(args, "online-only");
+    if (lk_flag_given(args, "key-out") && !lk_flag_given(args, "generate")) {
+        return LK_FAIL(err, LK_E_USAGE, "--key-out needs --generate BYTES");
+    }
+    lk_status status = lk_flags_exclude(args, "in", "generate", err);
+    if (status == LK_OK) {
+        status = lk_flag_number(args, "generate", LK_MIN_GENERATED, LK_MAX_SECRET,
+                                &request->generate, err);
+    }
+    if (status == LK_OK) {
+        status = lk_design_flags_read(request, args, err);
+    }
+    return status == LK_OK ? lk_delivery_flags_read(request, args, err) : status;
+}
+
+/* On the generous side: it only decides how much disk to claim for a moment. */
+static size_t estimate_share(const lk_description *description)
+{
+    const lk_access *access = &description->access;
+    size_t bytes = 4096 + 24 * (size_t)description->theta.n + 100 * access->holder_count;
+    for (size_t part = 0; part < access->part_count; part++) {
+        bytes += 160 + 24 * description->shapes[part].orbit_count +
+                 6 * lk_bits_count(access->parts[part].bits, LK_HOLDER_WORDS);
+    }
+    for (size_t slot = 0; slot < access->slot_count; slot++) {
+        bytes += 200 + 6 * lk_bits_count(access->slots[slot].bits, LK_PART_WORDS);
+    }
+    return bytes;
+}
+
+lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error *err)
+{
+    dealing->args = args;
+    lk_status status = read_flags(dealing, err);
+    /* A trial: the secret may come from a pipe or a person, and should be asked for only once. */
+    lk_design trial = {0};
+    if (status == LK_OK) {
+        status = lk_deal_request_design(&trial, NULL, &dealing->request, err);
+    }
+    if (status == LK_OK) {
+        dealing->share_bytes = estimate_share(&trial.description);
+        status = lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
+                                 dealing->request.recipient_count > 0, err);
+    }
+    const lk_access *access = &trial.description.access;
+    for (size_t i = 0; status == LK_OK && i < access->holder_count; i++) {
+        status = lk_handout_expect(&dealing->handout, access->holders[i].text, err);
+    }
+    lk_design_free(&trial);
+    if (status == LK_OK && lk_flag_given(args, "key-out")) {
+        status = lk_batch_add(&dealing->handout.batch, lk_flag_text(args, "key-out"),
+                              &dealing->key_out, err);
+    }
+    if (status == LK_OK && dealing->key_out != NULL) {
+        status = lk_batch_reserve(dealing->key_out, dealing->request.generate, err);
+    }
+    return status;
+}
+
+/* The input's own name with ".age", unless a manifest cannot carry it. */
+static char *name_big_file(const char *input)
+{
+    const char *slash = strrchr(input, '/');
+    char name[LK_MAX_FILE_NAME + 1];
+    const int length = snprintf(name, sizeof name, "%s.age", slash == NULL ? input : slash + 1);
+    const bool usable = strcmp(input, "-") != 0 && strncmp(input, "/dev/", strlen("/dev/")) != 0 &&
+                        length < (int)sizeof name &&
+                        lk_manifest_check_texts(NULL, name, NULL) == LK_OK;
+    return lk_strdup(usable ? name : "secret.age");
+}
+
+static lk_status encrypt_big_file(lk_dealing *dealing, lk_source source, const char *input,
+                                  lk_error *err)
+{
+    lk_deal_request *request = &dealing->request;
+    request->file = name_big_file(input);
+    if (request->file == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    lk_path path;
+    lk_status status = lk_path_join(&path, dealing->handout.folder, request->file, err);
+    if (status == LK_OK) {
+        status = lk_batch_add(&dealing->handout.batch, path.text, &dealing->big_file, err);
+    }
+    if (status == LK_OK) {
+        status = lk_age_file_encrypt(dealing->big_file, source, &request->secret, err);
+    }
+    return status;
+}
+
+static lk_status read_stream(lk_dealing *dealing, int fd, const char *input, lk_error *err)
+{
+    uint8_t *head = lk_alloc(LK_MAX_SECRET + 1, 1);
+    if (head == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    lk_source source = {.fd = fd, .name = lk_input_name(input), .head = head};
+    lk_status status =
+        lk_fd_fill(fd, source.name, head, LK_MAX_SECRET + 1, &source.head_length, err);
+    if (status == LK_OK && source.head_length > LK_MAX_SECRET) {
+        status = encrypt_big_file(dealing, source, input, err);
+    } else if (status == LK_OK) {
+        lk_buf_add(&dealing->request.secret, head, source.head_length);
+        status = lk_buf_check(&dealing->request.secret, err);
+    }
+    lk_free(head);
+    return status;
+}
+
+static lk_status read_secret(lk_dealing *dealing, const char *input, lk_error *err)
+{
+    if (strcmp(input, "-") == 0) {
+        const lk_status status = lk_input_claim(err);
+        if (status != LK_OK) {
+            return status;
+        }
+        return isatty(STDIN_FILENO) ? lk_prompt_secret(&dealing->request.secret, LK_MAX_SECRET, err)
+                                    : read_stream(dealing, STDIN_FILENO, input, err);
+    }
+    const int fd = open(input, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0) {
+        return lk_file_failure("read", input, err);
+    }
+    const lk_status status = read_stream(dealing, fd, input, err);
+    close(fd);
+    return status;
+}
+
+lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err)
+{
+    const lk_deal_request *request = &dealing->request;
+    const char *named = lk_flag_text(dealing->args, "in");
+    const char *input = named == NULL ? "-" : named;
+    lk_status status = request->generate > 0 ? LK_OK : read_secret(dealing, input, err);
+    const size_t length = request->generate + request->secret.length;
+    if (status == LK_OK && length == 0) {
+        status = LK_FAIL(err, LK_E_INPUT, "the secret is empty: nothing came from %s",
+                         lk_input_name(input));
+    }
+    /* Base64 in lines takes about 4/3 of the room, and sealed delivery adds a second layer. */
+    size_t room = dealing->share_bytes + length * 3 / 2;
+    room += dealing->handout.encrypted ? room / 2 : 0;
+    for (size_t i = 0; status == LK_OK && i < dealing->handout.count; i++) {
+        status = lk_batch_reserve(dealing->handout.files[i].draft, room, err);
+    }
+    return status;
+}
+
+lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err)
+{
+    lk_status status = LK_OK;
+    if (dealing->key_out != NULL) {
+        status = generated->length == dealing->request.generate
+                     ? lk_batch_fill(dealing->key_out, generated->data, generated->length, err)
+                     : LK_FAIL(err, LK_E_INPUT, "the dealer did not send the key that it made");
+    }
+    return status == LK_OK ? lk_handout_commit(&dealing->handout, err) : status;
+}
+
+static json_t *path_or_null(const lk_draft *draft)
+{
+    return draft == NULL ? json_null() : lk_json_text(draft->path.text);
+}
+
+static json_t *report_json(const lk_dealing *dealing, const lk_deal_id *id)
+{
+    const lk_deal_request *request = &dealing->request;
+    json_t *report = json_pack("{s:s}", "id", id->text);
+    lk_json_set(&report, "policy",
+                request->policy == NULL ? json_null() : json_string(request->policy));
+    lk_json_set(&report, "shares", lk_handout_json(&dealing->handout));
+    lk_json_set(&report, "encrypted", json_boolean(dealing->handout.encrypted));
+    lk_json_set(&report, "online_only", json_boolean(request->online_only));
+    lk_json_set(&report, "file", path_or_null(dealing->big_file));
+    lk_json_set(&report, "key_out", path_or_null(dealing->key_out));
+    return report;
+}
+
+static void advise(const lk_dealing *dealing)
+{
+    const lk_handout *handout = &dealing->handout;
+    lk_note("Wrote %zu %sshare%s to %s. Give each holder their own file%s.", handout->count,
+            handout->encrypted ? "encrypted " : "", handout->count == 1 ? "" : "s", handout->folder,
+            handout->encrypted ? "" : ", then delete it here");
+    if (dealing->big_file != NULL) {
+        lk_note("The shares hold only the key of %s. Keep copies of that file: recovery needs it "
+                "too.",
+                dealing->big_file->path.text);
+    }
+    if (dealing->key_out != NULL) {
+        lk_note("Wrote the new key to %s.", dealing->key_out->path.text);
+    } else if (dealing->request.generate > 0) {
+        lk_note("The new key exists only in the shares; it takes a quorum to read it.");
+    }
+    if (dealing->request.online_only) {
+        lk_note("Only this dealer can recover the secret. Back up its state, or the shares are "
+                "useless.");
+    }
+}
+
+lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_error *err)
+{
+    lk_status status = LK_OK;
+    if (dealing->args->json) {
+        json_t *report = report_json(dealing, id);
+        status = lk_print_json(report, err);
+        json_decref(report);
+    } else {
+        status = lk_print_line(err, "%s", id->text);
+        advise(dealing);
+    }
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the shares of deal %s are written, but not the report", id->text);
+    }
+    return status;
+}
+
+void lk_dealing_free(lk_dealing *dealing)
+{
+    lk_handout_free(&dealing->handout);
+    lk_deal_request_free(&dealing->request);
+}

@@ -1,0 +1,36 @@
+/* All that `split` and `deal` have in common: everything but who makes the shares. */
+#ifndef LK_SHARES_DEALING_H
+#define LK_SHARES_DEALING_H
+
+#include "client/cli/command.h"
+#include "client/shares/handout.h"
+#include "proto/share/manifest.h"
+
+/* --out, --in, --generate and --key-out. */
+extern const lk_flag lk_dealing_flags[];
+
+/* Secret. Start from {0}, do not move it, and free it even on failure. */
+typedef struct {
+    const lk_args *args;
+    lk_deal_request request;
+    lk_handout handout;
+    size_t share_bytes; /* an estimate of the largest share file, apart from the secret */
+    lk_draft *key_out;  /* or NULL */
+    lk_draft *big_file; /* or NULL */
+} lk_dealing;
+
+/* Reads the flags, and proves that the deal can be made and that its files can be written. */
+LK_MUST lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error *err);
+
+/* Completes the request with the secret. A big one is encrypted now, and its identity dealt. */
+LK_MUST lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err);
+
+/* Once the handout is filled: writes every file, or none. `generated` is the key, if one was made. */
+LK_MUST lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err);
+
+/* Prints the id or the JSON report, and says what to do next. */
+LK_MUST lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_error *err);
+
+void lk_dealing_free(lk_dealing *dealing);
+
+#endif

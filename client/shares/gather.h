@@ -1,0 +1,47 @@
+/* Brings shares from files, folders, standard input or the prompt into a pool. */
+#ifndef LK_SHARES_GATHER_H
+#define LK_SHARES_GATHER_H
+
+#include "client/cli/command.h"
+#include "proto/share/pool.h"
+
+/* --identity. */
+extern const lk_flag lk_identity_flags[];
+
+/* --deal. */
+extern const lk_flag lk_pick_deal_flags[];
+
+/* Adds the keys of every --identity; none is no error. Free them even on failure. */
+LK_MUST lk_status lk_identities_read(lk_age_identities *identities, const lk_args *args,
+                                     lk_error *err);
+
+/* Secret. Start from {0}, do not move it, and free it even on failure. */
+typedef struct {
+    const lk_manifest *manifest; /* may be set first: the dealer's copy, borrowed */
+    lk_age_identities identities;
+    lk_pool *pool;
+    bool pasted;
+    lk_buf folders;   /* where shares lay, and so where a big file may; each ends with a NUL */
+    lk_buf age_files; /* those met that are no shares, likewise */
+    lk_buf shown;     /* the warnings so far, likewise */
+} lk_gathering;
+
+/*
+ * Reads the command's operands, or standard input if there are none. At a terminal it asks for one
+ * share after another until there is a quorum. The caller then judges the pool.
+ */
+LK_MUST lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err);
+
+/*
+ * Reads and verifies one holder's share from `path`, which may be "-", and shows any warnings. It
+ * is then `lk_pool_verdict(gathering->pool)->shares[0]`.
+ */
+LK_MUST lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const char *path,
+                                   lk_error *err);
+
+/* Shows the notes of the last verdict that have not been shown. */
+void lk_gather_warn(lk_gathering *gathering);
+
+void lk_gathering_free(lk_gathering *gathering);
+
+#endif

@@ -1,0 +1,245 @@
+#include "client/shares/result.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "client/bigfile/age_file.h"
+#include "client/cli/output.h"
+#include "client/cli/prompt.h"
+#include "proto/text.h"
+
+const lk_flag lk_result_flags[] = {
+    {"out", "FILE", .help = "Write the secret to a new, private file instead of standard output",
+     .letter = 'o'},
+    {"file", "FILE", .help = "For a big file: its encrypted copy, if it is not beside the shares"},
+    {"key-only", .help = "For a big file: write only its key, for 'age -d -i'"},
+    {0},
+};
+
+lk_status lk_result_open(lk_result *result, const lk_args *args, lk_error *err)
+{
+    result->args = args;
+    const char *out = lk_flag_text(args, "out");
+    const lk_status status = lk_flags_exclude(args, "file", "key-only", err);
+    if (status != LK_OK || out == NULL || strcmp(out, "-") == 0) {
+        return status;
+    }
+    return lk_batch_add(&result->batch, out, &result->draft, err);
+}
+
+static bool is_text(const lk_buf *secret)
+{
+    const char *text = lk_buf_text(secret);
+    size_t start = 0;
+    for (size_t at = 0; at <= secret->length; at++) {
+        const bool crlf = text[at] == '\r' && text[at + 1] == '\n';
+        if (at == secret->length || text[at] == '\n' || text[at] == '\t' || crlf) {
+            if (!lk_text_is_plain(text + start, at - start)) {
+                return false;
+            }
+            start = at + 1;
+        }
+    }
+    return true;
+}
+
+/* Someone who has just pasted a quorum should not have to do it again. */
+static lk_status keep_off_terminal(lk_result *result, const lk_recovered *recovered,
+                                   const char *what, lk_error *err)
+{
+    bool asking = recovered->gathering != NULL && recovered->gathering->pasted;
+    if (asking) {
+        lk_note("The secret is %s, so it is not shown.", what);
+    }
+    while (asking) {
+        lk_buf path = {0};
+        lk_status status = lk_prompt_line(&path, "Write it to the file: ", err);
+        asking = status == LK_OK && path.length > 0;
+        if (asking) {
+            status = lk_batch_add(&result->batch, lk_buf_text(&path), &result->draft, err);
+        }
+        lk_buf_free(&path);
+        if (asking && status == LK_OK) {
+            return LK_OK;
+        }
+        if (asking) {
+            lk_complain("%s", err->message);
+            lk_batch_free(&result->batch);
+            result->draft = NULL;
+        }
+    }
+    return LK_FAIL(err, LK_E_USAGE,
+                   "the shares are good, but the secret is %s and would garble the terminal. Add "
+                   "--out FILE.",
+                   what);
+}
+
+static void warn_if_exposed(void)
+{
+    struct stat about;
+    if (fstat(STDOUT_FILENO, &about) == 0 && S_ISREG(about.st_mode) && about.st_nlink > 0 &&
+        (about.st_mode & (S_IRGRP | S_IROTH)) != 0) {
+        lk_warn("other users may read the file that the secret goes to; --out FILE makes a private "
+                "one");
+    }
+}
+
+static lk_status write_secret(lk_result *result, const lk_recovered *recovered, lk_error *err)
+{
+    const lk_buf *secret = recovered->secret;
+    const bool printing = result->draft == NULL && !result->args->json;
+    const bool on_terminal = printing && isatty(STDOUT_FILENO);
+    lk_status status = LK_OK;
+    if (on_terminal && !is_text(secret)) {
+        status = keep_off_terminal(result, recovered, "not text", err);
+    }
+    if (status == LK_OK && result->draft != NULL) {
+        return lk_batch_fill(result->draft, secret->data, secret->length, err);
+    }
+    if (status == LK_OK && printing) {
+        status = lk_print(secret, err);
+    }
+    if (status == LK_OK && on_terminal && secret->length > 0 &&
+        secret->data[secret->length - 1] != '\n') {
+        fputc('\n', stderr);
+    }
+    return status;
+}
+
+typedef struct {
+    const lk_age_identities *identities;
+    bool found;
+    lk_path path; /* the file that the identity opens; failing that, the first with the name */
+} search;
+
+static void try_path(search *state, const char *path, bool has_the_name)
+{
+    struct stat about;
+    if (state->found || stat(path, &about) != 0 || !S_ISREG(about.st_mode)) {
+        return;
+    }
+    lk_error ignored;
+    state->found = lk_age_file_match(path, state->identities, &ignored) == LK_OK;
+    if (state->found || (has_the_name && state->path.text[0] == '\0')) {
+        snprintf(state->path.text, sizeof state->path.text, "%s", path);
+    }
+}
+
+static lk_status find_big_file(search *state, const lk_recovered *recovered, lk_error *err)
+{
+    static const lk_gathering nothing;
+    const lk_gathering *seen = recovered->gathering != NULL ? recovered->gathering : &nothing;
+    const char *files = lk_buf_text(&seen->age_files);
+    const char *folders = lk_buf_text(&seen->folders);
+    for (size_t at = 0; at < seen->age_files.length; at += strlen(files + at) + 1) {
+        try_path(state, files + at, false);
+    }
+    /* The list's closing NUL serves as one more folder: the current one. */
+    for (size_t at = 0; at <= seen->folders.length; at += strlen(folders + at) + 1) {
+        lk_path path;
+        if (lk_path_join(&path, folders + at, recovered->file, err) == LK_OK) {
+            try_path(state, path.text, true);
+        }
+    }
+    if (state->path.text[0] == '\0') {
+        return LK_FAIL(err, LK_E_IO,
+                       "the shares are good. They hold the key of the file %s, which is not beside "
+                       "them. Say where it is with --file, or take the key alone with --key-only.",
+                       recovered->file);
+    }
+    return LK_OK;
+}
+
+static lk_status restore_big_file(lk_result *result, const lk_recovered *recovered,
+                                  uint64_t *length, lk_error *err)
+{
+    if (result->draft == NULL && result->args->json) {
+        return LK_FAIL(err, LK_E_USAGE, "a big file does not fit in a report; add --out FILE");
+    }
+    const char *named = lk_flag_text(result->args, "file");
+    lk_age_identities identities = {0};
+    search state = {.identities = &identities};
+    lk_status status = lk_age_identities_read(&identities, recovered->secret->data,
+                                              recovered->secret->length, err);
+    if (status == LK_OK && named == NULL) {
+        status = find_big_file(&state, recovered, err);
+    }
+    if (status == LK_OK && result->draft == NULL && isatty(STDOUT_FILENO)) {
+        status = keep_off_terminal(result, recovered, "a big file", err);
+    }
+    if (status == LK_OK) {
+        status = lk_age_file_decrypt(result->draft, named != NULL ? named : state.path.text,
+                                     &identities, length, err);
+    }
+    lk_age_identities_free(&identities);
+    return status;
+}
+
+static lk_status report(const lk_result *result, const lk_recovered *recovered, uint64_t length,
+                        lk_error *err)
+{
+    if (!result->args->json) {
+        if (result->draft != NULL) {
+            lk_note("Wrote %" PRIu64 " byte%s to %s.", length, length == 1 ? "" : "s",
+                    result->draft->path.text);
+        } else {
+            warn_if_exposed();
+        }
+        return LK_OK;
+    }
+    json_t *whole = json_incref(recovered->report);
+    lk_json_set(&whole, "bytes", json_integer((json_int_t)length));
+    if (result->draft != NULL) {
+        lk_json_set(&whole, "out", lk_json_text(result->draft->path.text));
+    } else {
+        lk_json_set(&whole, "secret", lk_json_base64(recovered->secret->data, (size_t)length));
+    }
+    const lk_status status = lk_print_json(whole, err);
+    json_decref(whole);
+    return status;
+}
+
+lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_error *err)
+{
+    if (recovered->file == NULL && lk_flag_given(result->args, "file")) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "these shares hold the secret itself, not a big file's key; leave out "
+                       "--file");
+    }
+    uint64_t length = recovered->secret->length;
+    lk_status status = recovered->file != NULL && !lk_flag_given(result->args, "key-only")
+                           ? restore_big_file(result, recovered, &length, err)
+                           : write_secret(result, recovered, err);
+    if (status == LK_OK) {
+        status = lk_batch_commit(&result->batch, err);
+    }
+    return status == LK_OK ? report(result, recovered, length, err) : status;
+}
+
+json_t *lk_result_report(const lk_verdict *verdict)
+{
+    json_t *used = json_array();
+    json_t *warnings = json_array();
+    for (size_t i = 0; i < verdict->share_count; i++) {
+        lk_json_append(&used, json_string(verdict->shares[i]->holder.text));
+    }
+    for (size_t i = 0; i < verdict->note_count; i++) {
+        lk_json_append(&warnings, lk_json_text(verdict->notes[i].message));
+    }
+    json_t *whole = json_pack("{s:s}", "deal", verdict->manifest->deal.text);
+    const char *label = verdict->manifest->label;
+    lk_json_set(&whole, "label", label == NULL ? json_null() : json_string(label));
+    lk_json_set(&whole, "used", used);
+    lk_json_set(&whole, "warnings", warnings);
+    lk_json_set(&whole, "notes", lk_notes_json(verdict));
+    return whole;
+}
+
+void lk_result_free(lk_result *result)
+{
+    lk_batch_free(&result->batch);
+    result->draft = NULL;
+}
