@@ -8,9 +8,9 @@ int main(int argc, char **argv)
     lk_command program = lk_command_combine;
     program.name = "latinkey-recover";
     program.flags[LK_FLAG_LISTS - 1] = lk_program_flags;
-    program.examples = LK_EXAMPLES(
-        {"Recover into a private file",
-         "latinkey-recover director.share cat.share dan.share --out root.key"},
-        {"Paste the shares", "latinkey-recover --out root.key"});
+    program.examples =
+        LK_EXAMPLES({"Recover into a private file",
+                     "latinkey-recover director.share cat.share dan.share --out root.key"},
+                    {"Paste the shares", "latinkey-recover --out root.key"});
     return lk_cli_main(&program, argc, argv);
 }

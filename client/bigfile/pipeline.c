@@ -8,7 +8,7 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "client/bigfile/progress.h"
+#include "client/bigfile/meter.h"
 #include "client/cli/interrupt.h"
 #include "core/base/memory.h"
 #include "proto/files.h"
@@ -40,7 +40,7 @@ typedef struct {
     lk_sink *sink;
     uint64_t runs_written;
     uint64_t plain_length;
-    lk_progress progress;
+    lk_meter progress;
     lk_error failure; /* the first in the order of the file */
 } pipeline;
 
@@ -116,7 +116,7 @@ static bool write_run(worker *self, lk_status status)
         if (status == LK_OK) {
             shared->plain_length +=
                 shared->job == LK_PIPELINE_SEAL ? self->in_length : self->out_length;
-            lk_progress_show(&shared->progress, shared->plain_length);
+            lk_meter_show(&shared->progress, shared->plain_length);
         } else {
             shared->failure = self->err;
         }
@@ -196,10 +196,10 @@ lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,
         .writing = PTHREAD_MUTEX_INITIALIZER,
         .turn = PTHREAD_COND_INITIALIZER,
         .sink = sink,
-        .progress = lk_progress_start(verbs[job], source.fd),
+        .progress = lk_meter_start(verbs[job], source.fd),
     };
     lk_status status = run_workers(&shared, err);
-    lk_progress_end(&shared.progress);
+    lk_meter_end(&shared.progress);
     if (status == LK_OK && job != LK_PIPELINE_CHECK) {
         status = lk_sink_finish(sink, err);
     }

@@ -99,8 +99,7 @@ static void warn_if_exposed(const lk_draft *draft)
 {
     struct stat about;
     if (fstat(draft->fd, &about) == 0 && (about.st_mode & (S_IRGRP | S_IROTH)) != 0) {
-        lk_warn("this file system cannot keep %s from the machine's other users",
-                draft->path.text);
+        lk_warn("this file system cannot keep %s from the machine's other users", draft->path.text);
     }
 }
 

@@ -15,8 +15,8 @@
 /* `{"out", "FILE", .help = "Write to FILE"}`. A list ends with `{0}`. */
 typedef struct {
     const char *name;
-    const char *value; /* NULL for a switch. A word with FILE or DIR in it completes as a path. */
-    const char *help;  /* a capital first and no full stop */
+    const char *value;   /* NULL for a switch. A word with FILE or DIR in it completes as a path. */
+    const char *help;    /* a capital first and no full stop */
     const char *choices; /* for completion, separated by spaces; the command checks the value */
     char letter;
     bool required;

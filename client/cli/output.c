@@ -79,7 +79,7 @@ static void say(const char *tag, const char *colour, const char *format, va_list
     lk_buf_free(&safe);
 }
 
-void lk_note(const char *format, ...)
+void lk_say(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -133,7 +133,8 @@ void lk_add_field(lk_buf *out, const char *name, const char *value)
         return;
     }
     const size_t length = strlen(name);
-    lk_buf_printf(out, "%s:%*s", name, length < NAME_COLUMNS ? (int)(NAME_COLUMNS - length) : 1, "");
+    lk_buf_printf(out, "%s:%*s", name, length < NAME_COLUMNS ? (int)(NAME_COLUMNS - length) : 1,
+                  "");
     lk_add_escaped(out, value);
     lk_buf_add_byte(out, '\n');
 }

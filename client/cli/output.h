@@ -23,7 +23,7 @@ LK_MUST lk_status lk_print_json(const json_t *value, lk_error *err);
 bool lk_has_printed(void);
 
 /* These write a message, escaped but for its line feeds, and end the line. */
-void lk_note(const char *format, ...) LK_PRINTF(1, 2);
+void lk_say(const char *format, ...) LK_PRINTF(1, 2);
 void lk_warn(const char *format, ...) LK_PRINTF(1, 2);
 void lk_complain(const char *format, ...) LK_PRINTF(1, 2);
 

@@ -50,7 +50,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (help) {
         status = lk_print(&text, err);
     } else {
-        lk_note("%s", lk_buf_text(&text));
+        lk_say("%s", lk_buf_text(&text));
         status = LK_FAIL(err, LK_E_USAGE, "%s needs a command", command->name);
     }
     lk_buf_free(&text);
@@ -63,7 +63,7 @@ static void report(const lk_args *args, const lk_error *failure, bool misparsed)
     if (misparsed) {
         lk_buf name = {0};
         lk_help_add_name(&name, args->path, args->depth, ' ');
-        lk_note("See '%s --help'.", lk_buf_text(&name));
+        lk_say("See '%s --help'.", lk_buf_text(&name));
         lk_buf_free(&name);
     }
     if (args->json && !lk_has_printed()) {

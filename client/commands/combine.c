@@ -47,11 +47,10 @@ const lk_command lk_command_combine = {
     .operands = "[FILE...]",
     .max_operands = LK_MANY,
     .flags = {lk_result_flags, lk_identity_flags, lk_pick_deal_flags},
-    .examples = LK_EXAMPLES(
-        {"Recover into a private file",
-         "latinkey combine director.share cat.share dan.share --out root.key"},
-        {"Use a folder of shares, of which one is encrypted",
-         "latinkey combine shares --identity ann.key --out root.key"},
-        {"Paste the shares", "latinkey combine --out root.key"}),
+    .examples = LK_EXAMPLES({"Recover into a private file",
+                             "latinkey combine director.share cat.share dan.share --out root.key"},
+                            {"Use a folder of shares, of which one is encrypted",
+                             "latinkey combine shares --identity ann.key --out root.key"},
+                            {"Paste the shares", "latinkey combine --out root.key"}),
     .run = run,
 };

@@ -146,12 +146,12 @@ const lk_command lk_command_deal = {
         "KiB stays on this machine; only its key travels. Unless the deal is online-only, a quorum "
         "of the files also recovers with no server, whatever has been revoked.",
     .flags = {lk_dealing_flags, lk_design_flags, lk_delivery_flags, flags, lk_profile_flags},
-    .examples = LK_EXAMPLES(
-        {"On the dealer's own machine",
-         "latinkey deal --policy 'director and (ann or cat) and (bob or dan)' \\\n"
-         "      --label 'Root CA key' --out shares < root.key"},
-        {"From elsewhere, with shares that only their holders can read",
-         "latinkey deal --profile admin.json --threshold 2 --holders ann,bob,cat \\\n"
-         "      --recipients keys.txt --online-only --in root.key --out shares"}),
+    .examples =
+        LK_EXAMPLES({"On the dealer's own machine",
+                     "latinkey deal --policy 'director and (ann or cat) and (bob or dan)' \\\n"
+                     "      --label 'Root CA key' --out shares < root.key"},
+                    {"From elsewhere, with shares that only their holders can read",
+                     "latinkey deal --profile admin.json --threshold 2 --holders ann,bob,cat \\\n"
+                     "      --recipients keys.txt --online-only --in root.key --out shares"}),
     .run = run,
 };

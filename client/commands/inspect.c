@@ -120,8 +120,8 @@ const lk_command lk_command_inspect = {
     .operands = "[FILE]",
     .max_operands = 1,
     .flags = {lk_identity_flags, lk_pick_deal_flags},
-    .examples = LK_EXAMPLES({"Check a share", "latinkey inspect ann.share"},
-                            {"Check an encrypted one",
-                             "latinkey inspect ann.share.age --identity ann.key"}),
+    .examples = LK_EXAMPLES(
+        {"Check a share", "latinkey inspect ann.share"},
+        {"Check an encrypted one", "latinkey inspect ann.share.age --identity ann.key"}),
     .run = run,
 };

@@ -36,9 +36,9 @@ static lk_status make_key(const lk_args *args, const char *path, lk_error *err)
         status = report(args, identity, path, err);
     }
     if (status == LK_OK && !args->json) {
-        lk_note("Send that public key to the operator. Keep %s private, and keep a copy: without "
-                "it your share cannot be read.",
-                path);
+        lk_say("Send that public key to the operator. Keep %s private, and keep a copy: without "
+               "it your share cannot be read.",
+               path);
     }
     lk_buf_free(&text);
     lk_free(identity);

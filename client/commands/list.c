@@ -49,7 +49,7 @@ static lk_status print_table(const json_t *all, lk_error *err)
     static const char *const titles[] = {"DEAL", "CREATED", "STATE", "LABEL", "POLICY"};
     const json_t *deals = json_object_get(all, "deals");
     if (json_array_size(deals) == 0) {
-        lk_note("No deals. 'latinkey deal' makes one.");
+        lk_say("No deals. 'latinkey deal' makes one.");
         return LK_OK;
     }
     lk_table table = {.columns = LK_COUNT(titles)};
@@ -70,7 +70,7 @@ static lk_status print_table(const json_t *all, lk_error *err)
     const lk_status status = lk_print(&text, err);
     lk_buf_free(&text);
     if (status == LK_OK && lk_member_text(all, "next")[0] != '\0') {
-        lk_note("There are more: add --after %s", lk_member_text(all, "next"));
+        lk_say("There are more: add --after %s", lk_member_text(all, "next"));
     }
     return status;
 }

@@ -56,7 +56,8 @@ static json_t *report_of(const lk_verdict *verdict, const json_t *answer)
     static const char *const lists[] = {"warnings", "notes"};
     for (size_t i = 0; i < LK_COUNT(lists); i++) {
         json_t *more = json_object_get(answer, lists[i]);
-        if (json_is_array(more) && json_array_extend(json_object_get(report, lists[i]), more) != 0) {
+        if (json_is_array(more) &&
+            json_array_extend(json_object_get(report, lists[i]), more) != 0) {
             json_decref(report);
             return NULL;
         }

@@ -73,7 +73,7 @@ const lk_command lk_command_show = {
     .min_operands = 1,
     .max_operands = 1,
     .flags = {lk_profile_flags},
-    .examples = LK_EXAMPLES({"With an id from 'latinkey list'",
-                             "latinkey show 3f2a9c0d5e7b41c68a90d1e2f3b4c5d6"}),
+    .examples = LK_EXAMPLES(
+        {"With an id from 'latinkey list'", "latinkey show 3f2a9c0d5e7b41c68a90d1e2f3b4c5d6"}),
     .run = run,
 };

@@ -171,10 +171,10 @@ static lk_status run(const lk_args *args, lk_error *err)
         status = lk_print(&list.out, err);
     }
     if (status == LK_OK && !args->json && list.count == 0) {
-        lk_note("No record matches.");
+        lk_say("No record matches.");
     } else if (status == LK_OK && !args->json && list.next != 0) {
-        lk_note("There are more: add --%s %zu for the next page, or --all.",
-                list.oldest_first ? "after" : "before", list.next);
+        lk_say("There are more: add --%s %zu for the next page, or --all.",
+               list.oldest_first ? "after" : "before", list.next);
     }
     lk_buf_free(&list.out);
     lk_dealer_close(dealer);

@@ -84,8 +84,8 @@ static lk_status print_report(const lk_log_check *check, lk_error *err)
     const lk_status status = lk_print(&text, err);
     lk_buf_free(&text);
     if (check->fault_count == 0 && check->saved_count == 0) {
-        lk_note("A cut tail shows only against a head saved earlier: keep what "
-                "'latinkey log head' prints, and pass it with --head.");
+        lk_say("A cut tail shows only against a head saved earlier: keep what "
+               "'latinkey log head' prints, and pass it with --head.");
     }
     return status;
 }

@@ -206,22 +206,22 @@ static json_t *report_json(const lk_dealing *dealing, const lk_deal_id *id)
 static void advise(const lk_dealing *dealing)
 {
     const lk_handout *handout = &dealing->handout;
-    lk_note("Wrote %zu %sshare%s to %s. Give each holder their own file%s.", handout->count,
-            handout->encrypted ? "encrypted " : "", handout->count == 1 ? "" : "s", handout->folder,
-            handout->encrypted ? "" : ", then delete it here");
+    lk_say("Wrote %zu %sshare%s to %s. Give each holder their own file%s.", handout->count,
+           handout->encrypted ? "encrypted " : "", handout->count == 1 ? "" : "s", handout->folder,
+           handout->encrypted ? "" : ", then delete it here");
     if (dealing->big_file != NULL) {
-        lk_note("The shares hold only the key of %s. Keep copies of that file: recovery needs it "
-                "too.",
-                dealing->big_file->path.text);
+        lk_say("The shares hold only the key of %s. Keep copies of that file: recovery needs it "
+               "too.",
+               dealing->big_file->path.text);
     }
     if (dealing->key_out != NULL) {
-        lk_note("Wrote the new key to %s.", dealing->key_out->path.text);
+        lk_say("Wrote the new key to %s.", dealing->key_out->path.text);
     } else if (dealing->request.generate > 0) {
-        lk_note("The new key exists only in the shares; it takes a quorum to read it.");
+        lk_say("The new key exists only in the shares; it takes a quorum to read it.");
     }
     if (dealing->request.online_only) {
-        lk_note("Only this dealer can recover the secret. Back up its state, or the shares are "
-                "useless.");
+        lk_say("Only this dealer can recover the secret. Back up its state, or the shares are "
+               "useless.");
     }
 }
 

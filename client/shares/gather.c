@@ -151,9 +151,9 @@ static lk_status review(lk_gathering *gathering, bool *wants_more, lk_error *err
     lk_gather_warn(gathering);
     *wants_more = judged != LK_OK && judged != LK_E_MIXED_DEALS && judged != LK_E_VERSION;
     if (judged == LK_OK) {
-        lk_note("That is enough.");
+        lk_say("That is enough.");
     } else if (*wants_more && verdict->share_count > 0) {
-        lk_note("So far you %s", lk_buf_text(&verdict->progress));
+        lk_say("So far you %s", lk_buf_text(&verdict->progress));
     }
     return LK_OK;
 }
@@ -165,8 +165,8 @@ static lk_status add_pasted(lk_gathering *gathering, bool just_one, lk_error *er
         return status;
     }
     gathering->pasted = true;
-    lk_note("Paste the whole text of a share file. It is not shown. If nothing happens after a "
-            "paste, or to stop, press Ctrl-D.");
+    lk_say("Paste the whole text of a share file. It is not shown. If nothing happens after a "
+           "paste, or to stop, press Ctrl-D.");
     bool wants_more = true;
     for (size_t number = 1; status == LK_OK && wants_more; number++) {
         char source[32];

@@ -52,7 +52,7 @@ static lk_status keep_off_terminal(lk_result *result, const lk_recovered *recove
 {
     bool asking = recovered->gathering != NULL && recovered->gathering->pasted;
     if (asking) {
-        lk_note("The secret is %s, so it is not shown.", what);
+        lk_say("The secret is %s, so it is not shown.", what);
     }
     while (asking) {
         lk_buf path = {0};
@@ -183,8 +183,8 @@ static lk_status report(const lk_result *result, const lk_recovered *recovered, 
 {
     if (!result->args->json) {
         if (result->draft != NULL) {
-            lk_note("Wrote %" PRIu64 " byte%s to %s.", length, length == 1 ? "" : "s",
-                    result->draft->path.text);
+            lk_say("Wrote %" PRIu64 " byte%s to %s.", length, length == 1 ? "" : "s",
+                   result->draft->path.text);
         } else {
             warn_if_exposed();
         }

@@ -32,7 +32,7 @@ static json_t *report_of(const lk_completion *found, bool counting)
         lk_json_set(&report, "at_least", lk_count_json(found->count));
     }
     if (verdict == LK_UNDECIDED) {
-        lk_note("The search ran out of its budget; --steps raises it.");
+        lk_say("The search ran out of its budget; --steps raises it.");
     }
     return report;
 }

@@ -50,8 +50,8 @@ lk_status lk_square_file_read(lk_square *square, const char *path, bool full, lk
             lk_error_prefix(err, "%s", lk_text_brief(lk_input_name(path)).text);
             lk_square_free(square);
         } else if (from_zero) {
-            lk_note("%s counts its symbols from 0. Theta and the results count them from 1.",
-                    lk_text_brief(lk_input_name(path)).text);
+            lk_say("%s counts its symbols from 0. Theta and the results count them from 1.",
+                   lk_text_brief(lk_input_name(path)).text);
         }
     }
     lk_buf_free(&text);

@@ -14,4 +14,11 @@ $(BUILD)/latinkey: $(call objects,client/main.c) $(CLIENT) $(PROTO) $(STUDY) $(C
 	@echo "  LD  $@"
 	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(CLIENT_LIBS) $(STUDY_LIBS) $(PROTO_LIBS)
 
-all: $(BUILD)/latinkey
+# Static and stripped, so that it runs on whatever Linux there is when it is needed. The sanitizers
+# cannot be linked statically.
+$(BUILD)/latinkey-recover: $(call objects,client/recover.c) $(CLIENT) $(PROTO) $(CORE)
+	@echo "  LD  $@"
+	@$(CC) $(if $(SANITIZE),$(LK_LDFLAGS),$(filter-out -pie,$(LK_LDFLAGS)) -static-pie -s) \
+		-o $@ $^ $(PROTO_LIBS)
+
+all: $(BUILD)/latinkey $(BUILD)/latinkey-recover

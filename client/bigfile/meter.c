@@ -1,4 +1,4 @@
-#include "client/bigfile/progress.h"
+#include "client/bigfile/meter.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -12,14 +12,14 @@ enum {
     MIB = 1024 * 1024
 };
 
-lk_progress lk_progress_start(const char *verb, int fd)
+lk_meter lk_meter_start(const char *verb, int fd)
 {
     struct stat about;
     const bool sized = fstat(fd, &about) == 0 && S_ISREG(about.st_mode);
-    return (lk_progress){verb, sized ? (uint64_t)about.st_size : 0, isatty(STDERR_FILENO) != 0, 0};
+    return (lk_meter){verb, sized ? (uint64_t)about.st_size : 0, isatty(STDERR_FILENO) != 0, 0};
 }
 
-void lk_progress_show(lk_progress *progress, uint64_t done)
+void lk_meter_show(lk_meter *progress, uint64_t done)
 {
     struct timespec clock;
     if (!progress->wanted || clock_gettime(CLOCK_MONOTONIC, &clock) != 0) {
@@ -37,7 +37,7 @@ void lk_progress_show(lk_progress *progress, uint64_t done)
     }
 }
 
-void lk_progress_end(const lk_progress *progress)
+void lk_meter_end(const lk_meter *progress)
 {
     if (progress->shown_at != 0) {
         fprintf(stderr, "\r%*s\r", LINE_WIDTH, "");
