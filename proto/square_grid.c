@@ -1,6 +1,7 @@
 #include "proto/square_grid.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <utf8proc.h>
@@ -63,7 +64,10 @@ static void simplify(lk_buf *plain, const char *text)
         if (character == '\r') {
             character = *at == '\n' ? 0 : '\n';
         }
-        comment = character == '#' || (comment && character != '\n');
+        /* After a separator it is a cell, such as a spreadsheet's #N/A. */
+        const bool opens =
+            character == '#' && (plain->length == 0 || isspace(plain->data[plain->length - 1]));
+        comment = opens || (comment && character != '\n');
         if (character != 0 && !comment) {
             lk_buf_add_byte(plain, character);
         }
@@ -78,15 +82,16 @@ static int32_t cell_of(const char *token, size_t length)
             return LK_CELL_MARK;
         }
     }
-    int32_t number = 0;
-    size_t at = 0;
-    for (; at < length && isdigit((unsigned char)token[at]); at++) {
-        number = number >= HUGE_NUMBER ? number : number * 10 + (token[at] - '0');
+    /* Tables of floats write 3 as 3.0 or 3.000e+00. */
+    char number[64] = "";
+    if (length >= sizeof number || !isdigit((unsigned char)token[0]) ||
+        strspn(memcpy(number, token, length), "0123456789.eE+") != length) {
+        return LK_CELL_WORD;
     }
-    if (at > 0 && at < length && token[at] == '.') { /* 3.0, from a table of floats */
-        at += 1 + strspn(token + at + 1, "0");
-    }
-    return at >= length ? number : LK_CELL_WORD;
+    char *end = NULL;
+    const double value = strtod(number, &end);
+    const int32_t whole = value < HUGE_NUMBER ? (int32_t)value : HUGE_NUMBER;
+    return *end == '\0' && (whole == HUGE_NUMBER || whole == value) ? whole : LK_CELL_WORD;
 }
 
 static void add_cell(reader *in, int32_t cell)
@@ -123,7 +128,7 @@ static bool add_range(reader *in, const char *field)
         return false;
     }
     const int32_t end = cell_of(last, last_digits);
-    for (int32_t cell = cell_of(field, digits); cell <= end; cell++) {
+    for (int32_t cell = cell_of(field, digits); cell <= end && in->status == LK_OK; cell++) {
         add_cell(in, cell);
     }
     return true;
@@ -235,9 +240,10 @@ static void read_brackets(reader *in, char *text, const char pair[2])
 static bool holds_rows(const char *text, char opening)
 {
     size_t count = 0;
-    for (const char *at = strchr(text, opening); at != NULL; at = strchr(at + 1, opening)) {
+    for (const char *at = strchr(text, opening); at && count < 2; at = strchr(at + 1, opening)) {
         const char *next = at + 1 + strspn(at + 1, " \t\n");
-        count += *next == opening || cell_of(next, strcspn(next, " \t\n,;)]}")) != LK_CELL_WORD;
+        const size_t length = strcspn(next, " \t\n,;()[]{}");
+        count += length == 0 || cell_of(next, length) != LK_CELL_WORD;
     }
     return count >= 2;
 }

@@ -152,13 +152,21 @@ static lk_status check_shape(const lk_grid *grid, size_t title, lk_error *err)
                        "for an empty cell");
     }
     bool blanks = false;
+    bool blank_row = false;
     for (size_t row = 0; row < order; row++) {
+        blank_row = blank_row || row_is_blank(grid, row);
         blanks = blanks || count_in_row(grid, row, LK_CELL_BLANK) > 0;
         if (count_in_row(grid, row, LK_CELL_WORD) > 0) {
             return LK_FAIL(err, LK_E_INPUT,
                            "line %zu has a cell that is neither a number nor . for an empty cell",
                            grid->rows[row].line);
         }
+    }
+    if (blank_row && order > width_of(grid)) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "ambiguous: there are %zu rows of %zu cells, and a blank row could be a "
+                       "margin or part of the square. Remove those that are not part of it",
+                       order, width_of(grid));
     }
     for (size_t row = 0; row < order; row++) {
         const size_t count = grid->rows[row].count;

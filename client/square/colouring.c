@@ -70,11 +70,12 @@ static void add_corner(lk_buf *out, size_t right, size_t top)
     lk_buf_printf(out, "<path d=\"M%zu %zuh-11l11 11z\"/>\n", right, top);
 }
 
-static void add_cell(lk_buf *out, const lk_colouring *colouring, size_t cell)
+static void add_cell(lk_buf *out, const lk_colouring *colouring, size_t row, size_t column)
 {
+    const size_t cell = row * colouring->square->order + column;
     const size_t orbit = colouring->orbits.of_cell[cell];
-    const size_t x = MARGIN + cell % colouring->square->order * CELL;
-    const size_t y = MARGIN + cell / colouring->square->order * CELL;
+    const size_t x = MARGIN + column * CELL;
+    const size_t y = MARGIN + row * CELL;
     lk_buf_printf(out,
                   "<rect x=\"%zu\" y=\"%zu\" width=\"%d\" height=\"%d\" fill=\"#%06x\" "
                   "stroke=\"#444\"/>\n",
@@ -159,7 +160,7 @@ void lk_colouring_add_svg(lk_buf *out, const lk_colouring *colouring)
                   width, height, width, height, n);
     add_numbers(out, n);
     for (size_t cell = 0; cell < n * n; cell++) {
-        add_cell(out, colouring, cell);
+        add_cell(out, colouring, cell / n, cell % n);
     }
     lk_buf_add_text(out, lk_buf_text(&caption));
     out->failed |= caption.failed;

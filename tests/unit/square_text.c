@@ -33,6 +33,7 @@ static void reads_every_form_of_a_full_square(void **state)
         "sep=;\n\"1\";\"2\";\"3\"\n\"2\";\"3\";\"1\"\n\"3\";\"1\";\"2\"\n",
         "Carr\xC3\xA9 L3 (order 3),,,\n,,,\n,1,2,3\n,2,3,1\n,3,1,2\n,,,\n,,,\n",
         "c1,c2,c3\n1.0,2.0,3.0\n2.0,3.0,1.0\n3.0,1.0,2.0\n",
+        "1.000e+00 2.000e+00 3.000e+00\n2 3 1\n3 1 2\n",
         "0,1,2\n1,2,3\n2,3,1\n3,1,2\n",
         "3\n1 2 3\n2 3 1\n3 1 2\n",
         "row a b c\n1 1 2 3\n2 2 3 1\n3 3 1 2\n",
@@ -91,7 +92,9 @@ static void names_the_cause_of_a_refusal(void **state)
         {"1 2 3\n2 x 1\n3 1 2\n", "line 2 has a cell that is neither"},
         {"[[1,2,3],[2,3,1],[3,1", "cut off"},
         {"0 0 .\n. . .\n. . 1\n", "0 is ambiguous"},
-        {",,\n1,,\n,,2\n,,\n", "it has 4 rows"},
+        {",,\n1,,\n,,2\n,,\n", "a blank row could be a margin"},
+        {"1,2\n2,#N/A\n", "line 2 has a cell that is neither"},
+        {"1 2\n2 1.5\n", "line 2 has a cell that is neither"},
         {"1 2\n1 2\n", "not Latin"},
         {"1 2\n2 99999999999999\n", "row 2, column 2 needs a symbol from 1 to 2"},
     };
