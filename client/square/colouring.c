@@ -159,8 +159,10 @@ void lk_colouring_add_svg(lk_buf *out, const lk_colouring *colouring)
                   "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
                   width, height, width, height, n);
     add_numbers(out, n);
-    for (size_t cell = 0; cell < n * n; cell++) {
-        add_cell(out, colouring, cell / n, cell % n);
+    for (size_t row = 0; row < n; row++) {
+        for (size_t column = 0; column < n; column++) {
+            add_cell(out, colouring, row, column);
+        }
     }
     lk_buf_add_text(out, lk_buf_text(&caption));
     out->failed |= caption.failed;

@@ -28,7 +28,7 @@ static void theta_of_map(lk_theta *theta, const uint8_t *map, uint16_t n)
     for (size_t i = 0; i < 3; i++) {
         theta->pi[map[i * n] / n] = (uint8_t)i;
         for (size_t x = 0; x < n; x++) {
-            theta->f[i][x] = map[i * n + x] % n;
+            theta->f[i][x] = (uint16_t)(map[i * n + x] % n);
         }
     }
 }
@@ -39,7 +39,7 @@ lk_entry lk_element_apply(const lk_elements *elements, size_t index, lk_entry en
     lk_entry image = {{0}};
     for (size_t i = 0; i < 3; i++) {
         const uint8_t point = lk_element(elements, index)[i * n + entry.at[i]];
-        image.at[point / n] = point % n;
+        image.at[point / n] = (uint16_t)(point % n);
     }
     return image;
 }
