@@ -1,0 +1,185 @@
+#!/usr/bin/python3
+"""Recovers a secret from clean share files: recover.py SHARE... >secret
+
+It follows docs/formats.md and shares no code with latinkey, so it tests that page. It needs
+PyNaCl, suits the small squares of everyday policies, and wipes nothing from memory.
+"""
+
+import base64
+import hashlib
+import itertools
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any, NoReturn
+
+from nacl.bindings import crypto_aead_xchacha20poly1305_ietf_decrypt
+from nacl.exceptions import CryptoError
+from nacl.signing import VerifyKey
+
+Claims = dict[str, Any]
+Entry = tuple[int, ...]
+Line = tuple[int, int, int]
+Theta = list[list[int]]  # π, f1, f2, f3, each as the images of 1, 2, ...
+
+HEADER = "v4.public."
+
+
+def fail(message: str) -> NoReturn:
+    sys.exit(f"recover.py: {message}")
+
+
+def blake2b(bits: int, data: bytes) -> bytes:
+    return hashlib.blake2b(data, digest_size=bits // 8).digest()
+
+
+def unpack(text: str) -> bytes:
+    return base64.urlsafe_b64decode(text + "==")
+
+
+def u32(number: int) -> bytes:
+    return number.to_bytes(4, "little")
+
+
+def string(data: bytes) -> bytes:
+    return u32(len(data)) + data
+
+
+def points(numbers: list[int]) -> bytes:
+    return string(b"".join(number.to_bytes(2, "little") for number in numbers))
+
+
+def block(text: str, name: str) -> str:
+    found = re.search(f"-----BEGIN LATINKEY {name}-----(.*?)-----END LATINKEY", text, re.S)
+    return "".join(found[1].split()) if found else fail(f"a {name} block is missing")
+
+
+def verify(token: str, assertion: str, key: bytes | None = None) -> tuple[Claims, bytes]:
+    """Returns the claims and the key, which a manifest brings itself."""
+    body = unpack(token.removeprefix(HEADER))
+    message, signature = body[:-64], body[-64:]
+    claims = json.loads(message)
+    key = key or unpack(claims["dealer"].removeprefix("k4.public."))
+    pieces = [HEADER.encode(), message, b"", assertion.encode()]
+    signed = b"".join(len(piece).to_bytes(8, "little") + piece for piece in pieces)
+    VerifyKey(key).verify((4).to_bytes(8, "little") + signed, signature)
+    if claims["version"] != 1:
+        fail("a token has another format version than 1")
+    return claims, key
+
+
+def parse_theta(text: str, order: int) -> Theta:
+    pi, rest = text[1:-2].split(";(")
+    theta = []
+    for cycles, size in zip([pi, *rest.split(",")], [3, order, order, order]):
+        images = list(range(1, size + 1))
+        for cycle in re.findall(r"\(([\d ]+)\)", cycles):
+            members = [int(member) for member in cycle.split()]
+            for point, image in zip(members, members[1:] + members[:1]):
+                images[point - 1] = image
+        theta.append(images)
+    return theta
+
+
+def orbit(theta: Theta, entry: Entry) -> frozenset[Entry]:
+    entries = set()
+    while entry not in entries:
+        entries.add(entry)
+        entry = tuple(theta[i][entry[i - 1] - 1] for i in theta[0])
+    return frozenset(entries)
+
+
+def lines(entries: frozenset[Entry]) -> frozenset[Line]:
+    """A Latin square has one entry on each line: a cell, or a symbol in a row or a column."""
+    return frozenset(line for r, c, s in entries for line in ((0, r, c), (1, r, s), (2, c, s)))
+
+
+def cover(missing: frozenset[Line], options: dict[frozenset[Entry], frozenset[Line]]) -> Any:
+    """Entries that fill the missing lines with whole orbits, or None."""
+    if not missing:
+        return frozenset()
+    options = {entries: used for entries, used in options.items() if used <= missing}
+    choices: dict[Line, list[frozenset[Entry]]] = {line: [] for line in missing}
+    for entries, used in options.items():
+        for line in used:
+            choices[line].append(entries)
+    for entries in min(choices.values(), key=len):
+        rest = cover(missing - options[entries], options)
+        if rest is not None:
+            return rest | entries
+    return None
+
+
+def complete(theta: Theta, order: int, given: list[Entry]) -> list[int]:
+    numbers = range(1, order + 1)
+    orbits = {orbit(theta, entry) for entry in itertools.product(numbers, repeat=3)}
+    options = {each: used for each in orbits if len(used := lines(each)) == 3 * len(each)}
+    known = frozenset().union(*(orbit(theta, entry) for entry in given))
+    rest = cover(frozenset(itertools.product(range(3), numbers, numbers)) - lines(known), options)
+    if rest is None:
+        fail("the entries have no completion")
+    return [symbol for _, _, symbol in sorted(known | rest)]
+
+
+def open_box(hashed: bytes, box: bytes) -> bytes:
+    digest = blake2b(512, hashed)
+    if digest[32:] != box[:32]:
+        fail("a key commitment does not match")
+    return crypto_aead_xchacha20poly1305_ietf_decrypt(box[32:], None, bytes(24), digest[:32])
+
+
+def open_slot(manifest: Claims, held: dict[int, Claims]) -> bytes:
+    """Returns the data key."""
+    for slot in manifest["slots"]:
+        mask = int.from_bytes(bytes.fromhex(slot["parts"]), "little")
+        parts = [i + 1 for i in range(len(manifest["parts"])) if mask >> i & 1]
+        if all(part in held for part in parts):
+            break
+    else:
+        fail("not enough shares")
+    theta = parse_theta(manifest["theta"], manifest["order"])
+    entries = [tuple(entry) for part in parts for entry in held[part]["entries"]]
+    fields = [
+        string(b"latinkey slot 1"),
+        string(bytes.fromhex(manifest["deal"])),
+        *(points(permutation) for permutation in theta),
+        u32(len(manifest["holders"])),
+        *(string(name.encode()) for name in manifest["holders"]),
+        u32(len(manifest["parts"])),
+        *(string(bytes.fromhex(part["holders"])) for part in manifest["parts"]),
+        points(complete(theta, manifest["order"], entries)),
+        u32(len(parts)),
+        *(u32(part) + string(unpack(held[part]["key"])) for part in parts),
+    ]
+    return open_box(b"".join(fields), unpack(slot["wrap"]))
+
+
+def recover(files: list[str]) -> bytes:
+    token = block(files[0], "MANIFEST")
+    manifest, dealer = verify(token, "latinkey manifest")
+    deal = blake2b(128, b"latinkey deal 1" + dealer + unpack(manifest["nonce"]))
+    sealed = base64.b64decode(block(files[0], "SEALED SECRET"))
+    if deal.hex() != manifest["deal"] or blake2b(256, sealed) != unpack(manifest["sealed"]):
+        fail("the deal id or the sealed secret does not match the manifest")
+    held = {}
+    for text in files:
+        share, _ = verify(block(text, "SHARE"), "latinkey share", dealer)
+        if share["deal"] != deal.hex() or unpack(share["manifest"]) != blake2b(256, token.encode()):
+            fail("the shares are of different deals")
+        held.update({part["part"]: part for part in share["parts"]})
+    data_key = open_slot(manifest, held)
+    padded = open_box(string(b"latinkey secret 1") + string(deal) + string(data_key), sealed)
+    return padded.rstrip(b"\0")[:-1]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    try:
+        texts = [Path(name).read_text("utf-8") for name in sys.argv[1:]]
+        sys.stdout.buffer.write(recover(texts))
+    except OSError as error:
+        fail(str(error))
+    except (CryptoError, ValueError, KeyError):
+        fail("a share is damaged, or is of another deal")
