@@ -51,8 +51,8 @@ static void a_code_page_is_not_guessed(void **state)
     assert_error(lk_text_decode(&text, BYTES("some text\0"), 0, &err), &err, LK_E_INPUT, "NUL");
     assert_int_equal(lk_text_decode(&text, BYTES("\xFF\xFE\x3D\xD8"), 0, NULL), LK_E_INPUT);
     require_ok(
-        lk_text_decode(&text, BYTES("Jos\xE9\xA0\x96\0"), LK_TEXT_LOSSY | LK_TEXT_TYPED, NULL));
-    assert_string_equal(lk_buf_text(&text), "Jos\uFFFD -");
+        lk_text_decode(&text, BYTES("Jos\xE9,\xA0\x96\0"), LK_TEXT_LOSSY | LK_TEXT_TYPED, NULL));
+    assert_string_equal(lk_buf_text(&text), "Jos\uFFFD, -");
     lk_buf_free(&text);
 }
 
