@@ -15,7 +15,7 @@
 /* `{"out", "FILE", .help = "Write to FILE"}`. A list ends with `{0}`. */
 typedef struct {
     const char *name;
-    const char *value;   /* NULL for a switch. A word with FILE or DIR in it completes as a path. */
+    const char *value;   /* NULL for a switch. With FILE, DIR or SHARE in it, paths complete. */
     const char *help;    /* a capital first and no full stop */
     const char *choices; /* for completion, separated by spaces; the command checks the value */
     char letter;
@@ -98,7 +98,7 @@ LK_MUST lk_status lk_flags_exclude(const lk_args *args, const char *one, const c
 /* Flag number `index` of a command, those that the framework adds included; NULL past the last. */
 const lk_flag *lk_command_flag(const lk_command *command, size_t index);
 
-/* --version, for the command that is a whole program. */
+/* --version and --man, for the command that is a whole program. */
 extern const lk_flag lk_program_flags[];
 
 /* A program's whole main function. */

@@ -161,10 +161,11 @@ static lk_status refuse_secrets(char **words, lk_error *err)
     for (size_t i = 1; words[i] != NULL; i++) {
         if (strstr(words[i], "v4.public.") != NULL ||
             strcasestr(words[i], "AGE-SECRET-KEY-1") != NULL) {
-            return LK_FAIL(err, LK_E_USAGE,
-                           "argument %zu is a share, an invitation or a secret key. Other users can "
-                           "see a command line, so give the name of a file instead.",
-                           i);
+            return LK_FAIL(
+                err, LK_E_USAGE,
+                "argument %zu is a share, an invitation or a secret key. Other users can "
+                "see a command line, so give the name of a file instead.",
+                i);
         }
     }
     return LK_OK;
@@ -200,7 +201,8 @@ lk_status lk_args_parse(lk_args *args, const lk_command *program, int argc, char
             status = take_flag(args, argv, &at, err);
         }
     }
-    if (status != LK_OK || lk_flag_given(args, "help") || lk_flag_given(args, "version")) {
+    if (status != LK_OK || lk_flag_given(args, "help") || lk_flag_given(args, "version") ||
+        lk_flag_given(args, "man")) {
         return status;
     }
     return check_complete(args, err);

@@ -5,8 +5,8 @@
 #include "client/cli/command.h"
 
 /*
- * With --help or --version among the flags, nothing else is required. On failure `path` and `json`
- * are still of use. Free `args` either way.
+ * With --help, --man or --version among the flags, nothing else is required. On failure `path` and
+ * `json` are still of use. Free `args` either way.
  */
 LK_MUST lk_status lk_args_parse(lk_args *args, const lk_command *program, int argc, char **argv,
                                 lk_error *err);

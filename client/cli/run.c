@@ -7,6 +7,7 @@
 #include "client/cli/help.h"
 #include "client/cli/output.h"
 #include "client/cli/parse.h"
+#include "client/manual/manual.h"
 #include "proto/errors.h"
 #include "proto/problem.h"
 #include "proto/startup.h"
@@ -17,6 +18,7 @@ enum {
 
 const lk_flag lk_program_flags[] = {
     {"version", .help = "Show the version", .letter = 'V'},
+    {"man", .help = "Print the source of the man page"},
     {0},
 };
 
@@ -37,7 +39,8 @@ static lk_status start(lk_error *err)
 static lk_status run(const lk_args *args, lk_error *err)
 {
     const lk_command *command = args->path[args->depth - 1];
-    const bool help = lk_flag_given(args, "help");
+    const bool man = lk_flag_given(args, "man");
+    const bool help = man || lk_flag_given(args, "help");
     if (lk_flag_given(args, "version")) {
         return lk_print_line(err, "%s %s", args->path[0]->name, LK_VERSION);
     }
@@ -45,7 +48,7 @@ static lk_status run(const lk_args *args, lk_error *err)
         return command->run(args, err);
     }
     lk_buf text = {0};
-    lk_help_add(&text, args->path, args->depth);
+    (man ? lk_man_page_add : lk_help_add)(&text, args->path, args->depth);
     lk_status status = LK_OK;
     if (help) {
         status = lk_print(&text, err);

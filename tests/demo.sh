@@ -1,0 +1,86 @@
+#!/usr/bin/env bash
+# The story that `make demo` tells, with the real programs. Usage: tests/demo.sh BUILD_FOLDER
+# shellcheck disable=SC2016 # each command is shown as a person would type it, and expanded later
+set -euo pipefail
+
+PATH="$(cd "$1" && pwd):$PATH"
+folder=$(mktemp -d "${TMPDIR:-/tmp}/latinkey-demo.XXXXXX")
+dealer=
+
+clean_up() {
+    if [ -n "$dealer" ]; then
+        kill "$dealer" 2>/dev/null || true
+        wait "$dealer" || true
+    fi
+    rm -rf "$folder"
+}
+trap clean_up EXIT
+trap 'exit 130' INT TERM HUP
+
+bold='' plain=''
+if [ -t 1 ] && [ -z "${NO_COLOR:-}" ] && [ "${TERM:-dumb}" != dumb ]; then
+    bold=$'\033[1m' plain=$'\033[0m'
+fi
+
+say() {
+    printf '\n%s# %s%s\n' "$bold" "$1" "$plain"
+}
+
+# run COMMAND [STATUS] shows and runs a command, and stops the demo unless it exits with STATUS.
+run() {
+    local status=0
+    printf '$ %s\n' "$1"
+    eval "$1" 2>&1 || status=$?
+    if [ "$status" -ne "${2:-0}" ]; then
+        echo "The demo failed: that gave exit status $status." >&2
+        exit 1
+    fi
+}
+
+start_dealer() {
+    : >dealer.log
+    run 'latinkeyd --state state --listen 127.0.0.1:0 2>dealer.log &'
+    dealer=$!
+    until grep -q '"listening"' dealer.log; do
+        if ! kill -0 "$dealer" 2>/dev/null; then
+            cat dealer.log >&2
+            exit 1
+        fi
+        sleep 0.05
+    done
+    run 'export LATINKEY_PROFILE=state/admin.json'
+}
+
+# The user's own settings must not steer the demo's dealer to their real database or keys.
+unset "${!LATINKEY@}"
+cd "$folder"
+
+say 'The operator starts a dealer. Its first start makes keys, a database and two profiles.'
+start_dealer
+
+say 'A real private key is dealt. It takes the director, Ann or Cat, and Bob or Dan.'
+run 'openssl genpkey -algorithm ed25519 -out root.key'
+run 'deal=$(latinkey deal --policy "director and (ann or cat) and (bob or dan)" \
+    --label "Root key" --out shares < root.key)'
+run 'ls shares'
+
+say 'A holder can check their share at any time.'
+run 'latinkey inspect shares/cat.share'
+
+say 'Years later, Ann and Bob are away. The director and Cat are not enough.'
+run 'latinkey reconstruct shares/director.share shares/cat.share' 3
+
+say 'Dan stands in for Bob, as Cat does for Ann, and the exact bytes come back.'
+run 'latinkey reconstruct shares/{director,cat,dan}.share --out recovered.key'
+run 'cmp root.key recovered.key && echo identical'
+
+say 'An auditor sees who is indispensable, and sees no secret.'
+run 'latinkey audit --profile state/auditor.json "$deal"'
+
+say 'The shares outlive the service: with the dealer stopped, a quorum still recovers.'
+kill "$dealer"
+wait "$dealer"
+dealer=
+run 'latinkey-recover shares/{director,ann,dan}.share | cmp - root.key && echo identical'
+
+say 'Done. The temporary folder is removed.'
