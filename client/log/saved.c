@@ -10,6 +10,7 @@
 #include "proto/timestamp.h"
 
 #define TOKEN_DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+#define WRAPPING " \t\n>"
 
 enum {
     MAX_FILE = 16 * 1024 * 1024,
@@ -23,15 +24,26 @@ void lk_saved_head_write(lk_buf *out, const lk_log_head *head, const char *token
                   lk_paserk_of(&head->dealer).text, token);
 }
 
+/* What follows the header if a token starts here, even one wrapped in mid-header; else NULL. */
+static const char *after_header(const char *text)
+{
+    for (const char *wanted = LK_TOKEN_HEADER; *wanted != '\0'; wanted++) {
+        if (*text != *wanted) {
+            return NULL;
+        }
+        text += 1 + strspn(text + 1, WRAPPING);
+    }
+    return text;
+}
+
 /* A wrapped token has no mark at its end, so pieces are joined until the signature fits. */
 static lk_status open_pieces(lk_log_head *head, const char *text, lk_error *err)
 {
     char token[MAX_TOKEN] = LK_TOKEN_HEADER;
     size_t length = strlen(LK_TOKEN_HEADER);
-    text += length;
     lk_status status = LK_E_LOG_BROKEN;
     while (status == LK_E_LOG_BROKEN) {
-        text += strspn(text, " \t\n>");
+        text += strspn(text, WRAPPING);
         const size_t piece = strspn(text, TOKEN_DIGITS);
         if (piece == 0 || piece > sizeof token - length) {
             return LK_FAIL(err, LK_E_INPUT, "it is cut off or altered; use another copy");
@@ -68,10 +80,12 @@ lk_status lk_saved_heads_read(lk_saved_heads *heads, const char *path, lk_error 
     lk_buf text = {0};
     size_t found = 0;
     lk_status status = lk_input_text(&text, path, MAX_FILE, LK_TEXT_TYPED | LK_TEXT_LOSSY, err);
-    for (const char *at = strstr(lk_buf_text(&text), LK_TOKEN_HEADER);
-         at != NULL && status == LK_OK; at = strstr(at + 1, LK_TOKEN_HEADER)) {
-        found++;
-        status = add_head(heads, at, err);
+    for (size_t at = 0; at < text.length && status == LK_OK; at++) {
+        const char *body = after_header(lk_buf_text(&text) + at);
+        if (body != NULL) {
+            found++;
+            status = add_head(heads, body, err);
+        }
         if (status != LK_OK) {
             lk_error_prefix(err, "%s: head %zu", lk_input_name(path), found);
         }

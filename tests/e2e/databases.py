@@ -5,9 +5,11 @@ import os
 import pwd
 import shutil
 import signal
+import sqlite3
 import subprocess
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -115,3 +117,9 @@ def postgres_url(postgres):
 def database(request):
     """Runs the test twice: with None, for the state folder's SQLite file, and with a URL."""
     return request.getfixturevalue("postgres_url") if request.param == "postgresql" else None
+
+
+def edit_sqlite(path, script):
+    """Changes a database behind its dealer's back."""
+    with closing(sqlite3.connect(path, timeout=60)) as connection:
+        connection.executescript(script)

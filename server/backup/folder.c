@@ -1,0 +1,128 @@
+#include "server/backup/folder.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "core/base/memory.h"
+#include "server/state/certificate.h"
+#include "server/state/keys.h"
+
+enum {
+    MAX_KEY_FILE = 1024 * 1024
+};
+
+/* The dealer's key comes last, so that a restore that was cut short can be run again. */
+static const struct {
+    const char *name;
+    bool in_state; /* rather than in the keys folder */
+} key_files[] = {
+    {"admin.json", true},       {"auditor.json", true},   {LK_AUTHORITY_KEY_FILE, false},
+    {LK_AUTHORITY_FILE, false}, {LK_TLS_KEY_FILE, false}, {LK_DEALER_KEY_FILE, false},
+};
+
+/* Does nothing if there is no such file, or its copy is there already. */
+static lk_status copy_file(const char *from, const char *to, const char *name, lk_error *err)
+{
+    lk_path source;
+    lk_path target;
+    lk_status status = lk_path_join(&source, from, name, err);
+    if (status == LK_OK) {
+        status = lk_path_join(&target, to, name, err);
+    }
+    if (status != LK_OK || !lk_path_exists(source.text) || lk_path_exists(target.text)) {
+        return status;
+    }
+    lk_buf bytes = {0};
+    status = lk_file_read(&bytes, source.text, MAX_KEY_FILE, err);
+    if (status == LK_OK) {
+        status = lk_file_create(target.text, bytes.data, bytes.length, err);
+    }
+    lk_buf_free(&bytes);
+    return status;
+}
+
+static const char *home_of(const lk_config *config, size_t file)
+{
+    return key_files[file].in_state ? config->state.text : config->keys.text;
+}
+
+lk_status lk_backup_save_keys(const lk_config *config, const char *folder, lk_error *err)
+{
+    lk_status status = LK_OK;
+    for (size_t i = 0; i < LK_COUNT(key_files) && status == LK_OK; i++) {
+        status = copy_file(home_of(config, i), folder, key_files[i].name, err);
+    }
+    return status;
+}
+
+static bool has_dealer_key(const char *folder)
+{
+    lk_path path;
+    return lk_path_join(&path, folder, LK_DEALER_KEY_FILE, NULL) == LK_OK &&
+           lk_path_exists(path.text);
+}
+
+lk_status lk_backup_restore_keys(const lk_config *config, const char *folder, bool *copied,
+                                 lk_error *err)
+{
+    *copied = !has_dealer_key(config->keys.text);
+    if (!*copied) {
+        return LK_OK;
+    }
+    if (!has_dealer_key(folder)) {
+        return LK_FAIL(err, LK_E_NOT_FOUND,
+                       "the backup was made without the key files; first copy the dealer's own, "
+                       "%s among them, into %s",
+                       LK_DEALER_KEY_FILE, config->keys.text);
+    }
+    lk_status status = LK_OK;
+    for (size_t i = 0; i < LK_COUNT(key_files) && status == LK_OK; i++) {
+        status = lk_folder_create(home_of(config, i), err);
+        if (status == LK_OK) {
+            status = copy_file(folder, home_of(config, i), key_files[i].name, err);
+        }
+    }
+    return status;
+}
+
+static void remove_file(const char *folder, const char *name)
+{
+    lk_path path;
+    if (lk_path_join(&path, folder, name, NULL) == LK_OK) {
+        unlink(path.text);
+    }
+}
+
+void lk_backup_discard(const char *folder)
+{
+    for (size_t i = 0; i < LK_COUNT(key_files); i++) {
+        remove_file(folder, key_files[i].name);
+    }
+    remove_file(folder, LK_BACKUP_FILE);
+    remove_file(folder, LK_BACKUP_FILE "-journal");
+    rmdir(folder);
+}
+
+lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer, lk_buf *report,
+                             lk_error *verdict, lk_error *err)
+{
+    lk_keys *keys = NULL;
+    lk_log_check check = {0};
+    int64_t deals = 0;
+    *verdict = (lk_error){0};
+    lk_status status = lk_keys_load(&keys, config, err);
+    if (status == LK_OK) {
+        transfer.signer = &keys->signer;
+        status = lk_transfer_run(&transfer, &check, &deals, err);
+    }
+    if (status == LK_OK) {
+        const bool verified = lk_log_check_verdict(&check, verdict) == LK_OK;
+        lk_buf_printf(report, "Deals: %" PRId64 ". Log records: %" PRId64 "; %s.\n", deals,
+                      check.record_count, verified ? "the chain verifies" : verdict->message);
+    } else if (status == LK_E_LOG_BROKEN && !transfer.allow_broken_log) {
+        lk_error_set(err, status, "%s; add --allow-broken-log to take it as it is", err->message);
+    }
+    lk_log_check_free(&check);
+    lk_free(keys);
+    return status;
+}

@@ -1,0 +1,100 @@
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "server/backup/folder.h"
+#include "server/cli/command.h"
+#include "server/cli/report.h"
+
+enum {
+    WITH_KEYS,
+    ALLOW_BROKEN_LOG
+};
+
+/* The backup is built beside its place, so that it appears whole or not at all. */
+static lk_status make_draft(lk_path *draft, const char *folder, lk_error *err)
+{
+    if (lk_path_exists(folder)) {
+        return LK_FAIL(err, LK_E_EXISTS, "%s exists; name a new folder for each backup", folder);
+    }
+    const lk_status status =
+        lk_path_join(draft, lk_path_folder(folder).text, ".latinkey-unfinished-XXXXXX", err);
+    return status == LK_OK && mkdtemp(draft->text) == NULL ? lk_file_failure("create", folder, err)
+                                                           : status;
+}
+
+static lk_status publish(const lk_path *draft, const char *folder, lk_error *err)
+{
+    if (rename(draft->text, folder) != 0) {
+        return lk_file_failure("create", folder, err);
+    }
+    const int parent = open(lk_path_folder(folder).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const lk_status status =
+        parent >= 0 && fsync(parent) == 0 ? LK_OK : lk_file_failure("sync", folder, err);
+    if (parent >= 0) {
+        close(parent);
+    }
+    return status;
+}
+
+static lk_status fill(const lk_invocation *call, const lk_path *draft, lk_buf *report,
+                      lk_error *verdict, lk_error *err)
+{
+    lk_path file;
+    lk_status status = lk_path_join(&file, draft->text, LK_BACKUP_FILE, err);
+    if (status == LK_OK) {
+        const lk_transfer transfer = {
+            .kind = LK_TRANSFER_BACKUP, .source = call->config.database, .target = file.text};
+        status = lk_backup_transfer(&call->config, transfer, report, verdict, err);
+    }
+    if (call->flags[WITH_KEYS] == NULL) {
+        lk_buf_printf(report,
+                      "The key files are NOT included, and a restore needs them. Keep a copy of "
+                      "those in %s, or use --with-keys.\n",
+                      call->config.keys.text);
+        return status;
+    }
+    lk_buf_add_text(report, "The key files and the first profiles ARE included: whoever reads this "
+                            "backup can pose as the dealer.\n");
+    return status == LK_OK ? lk_backup_save_keys(&call->config, draft->text, err) : status;
+}
+
+static lk_status run(lk_invocation *call, lk_error *err)
+{
+    lk_path folder;
+    snprintf(folder.text, sizeof folder.text, "%s", call->operand);
+    for (size_t end = strlen(folder.text); end > 1 && folder.text[end - 1] == '/'; end--) {
+        folder.text[end - 1] = '\0';
+    }
+    lk_path draft;
+    lk_status status = make_draft(&draft, folder.text, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    lk_buf report = {0};
+    lk_error verdict = {0};
+    lk_buf_printf(&report, "Backed up to %s.\n", folder.text);
+    status = fill(call, &draft, &report, &verdict, err);
+    if (status == LK_OK) {
+        status = publish(&draft, folder.text, err);
+    }
+    if (status != LK_OK) {
+        lk_backup_discard(draft.text);
+    }
+    status = lk_daemon_report(status, &report, err);
+    if (status == LK_OK && verdict.status != LK_OK && call->flags[ALLOW_BROKEN_LOG] == NULL) {
+        return LK_FAIL(err, verdict.status, "the backup is complete, but %s", verdict.message);
+    }
+    return status;
+}
+
+const lk_daemon_command lk_daemon_command_backup = {
+    .name = "backup",
+    .operand = "DIR",
+    .summary = "copy the database into a new folder, also while serving",
+    .flags = {[WITH_KEYS] = {"with-keys", NULL, "include the key files and the first profiles"},
+              [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG},
+    .run = run,
+};
