@@ -1,0 +1,442 @@
+openapi: 3.1.0
+info:
+  title: latinkey dealer
+  version: "1"
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+  description: |
+    Splits a secret among named holders, recovers it, and describes who can. TLS 1.3 only.
+    `x-role` is the least role that may call an operation, and `x-body-limit` its largest body in
+    bytes, where that is not 16,384. Every GET also answers HEAD. Later releases may add fields to
+    an answer; unknown fields of a request are refused.
+servers:
+  - url: https://127.0.0.1:7443
+security:
+  - token: []
+
+paths:
+  /healthz:
+    get:
+      operationId: checkLiveness
+      summary: Whether the process is serving
+      x-role: open
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Healthy"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /readyz:
+    get:
+      operationId: checkReadiness
+      summary: Whether the database answers and the audit log can be written
+      x-role: open
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Healthy"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: This replica's metrics, for Prometheus
+      x-role: auditor
+      responses:
+        "200":
+          description: The text exposition format
+          content:
+            text/plain:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/dealer:
+    get:
+      operationId: getDealer
+      summary: The dealer's public key and address
+      x-role: open
+      security: []
+      responses:
+        "200":
+          description: The dealer
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [dealer, url, tls_pin, version]
+                properties:
+                  dealer: {type: string, pattern: '^k4\.public\.[A-Za-z0-9_-]{43}$'}
+                  url: {type: string}
+                  tls_pin: {type: string, pattern: "^sha256//"}
+                  version: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/dealer/tls:
+    get:
+      operationId: vouchForTls
+      summary: The dealer key's word for the TLS key in use
+      x-role: open
+      security: []
+      parameters:
+        - name: challenge
+          in: query
+          required: true
+          description: Fresh random text, which the statement repeats
+          schema: {type: string, pattern: "^[A-Za-z0-9_-]{16,128}$"}
+      responses:
+        "200":
+          description: >-
+            A token with the implicit assertion `latinkey tls` and the claims `challenge`, `url`
+            and `pin`
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [statement]
+                properties:
+                  statement: {$ref: "#/components/schemas/Token"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals:
+    post:
+      operationId: createDeal
+      summary: Deal a secret, or a generated key
+      description: The deal and its audit record are durable before the answer leaves.
+      x-role: admin
+      x-body-limit: 4194304
+      parameters:
+        - name: Idempotency-Key
+          in: header
+          description: >-
+            Random, and the same on each retry. A repeat gives 409 `conflict`, with the first deal's
+            id as `deal`.
+          schema: {type: string, pattern: "^[!-~]{1,128}$"}
+        - name: supersede
+          in: query
+          description: Retires this deal, which the same key made, in the new deal's transaction
+          schema: {$ref: "#/components/schemas/DealId"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/DealRequest"}
+      responses:
+        "201":
+          description: The shares. The dealer keeps none, and cannot send them again.
+          headers:
+            Location:
+              schema: {type: string}
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, shares, encrypted]
+                properties:
+                  id: {$ref: "#/components/schemas/DealId"}
+                  shares: {$ref: "#/components/schemas/Shares"}
+                  encrypted: {type: boolean, description: Whether each share is an armored age file}
+                  secret:
+                    $ref: "#/components/schemas/Base64"
+                    description: Only for `generate`
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listDeals
+      summary: List deals, newest first
+      x-role: auditor
+      parameters:
+        - name: limit
+          in: query
+          schema: {type: integer, minimum: 1, maximum: 1000, default: 100}
+        - name: after
+          in: query
+          description: The `next` of the page before
+          schema: {type: string}
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [deals, next]
+                properties:
+                  deals:
+                    type: array
+                    items: {$ref: "#/components/schemas/DealSummary"}
+                  next: {type: [string, "null"]}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    get:
+      operationId: getDeal
+      summary: Show one deal
+      x-role: auditor
+      responses:
+        "200":
+          description: The deal
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Deal"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}/hierarchy:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    get:
+      operationId: getHierarchy
+      summary: Who can recover, and how much each holder matters
+      x-role: auditor
+      parameters:
+        - name: coalitions
+          in: query
+          description: How many to list at most
+          schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}
+      responses:
+        "200":
+          description: The hierarchy, with today's substitutes and revocations
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Hierarchy"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}/reconstruct:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    post:
+      operationId: reconstruct
+      summary: Recover the secret from a quorum of shares
+      description: >-
+        Damaged, foreign and revoked shares are set aside. The recovery or the refusal is in the
+        audit log before the answer leaves.
+      x-role: admin
+      x-body-limit: 67108864
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [shares]
+              additionalProperties: false
+              properties:
+                shares:
+                  type: array
+                  maxItems: 1024
+                  items: {type: string, description: A share file or its SHARE block alone}
+      responses:
+        "200":
+          description: The exact secret
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [secret, used, warnings, notes]
+                properties:
+                  secret: {$ref: "#/components/schemas/Base64"}
+                  used: {$ref: "#/components/schemas/Names"}
+                  warnings: {$ref: "#/components/schemas/Warnings"}
+                  notes: {$ref: "#/components/schemas/Notes"}
+        default: {$ref: "#/components/responses/Problem"}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: The `token` of a profile}
+
+  parameters:
+    DealId:
+      name: id
+      in: path
+      required: true
+      schema: {$ref: "#/components/schemas/DealId"}
+
+  responses:
+    Healthy:
+      description: It is
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status]
+            properties:
+              status: {const: ok}
+    Problem:
+      description: An RFC 9457 problem document
+      headers:
+        Retry-After:
+          description: Seconds to wait, with 429 and 503
+          schema: {type: integer}
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+
+  schemas:
+    Base64: {type: string, contentEncoding: base64}
+    DealId: {type: string, pattern: "^[0-9a-f]{32}$"}
+    DealState: {enum: [active, pending, retired]}
+    Time: {type: string, format: date-time}
+    TimeOrNever: {type: [string, "null"], format: date-time}
+    Token: {type: string, pattern: '^v4\.public\.', description: PASETO v4.public}
+    Kind: {enum: [isotopism, type-i, type-ii]}
+    Ranges: {type: string, description: 'Parts counted from 1, such as "1-3,7"'}
+    Names:
+      type: array
+      items: {type: string}
+    Warnings:
+      type: array
+      description: The message of each note
+      items: {type: string}
+
+    Notes:
+      type: array
+      description: What was wrong with each share that had a fault
+      items:
+        type: object
+        required: [kind, source, message]
+        properties:
+          kind: {enum: [damaged, encrypted, later_version, foreign, revoked, duplicate, repaired]}
+          source: {type: string, description: '"share 2" is the second of the request'}
+          holder: {type: string, description: Only if a signature vouches for the name}
+          message: {type: string}
+
+    Shares:
+      type: array
+      items:
+        type: object
+        required: [holder, share]
+        properties:
+          holder: {type: string}
+          share: {type: string, description: The text of the holder's file}
+
+    Problem:
+      type: object
+      required: [type, title, status, code, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code: {type: string, description: Stable; act on this and not on the wording}
+        detail: {type: string}
+        request_id: {type: string, description: Finds the request in the dealer's log}
+        deal: {$ref: "#/components/schemas/DealId"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        notes: {$ref: "#/components/schemas/Notes"}
+
+    DealRequest:
+      type: object
+      description: Takes one of `policy` and `layout`, and one of `secret` and `generate`
+      additionalProperties: false
+      properties:
+        policy: {type: string, examples: ["director and 2 of (ann, bob, cat, dan)"]}
+        layout: {$ref: "#/components/schemas/Layout"}
+        secret:
+          $ref: "#/components/schemas/Base64"
+          description: 1 to 65,536 bytes
+        generate: {type: integer, minimum: 16, maximum: 65536, description: Bytes of a random key}
+        order: {type: integer, minimum: 1, maximum: 512}
+        kind: {$ref: "#/components/schemas/Kind"}
+        theta: {type: string}
+        single_entry: {type: boolean, description: One entry for each clause}
+        online_only: {type: boolean, description: Only the dealer keeps the sealed secret}
+        label: {type: string, maxLength: 200}
+        file: {type: string, description: The age file whose identity is the secret}
+        recipients:
+          type: object
+          description: An age recipient for every holder, to whom their share is encrypted
+          additionalProperties: {type: string, pattern: "^age1"}
+
+    Layout:
+      type: object
+      required: [square, theta, holders]
+      properties:
+        square:
+          type: array
+          items: {type: array, items: {type: integer}}
+        theta: {type: string}
+        holders:
+          type: object
+          description: Each holder's entries, as [row, column, symbol]
+          additionalProperties:
+            type: array
+            items: {type: array, items: {type: integer}, minItems: 3, maxItems: 3}
+
+    DealSummary:
+      type: object
+      required: [id, state, created, creator, label, policy, holder_count, online_only, replaces]
+      properties:
+        id: {$ref: "#/components/schemas/DealId"}
+        state: {$ref: "#/components/schemas/DealState"}
+        created: {$ref: "#/components/schemas/Time"}
+        creator: {type: string, description: The name of the token that dealt it}
+        label: {type: [string, "null"]}
+        policy: {type: [string, "null"], description: Null for a layout}
+        holder_count: {type: integer}
+        online_only: {type: boolean}
+        replaces: {type: [string, "null"], description: The deal that it rotated or superseded}
+
+    Deal:
+      allOf:
+        - $ref: "#/components/schemas/DealSummary"
+        - type: object
+          required: [order, theta, kind, file, holders, manifest]
+          properties:
+            order: {type: integer}
+            theta: {type: string}
+            kind: {$ref: "#/components/schemas/Kind"}
+            file: {type: [string, "null"]}
+            holders:
+              type: array
+              items: {$ref: "#/components/schemas/Holder"}
+            manifest: {$ref: "#/components/schemas/Token"}
+
+    Holder:
+      type: object
+      required: [name, revoked, proved, appointed, stands_for]
+      properties:
+        name: {type: string}
+        revoked: {$ref: "#/components/schemas/TimeOrNever"}
+        proved: {$ref: "#/components/schemas/TimeOrNever"}
+        appointed: {$ref: "#/components/schemas/TimeOrNever"}
+        stands_for: {type: [string, "null"], description: For a substitute appointed later}
+
+    RankedHolder:
+      allOf:
+        - $ref: "#/components/schemas/Holder"
+        - type: object
+          required: [level, power, indispensable, substitutes, stand_ins, orbits, cells, parts]
+          properties:
+            level: {type: integer, minimum: 1, description: 1 for the most powerful}
+            power: {type: number, minimum: 0, maximum: 1, description: Normalised Banzhaf index}
+            indispensable: {type: boolean}
+            substitutes: {$ref: "#/components/schemas/Names"}
+            stand_ins: {$ref: "#/components/schemas/Names"}
+            orbits: {type: array, items: {type: integer}, description: Their lengths}
+            cells: {type: integer}
+            parts: {$ref: "#/components/schemas/Ranges"}
+
+    Hierarchy:
+      type: object
+      required: [deal, state, label, policy, holders, power_exact, recoverable, tolerates,
+                 tolerates_exact, coalitions, coalitions_total, coalitions_cut_short, order, theta,
+                 slots]
+      properties:
+        deal: {$ref: "#/components/schemas/DealId"}
+        state: {$ref: "#/components/schemas/DealState"}
+        label: {type: [string, "null"]}
+        policy: {type: [string, "null"]}
+        holders:
+          type: array
+          items: {$ref: "#/components/schemas/RankedHolder"}
+        power_exact: {type: boolean}
+        recoverable: {type: boolean}
+        tolerates: {type: integer, description: Recovery survives any this many absences}
+        tolerates_exact: {type: boolean}
+        coalitions:
+          type: array
+          description: Sets that can recover and have nobody to spare
+          items: {$ref: "#/components/schemas/Names"}
+        coalitions_total: {type: [number, "null"]}
+        coalitions_cut_short: {type: boolean}
+        order: {type: integer}
+        theta: {type: string}
+        slots:
+          type: array
+          items: {$ref: "#/components/schemas/Ranges"}

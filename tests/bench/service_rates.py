@@ -1,0 +1,28 @@
+"""The dealer's rate for each kind of work, as a ratio to /healthz in the same run."""
+
+import sys
+from statistics import median
+
+from _load import judge, running_dealer, usual_requests, wrk
+
+TARGETS = {"hierarchy": 0.40, "reconstruct": 0.05, "deal": 0.02}
+CONNECTIONS, SECONDS, ROUNDS = 64, 3, 3
+
+
+def main():
+    with running_dealer() as dealer:
+        requests, loads = usual_requests(dealer), {name: [] for name in ["healthz", *TARGETS]}
+        for _ in range(ROUNDS):  # in turns, so that a drift of the machine touches all alike
+            for name, runs in loads.items():
+                runs.append(wrk(dealer, [requests[name]], CONNECTIONS, SECONDS))
+    rates = {name: median(run.rate for run in runs) for name, runs in loads.items()}
+    errors = sum(run.errors for runs in loads.values() for run in runs)
+    print(f"3-of-5 on SQLite, {CONNECTIONS} connections, median of {ROUNDS} runs of {SECONDS} s")
+    print(f"{'healthz':12} {rates['healthz']:8.0f} requests/s")
+    met = [judge(f"{name:12} {rates[name]:8.0f} requests/s  {rates[name] / rates['healthz']:6.1%}"
+                 f" of /healthz, target {target:.0%}", rates[name] >= target * rates["healthz"])
+           for name, target in TARGETS.items()]
+    return judge(f"{errors} errors", errors == 0) and all(met)
+
+
+sys.exit(0 if main() else 1)
