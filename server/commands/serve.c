@@ -173,6 +173,7 @@ static lk_status serve(lk_invocation *call, lk_error *err)
     /* Else glibc keeps, for each thread, as much memory as its largest deal once took. */
     mallopt(M_ARENA_MAX, MALLOC_ARENAS);
     mallopt(M_MMAP_THRESHOLD, MAPPED_BYTES);
+    mallopt(M_TRIM_THRESHOLD, MAPPED_BYTES);
     const lk_status status = start(&self, err);
     if (status == LK_OK) {
         announce(&self, call->memory_locked);

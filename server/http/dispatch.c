@@ -18,6 +18,15 @@ static bool has_answer(const lk_request *request)
     return request->reply.status != 0;
 }
 
+/* A keyed hash of a counter tells nothing about the traffic, and takes no system call. */
+static void name_request(lk_request *request)
+{
+    const uint64_t serial = request->gate->serial++;
+    uint8_t id[LK_REQUEST_ID_BYTES];
+    crypto_shorthash(id, (const uint8_t *)&serial, sizeof serial, request->gate->id_key);
+    sodium_bin2hex(request->id, sizeof request->id, id, sizeof id);
+}
+
 void *lk_dispatch_begin(void *gate, const char *target, struct MHD_Connection *connection)
 {
     lk_peer *peer =
@@ -26,10 +35,8 @@ void *lk_dispatch_begin(void *gate, const char *target, struct MHD_Connection *c
     if (request == NULL) {
         return NULL;
     }
-    uint8_t id[LK_REQUEST_ID_BYTES];
-    randombytes_buf(id, sizeof id);
-    sodium_bin2hex(request->id, sizeof request->id, id, sizeof id);
     request->gate = gate;
+    name_request(request);
     request->connection = connection;
     request->peer = peer;
     request->began = lk_clock();

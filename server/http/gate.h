@@ -19,6 +19,8 @@ typedef struct lk_gate {
     lk_limiter *open_limiter;
     lk_limiter *failure_limiter;
     int64_t timeout; /* for receiving a request, for its wait in a queue and for its answer */
+    uint8_t id_key[crypto_shorthash_KEYBYTES];
+    _Atomic uint64_t serial;
     atomic_size_t in_flight;
     atomic_size_t trusted_body_bytes;
     atomic_size_t open_body_bytes;

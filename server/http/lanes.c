@@ -1,6 +1,7 @@
 #include "server/http/lanes.h"
 
 #include <pthread.h>
+#include <sched.h>
 
 #include "core/base/memory.h"
 #include "server/http/request.h"
@@ -54,6 +55,11 @@ static void set_queued(lane_state *lane, size_t queued)
 static void *serve_lane(void *argument)
 {
     lane_state *lane = argument;
+    /*
+     * The same share of the processor, but waking does not push the network thread aside: requests
+     * then change hands in batches, not with two context switches each. It is only a hint.
+     */
+    (void)pthread_setschedparam(pthread_self(), SCHED_BATCH, &(struct sched_param){0});
     pthread_mutex_lock(&lane->lock);
     while (lane->first != NULL || !lane->closing) {
         lk_request *request = lane->first;

@@ -6,13 +6,14 @@
 #define LK_SERVER_HTTP_REQUEST_H
 
 #include <microhttpd.h>
+#include <sodium.h>
 
 #include "server/http/router.h"
 #include "server/net/peers.h"
 #include "server/storage/tokens.h"
 
 enum {
-    LK_REQUEST_ID_BYTES = 8,
+    LK_REQUEST_ID_BYTES = crypto_shorthash_BYTES,
     LK_MAX_REPLY_HEADERS = 8
 };
 

@@ -95,6 +95,7 @@ static lk_status start_parts(lk_service *service, const lk_limits *limits, lk_er
     const unsigned connections = affordable_connections(limits->connections);
     lk_gate *gate = &service->gate;
     gate->timeout = limits->request_seconds * LK_SECOND;
+    crypto_shorthash_keygen(gate->id_key);
     gate->lanes = lk_lanes_new(lk_dispatch_work);
     gate->open_limiter = lk_limiter_new(limits->open_rate);
     gate->failure_limiter = lk_limiter_new(limits->auth_failure_rate);
