@@ -11,6 +11,7 @@
 #include "core/base/memory.h"
 #include "proto/timestamp.h"
 #include "server/cli/command.h"
+#include "server/deals/manifests.h"
 #include "server/http/housekeeper.h"
 #include "server/observe/metrics.h"
 #include "server/state/certificate.h"
@@ -62,6 +63,7 @@ static lk_status establish_state(daemon_state *self, lk_error *err)
         status = lk_certificate_install(config, err);
     }
     if (status == LK_OK) {
+        self->dealer.local_store = !lk_store_is_url(config->database);
         status = lk_store_open(&self->dealer.store, config->database, self->dealer.signer, err);
     }
     if (status == LK_OK) {
@@ -189,6 +191,7 @@ static lk_status serve(lk_invocation *call, lk_error *err)
     lk_service_stop(self.service);
     lk_housekeeper_stop(self.housekeeper);
     lk_store_close(self.dealer.store);
+    lk_manifests_forget();
     lk_serving_free();
     lk_free(self.keys);
     if (status == LK_OK) {

@@ -64,7 +64,7 @@ lk_status lk_known_deal_read(lk_known_deal *deal, const lk_dealer *dealer, lk_er
     const lk_stored_deal *stored = &deal->stored;
     const lk_public_key *own = &dealer->signer->public_key;
     lk_status status =
-        lk_manifest_read(&deal->manifest, stored->manifest, strlen(stored->manifest), err);
+        lk_manifests_borrow(&deal->manifest, &deal->loan, stored->manifest, err);
     if (status == LK_E_MEMORY || status == LK_E_VERSION) {
         return status;
     }
@@ -120,7 +120,8 @@ lk_status lk_known_deal_pool(lk_pool **pool, const lk_known_deal *deal, lk_error
 void lk_known_deal_free(lk_known_deal *deal)
 {
     lk_stored_deal_free(&deal->stored);
-    lk_manifest_free(&deal->manifest);
+    lk_manifests_release(deal->loan);
     lk_buf_free(&deal->sealed);
     lk_access_free(&deal->roster);
+    *deal = (lk_known_deal){0};
 }

@@ -3,13 +3,15 @@
 #define LK_SERVER_DEALS_KNOWN_H
 
 #include "proto/share/pool.h"
+#include "server/deals/manifests.h"
 #include "server/http/route.h"
 #include "server/storage/deals.h"
 
 /* Public. Start from {0}. Holder i of `stored` is holder i of `roster`. */
 typedef struct {
     lk_stored_deal stored;
-    lk_manifest manifest;
+    lk_manifest manifest; /* on loan: never change it */
+    lk_manifest_loan *loan;
     lk_buf sealed; /* if loaded with LK_WITH_SEALED */
     lk_access
         roster; /* later substitutes follow the manifest's holders; the revoked hold no part */

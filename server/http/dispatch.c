@@ -86,6 +86,7 @@ static void run_handler(lk_request *request)
     lk_error error = {0};
     lk_status status = request->match.route->handler(request->gate->dealer, request, &error);
     if (status == LK_OK && request->moved) {
+        request->moved = false;
         return;
     }
     if (status == LK_OK && !has_answer(request)) {
@@ -106,26 +107,24 @@ static void enqueue(lk_request *request, lk_lane lane)
     }
 }
 
-/* Tokens are checked in the read lane, so that strangers never take a place in another. */
+/* A token is checked in the read lane, so that strangers never take a place in another. */
 static enum MHD_Result hand_over(lk_request *request, lk_stage stage)
 {
-    const lk_route *route = request->match.route;
     request->stage = stage;
     request->queued = lk_clock();
     request->peer->waiting_since = 0;
     MHD_suspend_connection(request->connection);
-    enqueue(request, lk_route_takes_token(route) ? LK_LANE_READ : request->lane);
+    enqueue(request, request->token_due ? LK_LANE_READ : request->lane);
     return MHD_YES;
 }
 
 void lk_dispatch_work(lk_request *request, lk_lane lane)
 {
-    const lk_route *route = request->match.route;
     const lk_gate *gate = request->gate;
     if (gate->stopping || lk_clock() - request->queued > gate->timeout) {
         lk_gate_refuse(request, LK_E_UNAVAILABLE,
                        "the dealer did not get to this request, and did nothing; try again");
-    } else if (lane == LK_LANE_READ && lk_route_takes_token(route)) {
+    } else if (request->token_due) {
         lk_gate_authenticate(request);
     }
     if (!has_answer(request) && request->stage == LK_STAGE_WORK) {
@@ -133,7 +132,6 @@ void lk_dispatch_work(lk_request *request, lk_lane lane)
             run_handler(request);
         }
         if (!has_answer(request)) {
-            request->moved = false;
             enqueue(request, request->lane);
             return;
         }
@@ -155,6 +153,7 @@ static enum MHD_Result on_headers(lk_request *request, const char *method, const
         return answer(request);
     }
     if (large && lk_route_takes_token(request->match.route)) {
+        request->token_due = true;
         return hand_over(request, LK_STAGE_ADMISSION);
     }
     request->stage = LK_STAGE_BODY;
@@ -191,16 +190,20 @@ static enum MHD_Result on_upload(lk_request *request, const char *bytes, size_t 
     return request->received <= most ? MHD_YES : MHD_NO;
 }
 
+/* A token that admitted a large body is checked again: it may have been revoked meanwhile. */
 static enum MHD_Result on_complete(lk_request *request)
 {
-    const lk_route *route = request->match.route;
-    if (!has_answer(request)) {
-        request->lane = route->lane;
-        if (route->lane == LK_LANE_NETWORK && !lk_route_takes_token(route)) {
-            run_handler(request);
-        }
+    if (has_answer(request)) {
+        return answer(request);
     }
-    request->moved = false;
+    request->lane = request->match.route->lane;
+    request->token_due = lk_route_takes_token(request->match.route);
+    if (request->token_due && request->gate->dealer->local_store) {
+        lk_gate_authenticate(request);
+    }
+    if (!has_answer(request) && !request->token_due && request->lane == LK_LANE_NETWORK) {
+        run_handler(request);
+    }
     return has_answer(request) ? answer(request) : hand_over(request, LK_STAGE_WORK);
 }
 

@@ -83,6 +83,7 @@ void lk_gate_authenticate(lk_request *request)
 {
     lk_error error;
     lk_caller caller = {0};
+    request->token_due = false;
     const lk_status status =
         lk_store_authenticate(request->gate->dealer->store, bearer_of(request), &caller, &error);
     if (status == LK_E_UNAUTHORIZED) {

@@ -15,8 +15,8 @@ enum {
 
 /*
  * Writers mostly wait for the disk, and the more of them wait together the fewer commits there
- * are. Each heavy thread may hold a large deal in memory, so they are few. Every token is checked
- * in the read lane, which therefore has room for all connections of a default configuration.
+ * are. Each heavy thread may hold a large deal in memory, so they are few. Any request's token may
+ * be checked in the read lane, which therefore has room for all connections of the default limit.
  */
 static const struct {
     size_t threads;
@@ -25,7 +25,7 @@ static const struct {
     [LK_LANE_READ] = {4, 4096},
     [LK_LANE_WRITE] = {MOST_THREADS, 512},
     [LK_LANE_CEREMONY] = {8, 512},
-    [LK_LANE_HEAVY] = {4, 256},
+    [LK_LANE_HEAVY] = {8, 256},
 };
 
 typedef struct {

@@ -54,6 +54,7 @@ struct lk_request {
     bool cut_short; /* its target has %00, after which libmicrohttpd drops the rest */
     char id[2 * LK_REQUEST_ID_BYTES + 1];
     lk_route_match match;
+    bool token_due;   /* it must be checked before the next step */
     lk_caller caller; /* the name is empty until a token is accepted */
 
     bool chunked;

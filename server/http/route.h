@@ -33,13 +33,17 @@ typedef enum {
     LK_FOR_PROBES  /* no token and no rate limit; liveness and readiness only */
 } lk_audience;
 
-/* Each lane has its own threads and bounded queue, so that one kind of work starves no other. */
+/*
+ * Each lane has its own threads and bounded queue, so that one kind of work starves no other.
+ * Changing threads costs more than looking up one row of a local store. So a route with a token may
+ * do that much in LK_LANE_NETWORK; with a remote store it runs in LK_LANE_READ.
+ */
 typedef enum {
     LK_LANE_READ,     /* quick reads of storage */
     LK_LANE_WRITE,    /* acts that wait for a commit */
     LK_LANE_CEREMONY, /* what holders send */
     LK_LANE_HEAVY,    /* dealing, and whatever else may compute for seconds */
-    LK_LANE_NETWORK   /* on the network thread itself: the handler must never block */
+    LK_LANE_NETWORK   /* on the network thread itself: the handler must never wait */
 } lk_lane;
 
 typedef struct lk_request lk_request;

@@ -4,12 +4,14 @@
  */
 #include <string.h>
 
+#include "proto/encoding.h"
 #include "proto/timestamp.h"
 #include "server/deals/record.h"
 #include "server/storage/log.h"
 
 enum {
     MAX_KEY = 128,
+    SHARE_FRAME = 256, /* room for the JSON around one share */
     SUPERSEDE_SECONDS = 24 * 60 * 60
 };
 
@@ -108,18 +110,60 @@ static lk_status commit_deal(lk_tx *tx, void *context, lk_error *err)
     return status == LK_OK ? lk_deal_store(tx, &work->made, &about, err) : status;
 }
 
-static lk_status prepare_answer(lk_request *request, const lk_deal *made, lk_error *err)
+/* `text` is UTF-8. */
+static void add_string(lk_buf *out, const char *text)
 {
-    char location[sizeof "/v1/deals/" + sizeof made->manifest.deal.text];
-    snprintf(location, sizeof location, "/v1/deals/%s", made->manifest.deal.text);
-    json_t *answer = json_pack("{s:s}", "id", made->manifest.deal.text);
-    lk_json_set(&answer, "shares", lk_deal_shares_json(made));
-    lk_json_set(&answer, "encrypted", json_boolean(made->encrypted));
-    if (made->generated.length > 0) {
-        lk_json_set(&answer, "secret",
-                    lk_json_base64(made->generated.data, made->generated.length));
+    lk_buf_add_byte(out, '"');
+    while (*text != '\0') {
+        size_t plain = 0;
+        while ((uint8_t)text[plain] >= ' ' && text[plain] != '"' && text[plain] != '\\') {
+            plain++;
+        }
+        lk_buf_add(out, text, plain);
+        text += plain;
+        if (*text == '\n') {
+            lk_buf_add_text(out, "\\n");
+        } else if (*text != '\0') {
+            lk_buf_printf(out, "\\u%04x", (unsigned)*text);
+        }
+        text += *text != '\0';
     }
-    const lk_status status = lk_reply_json(request, 201, answer, err);
+    lk_buf_add_byte(out, '"');
+}
+
+/*
+ * Written by hand, wiping each share as it goes: through jansson, a large deal would be in memory
+ * three times over, and a small one would spend a tenth of its time here.
+ */
+static lk_status prepare_answer(lk_request *request, lk_deal *made, lk_error *err)
+{
+    const char *id = made->manifest.deal.text;
+    lk_buf body = {0};
+    size_t length = 2 * made->generated.length;
+    for (size_t i = 0; i < made->share_count; i++) {
+        length += made->shares[i].text.length + made->shares[i].text.length / 32 + SHARE_FRAME;
+    }
+    lk_buf_reserve(&body, length);
+    lk_buf_printf(&body, "{\"id\":\"%s\",\"shares\":[", id);
+    for (size_t i = 0; i < made->share_count; i++) {
+        lk_buf_add_text(&body, i == 0 ? "{\"holder\":" : ",{\"holder\":");
+        add_string(&body, made->shares[i].holder.text);
+        lk_buf_add_text(&body, ",\"share\":");
+        add_string(&body, lk_buf_text(&made->shares[i].text));
+        lk_buf_add_byte(&body, '}');
+        lk_buf_free(&made->shares[i].text);
+    }
+    lk_buf_printf(&body, "],\"encrypted\":%s", made->encrypted ? "true" : "false");
+    if (made->generated.length > 0) {
+        lk_buf_add_text(&body, ",\"secret\":\"");
+        lk_base64_add(&body, made->generated.data, made->generated.length, LK_BASE64);
+        lk_buf_add_byte(&body, '"');
+    }
+    lk_buf_add_byte(&body, '}');
+
+    char location[sizeof "/v1/deals/" + sizeof made->manifest.deal.text];
+    snprintf(location, sizeof location, "/v1/deals/%s", id);
+    const lk_status status = lk_reply_buffer(request, 201, "application/json", &body, err);
     return status == LK_OK ? lk_reply_header(request, "Location", location, err) : status;
 }
 

@@ -98,7 +98,7 @@ static lk_status show_hierarchy(lk_dealer *dealer, lk_request *request, lk_error
 }
 
 static const lk_route rows[] = {
-    {"GET", "/v1/deals/{id}/hierarchy", LK_FOR_AUDITOR, LK_LANE_READ, 0, show_hierarchy},
+    {"GET", "/v1/deals/{id}/hierarchy", LK_FOR_AUDITOR, LK_LANE_NETWORK, 0, show_hierarchy},
 };
 
 const lk_route_group lk_routes_hierarchy = {.routes = rows, .count = LK_COUNT(rows)};

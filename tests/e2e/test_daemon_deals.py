@@ -93,6 +93,23 @@ def test_a_generated_key_is_online_only_on_request_and_share_blocks_suffice(deal
     assert (answer["secret"], answer["warnings"]) == (made["secret"], [])
 
 
+def test_any_name_and_label_survive_the_answer(dealer):
+    label = 'a "quoted" \\ label, é 😀'
+    deal_id, shares = deal(dealer, policy="José and 名前", label=label)
+    assert list(shares) == ["José", "名前"] and all(label in text for text in shares.values())
+    assert reconstruct(dealer, deal_id, *shares.values())["used"] == list(shares)
+
+
+def test_concurrent_recoveries_of_many_deals_each_get_their_own_secret(dealer):
+    def round_trip(number):
+        secret = b64(b"secret %d" % number)
+        deal_id, shares = deal(dealer, policy="a or b", secret=secret)
+        return [reconstruct(dealer, deal_id, share)["secret"] for share in shares.values()] == 2 * [secret]
+
+    with ThreadPoolExecutor(6) as pool:
+        assert all(pool.map(round_trip, range(20)))
+
+
 def test_wishes_and_layouts_are_dealt(dealer):
     deal_id, shares = deal(dealer, policy="a and b and c", single_entry=True)
     assert [len(part["entries"]) for text in shares.values() for part in claims_of(text)["parts"]] == [1, 1, 1]

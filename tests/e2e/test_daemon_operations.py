@@ -25,11 +25,11 @@ def begin_deal(dealer, stack, sent=DEAL):
 
 
 def stall_deals(dealer, stack, count):
-    """Holds the database's write lock, which keeps the four heavy threads as busy as any deal."""
+    """Holds the database's write lock, which keeps the eight heavy threads as busy as any deal."""
     database = stack.enter_context(closing(sqlite3.connect(dealer.state / "latinkey.db", timeout=PATIENCE)))
     database.execute("BEGIN IMMEDIATE")
     connections = [begin_deal(dealer, stack) for _ in range(count)]
-    wait_for(lambda: metric(dealer, HEAVY_QUEUE) == count - 4, "the deals to queue")
+    wait_for(lambda: metric(dealer, HEAVY_QUEUE) == count - 8, "the deals to queue")
     return database, connections
 
 
@@ -41,7 +41,7 @@ def test_stalled_deals_stall_no_other_lane_and_sigterm_finishes_them(dealer):
     with ExitStack() as stack:
         idle = stack.enter_context(connect(dealer))
         uploading = begin_deal(dealer, stack, DEAL[:5])
-        database, connections = stall_deals(dealer, stack, 6)
+        database, connections = stall_deals(dealer, stack, 10)
         for path in ["/healthz", "/v1/deals", f"/v1/deals/{deal}/hierarchy"]:
             dealer.get(path, status=200)
 
