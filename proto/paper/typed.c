@@ -1,0 +1,134 @@
+#include "proto/paper/typed.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+
+enum {
+    MOST_NAMED = 6 /* faults of one block, so that those of all three fit in a message */
+};
+
+/* The best line met for each number of a block. */
+typedef struct {
+    size_t highest; /* among the good */
+    const lk_line *by_number[LK_MAX_LINES + 1];
+} block_lines;
+
+/* False if a different good line has the place. */
+static bool place(block_lines *blocks, const lk_line *line)
+{
+    block_lines *block = &blocks[line->kind];
+    const lk_line **held = &block->by_number[line->number];
+    if (*held != NULL && (*held)->good) {
+        return !line->good || memcmp((*held)->symbols, line->symbols, LK_LINE_SYMBOLS) == 0;
+    }
+    *held = line;
+    if (line->good && line->number > block->highest) {
+        block->highest = line->number;
+    }
+    return true;
+}
+
+/* The next sheet starts with the run of lines that leads up to the first that has no place. */
+static size_t sheet_end(block_lines *blocks, const lk_lines *lines, size_t start)
+{
+    const lk_line *items = lines->items;
+    size_t end = start;
+    while (end < lines->count && place(blocks, &items[end])) {
+        end++;
+    }
+    while (end < lines->count && end > start + 1 && items[end - 1].kind == items[end].kind &&
+           items[end - 1].number + 1 == items[end].number) {
+        end--;
+    }
+    return end;
+}
+
+/* Words for the fault at `number`. Returns the last line that they cover. */
+static size_t describe(lk_error *words, const block_lines *block, lk_block_kind kind, size_t number,
+                       size_t count)
+{
+    const lk_line_label label = lk_line_label_of(kind, number);
+    if (block->by_number[number] != NULL) {
+        lk_line_diagnose(words, block->by_number[number]);
+        lk_error_set(words, LK_E_SHARE, "line %s %s", label.text, words->message);
+        return number;
+    }
+    size_t last = number;
+    while (last < count && block->by_number[last + 1] == NULL) {
+        last++;
+    }
+    if (last == number) {
+        lk_error_set(words, LK_E_SHARE, "line %s is missing", label.text);
+    } else {
+        lk_error_set(words, LK_E_SHARE, "lines %s to %s are missing", label.text,
+                     lk_line_label_of(kind, last).text);
+    }
+    return last;
+}
+
+static void find_faults(lk_error *fault, const block_lines *block, lk_block_kind kind, size_t count)
+{
+    size_t named = 0;
+    for (size_t number = 1; number <= count && named <= MOST_NAMED; number++) {
+        if (block->by_number[number] == NULL || !block->by_number[number]->good) {
+            lk_error words = {.message = "and more"};
+            if (named < MOST_NAMED) {
+                number = describe(&words, block, kind, number, count);
+            }
+            lk_error_set(fault, LK_E_SHARE, "%s%s%s", fault->message, named == 0 ? "" : "; ",
+                         words.message);
+            named++;
+        }
+    }
+}
+
+static lk_status assemble(lk_paper_block *out, const block_lines *block, lk_block_kind kind,
+                          size_t *budget, lk_error *err)
+{
+    const lk_line *first = block->by_number[1];
+    size_t count = block->highest;
+    out->present = true;
+    if (first != NULL && first->good) {
+        const lk_status status = lk_sheet_block_lines(&count, first->symbols, &out->fault);
+        if (status != LK_OK) {
+            return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
+        }
+    }
+    find_faults(&out->fault, block, kind, count);
+    if (out->fault.status != LK_OK) {
+        return LK_OK;
+    }
+    lk_buf symbols = {0};
+    for (size_t number = 1; number <= count; number++) {
+        lk_buf_add(&symbols, block->by_number[number]->symbols, LK_LINE_SYMBOLS);
+    }
+    lk_status status = lk_buf_check(&symbols, err);
+    if (status == LK_OK) {
+        status = lk_paper_block_unpack(out, kind, lk_buf_text(&symbols), count, budget, err);
+    }
+    lk_buf_free(&symbols);
+    return status;
+}
+
+lk_status lk_typed_next(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_lines *lines, size_t *at,
+                        size_t *budget, lk_error *err)
+{
+    block_lines *placed = lk_alloc(LK_SHEET_BLOCKS, sizeof *placed);
+    if (placed == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    const size_t end = sheet_end(placed, lines, *at);
+    memset(placed, 0, LK_SHEET_BLOCKS * sizeof *placed);
+    for (; *at < end; ++*at) {
+        place(placed, &lines->items[*at]);
+    }
+    lk_status status = LK_OK;
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && status == LK_OK; kind++) {
+        if (placed[kind].highest > 0) {
+            status = assemble(&blocks[kind], &placed[kind], kind, budget, err);
+        }
+    }
+    lk_free(placed);
+    return status;
+}
