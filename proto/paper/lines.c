@@ -58,11 +58,11 @@ static size_t take_symbols(lk_line *line, const lk_buf *text, size_t at)
 
 static uint8_t count_to_line_end(const uint8_t *text)
 {
-    uint8_t count = 0;
+    size_t count = 0;
     for (size_t i = 0; i < UINT8_MAX && text[i] != '\0' && text[i] != '\n'; i++) {
         count += lk_symbol_fold(text[i]) != '\0';
     }
-    return count;
+    return (uint8_t)count;
 }
 
 /*

@@ -188,8 +188,8 @@ lk_status lk_scan_unpack(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_scan *
     for (size_t i = 0; i < scan->count; i++) {
         lk_buf_add(&symbols, scan->pieces[i].symbols.data, scan->pieces[i].symbols.length);
     }
-    const lk_status status = symbols.failed ? LK_NO_MEMORY(err)
-                                            : unpack_all(blocks, &symbols, budget, err);
+    const lk_status status =
+        symbols.failed ? LK_NO_MEMORY(err) : unpack_all(blocks, &symbols, budget, err);
     lk_buf_free(&symbols);
     return status;
 }

@@ -110,8 +110,7 @@ lk_status lk_sheet_block_lines(size_t *lines, const char *first, lk_error *err)
     const bool spelled = lk_symbols_decode(&bytes, first, LK_LINE_SYMBOLS);
     lk_status status = lk_buf_check(&bytes, err);
     if (status == LK_OK && spelled && bytes.data[0] > LK_PAPER_VERSION) {
-        status = LK_FAIL(err, LK_E_VERSION,
-                         "it was printed by a later release of latinkey; use that to read it");
+        status = LK_FAIL(err, LK_E_VERSION, LK_LATER_PAPER);
     } else if (status == LK_OK) {
         *lines = bytes.data[1] | (size_t)bytes.data[2] << 8U;
         if (!spelled || bytes.data[0] == 0 || *lines == 0 || *lines > LK_MAX_LINES) {

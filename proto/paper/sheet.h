@@ -7,11 +7,13 @@
 
 #include "proto/armor.h"
 
+#define LK_LATER_PAPER "it was printed by a later release of latinkey; use that to read it"
+
 enum {
     LK_PAPER_VERSION = 1,
     LK_SHEET_BLOCKS = LK_BLOCK_SEALED + 1,
     LK_LINE_SYMBOLS = 40,
-    LK_MAX_LINES = 9999,                  /* of one block */
+    LK_MAX_LINES = 9999,               /* of one block */
     LK_PAPER_BUDGET = 16 * 1024 * 1024 /* bytes that the paper of one pool may unpack to */
 };
 

@@ -66,8 +66,8 @@ bool lk_symbols_decode(lk_buf *bytes, const char *symbols, size_t length)
 
 lk_check lk_check_of(const char *heading, const char *symbols, size_t length)
 {
-    const uLong crc =
-        crc32_z(crc32_z(0, (const Bytef *)heading, strlen(heading)), (const Bytef *)symbols, length);
+    const uLong crc = crc32_z(crc32_z(0, (const Bytef *)heading, strlen(heading)),
+                              (const Bytef *)symbols, length);
     lk_check check = {0};
     spell(check.text, LK_CHECK_SYMBOLS, crc);
     return check;

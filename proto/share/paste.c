@@ -1,6 +1,6 @@
 /* Where one pasted share ends. */
 #include "proto/armor.h"
-#include "proto/share/pool.h"
+#include "proto/share/pool_state.h"
 
 enum {
     PASTE_TAIL = 96 /* bytes: enough for an END line with typographic dashes */
@@ -44,5 +44,6 @@ bool lk_paste_is_whole(const void *bytes, size_t length)
                     : last_block(&squeezed, (const char *)bytes + skipped, length - skipped).kind;
     lk_buf_free(&squeezed);
     return kind == LK_BLOCK_SEALED || kind == LK_BLOCK_AGE ||
-           (kind == LK_BLOCK_MANIFEST && is_online_only(bytes, length));
+           (kind == LK_BLOCK_MANIFEST && is_online_only(bytes, length)) ||
+           lk_paper_paste_is_whole(bytes, length);
 }

@@ -21,7 +21,7 @@ static const struct {
 lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *err)
 {
     *pool = NULL;
-    lk_pool fresh = {0};
+    lk_pool fresh = {.paper_budget = LK_PAPER_BUDGET};
     if (options != NULL) {
         fresh.options = *options;
     }
@@ -49,6 +49,7 @@ void lk_pool_free(lk_pool *pool)
         lk_free(arrival->source);
         lk_buf_free(&arrival->text);
         lk_share_free(&arrival->share);
+        lk_scan_free(arrival->scan);
         lk_free(arrival);
     }
     while (pool->copies != NULL) {

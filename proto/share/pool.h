@@ -66,9 +66,9 @@ LK_MUST lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk
 void lk_pool_free(lk_pool *pool);
 
 /*
- * Adds the bytes of a file, a paste or a request's item, holding any number of shares. `source`
- * names it in notes. Bad content is no error here, but a note later. LK_E_LIMIT past
- * LK_MAX_POOL_SHARES.
+ * Adds the bytes of a file, a paste or a request's item, holding any number of shares, armored
+ * or as read from paper (docs/paper.md). `source` names it in notes. Bad content is no error here,
+ * but a note later. LK_E_LIMIT past LK_MAX_POOL_SHARES.
  */
 LK_MUST lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                               lk_error *err);
@@ -116,7 +116,7 @@ const char *lk_note_kind_name(lk_note_kind kind);
 /* [{"kind", "source", "holder" (if known), "message"}], or NULL when out of memory. */
 json_t *lk_notes_json(const lk_verdict *verdict);
 
-/* For a prompt: whether the text pasted so far has reached the last line of a share file. */
+/* For a prompt: whether the text pasted so far has reached the end of a share file or a sheet. */
 bool lk_paste_is_whole(const void *bytes, size_t length);
 
 #endif

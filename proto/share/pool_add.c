@@ -7,7 +7,7 @@
 #include "proto/share/pool_state.h"
 #include "proto/text.h"
 
-static lk_status arrive(lk_pool *pool, const char *source, lk_error *err)
+lk_status lk_pool_arrive(lk_pool *pool, const char *source, lk_error *err)
 {
     if (pool->arrival_count == LK_MAX_POOL_SHARES) {
         return LK_FAIL(err, LK_E_LIMIT, "more than %d shares were given", LK_MAX_POOL_SHARES);
@@ -26,10 +26,10 @@ static lk_status arrive(lk_pool *pool, const char *source, lk_error *err)
     return LK_OK;
 }
 
-static lk_status add_unreadable(lk_pool *pool, const char *source, lk_status why,
-                                const char *message, lk_error *err)
+lk_status lk_pool_add_unreadable(lk_pool *pool, const char *source, lk_status why,
+                                 const char *message, lk_error *err)
 {
-    const lk_status status = arrive(pool, source, err);
+    const lk_status status = lk_pool_arrive(pool, source, err);
     if (status == LK_OK) {
         pool->last->unreadable = true;
         lk_error_set(&pool->last->problem, why, "%s", message);
@@ -56,6 +56,17 @@ static lk_status decode_copy(lk_copy *copy, const lk_pool *pool, const lk_buf *t
     return status;
 }
 
+lk_copy *lk_pool_new_copy(lk_pool *pool, lk_block_kind kind)
+{
+    lk_copy *copy = lk_alloc(1, sizeof *copy);
+    if (copy != NULL) {
+        copy->next = pool->copies;
+        copy->kind = kind;
+        pool->copies = copy;
+    }
+    return copy;
+}
+
 static lk_status find_copy(const lk_copy **found, lk_pool *pool, const lk_block *block,
                            lk_error *err)
 {
@@ -65,14 +76,12 @@ static lk_status find_copy(const lk_copy **found, lk_pool *pool, const lk_block 
             return LK_OK;
         }
     }
-    lk_copy *copy = lk_alloc(1, sizeof *copy);
+    lk_copy *copy = lk_pool_new_copy(pool, block->kind);
     if (copy == NULL) {
         return LK_NO_MEMORY(err);
     }
-    copy->next = pool->copies;
-    copy->kind = block->kind;
     copy->seen = seen;
-    *found = pool->copies = copy;
+    *found = copy;
     lk_buf text = {0};
     lk_status status = LK_E_SHARE;
     for (size_t i = 0; status == LK_E_SHARE && lk_block_reading(&text, block, i); i++) {
@@ -83,9 +92,9 @@ static lk_status find_copy(const lk_copy **found, lk_pool *pool, const lk_block 
     return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
 }
 
-static lk_status add_block(lk_pool *pool, const lk_block *block, lk_error *err)
+lk_status lk_arrival_add_block(lk_arrival *arrival, lk_pool *pool, const lk_block *block,
+                               lk_error *err)
 {
-    lk_arrival *arrival = pool->last;
     arrival->blocks[block->kind].present = true;
     arrival->blocks[block->kind].state = block->state;
     if (block->state != LK_BLOCK_WHOLE) {
@@ -107,8 +116,8 @@ static lk_status add_blocks(lk_pool *pool, const char *source, const lk_buf *squ
     lk_block block;
     for (size_t at = 0; status == LK_OK && lk_armor_next(&block, squeezed, &at);) {
         if (block.kind <= LK_BLOCK_SEALED) {
-            status = block.kind <= previous ? arrive(pool, source, err) : LK_OK;
-            status = status == LK_OK ? add_block(pool, &block, err) : status;
+            status = block.kind <= previous ? lk_pool_arrive(pool, source, err) : LK_OK;
+            status = status == LK_OK ? lk_arrival_add_block(pool->last, pool, &block, err) : status;
             previous = block.kind;
         }
     }
@@ -120,10 +129,11 @@ static lk_status add_encrypted(lk_pool *pool, const char *source, const void *fi
 {
     const lk_age_identities *identities = pool->options.identities;
     if (identities == NULL || identities->count == 0) {
-        return add_unreadable(pool, source, LK_E_DECRYPT,
-                              "it is encrypted to its holder. Pass their key with --identity "
-                              "FILE, or decrypt it with `age -d` first",
-                              err);
+        return lk_pool_add_unreadable(
+            pool, source, LK_E_DECRYPT,
+            "it is encrypted to its holder. Pass their key with --identity "
+            "FILE, or decrypt it with `age -d` first",
+            err);
     }
     lk_buf plain = {0};
     lk_buf squeezed = {0};
@@ -133,8 +143,9 @@ static lk_status add_encrypted(lk_pool *pool, const char *source, const void *fi
         status = lk_armor_squeeze(&squeezed, plain.data, plain.length, err);
         status = status == LK_OK ? add_blocks(pool, source, &squeezed, err) : status;
     } else {
-        status = status == LK_E_MEMORY ? LK_NO_MEMORY(err)
-                                       : add_unreadable(pool, source, status, problem.message, err);
+        status = status == LK_E_MEMORY
+                     ? LK_NO_MEMORY(err)
+                     : lk_pool_add_unreadable(pool, source, status, problem.message, err);
     }
     lk_buf_free(&plain);
     lk_buf_free(&squeezed);
@@ -155,7 +166,7 @@ static lk_status add_age_blocks(lk_pool *pool, const char *source, const lk_buf 
         if (status == LK_OK && lk_age_is_binary(file.data, file.length)) {
             status = add_encrypted(pool, source, file.data, file.length, err);
         } else if (status != LK_E_MEMORY) {
-            status = add_unreadable(
+            status = lk_pool_add_unreadable(
                 pool, source, LK_E_SHARE,
                 "the AGE ENCRYPTED FILE block is cut off or damaged. " LK_ASK_AGAIN, err);
         }
@@ -176,6 +187,8 @@ lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes
         status = lk_armor_squeeze(&squeezed, bytes, length, err);
         status = status == LK_OK ? add_blocks(pool, source, &squeezed, err) : status;
         status = status == LK_OK ? add_age_blocks(pool, source, &squeezed, err) : status;
+        status = status == LK_OK ? lk_pool_add_paper(pool, source, bytes, length, &squeezed, err)
+                                 : status;
         lk_buf_free(&squeezed);
     }
     lk_arrival *first = before == NULL ? pool->arrivals : before->next;
@@ -189,24 +202,25 @@ lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes
 lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                       lk_error *err)
 {
-    const size_t before = pool->arrival_count;
+    const size_t before = pool->arrival_count + pool->piece_count;
     const lk_status status = lk_pool_add_found(pool, source, bytes, length, err);
-    if (status != LK_OK || pool->arrival_count > before) {
+    if (status != LK_OK || pool->arrival_count + pool->piece_count > before) {
         return status;
     }
-    return add_unreadable(pool, source, LK_E_SHARE,
-                          length == 0 ? "it is empty"
-                                      : "it has no LATINKEY SHARE block, so it is not a share file",
-                          err);
+    return lk_pool_add_unreadable(
+        pool, source, LK_E_SHARE,
+        length == 0 ? "it is empty" : "it has no LATINKEY SHARE block, so it is not a share file",
+        err);
 }
 
 lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token, size_t length,
                             lk_error *err)
 {
-    const lk_status status = arrive(pool, source, err);
+    const lk_status status = lk_pool_arrive(pool, source, err);
     if (status != LK_OK) {
         return status;
     }
     pool->last->bare = true;
-    return add_block(pool, &(lk_block){LK_BLOCK_SHARE, LK_BLOCK_WHOLE, token, length}, err);
+    return lk_arrival_add_block(pool->last, pool,
+                                &(lk_block){LK_BLOCK_SHARE, LK_BLOCK_WHOLE, token, length}, err);
 }

@@ -3,6 +3,7 @@
 #define LK_PROTO_SHARE_POOL_STATE_H
 
 #include "proto/armor.h"
+#include "proto/paper/pieces.h"
 #include "proto/share/pool.h"
 
 #define LK_ASK_AGAIN "The file was changed or mistyped; ask its holder for another copy"
@@ -33,6 +34,7 @@ typedef struct lk_arrival {
     lk_buf text;                 /* of the share's block, until it has been verified */
     const lk_manifest *manifest; /* set once the share is valid */
     lk_share share;
+    lk_scan *scan;    /* if it comes as QR codes; it is unreadable until the last has come */
     bool unreadable;  /* no later file can change the problem */
     lk_error problem; /* why it is not valid: LK_E_SHARE, LK_E_DECRYPT or LK_E_VERSION */
 } lk_arrival;
@@ -44,10 +46,30 @@ struct lk_pool {
     lk_arrival *arrivals;
     lk_arrival *last;
     lk_copy *copies;
+    size_t piece_count; /* QR codes, repeats included */
+    size_t paper_budget;
     size_t revoked_count;
     lk_name *revoked;
     lk_verdict verdict;
 };
+
+/* These add an arrival, which is then `pool->last`. LK_E_LIMIT past LK_MAX_POOL_SHARES. */
+LK_MUST lk_status lk_pool_arrive(lk_pool *pool, const char *source, lk_error *err);
+LK_MUST lk_status lk_pool_add_unreadable(lk_pool *pool, const char *source, lk_status why,
+                                         const char *message, lk_error *err);
+
+/* An empty copy that the pool owns, or NULL when out of memory. */
+LK_MUST lk_copy *lk_pool_new_copy(lk_pool *pool, lk_block_kind kind);
+
+LK_MUST lk_status lk_arrival_add_block(lk_arrival *arrival, lk_pool *pool, const lk_block *block,
+                                       lk_error *err);
+
+/* Adds the scanned codes and typed lines of a file, given also its text from lk_armor_squeeze. */
+LK_MUST lk_status lk_pool_add_paper(lk_pool *pool, const char *source, const void *bytes,
+                                    size_t length, const lk_buf *squeezed, lk_error *err);
+
+/* Whether the text has reached the end of a sheet. */
+bool lk_paper_paste_is_whole(const void *bytes, size_t length);
 
 /* Verifies the share if its manifest has come by now. Fails only for memory. */
 LK_MUST lk_status lk_arrival_verify(lk_arrival *arrival, const lk_pool *pool, lk_error *err);
