@@ -208,7 +208,7 @@ paths:
         Damaged, foreign and revoked shares are set aside. The recovery or the refusal is in the
         audit log before the answer leaves.
       x-role: admin
-      x-body-limit: 67108864
+      x-body-limit: 104857600
       requestBody:
         required: true
         content:

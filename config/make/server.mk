@@ -16,3 +16,5 @@ $(BUILD)/latinkeyd: $(call objects,server/main.c) $(SERVER) $(PROTO) $(CORE)
 	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(SERVER_LIBS) $(PROTO_LIBS)
 
 all: $(BUILD)/latinkeyd
+
+$(BUILD)/unit/daemon: $(SERVER)

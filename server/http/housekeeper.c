@@ -1,5 +1,6 @@
 #include "server/http/housekeeper.h"
 
+#include <malloc.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <time.h>
@@ -7,6 +8,10 @@
 #include "core/base/memory.h"
 #include "server/http/router.h"
 #include "server/observe/journal.h"
+
+enum {
+    TURNS_BETWEEN_TRIMS = 5
+};
 
 struct lk_housekeeper {
     lk_dealer *dealer;
@@ -18,6 +23,7 @@ static void *keep_house(void *argument)
 {
     lk_housekeeper *keeper = argument;
     lk_status before = LK_OK;
+    unsigned turns = 0;
     struct timespec next;
     do {
         lk_error error;
@@ -29,6 +35,9 @@ static void *keep_house(void *argument)
                        LK_NOTE_TEXT("error", status == LK_OK ? NULL : error.message));
         }
         before = status;
+        if (++turns % TURNS_BETWEEN_TRIMS == 0) {
+            malloc_trim(0); /* else what a large deal took stays with the process for ever */
+        }
         clock_gettime(CLOCK_MONOTONIC, &next);
         next.tv_sec++;
     } while (sem_clockwait(&keeper->stop, CLOCK_MONOTONIC, &next) != 0);

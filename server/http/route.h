@@ -22,7 +22,7 @@
 enum {
     LK_BODY_SMALL = 16 * 1024,        /* fields that a person typed */
     LK_BODY_MEDIUM = 4 * 1024 * 1024, /* one share file, a policy or a layout */
-    LK_BODY_LARGE = 64 * 1024 * 1024  /* a quorum's share files; never on an open route */
+    LK_BODY_LARGE = 100 * 1024 * 1024 /* all share files of a deal; never on an open route */
 };
 
 /* The least role that may call a route. Zero is the strictest, so that forgetting it is safe. */

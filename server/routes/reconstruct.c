@@ -6,6 +6,10 @@
 #include "server/deals/record.h"
 #include "server/storage/log.h"
 
+/* JSON doubles the line feed that ends every 64 characters. */
+_Static_assert(LK_MAX_DEAL_BYTES + LK_MAX_DEAL_BYTES / 32 <= LK_BODY_LARGE,
+               "any quorum must fit in one request");
+
 typedef struct {
     const char *actor;
     lk_known_deal deal;

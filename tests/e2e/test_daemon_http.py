@@ -99,8 +99,8 @@ def test_a_large_body_is_refused_before_it_is_read(dealer):
     stranger = "Authorization: Bearer lkt_unknown"
     for path, token, size, status in [
         ("/v1/deals", bearer(dealer), 4 * MIB + 1, 413),
-        (RECONSTRUCT, bearer(dealer), 64 * MIB + 1, 413),
-        (RECONSTRUCT, stranger, 64 * MIB, 401),
+        (RECONSTRUCT, bearer(dealer), 100 * MIB + 1, 413),
+        (RECONSTRUCT, stranger, 100 * MIB, 401),
         ("/nowhere", stranger, 10**15, 404),
     ]:
         assert exchange(dealer, head("POST", path, token, f"Content-Length: {size}")).status == status
@@ -120,7 +120,7 @@ def test_chunked_bodies_work_up_to_the_same_limit(dealer):
 
 
 def test_bodies_in_flight_share_a_budget(dealer):
-    largest = head("POST", RECONSTRUCT, bearer(dealer), f"Content-Length: {64 * MIB}",
+    largest = head("POST", RECONSTRUCT, bearer(dealer), f"Content-Length: {100 * MIB}",
                    "Expect: 100-continue")
     with connect(dealer) as first, connect(dealer) as second:
         for connection in (first, second):
