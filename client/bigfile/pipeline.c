@@ -87,7 +87,7 @@ static lk_status convert_run(worker *self)
         const size_t left = self->in_length - at;
         const size_t length = left < shared->in_chunk ? left : shared->in_chunk;
         const bool last = self->last && length == left;
-        uint8_t *to = shared->job == LK_PIPELINE_CHECK ? out : out + self->out_length;
+        uint8_t *to = shared->job == LK_PIPELINE_CHECK ? NULL : out + self->out_length;
         if (shared->job == LK_PIPELINE_SEAL) {
             lk_age_chunk_seal(to, self->in + at, length, index, last, shared->key);
         } else {

@@ -16,7 +16,7 @@ typedef struct {
 typedef enum {
     LK_PIPELINE_SEAL,
     LK_PIPELINE_OPEN,
-    LK_PIPELINE_CHECK /* opens, and writes nothing: the sink may be NULL */
+    LK_PIPELINE_CHECK /* verifies each tag and decrypts nothing: the sink may be NULL */
 } lk_pipeline_job;
 
 /* Reads the source to its end. `*plain_length` gets the size of the plaintext. */

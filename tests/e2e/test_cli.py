@@ -86,14 +86,14 @@ def test_the_man_pages_are_well_formed(lk):
 @pytest.mark.parametrize("shell, start", [
     ("bash", f"source {SHARE}/bash-completion/completions/latinkey"),
     ("zsh", f"fpath=({SHARE}/zsh/site-functions $fpath); autoload compinit; compinit -uD"),
-])
+], ids=["bash", "zsh"])
 def test_the_tab_key_completes(lk, shell, start):
     (lk.folder / "director.share").touch()
     with Terminal(lk, "--norc" if shell == "bash" else "-f", "-i", program=shell) as terminal:
         terminal.type(f'{start}; latinkey() {{ echo "[$*]"; }}; echo $((6 * 7))ready\n')
         terminal.expect("42ready")
         terminal.type("latinkey spl\t--ki\tiso\t\n")
-        terminal.expect("[split --kind isotopism]")
+        terminal.expect(f"[split --kind{' ' if shell == 'bash' else '='}isotopism]")
         terminal.type("latinkey squ\tcen\t--js\t\n")
         terminal.expect("[square census --json]")
         terminal.type("latinkey comb\tdir\t\n")

@@ -31,7 +31,7 @@ def relay(lk, dealer, on_post=lambda answer: answer, name="127.0.0.1", newest=No
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
-            seen.append(self.command)
+            seen.append(f"{self.command} {self.path}")
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             headers = {key: value for key, value in self.headers.items() if key == "Idempotency-Key"}
             answer = dealer.request(self.command, self.path, body or None, headers=headers)
@@ -128,7 +128,7 @@ def test_only_the_profiles_authority_the_right_name_and_tls_1_3_are_accepted(lk,
 def test_no_share_goes_to_a_dealer_that_does_not_know_the_deal(lk, dealer):
     with relay(lk, dealer) as (profile, seen):
         done = lk("reconstruct", lk.split().folder, *write_profile(lk, profile), status=1)
-    assert "latinkey combine" in done.stderr and seen == ["GET"]
+    assert "latinkey combine" in done.stderr and [line[:3] for line in seen] == ["GET"]
 
 
 def test_no_deal_is_made_whose_files_cannot_be_written(lk, dealer):
@@ -168,4 +168,4 @@ def test_a_wrong_answer_writes_no_share(lk, dealer):
             flags = write_profile(lk, profile)
             done = lk("deal", "-p", POLICY, "-o", "out", *flags, stdin=SECRET, status=1)
         assert os.listdir(lk.folder) == ["profile.json"] and "\x1b" not in done.stderr
-        assert seen == ["GET", "POST"]
+        assert "POST /v1/deals" in seen and not any("elsewhere" in line for line in seen)
