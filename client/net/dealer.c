@@ -28,6 +28,7 @@ struct lk_dealer {
     lk_profile profile;
     lk_https *https;
     bool sent;
+    bool pin_differed;
 };
 
 static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error *err)
@@ -43,9 +44,10 @@ static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error
     if (status != LK_OK) {
         return status;
     }
-    /* The second is where the packaged service keeps its state. */
+    /* The second is where the packaged service keeps its state, unless the user named one. */
     const char *const folders[] = {state.text, "/var/lib/latinkey"};
-    for (size_t i = 0; i < LK_COUNT(folders) && status == LK_OK; i++) {
+    const size_t count = getenv("LATINKEY_STATE") != NULL ? 1 : LK_COUNT(folders);
+    for (size_t i = 0; i < count && status == LK_OK; i++) {
         status = lk_path_join(&path, folders[i], "admin.json", err);
         if (status == LK_OK && lk_path_exists(path.text)) {
             return lk_profile_read(profile, path.text, err);
@@ -57,11 +59,10 @@ static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error
                    lk_text_brief(state.text).text);
 }
 
-static lk_status finish_opening(lk_dealer **dealer, const char *pin, lk_status status,
-                                lk_error *err)
+static lk_status finish_opening(lk_dealer **dealer, lk_trust trust, lk_status status, lk_error *err)
 {
     if (status == LK_OK) {
-        status = lk_https_open(&(*dealer)->https, (lk_trust){(*dealer)->profile.ca, pin}, err);
+        status = lk_https_open(&(*dealer)->https, trust, err);
     }
     if (status != LK_OK) {
         lk_dealer_close(*dealer);
@@ -76,10 +77,11 @@ lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_error *err)
     if (*dealer == NULL) {
         return LK_NO_MEMORY(err);
     }
-    return finish_opening(dealer, NULL, read_profile(&(*dealer)->profile, args, err), err);
+    const lk_status status = read_profile(&(*dealer)->profile, args, err);
+    return finish_opening(dealer, (lk_trust){.ca = (*dealer)->profile.ca}, status, err);
 }
 
-lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin, lk_error *err)
+static lk_status open_url(lk_dealer **dealer, const char *url, lk_trust trust, lk_error *err)
 {
     *dealer = lk_alloc(1, sizeof **dealer);
     if (*dealer == NULL) {
@@ -88,8 +90,17 @@ lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char 
     lk_profile *profile = &(*dealer)->profile;
     profile->json = lk_json_text(url);
     profile->url = json_string_value(profile->json);
-    return finish_opening(dealer, pin == NULL ? "" : pin,
-                          profile->url == NULL ? LK_NO_MEMORY(err) : LK_OK, err);
+    return finish_opening(dealer, trust, profile->url == NULL ? LK_NO_MEMORY(err) : LK_OK, err);
+}
+
+lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin, lk_error *err)
+{
+    return open_url(dealer, url, (lk_trust){.pin = pin == NULL ? "" : pin}, err);
+}
+
+lk_status lk_dealer_open_unchecked(lk_dealer **dealer, const char *url, lk_error *err)
+{
+    return open_url(dealer, url, (lk_trust){.anyone = true}, err);
 }
 
 void lk_dealer_close(lk_dealer *dealer)
@@ -111,6 +122,11 @@ bool lk_dealer_may_have_acted(const lk_dealer *dealer)
     return dealer->sent;
 }
 
+bool lk_dealer_pin_differed(const lk_dealer *dealer)
+{
+    return dealer->pin_differed;
+}
+
 static void add_encoded(lk_buf *url, const char *text)
 {
     for (; *text != '\0'; text++) {
@@ -128,7 +144,7 @@ static lk_status build_url(lk_buf *url, const char *base, const lk_request *requ
     lk_buf_add(url, base, length);
     const char *rest = request->path;
     for (size_t i = 0; i < LK_COUNT(request->ids) && strstr(rest, "{}") != NULL; i++) {
-        /* The server decodes before it routes, so these would lead to another route. */
+        /* A proxy that decodes the path would take these for another route. */
         if (request->ids[i][0] == '\0' || strchr(request->ids[i], '/') != NULL) {
             return LK_FAIL(err, LK_E_USAGE, "'%s' is not an id or a name",
                            lk_text_brief(request->ids[i]).text);
@@ -159,6 +175,7 @@ static lk_status send_patiently(lk_dealer *dealer, const lk_https_request *reque
     for (int tries = 1;; tries++) {
         const lk_status status = lk_https_send(dealer->https, request, answer, err);
         dealer->sent |= answer->sent;
+        dealer->pin_differed = answer->pin_differed;
         if (status != LK_OK) {
             lk_error_prefix(err, "%s", lk_text_brief(dealer->profile.url).text);
             return status;

@@ -23,6 +23,9 @@ LK_MUST lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_err
 LK_MUST lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin,
                                         lk_error *err);
 
+/* Trusts any server. Only for asking it to prove who it is: send nothing secret. */
+LK_MUST lk_status lk_dealer_open_unchecked(lk_dealer **dealer, const char *url, lk_error *err);
+
 /* Accepts NULL. */
 void lk_dealer_close(lk_dealer *dealer);
 
@@ -53,6 +56,9 @@ LK_MUST lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, j
 
 /* After LK_E_NETWORK: whether any of the request left, so that the dealer may have acted on it. */
 bool lk_dealer_may_have_acted(const lk_dealer *dealer);
+
+/* After LK_E_NETWORK: whether the server's TLS key was not the pinned one. */
+bool lk_dealer_pin_differed(const lk_dealer *dealer);
 
 /* Opens the profile's dealer, calls it once and closes it. */
 LK_MUST lk_status lk_dealer_ask(const lk_args *args, const lk_request *request, json_t **answer,

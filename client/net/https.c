@@ -83,14 +83,14 @@ static size_t receive(char *bytes, size_t size, size_t count, void *context)
 
 static bool set_trust(lk_https *https, lk_trust trust)
 {
-    if (trust.ca == NULL && trust.pin == NULL) {
+    if (trust.ca == NULL && trust.pin == NULL && !trust.anyone) {
         return true;
     }
     /* Unless both are cleared, the system's authorities are trusted as well. */
     if (!SET(CAINFO, NULL) || !SET(CAPATH, NULL)) {
         return false;
     }
-    if (trust.pin != NULL) {
+    if (trust.ca == NULL) {
         /* The pin is checked even so, and is all that a holder knows of the dealer's TLS. */
         return SET(PINNEDPUBLICKEY, trust.pin) && SET(SSL_VERIFYPEER, 0L) &&
                SET(SSL_VERIFYHOST, 0L);
@@ -210,6 +210,7 @@ static CURLcode perform(lk_https *https, const lk_https_request *request,
     curl.easy_getinfo(https->handle, CURLINFO_RESPONSE_CODE, &answer->status);
     curl.easy_getinfo(https->handle, CURLINFO_RETRY_AFTER, &wait);
     answer->sent = sent > 0;
+    answer->pin_differed = code == CURLE_SSL_PINNEDPUBKEYNOTMATCH;
     answer->retry_after = (long)wait;
     return answer->body.failed ? CURLE_OUT_OF_MEMORY : code;
 }

@@ -6,10 +6,11 @@
 
 typedef struct lk_https lk_https;
 
-/* At most one is set; with neither, the system's authorities are trusted. Borrowed until close. */
+/* At most one is set; with none, the system's authorities are trusted. Borrowed until close. */
 typedef struct {
     const char *ca;
     const char *pin;
+    bool anyone;
 } lk_trust;
 
 typedef struct {
@@ -22,6 +23,7 @@ typedef struct {
 
 typedef struct {
     bool sent; /* any of the request left this machine */
+    bool pin_differed;
     long status;
     long retry_after; /* seconds, or 0 */
     lk_buf body;      /* the caller frees it */

@@ -33,6 +33,8 @@ def environment(home, extra=None):
     env = {
         "PATH": f"{BUILD}:{os.environ['PATH']}",
         "HOME": home,
+        # The default anyway; naming it keeps the client from a dealer installed on this machine.
+        "LATINKEY_STATE": f"{home}/.local/state/latinkey",
         "LANG": "C.UTF-8",
         # An exit status that no command has, for runs whose messages nobody reads.
         "ASAN_OPTIONS": "exitcode=97",

@@ -88,7 +88,7 @@ def test_the_dealers_manifest_saves_a_share_that_has_lost_its_own(dealer):
 def test_profiles(lk, start_dealer):
     assert "--profile" in lk("list", status=2).stderr
     dealer = start_dealer(state=lk.home / ".local/state/latinkey")
-    lk("list")
+    lk("list", env={"LATINKEY_STATE": None})
     good = dealer.profile()
     spaced = {**good, "url": good["url"] + "/", "token": f" {good['token']}\n", "later": 1}
     for encoding in ("utf-8-sig", "utf-16"):

@@ -17,8 +17,10 @@ static char folder[] = "/tmp/latinkey-files-XXXXXX";
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
 int __real_access(const char *path, int mode);
 int __wrap_access(const char *path, int mode);
-int __real_renameat2(int from_folder, const char *from, int to_folder, const char *to, unsigned how);
-int __wrap_renameat2(int from_folder, const char *from, int to_folder, const char *to, unsigned how);
+int __real_renameat2(int from_folder, const char *from, int to_folder, const char *to,
+                     unsigned how);
+int __wrap_renameat2(int from_folder, const char *from, int to_folder, const char *to,
+                     unsigned how);
 
 int __wrap_access(const char *path, int mode)
 {
