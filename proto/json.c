@@ -92,7 +92,7 @@ static const char *cause_of(const json_error_t *error)
     case json_error_numeric_overflow:
         return "a number is too large";
     default:
-        return "a syntax error";
+        return "a syntax error (such as a comment, a missing comma or one too many)";
     }
 }
 
@@ -138,6 +138,19 @@ lk_status lk_json_load(json_t **root, const void *text, size_t length, lk_error 
     return status;
 }
 
+/* Blanks the lines of a Markdown fence, which keeps the line numbers. No JSON line starts so. */
+static void blank_fences(lk_buf *text)
+{
+    for (size_t at = 0; at < text->length;) {
+        char *line = (char *)text->data + at;
+        const size_t length = strcspn(line, "\n");
+        if (strncmp(line + strspn(line, " \t"), "```", 3) == 0) {
+            memset(line, ' ', length);
+        }
+        at += length + 1;
+    }
+}
+
 lk_status lk_json_load_saved(json_t **root, const void *bytes, size_t length, lk_error *err)
 {
     static const unsigned attempts[] = {0, LK_TEXT_SPACES, LK_TEXT_SPACES | LK_TEXT_QUOTES};
@@ -147,6 +160,7 @@ lk_status lk_json_load_saved(json_t **root, const void *bytes, size_t length, lk
         lk_buf text = {0};
         status = lk_text_decode(&text, bytes, length, attempts[i], err);
         if (status == LK_OK) {
+            blank_fences(&text);
             status = lk_json_load(root, text.data, text.length, err);
         }
         lk_buf_free(&text);

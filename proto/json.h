@@ -24,8 +24,9 @@ void lk_json_start(void);
 LK_MUST lk_status lk_json_load(json_t **root, const void *text, size_t length, lk_error *err);
 
 /*
- * As lk_json_load, for a file that a person saved: any encoding that lk_text_decode knows, and if
- * it does not parse as it is, with plain spaces and quotes for a word processor's.
+ * As lk_json_load, for a file that a person saved: in any encoding that lk_text_decode knows, in a
+ * Markdown fence or not. If it does not parse as it is, a word processor's spaces and quotes are
+ * undone.
  */
 LK_MUST lk_status lk_json_load_saved(json_t **root, const void *bytes, size_t length,
                                      lk_error *err);

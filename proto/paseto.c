@@ -157,6 +157,9 @@ lk_status lk_token_open(lk_token *token, lk_token_kind kind, const char *text, s
 lk_status lk_token_check(const lk_token *token, const lk_public_key *key, lk_error *err)
 {
     const lk_status failure = kinds[token->kind].failure;
+    if (token->body.data == NULL) {
+        return LK_FAIL(err, failure, "the token did not open");
+    }
     const size_t length = token->body.length - crypto_sign_BYTES;
     lk_buf signed_bytes = {0};
     add_signed_bytes(&signed_bytes, token->kind, token->body.data, length);

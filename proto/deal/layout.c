@@ -79,7 +79,7 @@ static lk_status read_holder(struct lk_layout_holder *holder, const char *name,
                                 order)) {
             return LK_FAIL(err, LK_E_LAYOUT,
                            "entry number %zu of %s is not in the square; an entry is [row, column, "
-                           "symbol], each from 1 to %zu",
+                           "symbol], whole numbers from 1 to %zu without quotes",
                            i + 1, holder->name.text, order);
         }
     }

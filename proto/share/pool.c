@@ -82,7 +82,8 @@ const lk_verdict *lk_pool_verdict(const lk_pool *pool)
 lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err)
 {
     const lk_verdict *verdict = &pool->verdict;
-    if (verdict->share_count == 0 || verdict->manifest->online_only || verdict->sealed != NULL) {
+    if (verdict->manifest == NULL || verdict->share_count == 0 || verdict->manifest->online_only ||
+        verdict->sealed != NULL) {
         return LK_OK;
     }
     const lk_arrival *first = pool->arrivals;
@@ -121,9 +122,11 @@ lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err)
 {
     const lk_verdict *verdict = &pool->verdict;
     lk_status status = lk_pool_judge(pool, err);
+    if (status == LK_E_MEMORY || verdict->manifest == NULL) {
+        return status;
+    }
     /* Said before anything else, because gathering more shares would be in vain. */
-    if (status != LK_E_MEMORY && verdict->manifest != NULL && verdict->manifest->online_only &&
-        verdict->sealed == NULL) {
+    if (verdict->manifest->online_only && verdict->sealed == NULL) {
         return LK_FAIL(err, LK_E_ONLINE_ONLY,
                        "Deal %s is online-only: only its dealer has the sealed secret. Use "
                        "`latinkey reconstruct` or a ceremony.",

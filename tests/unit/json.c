@@ -83,7 +83,7 @@ static void saved_json_keeps_curly_quotes_inside_strings(void **state)
 {
     (void)state;
     static const char *const texts[] = {"\uFEFF{\"a\":\r\n\"d\u2019or\"}",
-                                        "{\u201Ca\u201D:\u00A0\u201Cd'or\u201D}"};
+                                        "```json\n{\u201Ca\u201D:\u00A0\u201Cd'or\u201D}\n```"};
     for (size_t i = 0; i < LK_COUNT(texts); i++) {
         json_t *root = NULL;
         require_ok(lk_json_load_saved(&root, texts[i], strlen(texts[i]), NULL));
