@@ -1,9 +1,9 @@
 #include "proto/text.h"
 
 #include <string.h>
-#include <utf8proc.h>
 
 #include "core/base/memory.h"
+#include "core/base/utf8.h"
 #include "proto/encoding.h"
 
 enum {
@@ -112,12 +112,11 @@ static int32_t next_character(reader *text, bool lossy)
         character = next_wide(text);
         return character == INVALID && lossy ? REPLACEMENT : character;
     }
-    const utf8proc_ssize_t used = utf8proc_iterate(text->at, text->end - text->at, &character);
-    if (used <= 0) {
-        return lossy ? legacy_character(*text->at++) : INVALID;
-    }
+    const uint8_t first = *text->at;
+    size_t used = 0;
+    character = lk_utf8_next((const char *)text->at, (size_t)(text->end - text->at), &used);
     text->at += used;
-    return character;
+    return character == INVALID && lossy ? legacy_character(first) : character;
 }
 
 static int32_t plain_form(int32_t character, unsigned options)
@@ -177,9 +176,7 @@ lk_status lk_text_decode(lk_buf *out, const void *bytes, size_t length, unsigned
         }
         const bool mark = character == 0xFEFF && out->length == start;
         if (character > 0 && !mark && !(after_return && character == '\n')) {
-            uint8_t utf8[4];
-            const int32_t kept = character == '\r' ? '\n' : character;
-            lk_buf_add(out, utf8, (size_t)utf8proc_encode_char(kept, utf8));
+            lk_utf8_add(out, character == '\r' ? '\n' : character);
         }
         after_return = character == '\r';
     }

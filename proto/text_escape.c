@@ -1,7 +1,7 @@
 #include <stdio.h>
 #include <string.h>
-#include <utf8proc.h>
 
+#include "core/base/utf8.h"
 #include "proto/text.h"
 
 /* One character of the input, as it is shown. */
@@ -11,7 +11,7 @@ typedef struct {
     char text[12];
 } shown;
 
-/* Controls, line separators, and what reorders or hides the text around it. */
+/* Bad UTF-8, controls, line separators, and what reorders or hides the text around it. */
 static bool is_unsafe(int32_t c)
 {
     return c < 0x20 || (c >= 0x7F && c <= 0x9F) || c == 0x061C || c == 0x200B || c == 0x200E ||
@@ -21,10 +21,9 @@ static bool is_unsafe(int32_t c)
 
 static shown show(const char *text, size_t length)
 {
-    int32_t c = 0;
-    const utf8proc_ssize_t used =
-        utf8proc_iterate((const uint8_t *)text, (utf8proc_ssize_t)length, &c);
-    shown result = {.used = used > 0 ? (size_t)used : 1, .escaped = used <= 0 || is_unsafe(c)};
+    shown result = {0};
+    const int32_t c = lk_utf8_next(text, length, &result.used);
+    result.escaped = is_unsafe(c);
     if (!result.escaped) {
         memcpy(result.text, text, result.used);
     } else if (c == '\n' || c == '\r' || c == '\t') {
@@ -87,15 +86,7 @@ lk_brief lk_text_brief(const char *text)
 void lk_text_repair(lk_buf *out, const char *text, size_t length)
 {
     for (size_t at = 0; at < length;) {
-        int32_t c = 0;
-        const utf8proc_ssize_t used =
-            utf8proc_iterate((const uint8_t *)text + at, (utf8proc_ssize_t)(length - at), &c);
-        if (used > 0) {
-            lk_buf_add(out, text + at, (size_t)used);
-            at += (size_t)used;
-        } else {
-            lk_buf_add_text(out, "\xEF\xBF\xBD");
-            at++;
-        }
+        const int32_t c = lk_utf8_next(text, length, &at);
+        lk_utf8_add(out, c < 0 ? 0xFFFD : c);
     }
 }

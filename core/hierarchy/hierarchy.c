@@ -135,7 +135,7 @@ lk_status lk_levels(uint32_t *levels, const lk_access *access, lk_error *err)
 {
     lk_hierarchy hierarchy;
     const lk_status status = analyse(&hierarchy, access, true, 0, err);
-    for (size_t holder = 0; holder < hierarchy.holder_count; holder++) {
+    for (size_t holder = 0; status == LK_OK && holder < hierarchy.holder_count; holder++) {
         levels[holder] = hierarchy.holders[holder].level;
     }
     lk_hierarchy_free(&hierarchy);

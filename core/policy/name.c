@@ -5,6 +5,7 @@
 #include <utf8proc.h>
 
 #include "core/base/memory.h"
+#include "core/base/utf8.h"
 #include "core/policy/scan.h"
 
 enum {
@@ -50,7 +51,7 @@ bool lk_name_is_safe(const char *text, size_t length)
         return false;
     }
     for (size_t at = 0; at < length;) {
-        const int32_t point = lk_scan_point(text, length, &at);
+        const int32_t point = lk_utf8_next(text, length, &at);
         if (!lk_scan_is_printable(point) || is_among(point, "/\\:*?\"<>|")) {
             return false;
         }

@@ -4,19 +4,12 @@
 #include <strings.h>
 #include <utf8proc.h>
 
+#include "core/base/utf8.h"
+
 enum {
     ZERO_WIDTH_SPACE = 0x200B,
     BYTE_ORDER_MARK = 0xFEFF
 };
-
-int32_t lk_scan_point(const char *text, size_t length, size_t *at)
-{
-    int32_t point = -1;
-    const utf8proc_ssize_t used =
-        utf8proc_iterate((const uint8_t *)text + *at, (utf8proc_ssize_t)(length - *at), &point);
-    *at += used > 0 ? (size_t)used : 1;
-    return used > 0 ? point : -1;
-}
 
 bool lk_scan_is_printable(int32_t point)
 {
@@ -32,7 +25,7 @@ lk_name lk_scan_show(const char *text, size_t length)
     size_t at = 0;
     while (at < length && used < LK_MAX_NAME / 2) {
         const size_t start = at;
-        if (lk_scan_is_printable(lk_scan_point(text, length, &at))) {
+        if (lk_scan_is_printable(lk_utf8_next(text, length, &at))) {
             memcpy(shown.text + used, text + start, at - start);
             used += at - start;
         } else {
@@ -51,7 +44,7 @@ void lk_scan_locate(lk_error *err, const char *what, const char *text, size_t of
     size_t line = 1;
     size_t column = 1;
     for (size_t at = 0; at < offset;) {
-        const int32_t point = lk_scan_point(text, offset, &at);
+        const int32_t point = lk_utf8_next(text, offset, &at);
         const size_t width = point == BYTE_ORDER_MARK ? 0 : 1;
         position += width;
         column += width;
@@ -121,7 +114,7 @@ static lk_token_kind kind_of(int32_t point)
 static void finish_word(lk_token *token, const char *text, size_t length)
 {
     for (size_t at = token->end; at < length; token->end = at) {
-        const int32_t point = lk_scan_point(text, length, &at);
+        const int32_t point = lk_utf8_next(text, length, &at);
         if (is_space(point) || kind_of(point) != LK_TOKEN_WORD) {
             break;
         }
@@ -135,7 +128,7 @@ static void finish_quoted(lk_token *token, const char *text, size_t length)
     const size_t first = token->end;
     for (size_t at = first; at < length;) {
         const size_t before = at;
-        const int32_t point = lk_scan_point(text, length, &at);
+        const int32_t point = lk_utf8_next(text, length, &at);
         if (is_break(point)) {
             break;
         }
@@ -154,7 +147,7 @@ lk_token lk_scan_token(const char *text, size_t length, size_t from)
     lk_token token = {.kind = LK_TOKEN_END, .start = from, .end = from, .text = ""};
     for (size_t at = from; at < length;) {
         const size_t start = at;
-        const int32_t point = lk_scan_point(text, length, &at);
+        const int32_t point = lk_utf8_next(text, length, &at);
         if (!is_space(point)) {
             token =
                 (lk_token){kind_of(point), start, at, text + start, at - start, token.after_break};

@@ -33,9 +33,6 @@ lk_token lk_scan_token(const char *text, size_t length, size_t from);
 /* LK_TOKEN_WORD unless the word is a keyword, in any letter case. */
 lk_token_kind lk_scan_keyword(const char *word, size_t length);
 
-/* The character at `*at`, which moves past it; -1 for a byte that is not UTF-8. */
-int32_t lk_scan_point(const char *text, size_t length, size_t *at);
-
 /* False for what can steer a terminal or reorder a line. Old shares rely on this list: keep it. */
 bool lk_scan_is_printable(int32_t point);
 

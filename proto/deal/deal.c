@@ -127,7 +127,7 @@ static lk_status check_deal(const lk_deal *deal, const dealing *work, lk_error *
 {
     lk_pool *pool = NULL;
     lk_buf secret = {0};
-    const lk_pool_options options = {.manifest = &deal->manifest, .sealed = &deal->sealed};
+    const lk_pool_options options = {.deal = deal->manifest.deal.text, .sealed = &deal->sealed};
     lk_status status = lk_pool_new(&pool, &options, err);
     for (size_t i = 0; i < deal->share_count && status == LK_OK; i++) {
         const lk_issued_share *share = &deal->shares[i];

@@ -220,7 +220,6 @@ lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token
     if (status != LK_OK) {
         return status;
     }
-    pool->last->bare = true;
     return lk_arrival_add_block(pool->last, pool,
                                 &(lk_block){LK_BLOCK_SHARE, LK_BLOCK_WHOLE, token, length}, err);
 }

@@ -115,16 +115,18 @@ static bool is_counted(const lk_verdict *verdict, const lk_name *holder)
     return counted;
 }
 
-static lk_status note_repair(lk_verdict *verdict, const lk_arrival *arrival, lk_block_kind kind,
+static lk_status note_repair(lk_pool *pool, const lk_arrival *arrival, lk_block_kind kind,
                              const lk_digest *digest, lk_error *err)
 {
     lk_error words;
-    if (arrival->bare || !lk_arrival_flaw(&words, arrival, kind, digest)) {
+    /* A dealer has its own copies, so clients send it the share's block alone. */
+    const bool left_out = pool->options.manifest != NULL && !arrival->blocks[kind].present;
+    if (left_out || !lk_arrival_flaw(&words, arrival, kind, digest)) {
         return LK_OK;
     }
     lk_error_set(&words, LK_OK, "%s. The share still counts, with a good copy of that block",
                  words.message);
-    return note(verdict, arrival, LK_NOTE_REPAIRED, &words, err);
+    return note(&pool->verdict, arrival, LK_NOTE_REPAIRED, &words, err);
 }
 
 static lk_status count_arrival(lk_pool *pool, const lk_arrival *arrival, lk_error *err)
@@ -150,11 +152,10 @@ static lk_status count_arrival(lk_pool *pool, const lk_arrival *arrival, lk_erro
     verdict->shares[verdict->share_count++] = &arrival->share;
     const lk_part_set parts = lk_share_parts(&arrival->share);
     lk_bits_join(verdict->parts.bits, parts.bits, LK_PART_WORDS);
-    const lk_status status =
-        note_repair(verdict, arrival, LK_BLOCK_MANIFEST, &manifest->digest, err);
+    const lk_status status = note_repair(pool, arrival, LK_BLOCK_MANIFEST, &manifest->digest, err);
     return status != LK_OK || manifest->online_only || verdict->sealed == NULL
                ? status
-               : note_repair(verdict, arrival, LK_BLOCK_SEALED, &manifest->sealed, err);
+               : note_repair(pool, arrival, LK_BLOCK_SEALED, &manifest->sealed, err);
 }
 
 static lk_status write_progress(lk_pool *pool, lk_error *err)

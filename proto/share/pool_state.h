@@ -25,7 +25,6 @@ typedef struct lk_arrival {
     struct lk_arrival *next;
     char *source;
     size_t number; /* among several of one source, else 0 */
-    bool bare;     /* a token alone, so its other blocks are not missed */
     struct {
         bool present;
         lk_block_state state;

@@ -140,6 +140,19 @@ static void an_online_only_deal_needs_the_dealers_copy(void **state)
     lk_deal_free(&online);
 }
 
+static void a_dealer_does_not_miss_the_other_blocks(void **state)
+{
+    (void)state;
+    const lk_pool_options stored = {.manifest = &deal.manifest, .sealed = &deal.sealed};
+    lk_pool *pool = pool_of(&deal, "bob cat", &stored);
+    const char *text = lk_buf_text(file_of(&deal, "ann"));
+    const size_t length = (size_t)(strstr(text, "-----BEGIN LATINKEY MANIFEST") - text);
+    require_ok(lk_pool_add(pool, "ann", text, length, NULL));
+    expect(pool, LK_OK, "");
+    assert_int_equal(lk_pool_verdict(pool)->note_count, 0);
+    lk_pool_free(pool);
+}
+
 static void advice_says_who_is_missing(void **state)
 {
     (void)state;
@@ -224,6 +237,7 @@ int main(void)
         cmocka_unit_test(different_deals_are_refused_unless_one_is_wanted),
         cmocka_unit_test(a_revoked_holder_neither_counts_nor_is_suggested),
         cmocka_unit_test(an_online_only_deal_needs_the_dealers_copy),
+        cmocka_unit_test(a_dealer_does_not_miss_the_other_blocks),
         cmocka_unit_test(advice_says_who_is_missing),
         cmocka_unit_test(a_later_substitute_combines_with_the_old_shares),
         cmocka_unit_test(one_share_is_one_holders),

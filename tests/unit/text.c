@@ -1,8 +1,33 @@
 /* Decoding text as people save it, and escaping it for terminals and logs. */
+#include <utf8proc.h>
+
+#include "core/base/utf8.h"
 #include "proto/text.h"
 #include "tests/support/unit.h"
 
 #define BYTES(literal) (literal), sizeof(literal) - 1
+
+static void utf_8_agrees_with_utf8proc(void **state)
+{
+    (void)state;
+    static const uint8_t tails[] = {0x41, 0x80, 0xBF, 0xC0};
+    lk_buf again = {0};
+    for (size_t i = 0; i < 256 * 256 * 16; i++) {
+        const uint8_t bytes[] = {(uint8_t)i, (uint8_t)(i >> 8), tails[i >> 16 & 3], tails[i >> 18]};
+        const size_t length = i % 7 == 0 ? 1 + i / 7 % 3 : 4;
+        int32_t wanted = 0;
+        const utf8proc_ssize_t size = utf8proc_iterate(bytes, (utf8proc_ssize_t)length, &wanted);
+        size_t used = 0;
+        const int32_t got = lk_utf8_next((const char *)bytes, length, &used);
+        require(size > 0 ? got == wanted && used == (size_t)size : got == -1 && used == 1);
+        if (got >= 0) {
+            lk_buf_truncate(&again, 0);
+            lk_utf8_add(&again, got);
+            require(again.length == used && memcmp(again.data, bytes, used) == 0);
+        }
+    }
+    lk_buf_free(&again);
+}
 
 static void every_encoding_gives_the_same_text(void **state)
 {
@@ -78,6 +103,7 @@ static void escaped_text_cannot_steer_a_terminal(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(utf_8_agrees_with_utf8proc),
         cmocka_unit_test(every_encoding_gives_the_same_text),
         cmocka_unit_test(typography_is_undone_only_on_request),
         cmocka_unit_test(a_code_page_is_not_guessed),
