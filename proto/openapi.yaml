@@ -237,6 +237,172 @@ paths:
                   notes: {$ref: "#/components/schemas/Notes"}
         default: {$ref: "#/components/responses/Problem"}
 
+  /v1/log:
+    get:
+      operationId: listLog
+      summary: A page of the audit log, as it is stored
+      x-role: auditor
+      parameters:
+        - {name: deal, in: query, schema: {type: string}}
+        - {name: actor, in: query, schema: {type: string}}
+        - {name: action, in: query, schema: {type: string}}
+        - name: since
+          in: query
+          description: From this time on
+          schema: {$ref: "#/components/schemas/Time"}
+        - name: until
+          in: query
+          description: Before this time
+          schema: {$ref: "#/components/schemas/Time"}
+        - {name: after, in: query, schema: {type: integer, minimum: 0}}
+        - {name: before, in: query, schema: {type: integer, minimum: 1}}
+        - {name: order, in: query, schema: {enum: [oldest, newest], default: oldest}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        "200":
+          description: The records, and the head of the same snapshot
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [records, next, dealer, head]
+                properties:
+                  records:
+                    type: array
+                    items: {$ref: "#/components/schemas/LogRecord"}
+                  next:
+                    type: [integer, "null"]
+                    description: Pass it as `after`, or with `order=newest` as `before`
+                  dealer: {type: string}
+                  head: {$ref: "#/components/schemas/LogHead"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/log/head:
+    get:
+      operationId: getLogHead
+      summary: The signed head of the audit log
+      x-role: auditor
+      responses:
+        "200":
+          description: The head, and the key that should have signed it
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [dealer, head]
+                properties:
+                  dealer: {type: string}
+                  head: {$ref: "#/components/schemas/LogHead"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/log/verification:
+    get:
+      operationId: verifyLog
+      summary: The dealer's own check of the whole log
+      description: It reads every record, so do not poll it.
+      x-role: auditor
+      responses:
+        "200":
+          description: The result, whether or not the log verifies
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [verified, records, dealer, fault_count, faults]
+                properties:
+                  verified: {type: boolean}
+                  records: {type: integer}
+                  dealer: {type: string}
+                  fault_count: {type: integer}
+                  faults:
+                    type: array
+                    maxItems: 20
+                    items:
+                      type: object
+                      required: [sequence, fault, detail]
+                      properties:
+                        sequence: {type: integer}
+                        fault: {type: string}
+                        detail: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/tokens:
+    post:
+      operationId: createToken
+      summary: Make a named API token
+      x-role: admin
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, role]
+              properties:
+                name: {type: string, description: Follows the rules for holders' names}
+                role: {$ref: "#/components/schemas/Role"}
+      responses:
+        "201":
+          description: The token, which is never shown again
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, role, token]
+                properties:
+                  name: {type: string}
+                  role: {$ref: "#/components/schemas/Role"}
+                  token: {type: string, pattern: "^lkt_"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listTokens
+      summary: Who has or had a token
+      x-role: auditor
+      responses:
+        "200":
+          description: Every token, oldest first
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [tokens]
+                properties:
+                  tokens:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, role, created, creator, revoked]
+                      properties:
+                        name: {type: string}
+                        role: {$ref: "#/components/schemas/Role"}
+                        created: {$ref: "#/components/schemas/Time"}
+                        creator: {type: string}
+                        revoked: {$ref: "#/components/schemas/TimeOrNever"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/tokens/{name}:
+    delete:
+      operationId: revokeToken
+      summary: Revoke a token, on every replica
+      x-role: admin
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+        - name: force
+          in: query
+          description: Without it, the last admin token gives 409 `conflict`
+          schema: {type: boolean}
+      responses:
+        "200":
+          description: Revoked
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [revoked]
+                properties:
+                  revoked: {type: string, description: The token's name}
+        default: {$ref: "#/components/responses/Problem"}
+
 components:
   securitySchemes:
     token: {type: http, scheme: bearer, description: The `token` of a profile}
@@ -306,6 +472,24 @@ components:
           holder: {type: string}
           share: {type: string, description: The text of the holder's file}
 
+    Role: {enum: [admin, auditor]}
+    LogHead:
+      type: string
+      description: >-
+        A token with the implicit assertion `latinkey log head` and the claims `dealer`, `sequence`
+        and `hash`
+    LogRecord:
+      type: object
+      required: [sequence, time, actor, action, deal, details, previous, hash]
+      properties:
+        sequence: {type: integer}
+        time: {$ref: "#/components/schemas/Time"}
+        actor: {type: string}
+        action: {type: string}
+        deal: {type: [string, "null"]}
+        details: {type: object, additionalProperties: true}
+        previous: {type: string}
+        hash: {type: string}
     Problem:
       type: object
       required: [type, title, status, code, detail]
