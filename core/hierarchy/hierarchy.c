@@ -101,6 +101,7 @@ static lk_status analyse(lk_hierarchy *hierarchy, const lk_access *access, bool 
     *hierarchy = (lk_hierarchy){.holder_count = access->holder_count};
     hierarchy->holders = lk_alloc(access->holder_count, sizeof *hierarchy->holders);
     if (hierarchy->holders == NULL) {
+        hierarchy->holder_count = 0;
         return LK_NO_MEMORY(err);
     }
     lk_model model;
