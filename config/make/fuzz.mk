@@ -11,16 +11,21 @@ FUZZ_BUILD := build/fuzz
 FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer -fprofile-instr-generate -fcoverage-mapping
 
-# Of the daemon and the client, only the files that read something.
-FUZZED_SOURCES := tests/support/share_files.c
+# Of the daemon and the client only these files are built, for speed. What they call elsewhere is
+# never reached from a reader.
+FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
+	server/config/config.c server/config/settings.c server/net/address.c server/observe/journal.c \
+	server/storage/driver/db.c
+FUZZ_UNREACHED := lk_metric_add lk_postgres_driver lk_sqlite_driver
 
 $(BUILD)/libfuzzed.a: $(call objects,$(FUZZED_SOURCES))
 
+$(BUILD)/fuzzers/small: FUZZ_LDFLAGS = -Wl,--wrap=lk_file_read \
+	$(foreach name,$(FUZZ_UNREACHED),-Xlinker --defsym=$(name)=fuzz_fail)
 $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/targets/%.o $(call objects,$(wildcard tests/fuzz/*.c)) \
 		$(BUILD)/libfuzzed.a $(PROTO) $(CORE)
 	@mkdir -p $(@D)
-	@$(CC) $(LK_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=lk_time_now$(FUZZ_WRAP) -o $@ $^ \
-		$(PROTO_LIBS)
+	@$(CC) $(LK_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=lk_time_now $(FUZZ_LDFLAGS) -o $@ $^ $(PROTO_LIBS)
 
 fuzz-build:
 	@$(NEED) build fuzz

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "core/base/random.h"
 #include "core/policy/formula.h"
 #include "core/policy/name.h"
 #include "proto/text.h"

@@ -1,0 +1,162 @@
+/* Share files in any form, pooled with a good one. The result is the secret or an error. */
+#include <string.h>
+
+#include "proto/armor.h"
+#include "proto/text.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/support/share_files.h"
+
+/* Bits of the mode. */
+enum {
+    ALONE = 1,
+    WANT_DEAL = 2,
+    DEALERS_COPIES = 4,
+    FOUND_IN_FOLDER = 8,
+    NO_IDENTITY = 16,
+    REVOKE = 32,
+    BARE_TOKEN = 64,
+    TEXT_ONLY = 128 /* the low bits are then options of lk_text_decode */
+};
+
+static lk_deal deal;
+static lk_age_identity key;
+static const lk_age_identities identities = {.count = 1, .items = &key};
+
+static void seed_changed(const lk_buf *file, const char *from, const char *to)
+{
+    lk_buf text = {0};
+    lk_buf_add(&text, file->data, file->length);
+    replace_all(&text, from, to);
+    fuzz_seed(0, text.data, text.length);
+    lk_buf_free(&text);
+}
+
+static void seed_wide(unsigned mode, const char *text, size_t width, size_t place)
+{
+    lk_buf wide = {0};
+    for (; *text != '\0'; text++) {
+        uint8_t unit[4] = {0};
+        unit[place] = (uint8_t)*text;
+        lk_buf_add(&wide, unit, width);
+    }
+    fuzz_seed(mode, wide.data, wide.length);
+    lk_buf_free(&wide);
+}
+
+static void seed_others(void)
+{
+    lk_deal other = sample_deal("{'policy':'eve and fay','single_entry':true,'online_only':true}");
+    lk_buf both = {0};
+    lk_buf_printf(&both, "%s%s", lk_buf_text(file_of(&other, "eve")),
+                  lk_buf_text(file_of(&other, "fay")));
+    fuzz_seed(0, both.data, both.length);
+    fuzz_seed(ALONE, both.data, both.length);
+    lk_buf_free(&both);
+    lk_deal_free(&other);
+    lk_issued_share *cat = &deal.shares[2];
+    REQUIRE(lk_share_encrypt(cat, &key.recipient, NULL) == LK_OK);
+    fuzz_seed(0, cat->text.data, cat->text.length);
+}
+
+void fuzz_start(void)
+{
+    lk_age_identity_generate(&key);
+    deal = sample_deal("{'policy':'ann and (bob or cat)','single_entry':true}");
+    const lk_buf *file = file_of(&deal, "bob");
+    fuzz_seed(0, file->data, file->length);
+    fuzz_seed_text(0, lk_buf_text(file_of(&deal, "ann")));
+    seed_changed(file, "\n", "\r\n> ");
+    seed_changed(file, "\n", "\xc2\xa0");
+    seed_changed(file, "--", "\xe2\x80\x94");
+    seed_changed(file, "-", "\x96");
+    seed_wide(0, lk_buf_text(file), 2, 0);
+    seed_wide(TEXT_ONLY, "wide\r\ntext", 4, 3);
+    fuzz_seed_text(TEXT_ONLY | LK_TEXT_TYPED, "\xef\xbb\xbf“a”\xc2\xa0–\r\xe2\x80\xae\xf0\x9f\x94\x91");
+    fuzz_seed(TEXT_ONLY, "\xfe\xff\xd8\x3d\xdd\x11\0a", 8);
+    lk_pool *pool = pool_of(&deal, "bob", NULL);
+    REQUIRE(lk_pool_single(pool, NULL) == LK_OK);
+    fuzz_seed_text(BARE_TOKEN, lk_buf_text(&lk_pool_verdict(pool)->shares[0]->token));
+    lk_pool_free(pool);
+    seed_others();
+}
+
+static void read_text(const fuzz_input *input)
+{
+    lk_buf text = {0};
+    lk_buf shown = {0};
+    lk_error err = {0};
+    const unsigned options = input->mode & (LK_TEXT_TYPED | LK_TEXT_LOSSY);
+    if (fuzz_accepted(lk_text_decode(&text, input->bytes, input->length, options, &err), &err)) {
+        REQUIRE(strcspn(lk_buf_text(&text), "\r") == text.length);
+        lk_text_repair(&shown, lk_buf_text(&text), text.length);
+        REQUIRE(fuzz_same(&shown, text.data, text.length));
+    }
+    lk_buf_truncate(&shown, 0);
+    lk_text_escape(&shown, (const char *)input->bytes, input->length);
+    REQUIRE(lk_text_is_plain(lk_buf_text(&shown), shown.length));
+    const lk_brief brief = lk_text_brief(input->text);
+    REQUIRE(lk_text_is_plain(brief.text, strlen(brief.text)));
+
+    /* No text around a block may pass for a block. */
+    lk_buf squeezed = {0};
+    lk_block block;
+    size_t at = 0;
+    lk_buf_truncate(&shown, 0);
+    lk_armor_write_prose(&shown, input->text);
+    lk_armor_write_bytes(&shown, LK_BLOCK_SEALED, &deal.sealed);
+    REQUIRE(lk_armor_squeeze(&squeezed, shown.data, shown.length, NULL) == LK_OK);
+    REQUIRE(lk_armor_next(&block, &squeezed, &at) && block.state == LK_BLOCK_WHOLE);
+    REQUIRE(block.kind == LK_BLOCK_SEALED && !lk_armor_next(&block, &squeezed, &at));
+    lk_buf_free(&squeezed);
+    lk_buf_free(&shown);
+    lk_buf_free(&text);
+}
+
+static void judge(lk_pool *pool, unsigned mode)
+{
+    lk_error err = {0};
+    const bool recovered = fuzz_accepted(recover_sample(pool, &err), &err);
+    REQUIRE(!recovered || (mode & REVOKE) == 0);
+    const lk_verdict *verdict = lk_pool_verdict(pool);
+    REQUIRE(!recovered || verdict->share_count >= 2);
+    for (size_t i = 0; i < verdict->note_count; i++) {
+        REQUIRE(lk_text_is_plain(verdict->notes[i].message, strlen(verdict->notes[i].message)));
+    }
+    json_t *notes = lk_notes_json(verdict);
+    REQUIRE(notes != NULL && json_array_size(notes) == verdict->note_count);
+    json_decref(notes);
+    if (!recovered && fuzz_accepted(lk_pool_single(pool, &err), &err)) {
+        REQUIRE(lk_pool_verdict(pool)->share_count == 1);
+        fuzz_accepted(lk_pool_check_sealed(pool, &err), &err);
+    }
+}
+
+void fuzz_one(const fuzz_input *input)
+{
+    const unsigned mode = input->mode;
+    if ((mode & TEXT_ONLY) != 0) {
+        read_text(input);
+        return;
+    }
+    const bool dealer = (mode & (DEALERS_COPIES | BARE_TOKEN)) != 0;
+    const lk_pool_options options = {
+        .identities = (mode & NO_IDENTITY) != 0 ? NULL : &identities,
+        .deal = (mode & WANT_DEAL) != 0 ? deal.manifest.deal.text : NULL,
+        .manifest = dealer ? &deal.manifest : NULL,
+        .sealed = dealer ? &deal.sealed : NULL,
+    };
+    lk_pool *pool = pool_of(&deal, (mode & ALONE) != 0 ? "" : "ann", &options);
+    if ((mode & REVOKE) != 0) {
+        REQUIRE(lk_pool_revoke(pool, "ann", NULL) == LK_OK);
+    }
+    lk_error err = {0};
+    const lk_status added = ((mode & BARE_TOKEN) != 0        ? lk_pool_add_token
+                             : (mode & FOUND_IN_FOLDER) != 0 ? lk_pool_add_found
+                                                             : lk_pool_add)(
+        pool, "input", input->bytes, input->length, &err);
+    if (fuzz_accepted(added, &err)) {
+        judge(pool, mode);
+    }
+    lk_pool_free(pool);
+    (void)lk_paste_is_whole(input->bytes, input->length);
+}
