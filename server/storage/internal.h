@@ -9,7 +9,7 @@
 #include "server/storage/sql.h"
 
 enum {
-    LK_READERS = 8
+    LK_READERS = 16 /* more than the slow reads that can run at once; opened as needed */
 };
 
 #define LK_LOG_REMEDY                                                                              \

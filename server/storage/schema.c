@@ -49,6 +49,23 @@ static const char *const version_1[] = {
     " position {int} NOT NULL, possession_key {blob} NOT NULL, revoked {int} NOT NULL,"
     " proved {int} NOT NULL, appointed {int} NOT NULL, stands_for {text} NOT NULL,"
     " parts {blob} NOT NULL, PRIMARY KEY (deal, name))",
+
+    /* `invitation` is the token's digest, and `terms` its claims without the code, as JSON. */
+    "CREATE TABLE ceremonies (position {int} PRIMARY KEY, id {text} NOT NULL UNIQUE,"
+    " deal {text} NOT NULL REFERENCES deals (id), revision {int} NOT NULL, state {int} NOT NULL,"
+    " opened {int} NOT NULL, deadline {int} NOT NULL, completed {int} NOT NULL,"
+    " collected {int} NOT NULL, closed {int} NOT NULL, product {text} NOT NULL,"
+    " invitation {blob} NOT NULL, terms {text} NOT NULL)",
+    "CREATE INDEX ceremonies_by_deal ON ceremonies (deal, position)",
+    "CREATE INDEX ceremonies_by_deadline ON ceremonies (deadline) WHERE closed = 0",
+
+    "CREATE TABLE submissions (ceremony {text} NOT NULL REFERENCES ceremonies (id),"
+    " holder {text} NOT NULL, position {int} NOT NULL, time {int} NOT NULL,"
+    " PRIMARY KEY (ceremony, holder))",
+
+    /* A waiting submission, or with no holder the result. Both are encrypted. */
+    "CREATE TABLE boxes (ceremony {text} NOT NULL REFERENCES ceremonies (id),"
+    " holder {text} NOT NULL, {guard} content {blob} NOT NULL, PRIMARY KEY (ceremony, holder))",
 };
 
 /* Entry n leads from version n to version n + 1. */

@@ -95,6 +95,10 @@ def test_damage_is_reported_and_leaves_nothing_half_done(dealer, latinkeyd, tmp_
 
 def test_a_move_keeps_every_row_and_closes_the_old_file(dealer, latinkeyd, postgres_url, tmp_path):
     deal = dealer.deal()
+    # A table with a guard column, which only SQLite has, and bytes that are no text.
+    edit_sqlite(dealer.state / "latinkey.db", f"""
+        INSERT INTO ceremonies VALUES (1, 'c', '{deal.id}', 1, 0, 1, 1, 0, 0, 1, '', x'', '{{}}');
+        INSERT INTO boxes (ceremony, holder, content) VALUES ('c', 'ann', x'00ff00')""")
     (tmp_path / "head").write_bytes(dealer.lk("log", "head").stdout)
     assert "postgresql://" in latinkeyd("move", dealer.state, status=2).stderr
     latinkeyd("move", dealer.state, database=postgres_url)
