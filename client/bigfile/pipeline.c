@@ -50,10 +50,10 @@ typedef struct {
     uint8_t *in;
     uint8_t *out; /* aligned, in the same allocation */
     uint64_t run;
-    bool last;
     size_t in_length;
     size_t out_length;
     lk_error err;
+    bool last;
 } worker;
 
 static lk_status read_run(worker *self)
