@@ -1,0 +1,69 @@
+#include <string.h>
+#include <unistd.h>
+
+#include "client/cli/output.h"
+#include "client/paper/page.h"
+#include "client/shares/gather.h"
+#include "proto/files.h"
+
+static lk_status write_page(const lk_verdict *verdict, const char *path, lk_error *err)
+{
+    const lk_manifest *manifest = verdict->manifest;
+    lk_buf page = {0};
+    lk_status status = lk_paper_page(&page, verdict->shares[0], manifest,
+                                     manifest->online_only ? NULL : verdict->sealed, err);
+    if (status == LK_OK) {
+        status =
+            path == NULL ? lk_print(&page, err) : lk_file_create(path, page.data, page.length, err);
+    }
+    if (status == LK_OK && path != NULL) {
+        lk_say("Open %s in a browser and print it at full size. Then delete it: it is as secret as "
+               "the share.",
+               path);
+    }
+    lk_buf_free(&page);
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    const char *path = lk_flag_text(args, "out");
+    if (path == NULL && isatty(STDOUT_FILENO)) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "the page is HTML and holds the share; write it to a file with --out FILE");
+    }
+    lk_gathering gathering = {0};
+    lk_status status =
+        lk_gather_single(&gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err);
+    if (status == LK_OK) {
+        status = lk_pool_check_sealed(gathering.pool, err);
+    }
+    if (status == LK_OK) {
+        status = write_page(lk_pool_verdict(gathering.pool),
+                            path != NULL && strcmp(path, "-") == 0 ? NULL : path, err);
+    }
+    lk_gathering_free(&gathering);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"out", "FILE", .help = "Write the page to a new, private file", .letter = 'o'},
+    {0},
+};
+
+const lk_command lk_command_print = {
+    .name = "print",
+    .summary = "Make a printable page of a share, with QR codes and lines to type",
+    .section = LK_SECTION_OFFLINE,
+    .description = "Verifies the share and writes one HTML file, for A4 or Letter paper. The page "
+                   "is as secret as the share, even if that was encrypted.\n"
+                   "Every command that reads a share also reads a scan of the codes, or the lines "
+                   "typed into a file.",
+    .operands = "[SHARE]",
+    .max_operands = 1,
+    .flags = {flags, lk_identity_flags, lk_pick_deal_flags},
+    .no_json = true,
+    .examples = LK_EXAMPLES({"Make the page", "latinkey print ann.share --out ann.html"},
+                            {"Check the printout", "zbarimg scan.png | latinkey inspect"}),
+    .run = run,
+};

@@ -1,0 +1,205 @@
+#include "client/paper/page.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "client/paper/qr.h"
+#include "core/policy/policy.h"
+#include "proto/paper/lines.h"
+#include "proto/paper/pieces.h"
+#include "proto/text.h"
+#include "proto/timestamp.h"
+
+/* Sized for the narrower of A4 and Letter, and the shorter. Black only, for any printer. */
+static const char style[] =
+    "@page{margin:11mm 12mm 13mm}\n"
+    "html{color-scheme:only light;background:#fff;color:#000}\n"
+    "body{max-width:186mm;margin:0 auto;overflow-wrap:anywhere;text-rendering:geometricPrecision;"
+    "font:9pt/1.3 'DejaVu Sans',Verdana,sans-serif}\n"
+    "@media screen{body{padding:12mm}}\n"
+    "code,.lines{font-family:'DejaVu Sans Mono',Menlo,Consolas,monospace}\n"
+    "header{display:flex;justify-content:space-between;align-items:baseline;gap:6mm;"
+    "border-bottom:.5mm solid;padding-bottom:1.5mm}\n"
+    "header p{flex:none;font-weight:bold}\n"
+    "h1{font-size:15pt;line-height:1.15;margin:0}\n"
+    ".way{font-size:8pt;margin-top:3mm;padding-top:1.5mm;border-top:.2mm solid;break-after:avoid}\n"
+    "h2{display:inline;font-size:9pt}\n"
+    "h3{font-size:7.5pt;margin:0;padding-top:1mm;break-after:avoid}\n"
+    "p{margin:1mm 0 0}\n"
+    ".policy{font-size:10pt;margin:2mm 0}\n"
+    "dl{display:flex;flex-wrap:wrap;gap:0 6mm;margin:2mm 0 0;font-size:8pt}\n"
+    "dt,dd{display:inline;margin:0}dt{font-weight:bold}\n"
+    ".codes{display:grid;grid-template-columns:repeat(3,1fr)}\n"
+    "figure{margin:0;padding-top:3mm;text-align:center;break-inside:avoid}\n"
+    "svg{display:block;margin:0 auto 2.5mm}\n"
+    "figcaption{font-size:7.5pt;line-height:1}\n"
+    ".lines{columns:2;column-gap:8mm;margin-top:1mm;font-size:7.5pt;line-height:3.25mm}\n"
+    ".lines div{white-space:nowrap;word-spacing:-.17em;break-inside:avoid}\n"
+    ".lines .fifth{padding-bottom:.8mm}\n"
+    ".lines b{margin-right:.8mm}.lines span{margin-left:.8mm;font-weight:bold}\n";
+
+static void add_text(lk_buf *out, const char *text)
+{
+    lk_buf plain = {0};
+    lk_text_escape(&plain, text, strlen(text));
+    for (size_t i = 0; i < plain.length; i++) {
+        if (strchr("<>&\"'", plain.data[i]) != NULL) {
+            lk_buf_printf(out, "&#%d;", plain.data[i]);
+        } else {
+            lk_buf_add_byte(out, plain.data[i]);
+        }
+    }
+    out->failed = out->failed || plain.failed;
+    lk_buf_free(&plain);
+}
+
+static void add_head(lk_buf *out, const lk_share *share, const lk_sheet_name *name)
+{
+    lk_buf_add_text(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
+                         "<meta http-equiv=\"Content-Security-Policy\" "
+                         "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+                         /* A translating browser would send the lines away, and change them. */
+                         "<meta name=\"google\" content=\"notranslate\">\n"
+                         "<title>latinkey share of ");
+    add_text(out, share->holder.text);
+    lk_buf_printf(out,
+                  "</title>\n<style>\n%s@page{@bottom-center{font:7pt sans-serif;content:"
+                  "'latinkey paper format %d, sheet %s, page ' counter(page) ' of ' "
+                  "counter(pages)}}\n</style>\n<body translate=\"no\">\n",
+                  style, LK_PAPER_VERSION, name->text);
+}
+
+static void add_fact(lk_buf *out, const char *name, const char *text)
+{
+    if (text != NULL && text[0] != '\0') {
+        lk_buf_printf(out, "<div><dt>%s</dt> <dd><bdi>", name);
+        add_text(out, text);
+        lk_buf_add_text(out, "</bdi></dd></div>\n");
+    }
+}
+
+static void add_policy(lk_buf *out, const lk_manifest *manifest)
+{
+    lk_buf words = {0};
+    if (manifest->policy == NULL) {
+        const lk_access *access = &manifest->description.access;
+        lk_buf_add_text(&words, "one of the groups that the dealer chose from");
+        for (size_t i = 0; i < access->holder_count; i++) {
+            lk_buf_printf(&words, "%s %s", i == 0 ? ":" : ",", access->holders[i].text);
+        }
+    } else {
+        const lk_status status = lk_policy_words(&words, manifest->policy, NULL);
+        lk_buf_add_text(&words, status == LK_OK ? "" : manifest->policy);
+        out->failed = out->failed || status == LK_E_MEMORY;
+    }
+    lk_buf_add_text(out, "<p class=\"policy\">To recover the secret, you need <b>");
+    add_text(out, lk_buf_text(&words));
+    lk_buf_add_text(out, "</b>.</p>\n");
+    out->failed = out->failed || words.failed;
+    lk_buf_free(&words);
+}
+
+static void add_about(lk_buf *out, const lk_share *share, const lk_manifest *manifest)
+{
+    char day[sizeof "2000-01-01"] = {0};
+    memcpy(day, lk_time_text(manifest->issued).text, sizeof day - 1);
+    lk_buf_add_text(out, "<header><h1>latinkey share of <bdi>");
+    add_text(out, share->holder.text);
+    lk_buf_add_text(out, "</bdi></h1><p>Keep private</p></header>\n<dl>\n");
+    add_fact(out, "Label", manifest->label);
+    add_fact(out, "Acts for", share->stands_for.text);
+    add_fact(out, "Deal", manifest->deal.text);
+    add_fact(out, "Dealt", day);
+    add_fact(out, "Replaces", manifest->replaces.text);
+    add_fact(out, "File", manifest->file);
+    lk_buf_add_text(out, "</dl>\n");
+    add_policy(out, manifest);
+    lk_buf_add_text(out, "<p><b>What to do.</b> Lock this paper away: whoever sees it can copy the "
+                         "share. To use it, scan or type it into a text file, and check that with "
+                         "<code>latinkey inspect FILE</code>. ");
+    lk_buf_add_text(out, manifest->online_only
+                             ? "Only the dealer can recover this secret: when you are invited, run "
+                               "<code>latinkey submit --invitation INVITATION FILE</code>."
+                             : "With enough holders&#8217; files, run <code>latinkey combine "
+                               "FILE FILE</code>.");
+    lk_buf_add_text(out,
+                    manifest->file != NULL
+                        ? " The secret is the key to the file named above; keep that too.</p>\n"
+                        : "</p>\n");
+}
+
+static lk_status add_codes(lk_buf *out, const lk_sheet *sheet, const lk_sheet_name *name,
+                           lk_error *err)
+{
+    const size_t count = lk_piece_count(sheet);
+    lk_buf_add_text(
+        out,
+        "<div class=\"way\"><h2>Either scan every code,</h2> in any order, with a scanner that "
+        "works offline: <code>zbarimg scan.png &gt;FILE</code></div>\n"
+        "<div class=\"codes\">\n");
+    lk_status status = LK_OK;
+    for (size_t number = 1; number <= count && status == LK_OK; number++) {
+        lk_buf text = {0};
+        lk_piece_write(&text, sheet, name, number);
+        lk_buf_add_text(out, "<figure>");
+        status = lk_qr_svg(out, &text, err);
+        lk_buf_printf(out, "<figcaption>Code %zu of %zu, sheet %s</figcaption></figure>\n", number,
+                      count, name->text);
+        lk_buf_free(&text);
+    }
+    lk_buf_add_text(out, "</div>\n");
+    return status;
+}
+
+static void add_line(lk_buf *out, const lk_line *line)
+{
+    lk_buf_printf(out, "<div%s><b>%s</b>", line->number % 5 == 0 ? " class=\"fifth\"" : "",
+                  lk_line_label_of(line->kind, line->number).text);
+    for (size_t at = 0; at < LK_LINE_SYMBOLS; at += LK_GROUP_SYMBOLS) {
+        lk_buf_printf(out, " %.*s", LK_GROUP_SYMBOLS, line->symbols + at);
+    }
+    lk_buf_printf(out, " <span>%.*s</span></div>\n", LK_CHECK_SYMBOLS,
+                  line->symbols + LK_LINE_SYMBOLS);
+}
+
+static void add_lines(lk_buf *out, const lk_sheet *sheet)
+{
+    lk_buf_printf(out,
+                  "<div class=\"way\"><h2>Or type every line,</h2> with the number at its start "
+                  "and the check "
+                  "at its end; latinkey names any line with a slip. Case and spaces do not matter, "
+                  "and there is no letter I, L, O or U. The %s lines are the same for all holders, "
+                  "so only one of you has to type them.</div>\n<div class=\"lines\">\n",
+                  sheet->lines[LK_BLOCK_SEALED] > 0 ? "M and E" : "M");
+    lk_line line;
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && sheet->lines[kind] > 0; kind++) {
+        lk_buf_printf(out, "<h3>%s, %zu lines</h3>\n", lk_block_label(kind), sheet->lines[kind]);
+        for (size_t number = 1; number <= sheet->lines[kind]; number++) {
+            lk_line_make(&line, sheet, kind, number);
+            add_line(out, &line);
+        }
+    }
+    sodium_memzero(&line, sizeof line);
+    lk_buf_add_text(out, "</div>\n");
+}
+
+lk_status lk_paper_page(lk_buf *out, const lk_share *share, const lk_manifest *manifest,
+                        const lk_buf *sealed, lk_error *err)
+{
+    lk_sheet sheet = {0};
+    lk_sheet_name name;
+    lk_status status = lk_sheet_pack(&sheet, &share->token, &manifest->token, sealed, err);
+    status = status == LK_OK ? lk_sheet_name_of(&name, &sheet.symbols, err) : status;
+    if (status == LK_OK) {
+        add_head(out, share, &name);
+        add_about(out, share, manifest);
+        status = add_codes(out, &sheet, &name, err);
+    }
+    if (status == LK_OK) {
+        add_lines(out, &sheet);
+        lk_buf_add_text(out, "</body>\n</html>\n");
+        status = lk_buf_check(out, err);
+    }
+    lk_buf_free(&sheet.symbols);
+    return status;
+}
