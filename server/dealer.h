@@ -14,7 +14,7 @@ enum {
 /* Fixed once the daemon serves, so any thread may read it. */
 typedef struct {
     struct lk_store *store;
-    bool local_store; /* SQLite, whose reads wait for no writer and no network */
+    bool local_store;          /* SQLite, whose reads wait for no writer and no network */
     const lk_signer *signer;   /* secret; signs shares, manifests, invitations and the log */
     const uint8_t *server_key; /* secret; the same on every replica; only derive keys from it */
     const char *url;           /* as clients reach the dealer, with no final slash */

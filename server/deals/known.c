@@ -63,8 +63,7 @@ lk_status lk_known_deal_read(lk_known_deal *deal, const lk_dealer *dealer, lk_er
 {
     const lk_stored_deal *stored = &deal->stored;
     const lk_public_key *own = &dealer->signer->public_key;
-    lk_status status =
-        lk_manifests_borrow(&deal->manifest, &deal->loan, stored->manifest, err);
+    lk_status status = lk_manifests_borrow(&deal->manifest, &deal->loan, stored->manifest, err);
     if (status == LK_E_MEMORY || status == LK_E_VERSION) {
         return status;
     }
@@ -93,12 +92,6 @@ lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err)
     if (state == LK_DEAL_RETIRED) {
         return LK_FAIL(err, LK_E_DEAL_RETIRED,
                        "deal %s is retired; use the shares of the deal that replaced it", id);
-    }
-    if (state == LK_DEAL_PENDING) {
-        return LK_FAIL(err, LK_E_CONFLICT,
-                       "deal %s is not in force until a quorum of its holders has proved "
-                       "possession; until then use the deal that it replaces",
-                       id);
     }
     return LK_OK;
 }

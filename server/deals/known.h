@@ -27,7 +27,7 @@ LK_MUST lk_status lk_known_deal_load(lk_known_deal *deal, const lk_dealer *deale
 /* The second half of lk_known_deal_load, for a `stored` that the caller loaded in a transaction. */
 LK_MUST lk_status lk_known_deal_read(lk_known_deal *deal, const lk_dealer *dealer, lk_error *err);
 
-/* LK_E_DEAL_RETIRED, or LK_E_CONFLICT for a deal that is still pending. */
+/* LK_E_DEAL_RETIRED if it is retired. A pending deal serves as an active one does. */
 LK_MUST lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err);
 
 /* A pool with the dealer's own copies, which sets revoked shares aside. It borrows `deal`. */

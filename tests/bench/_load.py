@@ -33,8 +33,8 @@ else
 end
 function done(summary, latency)
     local e = summary.errors
-    print(summary.requests, summary.duration, e.connect + e.read + e.write + e.status + e.timeout,
-          latency:percentile(50))
+    print(summary.requests, summary.duration, latency:percentile(50),
+          e.connect + e.read + e.write, e.status, e.timeout)
 end
 """
 
@@ -43,8 +43,14 @@ end
 class Load:
     requests: int
     microseconds: int
-    errors: int
     median: int  # microseconds
+    socket_errors: int
+    bad_statuses: int
+    timeouts: int
+
+    @property
+    def errors(self):
+        return self.socket_errors + self.bad_statuses + self.timeouts
 
     @property
     def rate(self):

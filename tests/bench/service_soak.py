@@ -29,7 +29,8 @@ def main():
     third = len(samples) // 3  # the first third is for threads to start and caches to fill
     middle, last = median(samples[third:-third]), median(samples[-third:])
     return all([
-        judge(f"{CONNECTIONS} connections for {SECONDS} s: {load.requests:,} requests, {load.errors} errors",
+        judge(f"{CONNECTIONS} connections for {SECONDS} s: {load.requests:,} requests, {load.socket_errors} socket"
+              f" errors, {load.bad_statuses} refusals, {load.timeouts} slower than 10 s",
               load.requests > 0 and load.errors == 0),
         judge(f"peak resident {peak:.1f} MiB, target under {MOST_MIB}", peak < MOST_MIB),
         judge(f"resident {middle:.1f} MiB in the second third and {last:.1f} MiB in the last,"

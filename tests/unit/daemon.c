@@ -1,18 +1,13 @@
-/* The parts of the dealer that a test over loopback cannot reach: time, IPv6 and a false voucher. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
+/* The parts of the dealer that a test over loopback cannot reach: time, IPv6 and a false voucher.
+ */
 #include <arpa/inet.h>
-#include <cmocka.h>
-#include <string.h>
 
 #include "core/base/memory.h"
 #include "proto/startup.h"
 #include "proto/vouch.h"
 #include "server/net/limiter.h"
 #include "server/observe/clock.h"
+#include "tests/support/unit.h"
 
 static lk_origin origin_of(const char *text, const char *shown)
 {
@@ -73,7 +68,8 @@ static void only_the_dealers_answer_to_this_challenge_vouches(void **state)
     lk_buf pin = {0};
     lk_signer_generate(&dealer);
     lk_signer_generate(&other);
-    assert_int_equal(lk_vouch_sign(&statement, challenge, "https://a", "pin", &dealer, NULL), LK_OK);
+    assert_int_equal(lk_vouch_sign(&statement, challenge, "https://a", "pin", &dealer, NULL),
+                     LK_OK);
     const char *text = lk_buf_text(&statement);
     assert_int_equal(lk_vouch_verify(&pin, text, challenge, &other.public_key, NULL), LK_E_NETWORK);
     assert_int_equal(lk_vouch_verify(&pin, text, "fedcba9876543210", &dealer.public_key, NULL),
