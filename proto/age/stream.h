@@ -38,7 +38,9 @@ LK_MUST lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, cons
 void lk_age_chunk_seal(uint8_t *sealed, const uint8_t *plain, size_t length, uint64_t index,
                        bool last, const lk_age_payload_key *key);
 
-/* Writes `length` - LK_AGE_TAG bytes. LK_E_DECRYPT if the chunk is altered or breaks those rules.
+/*
+ * Writes `length` - LK_AGE_TAG bytes, or with `plain` NULL only verifies. LK_E_DECRYPT if the chunk
+ * is altered or breaks those rules.
  */
 LK_MUST lk_status lk_age_chunk_open(uint8_t *plain, const uint8_t *sealed, size_t length,
                                     uint64_t index, bool last, const lk_age_payload_key *key,

@@ -78,6 +78,18 @@ def test_a_later_version_is_told_from_damage(lk, tmp_path):
         assert words in lk("combine", later, status=status).stderr
 
 
+def test_share_files_past_96_mib_together_are_refused(lk, tmp_path):
+    """Nineteen entries hold thousands of critical sets, and each file lists them all as slots."""
+    square = [[int(symbol) for symbol in row] for row in "12345 21453 34512 45231 53124".split()]
+    entries = [[r + 1, c + 1, square[r][c]] for r in range(5) for c in range(5)]
+    holders = {f"h{i}": [entries[i % 19]] for i in range(255)}
+    layout = tmp_path / "layout.json"
+    layout.write_text(json.dumps({"square": square, "theta": "(Id;(Id,Id,Id))", "holders": holders}))
+    refused = lk("split", "--layout", layout, "--out", "out", stdin=bytes(65536), status=2)
+    assert "96 MiB" in refused.stderr
+    assert not list(tmp_path.glob("out/*"))
+
+
 @pytest.mark.parametrize("mode, flags", [("encrypt", []), ("armor", ["--armor"])])
 def test_age_in_both_directions(tmp_path, mode, flags):
     key = tmp_path / "key"

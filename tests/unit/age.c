@@ -76,12 +76,24 @@ static void a_file_cut_between_chunks_releases_nothing(void **state)
     lk_buf_free(&out);
 }
 
+static void a_chunk_can_be_verified_without_output(void **state)
+{
+    (void)state;
+    const lk_age_payload_key key = {{1}};
+    uint8_t chunk[1 + LK_AGE_TAG] = {7};
+    lk_age_chunk_seal(chunk, chunk, 1, 3, true, &key);
+    require_ok(lk_age_chunk_open(NULL, chunk, sizeof chunk, 3, true, &key, NULL));
+    assert_int_equal(lk_age_chunk_open(NULL, chunk, sizeof chunk, 2, true, &key, NULL),
+                     LK_E_DECRYPT);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(keys_are_read_and_written),
         cmocka_unit_test(wrong_keys_get_their_cause),
         cmocka_unit_test(a_file_cut_between_chunks_releases_nothing),
+        cmocka_unit_test(a_chunk_can_be_verified_without_output),
     };
     return cmocka_run_group_tests(tests, start_up, NULL);
 }
