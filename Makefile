@@ -4,6 +4,7 @@
 # make test    every test; add SANITIZE=1 for AddressSanitizer and UBSan
 # make bench   speed figures, each beside its peer
 # make lint    formatting and static analysis
+# make install, make uninstall, make deb: see docs/install.md
 #
 # Each file in config/make/ adds one group of targets.
 
@@ -58,7 +59,15 @@ $(BUILD)/%.a:
 	@mkdir -p $(@D) && rm -f $@
 	@$(AR) rcs $@ $^
 
-$(BUILD)/obj/%.o: %.c
+# One plain line in place of a compiler's errors. It asks the compiler, so it holds on any system.
+$(BUILD)/headers-found:
+	@mkdir -p $(@D)
+	@grep -rh --include='*.[ch]' '^#include <' core proto server client | sort -u | \
+		$(CC) $(LK_CPPFLAGS) -E - >/dev/null || \
+		{ echo 'The build lacks a package. Run `make deps`, then `make` again.' >&2; exit 1; }
+	@touch $@
+
+$(BUILD)/obj/%.o: %.c | $(BUILD)/headers-found
 	@mkdir -p $(@D)
 	@echo "  CC  $<"
 	@$(CC) $(LK_CFLAGS) -MMD -MP -c $< -o $@
