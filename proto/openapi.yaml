@@ -237,6 +237,200 @@ paths:
                   notes: {$ref: "#/components/schemas/Notes"}
         default: {$ref: "#/components/responses/Problem"}
 
+  /v1/deals/{id}/revocations:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    post:
+      operationId: revokeShare
+      summary: Refuse a holder's share from now on
+      x-role: admin
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [holder]
+              additionalProperties: false
+              properties:
+                holder: {type: string}
+                reason: {type: string, maxLength: 500}
+                force: {type: boolean, description: Even if the others then cannot recover}
+      responses:
+        "200":
+          description: The share is revoked
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [deal, holder, already_revoked, locks_out, enforced, warnings]
+                properties:
+                  deal: {$ref: "#/components/schemas/DealId"}
+                  holder: {type: string}
+                  already_revoked: {type: boolean}
+                  locks_out: {type: boolean, description: This revocation needed `force`}
+                  enforced: {type: boolean, description: If false a quorum still combines offline}
+                  warnings: {$ref: "#/components/schemas/Warnings"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}/ceremonies:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    post:
+      operationId: openCeremony
+      summary: Open a recovery, an appointment, a rotation or a drill
+      x-role: admin
+      x-body-limit: 4194304
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                purpose: {$ref: "#/components/schemas/Purpose", default: recover}
+                recipient: {type: string, description: An age recipient; for all but a drill}
+                reason: {type: string, maxLength: 500}
+                deadline: {$ref: "#/components/schemas/Time"}
+                lifetime:
+                  type: integer
+                  description: Seconds until the deadline, in its place
+                  minimum: 1
+                  maximum: 7776000
+                  default: 259200
+                appointee: {type: string}
+                stands_for: {type: string}
+                rotation:
+                  $ref: "#/components/schemas/DealRequest"
+                  description: What is to change. Takes no secret, generate, file or layout
+      responses:
+        "201":
+          description: The ceremony, and the only copy of its invitation
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/Ceremony"
+                  - required: [invitation, warnings]
+                    properties:
+                      invitation: {type: string, description: The text of the file for the holders}
+                      warnings: {$ref: "#/components/schemas/Warnings"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies:
+    get:
+      operationId: listCeremonies
+      summary: A page of ceremonies, newest first
+      x-role: auditor
+      parameters:
+        - {name: deal, in: query, schema: {$ref: "#/components/schemas/DealId"}}
+        - {name: state, in: query, schema: {$ref: "#/components/schemas/CeremonyState"}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: after, in: query, description: The `next` of the page before, schema: {type: string}}
+      responses:
+        "200":
+          description: The page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [ceremonies, next]
+                properties:
+                  ceremonies:
+                    type: array
+                    items: {$ref: "#/components/schemas/CeremonySummary"}
+                  next: {type: [string, "null"]}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    get:
+      operationId: getCeremony
+      summary: Who has submitted, and who could complete the quorum
+      x-role: auditor
+      responses:
+        "200": {$ref: "#/components/responses/Ceremony"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}/submissions:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    post:
+      operationId: submit
+      summary: Submit one share, or in a drill one proof
+      description: The invitation takes the place of an API token. A repeat is harmless.
+      x-role: open
+      x-body-limit: 4194304
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [invitation]
+              additionalProperties: false
+              properties:
+                invitation: {$ref: "#/components/schemas/Token"}
+                share: {type: string, description: "A share's token, or its file"}
+                proof: {$ref: "#/components/schemas/Token"}
+      responses:
+        "200":
+          description: What became of it, and the ceremony afterwards
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/Ceremony"
+                  - required: [holder, outcome, deal_state]
+                    properties:
+                      holder: {type: string}
+                      outcome: {enum: [counted, completed, already_counted, adds_nothing, not_needed]}
+                      deal_state: {$ref: "#/components/schemas/DealState"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}/collect:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    post:
+      operationId: collectResult
+      summary: The encrypted result, as often as wanted until the deadline
+      x-role: admin
+      responses:
+        "200":
+          description: The ceremony and its result
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/Ceremony"
+                  - required: [result, file]
+                    properties:
+                      result: {type: string, description: An armored age file for the recipient}
+                      file: {type: [string, "null"], description: The deal's big file}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}/cancel:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    post:
+      operationId: cancelCeremony
+      summary: End a ceremony, and erase its submissions and its result
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                abandon: {type: boolean, description: Also retire a rotation's pending deal}
+      responses:
+        "200": {$ref: "#/components/responses/Ceremony"}
+        default: {$ref: "#/components/responses/Problem"}
+
   /v1/log:
     get:
       operationId: listLog
@@ -408,6 +602,11 @@ components:
     token: {type: http, scheme: bearer, description: The `token` of a profile}
 
   parameters:
+    CeremonyId:
+      name: id
+      in: path
+      required: true
+      schema: {$ref: "#/components/schemas/CeremonyId"}
     DealId:
       name: id
       in: path
@@ -415,6 +614,11 @@ components:
       schema: {$ref: "#/components/schemas/DealId"}
 
   responses:
+    Ceremony:
+      description: The ceremony
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Ceremony"}
     Healthy:
       description: It is
       content:
@@ -611,6 +815,15 @@ components:
           items: {$ref: "#/components/schemas/RankedHolder"}
         power_exact: {type: boolean}
         recoverable: {type: boolean}
+        drills:
+          type: object
+          required: [answered, recoverable, since]
+          properties:
+            answered: {$ref: "#/components/schemas/Names"}
+            recoverable: {type: boolean, description: Whether those who answered could recover}
+            since:
+              $ref: "#/components/schemas/TimeOrNever"
+              description: The latest time from which on the proofs make a quorum
         tolerates: {type: integer, description: Recovery survives any this many absences}
         tolerates_exact: {type: boolean}
         coalitions:
@@ -624,3 +837,52 @@ components:
         slots:
           type: array
           items: {$ref: "#/components/schemas/Ranges"}
+
+    CeremonyId: {type: string, pattern: "^[0-9a-f]{32}$"}
+    CeremonyState: {enum: [open, complete, cancelled, expired]}
+    Purpose: {enum: [recover, appoint, rotate, drill]}
+
+    CeremonySummary:
+      type: object
+      required: [id, deal, purpose, opener, reason, recipient, deadline, state, opened, completed,
+                 collected, closed, result_ready, new_deal, submitted]
+      properties:
+        id: {$ref: "#/components/schemas/CeremonyId"}
+        deal: {$ref: "#/components/schemas/DealId"}
+        purpose: {$ref: "#/components/schemas/Purpose"}
+        opener: {type: string, description: The name of an API token}
+        reason: {type: [string, "null"]}
+        recipient: {type: [string, "null"]}
+        deadline: {$ref: "#/components/schemas/Time"}
+        appointee: {type: string}
+        stands_for: {type: string}
+        parts: {type: array, items: {type: integer}, description: Those that the appointee gets}
+        rotation: {$ref: "#/components/schemas/DealRequest"}
+        returning: {$ref: "#/components/schemas/Names", description: "Revoked, but in the new deal"}
+        leaving: {$ref: "#/components/schemas/Names", description: Not in the new deal}
+        state: {$ref: "#/components/schemas/CeremonyState"}
+        opened: {$ref: "#/components/schemas/Time"}
+        completed: {$ref: "#/components/schemas/TimeOrNever"}
+        collected: {$ref: "#/components/schemas/TimeOrNever", description: The first time}
+        closed: {$ref: "#/components/schemas/TimeOrNever", description: When all was erased}
+        result_ready: {type: boolean}
+        new_deal: {type: [string, "null"], description: The deal that a rotation made}
+        submitted:
+          type: array
+          items:
+            type: object
+            required: [holder, time]
+            properties:
+              holder: {type: string}
+              time: {$ref: "#/components/schemas/Time"}
+
+    Ceremony:
+      allOf:
+        - $ref: "#/components/schemas/CeremonySummary"
+        - required: [quorum, completers, helpers, absent, advice]
+          properties:
+            quorum: {type: boolean, description: Whether those who submitted are enough}
+            completers: {$ref: "#/components/schemas/Names", description: Each is enough alone}
+            helpers: {$ref: "#/components/schemas/Names", description: Each has a missing part}
+            absent: {$ref: "#/components/schemas/Names", description: Neither counted nor revoked}
+            advice: {type: [string, "null"], examples: ["Add one of: cat, dan."]}

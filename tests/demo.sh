@@ -74,13 +74,28 @@ say 'Dan stands in for Bob, as Cat does for Ann, and the exact bytes come back.'
 run 'latinkey reconstruct shares/{director,cat,dan}.share --out recovered.key'
 run 'cmp root.key recovered.key && echo identical'
 
+say 'Holders need not meet. The operator opens a ceremony, and sends them its invitation.'
+run 'id=$(latinkey ceremony open "$deal" --reason "The HSM failed" --out invitation.txt)'
+
+say 'Each holder reads the signed terms and submits, from wherever they are.'
+run 'latinkey submit --invitation invitation.txt --yes shares/director.share'
+run 'latinkey submit --invitation invitation.txt --yes shares/cat.share 2>/dev/null'
+run 'latinkey submit --invitation invitation.txt --yes shares/dan.share 2>/dev/null'
+run 'latinkey ceremony collect "$id" --identity invitation.txt.key | cmp - root.key && echo identical'
+
+say 'Ann is leaving. With no quorum, she alone gives Eve other entries of the same orbits.'
+run 'id=$(latinkey ceremony open "$deal" --appoint eve --for ann --out appoint.txt 2>/dev/null)'
+run 'latinkey submit --invitation appoint.txt --yes shares/ann.share'
+run 'latinkey ceremony collect "$id" --identity appoint.txt.key --out shares/eve.share'
+run 'latinkey revoke "$deal" ann'
+
 say 'An auditor sees who is indispensable, and sees no secret.'
 run 'latinkey audit --profile state/auditor.json "$deal"'
 
-say 'The shares outlive the service: with the dealer stopped, a quorum still recovers.'
+say 'The shares outlive the service: with the dealer stopped, a quorum with Eve still recovers.'
 kill "$dealer"
 wait "$dealer"
 dealer=
-run 'latinkey-recover shares/{director,ann,dan}.share | cmp - root.key && echo identical'
+run 'latinkey-recover shares/{director,eve,dan}.share | cmp - root.key && echo identical'
 
 say 'Done. The temporary folder is removed.'

@@ -84,13 +84,25 @@ static void add_notes(lk_buf *notes, const json_t *holder, bool zero_means_unnee
     if (json_is_true(json_object_get(holder, "indispensable"))) {
         add_note(notes, "indispensable");
     }
-    if (json_array_size(json_object_get(holder, "orbits")) == 0) {
+    if (lk_member_text(holder, "stands_for")[0] != '\0') {
+        add_note(notes, "appointed for ");
+        lk_add_escaped(notes, lk_member_text(holder, "stands_for"));
+    }
+    if (lk_member_text(holder, "revoked")[0] != '\0') {
+        add_note(notes, "revoked");
+        lk_buf_printf(notes, " %.10s", lk_member_text(holder, "revoked"));
+    } else if (json_array_size(json_object_get(holder, "orbits")) == 0) {
         add_note(notes, "holds no part");
     } else if (zero_means_unneeded && power_of(holder) == 0) {
         add_note(notes, "never needed");
     }
     add_names_note(notes, "substitute", json_object_get(holder, "substitutes"));
     add_names_note(notes, "stand-in", json_object_get(holder, "stand_ins"));
+}
+
+static bool is_drilled(const json_t *hierarchy)
+{
+    return json_array_size(json_object_get(json_object_get(hierarchy, "drills"), "answered")) > 0;
 }
 
 static void add_row(lk_table *table, const json_t *hierarchy, const json_t *holder,
@@ -106,17 +118,23 @@ static void add_row(lk_table *table, const json_t *hierarchy, const json_t *hold
                   json_integer_value(json_object_get(holder, "cells")));
     add_orbits(&text, json_object_get(holder, "orbits"));
     add_cell(table, &text);
+    if (is_drilled(hierarchy)) {
+        const char *proved = lk_member_text(holder, "proved");
+        lk_table_cell(table, "%.10s", proved[0] == '\0' ? "never" : proved);
+    }
     add_notes(&text, holder, exact && strongest > 0);
     add_cell(table, &text);
 }
 
 void lk_hierarchy_add_holders(lk_buf *out, const json_t *hierarchy)
 {
-    static const char *const titles[] = {"LEVEL", "HOLDER", "POWER", "CELLS", "ORBITS", "NOTES"};
-    lk_table table = {.columns = LK_COUNT(titles)};
-    for (size_t i = 0; i < LK_COUNT(titles); i++) {
+    static const char *const titles[] = {"LEVEL", "HOLDER", "POWER", "CELLS", "ORBITS", "PROVED"};
+    const size_t shown = LK_COUNT(titles) - !is_drilled(hierarchy);
+    lk_table table = {.columns = shown + 1};
+    for (size_t i = 0; i < shown; i++) {
         lk_table_cell(&table, "%s", titles[i]);
     }
+    lk_table_cell(&table, "NOTES");
     const json_t *holders = json_object_get(hierarchy, "holders");
     const size_t count = json_array_size(holders);
     double strongest = 0;

@@ -97,6 +97,21 @@ static void add_verdict(lk_buf *out, const json_t *hierarchy)
     lk_buf_add_text(out, coloured ? "\033[0m\n" : "\n");
 }
 
+static void add_drills(lk_buf *out, const json_t *drills)
+{
+    const json_t *answered = json_object_get(drills, "answered");
+    if (json_is_true(json_object_get(drills, "recoverable"))) {
+        lk_buf_add_text(out, "Drills: those who answered could recover; a quorum has proved "
+                             "possession since ");
+        lk_add_escaped(out, lk_member_text(drills, "since"));
+        lk_buf_add_text(out, ".\n");
+    } else if (json_array_size(answered) > 0) {
+        lk_buf_add_text(out, "Drills: those who answered could not recover.\n");
+    } else if (answered != NULL) {
+        lk_buf_add_text(out, "Drills: no holder has proved possession yet.\n");
+    }
+}
+
 static void add_coalitions(lk_buf *out, const json_t *hierarchy, size_t shown)
 {
     const json_t *list = json_object_get(hierarchy, "coalitions");
@@ -137,6 +152,7 @@ lk_status lk_hierarchy_print(const lk_args *args, const json_t *hierarchy, size_
     add_heading(&out, hierarchy);
     lk_buf_add_byte(&out, '\n');
     add_verdict(&out, hierarchy);
+    add_drills(&out, json_object_get(hierarchy, "drills"));
     lk_buf_add_byte(&out, '\n');
     lk_hierarchy_add_holders(&out, hierarchy);
     if (is_false(hierarchy, "power_exact")) {

@@ -3,6 +3,7 @@
  * the deal drops it in the same transaction, so no replica can serve a stale one.
  */
 #include "proto/hierarchy.h"
+#include "server/ceremony/drills.h"
 #include "server/deals/known.h"
 #include "server/deals/record.h"
 #include "server/observe/journal.h"
@@ -35,6 +36,7 @@ static lk_status write_hierarchy(lk_buf *text, const lk_known_deal *deal, size_t
         lk_json_append(&holders, holder);
     }
     lk_json_set(&hierarchy, "holders", holders);
+    lk_json_set(&hierarchy, "drills", lk_drills_json(deal));
     json_t *about = json_pack("{s:s, s:s, s:s?, s:s?}", "deal", deal->stored.id, "state",
                               lk_deal_state_name(deal->stored.state), "label", deal->manifest.label,
                               "policy", deal->manifest.policy);

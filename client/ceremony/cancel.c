@@ -1,0 +1,59 @@
+#include "client/ceremony/commands.h"
+#include "client/cli/output.h"
+
+static void report(const json_t *status, bool abandoned)
+{
+    const bool collected = lk_member_text(status, "collected")[0] != '\0';
+    const char *new_deal = lk_member_text(status, "new_deal");
+    lk_say("Ceremony %s is closed, and what it stored is erased.", lk_member_text(status, "id"));
+    if (new_deal[0] != '\0' && (abandoned || !collected)) {
+        lk_say("The new deal %s is retired; the old one is not affected.", new_deal);
+    } else if (new_deal[0] != '\0') {
+        lk_say("The new deal %s stands. To give it up, cancel again with --abandon.", new_deal);
+    } else if (!collected && lk_member_text(status, "completed")[0] != '\0' &&
+               lk_member_text(status, "appointee")[0] != '\0') {
+        lk_say("The share of %s was never collected, so it is revoked.",
+               lk_member_text(status, "appointee"));
+    }
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    const bool abandon = lk_flag_given(args, "abandon");
+    lk_ceremony_id id;
+    json_t *answer = NULL;
+    json_t *body = json_pack("{s:b}", "abandon", abandon);
+    const lk_request request = {.path = "/v1/ceremonies/{}/cancel", .ids = {id.text}, .body = body};
+    lk_status status =
+        body == NULL ? LK_NO_MEMORY(err) : lk_ceremony_id_parse(&id, args->operands[0], err);
+    if (status == LK_OK) {
+        status = lk_dealer_ask(args, &request, &answer, err);
+    }
+    if (status == LK_OK && args->json) {
+        status = lk_print_json(answer, err);
+    } else if (status == LK_OK) {
+        report(answer, abandon);
+    }
+    json_decref(body);
+    json_decref(answer);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"abandon", .help = "For a rotation: also retire its new deal, unless that is in force"},
+    {0},
+};
+
+const lk_command lk_ceremony_cancel_command = {
+    .name = "cancel",
+    .summary = "End a ceremony, and erase its submissions and its result",
+    .description = "The deadline does the same. If new shares were made and never collected, the "
+                   "appointee is revoked, or the new deal retired.",
+    .operands = "ID",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {flags, lk_profile_flags},
+    .examples = LK_EXAMPLES(
+        {"Call it off, or erase a result that you have collected", "latinkey ceremony cancel ID"}),
+    .run = run,
+};

@@ -1,0 +1,236 @@
+#include <string.h>
+#include <unistd.h>
+
+#include "client/ceremony/commands.h"
+#include "client/cli/output.h"
+#include "client/shares/handout.h"
+#include "client/shares/result.h"
+#include "core/policy/policy.h"
+#include "proto/age/age.h"
+#include "proto/timestamp.h"
+
+enum {
+    FIRST_PAUSE = 50 * 1000, /* microseconds */
+    LONGEST_PAUSE = 800 * 1000
+};
+
+typedef struct {
+    const lk_args *args;
+    lk_dealer *dealer;
+    lk_age_identities identities;
+    json_t *status;
+    lk_terms terms;
+    lk_result result;   /* for a secret or one share */
+    lk_handout handout; /* for a rotation */
+    lk_buf plain;
+} collecting;
+
+static lk_status check_identity(collecting *work, lk_error *err)
+{
+    lk_status status = lk_flags_exclude(work->args, "identity", "encrypted", err);
+    status = status == LK_OK ? lk_identities_read(&work->identities, work->args, err) : status;
+    if (status != LK_OK || lk_flag_given(work->args, "encrypted")) {
+        return status;
+    }
+    const lk_age_recipient *wanted = &work->terms.recipient;
+    for (size_t i = 0; i < work->identities.count; i++) {
+        if (memcmp(&work->identities.items[i].recipient, wanted, sizeof *wanted) == 0) {
+            return LK_OK;
+        }
+    }
+    return LK_FAIL(err, work->identities.count == 0 ? LK_E_USAGE : LK_E_DECRYPT,
+                   "the result is encrypted to %s. Give that key with --identity FILE, or add "
+                   "--encrypted and pass the result on to whoever has it",
+                   lk_age_recipient_text(wanted).text);
+}
+
+static lk_status prepare_handout(collecting *work, lk_error *err)
+{
+    const char *folder = lk_flag_text(work->args, "out");
+    if (folder == NULL || strcmp(folder, "-") == 0 || lk_flag_given(work->args, "encrypted")) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "a rotation's result is a folder of shares: give --out DIR and --identity "
+                       "FILE");
+    }
+    const json_t *rotation = work->terms.rotation;
+    const char *text = lk_member_text(rotation, "policy");
+    const bool sealed = json_object_size(json_object_get(rotation, "recipients")) > 0;
+    lk_policy policy = {0};
+    lk_status status = lk_policy_parse(&policy, text, strlen(text), err);
+    status = status == LK_OK ? lk_handout_open(&work->handout, folder, sealed, err) : status;
+    for (size_t i = 0; status == LK_OK && i < policy.access.holder_count; i++) {
+        status = lk_handout_expect(&work->handout, policy.access.holders[i].text, err);
+    }
+    lk_policy_free(&policy);
+    return status;
+}
+
+/* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
+static lk_status prepare(collecting *work, lk_error *err)
+{
+    lk_status status = lk_dealer_open(&work->dealer, work->args, err);
+    if (status == LK_OK) {
+        status = lk_ceremony_fetch(&work->status, work->dealer, work->args->operands[0], err);
+    }
+    status = status == LK_OK ? lk_terms_read(&work->terms, work->status, err) : status;
+    if (status == LK_OK && work->terms.purpose == LK_PURPOSE_DRILL) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "a drill has no result; `latinkey ceremony status` shows who has answered");
+    }
+    status = status == LK_OK ? check_identity(work, err) : status;
+    if (status != LK_OK) {
+        return status;
+    }
+    return work->terms.purpose == LK_PURPOSE_ROTATE
+               ? prepare_handout(work, err)
+               : lk_result_open(&work->result, work->args, err);
+}
+
+/* A dealer that restarts meanwhile is waited for too, as long as the ceremony can be open. */
+static lk_status await_quorum(collecting *work, lk_error *err)
+{
+    json_t *shown = NULL;
+    lk_status status = LK_OK;
+    for (useconds_t pause = FIRST_PAUSE; strcmp(lk_member_text(work->status, "state"), "open") == 0;
+         pause *= pause < LONGEST_PAUSE ? 2 : 1) {
+        json_t *submitted = json_object_get(work->status, "submitted");
+        if (!json_equal(shown, submitted)) {
+            lk_ceremony_say_progress(work->status);
+            json_decref(shown);
+            shown = json_incref(submitted);
+        }
+        usleep(pause);
+        const lk_status before = status;
+        status = lk_ceremony_fetch(&work->status, work->dealer, work->terms.id.text, err);
+        const bool passing = status == LK_E_NETWORK || status == LK_E_UNAVAILABLE;
+        if (status != LK_OK && (!passing || lk_time_now() > work->terms.deadline)) {
+            break;
+        }
+        if (passing && before == LK_OK) {
+            lk_warn("%s; still waiting", err->message);
+        }
+    }
+    json_decref(shown);
+    return status;
+}
+
+/* Leaves the dealer's answer, without the result, in `status`. */
+static lk_status fetch_result(collecting *work, lk_error *err)
+{
+    json_t *answer = NULL;
+    const lk_request request = {"POST", "/v1/ceremonies/{}/collect", .ids = {work->terms.id.text}};
+    lk_status status = lk_dealer_call(work->dealer, &request, &answer, err);
+    const char *result = lk_member_text(answer, "result");
+    if (status == LK_E_CEREMONY_WAITING) {
+        lk_ceremony_say_progress(work->status);
+        status = LK_FAIL(err, status, "the ceremony has no quorum yet; --wait waits for it");
+    } else if (status == LK_OK && lk_flag_given(work->args, "encrypted")) {
+        lk_buf_add_text(&work->plain, result);
+        status = lk_buf_check(&work->plain, err);
+    } else if (status == LK_OK) {
+        status = lk_age_decrypt(&work->plain, result, strlen(result), &work->identities, err);
+    }
+    json_object_del(answer, "result");
+    json_decref(work->status);
+    work->status = answer;
+    return status;
+}
+
+static lk_status report_handout(collecting *work, lk_error *err)
+{
+    const lk_handout *handout = &work->handout;
+    const char *new_deal = lk_member_text(work->status, "new_deal");
+    if (work->args->json) {
+        lk_json_set(&work->status, "shares", lk_handout_json(handout));
+        lk_json_set(&work->status, "encrypted", json_boolean(handout->encrypted));
+        return lk_print_json(work->status, err);
+    }
+    const lk_status status = lk_print_line(err, "%s", new_deal);
+    lk_say("Wrote the new shares to %s. Give each holder their own file%s.\nThe old deal stays in "
+           "force until a quorum of the new holders has passed a drill, so they should keep their "
+           "old shares till then. Next:\n  latinkey ceremony open %s --drill --out drill.txt",
+           handout->folder, handout->encrypted ? "" : ", then delete it here", new_deal);
+    return status;
+}
+
+static lk_status write_handout(collecting *work, lk_error *err)
+{
+    json_t *dealt = NULL;
+    lk_status status = lk_json_load(&dealt, lk_buf_text(&work->plain), work->plain.length, err);
+    const json_t *shares = json_object_get(dealt, "shares");
+    for (size_t i = 0; status == LK_OK && i < json_array_size(shares); i++) {
+        const char *text = lk_member_text(json_array_get(shares, i), "share");
+        status =
+            lk_handout_fill(&work->handout, lk_member_text(json_array_get(shares, i), "holder"),
+                            text, strlen(text), err);
+    }
+    json_decref(dealt);
+    status = status == LK_OK ? lk_handout_commit(&work->handout, err) : status;
+    if (status != LK_OK) {
+        lk_warn("no share was written. You can collect again until the deadline.");
+        return status;
+    }
+    return report_handout(work, err);
+}
+
+static lk_status write_result(collecting *work, lk_error *err)
+{
+    const char *file = json_string_value(json_object_get(work->status, "file"));
+    const bool is_secret =
+        work->terms.purpose == LK_PURPOSE_RECOVER && !lk_flag_given(work->args, "encrypted");
+    const lk_recovered recovered = {&work->plain, is_secret ? file : NULL, NULL, work->status};
+    const lk_status status = lk_result_write(&work->result, &recovered, err);
+    if (status == LK_OK && work->terms.purpose == LK_PURPOSE_APPOINT && !work->args->json) {
+        lk_say("That is the share of %s. The share of %s is unchanged; to end it, run 'latinkey "
+               "revoke'.",
+               work->terms.appointee.text, work->terms.stands_for.text);
+    }
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    collecting work = {.args = args};
+    lk_status status = prepare(&work, err);
+    if (status == LK_OK && lk_flag_given(args, "wait")) {
+        status = await_quorum(&work, err);
+    }
+    status = status == LK_OK ? fetch_result(&work, err) : status;
+    if (status == LK_OK) {
+        status = work.terms.purpose == LK_PURPOSE_ROTATE ? write_handout(&work, err)
+                                                         : write_result(&work, err);
+    }
+    lk_buf_free(&work.plain);
+    lk_handout_free(&work.handout);
+    lk_result_free(&work.result);
+    lk_terms_free(&work.terms);
+    json_decref(work.status);
+    lk_age_identities_free(&work.identities);
+    lk_dealer_close(work.dealer);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"wait", .help = "Wait for the quorum, and show the progress"},
+    {"encrypted", .help = "Instead of --identity: write the result as an age file"},
+    {0},
+};
+
+const lk_command lk_ceremony_collect_command = {
+    .name = "collect",
+    .summary = "Fetch and decrypt a ceremony's result",
+    .description =
+        "Writes the exact secret of a recovery, or the share of an appointee. For a rotation, "
+        "--out names the folder for the new shares, and the new deal's id is printed.\n"
+        "You can collect again until the deadline. With no quorum yet, the exit status is 3.",
+    .operands = "ID",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {lk_identity_flags, flags, lk_result_flags, lk_profile_flags},
+    .examples = LK_EXAMPLES(
+        {"Wait for the holders, then write the secret",
+         "latinkey ceremony collect ID --identity invitation.txt.key --wait --out root.key"},
+        {"Pass on a share that only its holder can read",
+         "latinkey ceremony collect ID --encrypted --out eve.share.age"}),
+    .run = run,
+};

@@ -1,0 +1,69 @@
+#include "client/ceremony/commands.h"
+#include "client/cli/output.h"
+#include "client/cli/table.h"
+
+static lk_status print_ceremonies(const json_t *page, lk_error *err)
+{
+    static const char *const columns[][2] = {
+        {"CEREMONY", "id"}, {"DEAL", "deal"},         {"PURPOSE", "purpose"},
+        {"STATE", "state"}, {"DEADLINE", "deadline"},
+    };
+    const json_t *ceremonies = json_object_get(page, "ceremonies");
+    if (json_array_size(ceremonies) == 0) {
+        lk_say("No ceremonies.");
+        return LK_OK;
+    }
+    lk_table table = {.columns = LK_COUNT(columns) + 1};
+    for (size_t i = 0; i < LK_COUNT(columns); i++) {
+        lk_table_cell(&table, "%s", columns[i][0]);
+    }
+    lk_table_cell(&table, "SUBMITTED");
+    for (size_t row = 0; row < json_array_size(ceremonies); row++) {
+        const json_t *ceremony = json_array_get(ceremonies, row);
+        for (size_t i = 0; i < LK_COUNT(columns); i++) {
+            lk_table_cell(&table, "%s", lk_member_text(ceremony, columns[i][1]));
+        }
+        lk_table_cell(&table, "%zu", json_array_size(json_object_get(ceremony, "submitted")));
+    }
+    lk_buf text = {0};
+    lk_table_finish(&table, &text);
+    const lk_status status = lk_print(&text, err);
+    lk_buf_free(&text);
+    if (status == LK_OK && lk_member_text(page, "next")[0] != '\0') {
+        lk_say("There are older ones: add --after %s", lk_member_text(page, "next"));
+    }
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    const lk_request request = {.path = "/v1/ceremonies",
+                                .query = {{"deal", lk_flag_text(args, "deal")},
+                                          {"state", lk_flag_text(args, "state")},
+                                          {"limit", lk_flag_text(args, "limit")},
+                                          {"after", lk_flag_text(args, "after")}}};
+    json_t *page = NULL;
+    lk_status status = lk_dealer_ask(args, &request, &page, err);
+    if (status == LK_OK) {
+        status = args->json ? lk_print_json(page, err) : print_ceremonies(page, err);
+    }
+    json_decref(page);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"deal", "ID", .help = "Only those of this deal"},
+    {"state", "STATE", .help = "Only those that are open, complete, cancelled or expired",
+     .choices = "open complete cancelled expired"},
+    {"limit", "N", .help = "List at most N, up to 1000 (default: 100)"},
+    {"after", "CURSOR", .help = "Go on from where an earlier list stopped"},
+    {0},
+};
+
+const lk_command lk_ceremony_list_command = {
+    .name = "list",
+    .summary = "List ceremonies, newest first",
+    .flags = {flags, lk_profile_flags},
+    .examples = LK_EXAMPLES({"Those that wait for holders", "latinkey ceremony list --state open"}),
+    .run = run,
+};

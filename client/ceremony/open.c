@@ -1,0 +1,178 @@
+#include <string.h>
+
+#include "client/ceremony/commands.h"
+#include "client/ceremony/wish.h"
+#include "client/cli/batch.h"
+#include "client/cli/output.h"
+#include "core/base/memory.h"
+
+typedef struct {
+    const lk_args *args;
+    lk_dealer *dealer;
+    lk_batch batch;
+    lk_draft *invitation;
+    lk_draft *key; /* or NULL */
+    json_t *body;
+    json_t *answer;
+} opening;
+
+static lk_status write_key(opening *work, const char *path, lk_error *err)
+{
+    lk_buf text = {0};
+    lk_age_identity *identity = lk_alloc_locked(1, sizeof *identity);
+    lk_status status =
+        identity == NULL ? LK_NO_MEMORY(err) : lk_batch_add(&work->batch, path, &work->key, err);
+    if (status == LK_OK) {
+        lk_age_identity_generate(identity);
+        lk_age_identity_write(&text, identity);
+        lk_json_set(&work->body, "recipient",
+                    json_string(lk_age_recipient_text(&identity->recipient).text));
+        status = text.failed || work->body == NULL
+                     ? LK_NO_MEMORY(err)
+                     : lk_batch_fill(work->key, text.data, text.length, err);
+    }
+    lk_buf_free(&text);
+    lk_free(identity);
+    return status;
+}
+
+static lk_status prepare_files(opening *work, lk_error *err)
+{
+    const char *out = lk_flag_text(work->args, "out");
+    const char *key_out = lk_flag_text(work->args, "identity-out");
+    const bool needs_key =
+        json_object_get(work->body, "recipient") == NULL && !lk_flag_given(work->args, "drill");
+    if (key_out != NULL && !needs_key) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "no key is made with --recipient or --drill; leave out --identity-out");
+    }
+    if (strcmp(out, "-") == 0) {
+        return LK_FAIL(err, LK_E_USAGE, "--out needs a file: standard output gets the id");
+    }
+    lk_status status = lk_batch_add(&work->batch, out, &work->invitation, err);
+    if (status == LK_OK && needs_key) {
+        lk_buf path = {0};
+        lk_buf_printf(&path, "%s%s", key_out != NULL ? key_out : out,
+                      key_out != NULL ? "" : ".key");
+        status = path.failed ? LK_NO_MEMORY(err) : write_key(work, lk_buf_text(&path), err);
+        lk_buf_free(&path);
+    }
+    return status;
+}
+
+/* The dealer keeps no invitation, so a ceremony without its file is of no use. */
+static lk_status save(opening *work, lk_error *err)
+{
+    const char *text = lk_member_text(work->answer, "invitation");
+    lk_status status = text[0] == '\0'
+                           ? LK_FAIL(err, LK_E_NETWORK, "the dealer's answer has no invitation")
+                           : lk_batch_fill(work->invitation, text, strlen(text), err);
+    status = status == LK_OK ? lk_batch_commit(&work->batch, err) : status;
+    if (status != LK_OK) {
+        lk_error ignored;
+        json_t *answer = NULL;
+        const char *id = lk_member_text(work->answer, "id");
+        const lk_request cancel = {"POST", "/v1/ceremonies/{}/cancel", .ids = {id}};
+        lk_warn("no invitation was written, so ceremony %s %s", id,
+                lk_dealer_call(work->dealer, &cancel, &answer, &ignored) == LK_OK
+                    ? "is cancelled"
+                    : "will expire unused");
+        json_decref(answer);
+    }
+    return status;
+}
+
+static void warn_of(const json_t *names, const char *what)
+{
+    lk_buf text = {0};
+    lk_add_list(&text, names);
+    if (text.length > 0) {
+        lk_warn("%s: %s", what, lk_buf_text(&text));
+    }
+    lk_buf_free(&text);
+}
+
+static lk_status report(opening *work, lk_error *err)
+{
+    const char *id = lk_member_text(work->answer, "id");
+    warn_of(json_object_get(work->answer, "returning"), "revoked now, but given a new share");
+    warn_of(json_object_get(work->answer, "leaving"), "given no new share");
+    if (work->args->json) {
+        lk_json_set(&work->answer, "invitation", lk_json_text(work->invitation->path.text));
+        lk_json_set(&work->answer, "identity",
+                    work->key == NULL ? json_null() : lk_json_text(work->key->path.text));
+        return lk_print_json(work->answer, err);
+    }
+    const lk_status status = lk_print_line(err, "%s", id);
+    lk_say("Wrote the invitation to %s; it is good until %s. Send it to the holders, and to nobody "
+           "else.",
+           work->invitation->path.text, lk_member_text(work->answer, "deadline"));
+    if (work->key != NULL) {
+        lk_say("Wrote the key of the result to %s. Keep it to yourself.", work->key->path.text);
+    }
+    if (lk_flag_given(work->args, "drill")) {
+        lk_say("See who has answered with: latinkey ceremony status %s", id);
+    } else {
+        lk_say("Then run: latinkey ceremony collect %s --identity %s --wait --out %s", id,
+               work->key != NULL ? work->key->path.text : "KEY",
+               lk_flag_given(work->args, "rotate") ? "DIR" : "FILE");
+    }
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    opening work = {.args = args};
+    lk_deal_id deal;
+    lk_status status = lk_deal_id_parse(&deal, args->operands[0], err);
+    status = status == LK_OK ? lk_wish_read(&work.body, args, err) : status;
+    status = status == LK_OK ? lk_dealer_open(&work.dealer, args, err) : status;
+    status = status == LK_OK ? prepare_files(&work, err) : status;
+    if (status == LK_OK) {
+        const lk_request request = {
+            .path = "/v1/deals/{}/ceremonies", .ids = {deal.text}, .body = work.body};
+        status = lk_dealer_call(work.dealer, &request, &work.answer, err);
+    }
+    status = status == LK_OK ? save(&work, err) : status;
+    status = status == LK_OK ? report(&work, err) : status;
+    json_decref(work.body);
+    json_decref(work.answer);
+    lk_batch_free(&work.batch);
+    lk_dealer_close(work.dealer);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"out", "FILE", .help = "Write the invitation to FILE", .letter = 'o', .required = true},
+    {"identity-out", "FILE",
+     .help = "Where to write the key that is made for you (default: the invitation's name with "
+             ".key)"},
+    {0},
+};
+
+const lk_command lk_ceremony_open_command = {
+    .name = "open",
+    .summary = "Open a recovery, an appointment, a rotation or a drill",
+    .description =
+        "Writes an invitation for the holders, who run 'latinkey submit', and prints the "
+        "ceremony's id. The dealer keeps no copy of the invitation.\n"
+        "An appointment needs only the holder in question, or any holders who together have their "
+        "parts. A rotation needs a quorum, and keeps whatever you do not change; the old deal "
+        "stays "
+        "in force until a quorum of the new holders has passed a drill.",
+    .operands = "DEAL",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {flags, lk_wish_flags, lk_rotation_flags, lk_profile_flags},
+    .examples = LK_EXAMPLES(
+        {"Recover the secret",
+         "latinkey ceremony open DEAL --reason 'The HSM failed' --out invitation.txt"},
+        {"Appoint Eve for Ann, with a share that only Eve can read",
+         "latinkey ceremony open DEAL --appoint eve --for ann --recipient age1... \\\n"
+         "      --out invitation.txt"},
+        {"Rotate, under a new policy",
+         "latinkey ceremony open DEAL --rotate --policy '2 of (bob, cat, eve)' \\\n"
+         "      --out invitation.txt"},
+        {"Hold a drill", "latinkey ceremony open DEAL --drill --deadline 14d --out drill.txt"}),
+    .run = run,
+};

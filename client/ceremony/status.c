@@ -1,0 +1,127 @@
+#include <string.h>
+
+#include "client/ceremony/commands.h"
+#include "client/cli/output.h"
+
+lk_status lk_ceremony_fetch(json_t **status, lk_dealer *dealer, const char *id, lk_error *err)
+{
+    lk_ceremony_id parsed;
+    json_t *answer = NULL;
+    const lk_request request = {.path = "/v1/ceremonies/{}", .ids = {parsed.text}};
+    lk_status result = lk_ceremony_id_parse(&parsed, id, err);
+    if (result == LK_OK) {
+        result = lk_dealer_call(dealer, &request, &answer, err);
+    }
+    if (result == LK_OK) {
+        json_decref(*status);
+        *status = json_incref(answer);
+    }
+    json_decref(answer);
+    return result;
+}
+
+void lk_ceremony_add_submitted(lk_buf *out, const json_t *status)
+{
+    const json_t *submitted = json_object_get(status, "submitted");
+    lk_buf_add_text(out, json_array_size(submitted) == 0 ? "nobody" : "");
+    for (size_t i = 0; i < json_array_size(submitted); i++) {
+        lk_buf_add_text(out, i == 0 ? "" : ", ");
+        lk_add_escaped(out, lk_member_text(json_array_get(submitted, i), "holder"));
+    }
+}
+
+void lk_ceremony_say_progress(const json_t *status)
+{
+    lk_buf names = {0};
+    lk_ceremony_add_submitted(&names, status);
+    lk_say("So far: %s. %s", lk_buf_text(&names),
+           json_is_true(json_object_get(status, "quorum")) ? "They could recover the secret."
+                                                           : lk_member_text(status, "advice"));
+    lk_buf_free(&names);
+}
+
+static void add_result(lk_buf *out, const json_t *status, const lk_terms *terms)
+{
+    const char *collected = lk_member_text(status, "collected");
+    if (lk_member_text(status, "new_deal")[0] != '\0') {
+        lk_buf_add_text(out, "New deal:  ");
+        lk_add_escaped(out, lk_member_text(status, "new_deal"));
+        lk_buf_add_byte(out, '\n');
+    }
+    lk_buf_add_text(out, collected[0] == '\0' ? "Collected: no" : "Collected: ");
+    lk_add_escaped(out, collected);
+    if (json_is_true(json_object_get(status, "result_ready"))) {
+        lk_buf_printf(out,
+                      "\n\nThe result is ready: latinkey ceremony collect %s --identity FILE\n",
+                      terms->id.text);
+    } else {
+        lk_buf_add_text(out, "\n\nThe result has been erased.\n");
+    }
+}
+
+static void add_progress(lk_buf *out, const json_t *status, const lk_terms *terms)
+{
+    const char *state = lk_member_text(status, "state");
+    const json_t *absent = json_object_get(status, "absent");
+    const bool drill = terms->purpose == LK_PURPOSE_DRILL;
+    lk_buf_add_text(out, "State:     ");
+    lk_add_escaped(out, state);
+    lk_buf_add_text(out, drill ? "\nAnswered:  " : "\nSubmitted: ");
+    lk_ceremony_add_submitted(out, status);
+    lk_buf_add_byte(out, '\n');
+    if (drill) {
+        lk_buf_add_text(out, json_array_size(absent) == 0 ? "Missing:   nobody" : "Missing:   ");
+        lk_add_list(out, absent);
+        lk_buf_printf(out, "\n\nThose who answered could %srecover the secret.\n",
+                      json_is_true(json_object_get(status, "quorum")) ? "" : "not ");
+    } else if (strcmp(state, "complete") == 0) {
+        add_result(out, status, terms);
+    }
+    if (lk_member_text(status, "advice")[0] != '\0') {
+        lk_buf_add_text(out, drill ? "" : "\n");
+        lk_add_escaped(out, lk_member_text(status, "advice"));
+        lk_buf_add_byte(out, '\n');
+    }
+}
+
+static lk_status print_status(json_t *status, lk_error *err)
+{
+    lk_terms terms = {0};
+    lk_buf text = {0};
+    lk_status result = lk_terms_read(&terms, status, err);
+    if (result == LK_OK) {
+        lk_terms_describe(&text, &terms);
+        add_progress(&text, status, &terms);
+        result = lk_print(&text, err);
+    }
+    lk_buf_free(&text);
+    lk_terms_free(&terms);
+    return result;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    lk_dealer *dealer = NULL;
+    json_t *status = NULL;
+    lk_status result = lk_dealer_open(&dealer, args, err);
+    if (result == LK_OK) {
+        result = lk_ceremony_fetch(&status, dealer, args->operands[0], err);
+    }
+    if (result == LK_OK) {
+        result = args->json ? lk_print_json(status, err) : print_status(status, err);
+    }
+    json_decref(status);
+    lk_dealer_close(dealer);
+    return result;
+}
+
+const lk_command lk_ceremony_status_command = {
+    .name = "status",
+    .summary = "Show who has submitted, and who could complete the quorum",
+    .operands = "ID",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {lk_profile_flags},
+    .examples = LK_EXAMPLES({"See whom to call", "latinkey ceremony status ID"}),
+    .run = run,
+};

@@ -1,0 +1,165 @@
+#include "client/ceremony/wish.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "client/shares/deal_flags.h"
+#include "core/base/memory.h"
+#include "proto/ceremony/terms.h"
+#include "proto/timestamp.h"
+
+const lk_flag lk_wish_flags[] = {
+    {"recipient", "KEY",
+     .help = "Encrypt the result to this age key (age1...); without one, a key is made for you",
+     .letter = 'r', .repeats = true},
+    {"reason", "TEXT", .help = "Tell the holders why"},
+    {"deadline", "WHEN",
+     .help = "End after 90s, 30m, 12h or 7d, or at 2030-01-31T12:00:00Z (default: 3d)"},
+    {"appoint", "NAME", .help = "Instead of recovering: make a share for the substitute NAME"},
+    {"for", "HOLDER", .help = "With --appoint: whom the substitute stands in for"},
+    {"rotate", .help = "Instead of recovering: deal the same secret again, as new shares"},
+    {"drill", .help = "Instead of recovering: have holders prove that their shares are intact"},
+    {0},
+};
+
+const lk_flag lk_rotation_flags[] = {
+    {"policy", "POLICY", .help = "With --rotate: the new policy", .letter = 'p'},
+    {"policy-file", "FILE", .help = "Read the new policy from FILE"},
+    {"threshold", "K", .help = "Instead of a new policy: any K of the holders", .letter = 't'},
+    {"holders", "NAMES", .help = "The new holders for --threshold"},
+    {"holders-file", "FILE", .help = "Read the new holders from FILE"},
+    {"order", "N", .help = "With a new policy: fix the order of the new square"},
+    {"kind", "KIND", .help = "With a new policy: fix the kind of its symmetry",
+     .choices = "isotopism type-i type-ii"},
+    {"single-entry", .help = "With a new policy: use one entry for each clause"},
+    {"label", "TEXT", .help = "With --rotate: a new label"},
+    {"online-only", .help = "With --rotate: let only the dealer recover the new deal"},
+    {"offline", .help = "With --rotate: let a quorum recover the new deal with no dealer"},
+    {"recipients", "FILE",
+     .help = "With --rotate: encrypt each new share to its holder's key in FILE; or repeat "
+             "--recipient NAME=KEY",
+     .letter = 'R'},
+    {0},
+};
+
+static lk_status read_deadline(json_t **body, const char *text, lk_error *err)
+{
+    static const struct {
+        const char *name;
+        long seconds;
+    } units[] = {{"s", 1}, {"m", 60}, {"h", 60L * 60}, {"d", 24L * 60 * 60}};
+    int64_t time = 0;
+    if (lk_time_parse(&time, text)) {
+        lk_json_set(body, "deadline", lk_json_time(time));
+        return LK_OK;
+    }
+    char *unit = NULL;
+    const long count = strtol(text, &unit, 10);
+    for (size_t i = 0; i < LK_COUNT(units); i++) {
+        if (strcmp(unit, units[i].name) == 0 && count > 0 &&
+            count <= LK_LONGEST_LIFETIME / units[i].seconds) {
+            lk_json_set(body, "lifetime", json_integer(count * units[i].seconds));
+            return LK_OK;
+        }
+    }
+    return LK_FAIL(err, LK_E_USAGE,
+                   "--deadline takes a span of up to 90 days, such as 90s, 30m, 12h or 7d, or a "
+                   "time such as 2030-01-31T12:00:00Z");
+}
+
+/* A bare key is the result's; NAME=KEY is a holder's, which stays in `rest` with the other flags.
+ */
+static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < rest->given_count; i++) {
+        const struct lk_given given = rest->given[i];
+        if (strcmp(given.flag->name, "recipient") != 0 || strchr(given.value, '=') != NULL) {
+            rest->given[kept++] = given;
+            continue;
+        }
+        lk_age_recipient recipient;
+        const lk_status status = json_object_get(*body, "recipient") != NULL
+                                     ? LK_FAIL(err, LK_E_USAGE, "a result has only one")
+                                     : lk_age_recipient_parse(&recipient, given.value, err);
+        if (status != LK_OK) {
+            lk_error_prefix(err, "--recipient");
+            return status;
+        }
+        lk_json_set(body, "recipient", json_string(lk_age_recipient_text(&recipient).text));
+    }
+    rest->given_count = kept;
+    return LK_OK;
+}
+
+static lk_status read_rotation(json_t **body, const lk_args *args, lk_error *err)
+{
+    lk_deal_request request = {0};
+    const bool online_only = lk_flag_given(args, "online-only");
+    lk_status status = lk_flags_exclude(args, "online-only", "offline", err);
+    if (status == LK_OK && lk_design_flags_given(args)) {
+        status = lk_design_flags_read(&request, args, err);
+    } else if (lk_flag_given(args, "order") || lk_flag_given(args, "kind") ||
+               lk_flag_given(args, "single-entry")) {
+        status = LK_FAIL(err, LK_E_USAGE, "--order, --kind and --single-entry need --policy");
+    }
+    status = status == LK_OK ? lk_delivery_flags_read(&request, args, err) : status;
+    json_t *rotation = lk_deal_request_json(&request);
+    if (online_only || lk_flag_given(args, "offline")) {
+        lk_json_set(&rotation, "online_only", json_boolean(online_only));
+    }
+    lk_json_set(body, "rotation", rotation);
+    lk_deal_request_free(&request);
+    return status;
+}
+
+static lk_status read_purpose(json_t **body, const lk_args *args, lk_error *err)
+{
+    const bool appoint = lk_flag_given(args, "appoint");
+    const bool rotate = lk_flag_given(args, "rotate");
+    const bool drill = lk_flag_given(args, "drill");
+    if (appoint + rotate + drill > 1) {
+        return LK_FAIL(err, LK_E_USAGE, "give only one of --appoint, --rotate and --drill");
+    }
+    if (appoint != lk_flag_given(args, "for")) {
+        return LK_FAIL(err, LK_E_USAGE, "--appoint and --for go together: --appoint eve --for ann");
+    }
+    if (drill && json_object_get(*body, "recipient") != NULL) {
+        return LK_FAIL(err, LK_E_USAGE, "a drill has no result; leave out --recipient");
+    }
+    for (const lk_flag *flag = lk_rotation_flags; !rotate && flag->name != NULL; flag++) {
+        if (lk_flag_given(args, flag->name)) {
+            return LK_FAIL(err, LK_E_USAGE, "--%s needs --rotate", flag->name);
+        }
+    }
+    if (!rotate && lk_flag_given(args, "recipient")) {
+        return LK_FAIL(err, LK_E_USAGE, "--recipient NAME=KEY needs --rotate; give the key alone");
+    }
+    const lk_purpose purpose = appoint  ? LK_PURPOSE_APPOINT
+                               : rotate ? LK_PURPOSE_ROTATE
+                               : drill  ? LK_PURPOSE_DRILL
+                                        : LK_PURPOSE_RECOVER;
+    lk_json_set(body, "purpose", json_string(lk_purpose_name(purpose)));
+    if (appoint) {
+        lk_json_set(body, "appointee", lk_json_text(lk_flag_text(args, "appoint")));
+        lk_json_set(body, "stands_for", lk_json_text(lk_flag_text(args, "for")));
+    }
+    return rotate ? read_rotation(body, args, err) : LK_OK;
+}
+
+lk_status lk_wish_read(json_t **body, const lk_args *args, lk_error *err)
+{
+    lk_args rest = *args;
+    rest.given = lk_memdup(args->given, args->given_count, sizeof *args->given);
+    *body = json_object();
+    lk_status status = rest.given == NULL ? LK_NO_MEMORY(err) : take_recipient(body, &rest, err);
+    status = status == LK_OK ? read_purpose(body, &rest, err) : status;
+    if (status == LK_OK && lk_flag_given(args, "deadline")) {
+        status = read_deadline(body, lk_flag_text(args, "deadline"), err);
+    }
+    if (lk_flag_given(args, "reason")) {
+        lk_json_set(body, "reason", lk_json_text(lk_flag_text(args, "reason")));
+    }
+    lk_free(rest.given);
+    return status == LK_OK && *body == NULL ? LK_NO_MEMORY(err) : status;
+}

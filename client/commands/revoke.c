@@ -1,0 +1,67 @@
+#include "client/cli/output.h"
+#include "client/net/dealer.h"
+#include "proto/share/manifest.h"
+
+static void explain(const json_t *answer)
+{
+    lk_say(json_is_true(json_object_get(answer, "already_revoked"))
+               ? "The share of %s was already revoked."
+               : "The share of %s is revoked; the dealer refuses it from now on.",
+           lk_member_text(answer, "holder"));
+    if (json_is_true(json_object_get(answer, "enforced"))) {
+        lk_say("The deal is online-only, so the share is of no use anywhere.");
+    } else {
+        lk_say("This deal is not online-only: a quorum that includes this share can still combine "
+               "offline. If it is in the wrong hands, rotate the deal and have all old shares "
+               "destroyed, or change the secret.");
+    }
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    lk_deal_id deal;
+    json_t *answer = NULL;
+    json_t *body = json_pack("{s:b}", "force", lk_flag_given(args, "force"));
+    lk_json_set(&body, "holder", lk_json_text(args->operands[1]));
+    if (lk_flag_given(args, "reason")) {
+        lk_json_set(&body, "reason", lk_json_text(lk_flag_text(args, "reason")));
+    }
+    const lk_request request = {
+        .path = "/v1/deals/{}/revocations", .ids = {deal.text}, .body = body};
+    lk_status status =
+        body == NULL ? LK_NO_MEMORY(err) : lk_deal_id_parse(&deal, args->operands[0], err);
+    status = status == LK_OK ? lk_dealer_ask(args, &request, &answer, err) : status;
+    if (status == LK_OK && json_is_true(json_object_get(answer, "locks_out"))) {
+        lk_warn("the other holders cannot recover this deal through the dealer");
+    }
+    if (status == LK_OK && args->json) {
+        status = lk_print_json(answer, err);
+    } else if (status == LK_OK) {
+        explain(answer);
+    }
+    json_decref(body);
+    json_decref(answer);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"reason", "TEXT", .help = "Say why, for the audit log"},
+    {"force", .help = "Revoke even if the other holders then cannot recover"},
+    {0},
+};
+
+const lk_command lk_command_revoke = {
+    .name = "revoke",
+    .summary = "Have the dealer refuse a holder's share from now on",
+    .description = "This cannot be undone. The share also stops counting in open ceremonies. A "
+                   "substitute who was appointed for the holder keeps their own share.\n"
+                   "Unless the deal is online-only, a quorum can still combine offline with a "
+                   "revoked share.",
+    .section = LK_SECTION_CEREMONY,
+    .operands = "DEAL HOLDER",
+    .min_operands = 2,
+    .max_operands = 2,
+    .flags = {flags, lk_profile_flags},
+    .examples = LK_EXAMPLES({"Ann has left", "latinkey revoke DEAL ann --reason 'Left in March'"}),
+    .run = run,
+};

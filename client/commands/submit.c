@@ -1,0 +1,243 @@
+#include <string.h>
+#include <unistd.h>
+
+#include "client/ceremony/commands.h"
+#include "client/ceremony/reach.h"
+#include "client/cli/input.h"
+#include "client/cli/output.h"
+#include "client/cli/prompt.h"
+#include "client/shares/gather.h"
+#include "proto/ceremony/proof.h"
+#include "proto/text.h"
+#include "proto/timestamp.h"
+
+enum {
+    MAX_INVITATION_FILE = 16 * 1024 * 1024
+};
+
+typedef struct {
+    const lk_args *args;
+    lk_gathering gathering;
+    const lk_manifest *manifest;
+    const lk_share *share;
+    lk_invitation invitation;
+    const char *url;
+} submitting;
+
+static lk_status read_invitation(submitting *work, const lk_buf *bytes, lk_error *err)
+{
+    const char *name = lk_input_name(lk_flag_text(work->args, "invitation"));
+    const lk_terms *terms = &work->invitation.terms;
+    lk_status status = lk_invitation_read(&work->invitation, lk_buf_text(bytes), bytes->length,
+                                          work->manifest, err);
+    if (status == LK_OK && lk_time_now() >= terms->deadline) {
+        status = LK_FAIL(err, LK_E_CEREMONY_CLOSED,
+                         "the invitation expired at %s. Ask the operator for a new one",
+                         lk_time_text(terms->deadline).text);
+    }
+    if (status == LK_E_FOREIGN_SHARE) {
+        lk_error_prefix(err, "%s was not sent", lk_input_name(work->args->operands[0]));
+    } else if (status != LK_OK) {
+        lk_error_prefix(err, "nothing was sent: %s", lk_text_brief(name).text);
+    }
+    return status;
+}
+
+/* A drill vouches for the whole file: a later recovery may have no other copy of a block. */
+static lk_status check_file(const submitting *work, lk_error *err)
+{
+    const lk_status status = lk_pool_check_sealed(work->gathering.pool, err);
+    if (status == LK_OK) {
+        return LK_OK;
+    }
+    if (work->invitation.terms.purpose == LK_PURPOSE_DRILL) {
+        return LK_FAIL(err, status,
+                       "%s: the LATINKEY SEALED SECRET block is damaged or missing, so the drill "
+                       "fails. Try another copy, or ask the operator to appoint you anew",
+                       lk_text_brief(lk_input_name(work->args->operands[0])).text);
+    }
+    lk_warn("the file's LATINKEY SEALED SECRET block is damaged or missing; the dealer has a copy");
+    return LK_OK;
+}
+
+static lk_status read_files(submitting *work, lk_error *err)
+{
+    lk_buf bytes = {0};
+    lk_status status =
+        lk_input_bytes(&bytes, lk_flag_text(work->args, "invitation"), MAX_INVITATION_FILE, err);
+    if (status == LK_OK) {
+        status = lk_gather_single(&work->gathering, work->args, work->args->operands[0], err);
+    }
+    if (status == LK_OK) {
+        work->manifest = lk_pool_verdict(work->gathering.pool)->manifest;
+        work->share = lk_pool_verdict(work->gathering.pool)->shares[0];
+        status = read_invitation(work, &bytes, err);
+    }
+    lk_buf_free(&bytes);
+    return status == LK_OK ? check_file(work, err) : status;
+}
+
+/* The manifest does not know what a later substitute holds, so say whose parts these are. */
+static void add_origin(lk_buf *out, const lk_terms *terms, const lk_access *dealt)
+{
+    if (terms->purpose != LK_PURPOSE_APPOINT ||
+        lk_access_find(dealt, terms->stands_for.text) != SIZE_MAX) {
+        return;
+    }
+    for (size_t i = 0; i < dealt->holder_count; i++) {
+        lk_holder_set one = {0};
+        lk_bits_add(one.bits, i);
+        const lk_part_set parts = lk_access_parts_of(dealt, &one);
+        if (memcmp(&parts, &terms->parts, sizeof parts) == 0) {
+            lk_buf_printf(out, "Parts:     those that were dealt to %s\n", dealt->holders[i].text);
+            return;
+        }
+    }
+    lk_buf_add_text(out, "Parts:     not those of any holder who was dealt a share; ask why\n");
+}
+
+static lk_status show_terms(const submitting *work, lk_error *err)
+{
+    lk_buf text = {0};
+    lk_terms_describe(&text, &work->invitation.terms);
+    add_origin(&text, &work->invitation.terms, &work->manifest->description.access);
+    if (work->manifest->label != NULL) {
+        lk_buf_printf(&text, "Secret:    %s\n", work->manifest->label);
+    }
+    lk_buf_add_text(&text, "Dealer:    ");
+    lk_add_escaped(&text, work->url);
+    const lk_status status = lk_buf_check(&text, err);
+    if (status == LK_OK) {
+        lk_say("The dealer of your share signed this invitation:\n\n%s\n", lk_buf_text(&text));
+    }
+    lk_buf_free(&text);
+    return status;
+}
+
+static lk_status ask_consent(const submitting *work, lk_error *err)
+{
+    if (lk_flag_given(work->args, "yes")) {
+        return LK_OK;
+    }
+    if (!isatty(STDIN_FILENO)) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "nothing was sent: there is no terminal to ask for your consent. If you "
+                       "agree to the above, add --yes");
+    }
+    lk_buf question = {0};
+    lk_buf answer = {0};
+    lk_buf_printf(&question, "Send %s of %s? [y/N] ",
+                  work->invitation.terms.purpose == LK_PURPOSE_DRILL ? "a proof for the share"
+                                                                     : "the share",
+                  work->share->holder.text);
+    lk_status status =
+        question.failed ? LK_NO_MEMORY(err) : lk_prompt_line(&answer, lk_buf_text(&question), err);
+    if (status == LK_OK && strcasecmp(lk_buf_text(&answer), "y") != 0 &&
+        strcasecmp(lk_buf_text(&answer), "yes") != 0) {
+        status = LK_FAIL(err, LK_E_CANCELLED, "nothing was sent");
+    }
+    lk_buf_free(&question);
+    lk_buf_free(&answer);
+    return status;
+}
+
+static lk_status send_share(json_t **answer, const submitting *work, lk_error *err)
+{
+    const lk_invitation *invitation = &work->invitation;
+    const bool drill = invitation->terms.purpose == LK_PURPOSE_DRILL;
+    lk_buf proof = {0};
+    lk_status status = drill ? lk_proof_sign(&proof, invitation, work->share, err) : LK_OK;
+    json_t *body =
+        json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation->token),
+                  drill ? "proof" : "share", lk_buf_text(drill ? &proof : &work->share->token));
+    const lk_request request = {
+        .path = "/v1/ceremonies/{}/submissions", .ids = {invitation->terms.id.text}, .body = body};
+    if (status == LK_OK) {
+        status = body == NULL ? LK_NO_MEMORY(err)
+                              : lk_reach_dealer(answer, &request, work->url, invitation->pin,
+                                                &work->manifest->dealer, err);
+    }
+    json_decref(body);
+    lk_buf_free(&proof);
+    return status;
+}
+
+static lk_status report(const submitting *work, const json_t *answer, lk_error *err)
+{
+    static const char *const outcomes[][3] = {
+        {"counted", "is counted", "is intact"},
+        {"completed", "is counted, and completes the ceremony",
+         "is intact, and everybody has answered"},
+        {"already_counted", "is already counted", "is intact, and already counted"},
+        {"adds_nothing", "adds nothing to what the ceremony has or needs, and was not kept", NULL},
+        {"not_needed", "was not needed: the ceremony is already complete", NULL},
+    };
+    const bool drill = work->invitation.terms.purpose == LK_PURPOSE_DRILL;
+    const char *words = "was received";
+    for (size_t i = 0; i < LK_COUNT(outcomes); i++) {
+        if (strcmp(outcomes[i][0], lk_member_text(answer, "outcome")) == 0) {
+            words = outcomes[i][drill && outcomes[i][2] != NULL ? 2 : 1];
+        }
+    }
+    const lk_status status =
+        lk_print_line(err, "The share of %s %s.", work->share->holder.text, words);
+    if (strcmp(lk_member_text(answer, "state"), "open") == 0) {
+        lk_ceremony_say_progress(answer);
+    }
+    if (drill && work->manifest->replaces.text[0] != '\0') {
+        lk_say(strcmp(lk_member_text(answer, "deal_state"), "active") == 0
+                   ? "This deal is in force. If you still have a share of deal %s, destroy it."
+                   : "This deal is not in force yet. If you have a share of deal %s, keep it.",
+               work->manifest->replaces.text);
+    }
+    return status;
+}
+
+static lk_status run(const lk_args *args, lk_error *err)
+{
+    submitting work = {.args = args, .url = lk_flag_text(args, "url")};
+    json_t *answer = NULL;
+    lk_status status = read_files(&work, err);
+    if (status == LK_OK) {
+        work.url = work.url != NULL ? work.url : work.invitation.url;
+        status = show_terms(&work, err);
+    }
+    status = status == LK_OK ? ask_consent(&work, err) : status;
+    status = status == LK_OK ? send_share(&answer, &work, err) : status;
+    if (status == LK_OK) {
+        status = args->json ? lk_print_json(answer, err) : report(&work, answer, err);
+    }
+    json_decref(answer);
+    lk_invitation_free(&work.invitation);
+    lk_gathering_free(&work.gathering);
+    return status;
+}
+
+static const lk_flag flags[] = {
+    {"invitation", "FILE", .help = "The invitation that the operator sent you", .required = true},
+    {"yes", .help = "Consent without being asked", .letter = 'y'},
+    {"url", "URL", .help = "Reach the same dealer at another address, such as a tunnel's"},
+    {0},
+};
+
+const lk_command lk_command_submit = {
+    .name = "submit",
+    .summary = "Take part in a ceremony with your share",
+    .description =
+        "Shows who asks, why, and who will get the result, and asks for your consent. It needs no "
+        "profile. Nothing is sent unless the dealer of your share signed the invitation and "
+        "vouches "
+        "for the server.\n"
+        "In a drill your share is not sent: the file is checked, and only a proof leaves this "
+        "machine.",
+    .section = LK_SECTION_CEREMONY,
+    .operands = "SHARE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .flags = {flags, lk_identity_flags},
+    .examples = LK_EXAMPLES(
+        {"Read the terms, then decide", "latinkey submit --invitation invitation.txt ann.share"},
+        {"With a share that is encrypted to you",
+         "latinkey submit --invitation invitation.txt --identity ann.key ann.share.age"}),
+    .run = run,
+};

@@ -1,0 +1,152 @@
+#include "proto/ceremony/invitation.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "proto/armor.h"
+#include "proto/fields.h"
+
+lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url, const char *pin,
+                             const lk_signer *signer, lk_error *err)
+{
+    uint8_t code[LK_CODE_BYTES];
+    randombytes_buf(code, sizeof code);
+    json_t *claims = json_pack("{s:s, s:s}", "url", url, "pin", pin);
+    lk_json_set(&claims, "code", lk_json_packed(code, sizeof code));
+    sodium_memzero(code, sizeof code);
+    const lk_status status = json_object_update(claims, terms->json) == 0
+                                 ? lk_token_sign(token, LK_TOKEN_INVITATION, claims, signer, err)
+                                 : LK_NO_MEMORY(err);
+    json_decref(claims);
+    return status;
+}
+
+void lk_invitation_file_write(lk_buf *out, const lk_terms *terms, const lk_buf *token)
+{
+    lk_buf_add_text(out, "This is an invitation to a latinkey ceremony, for the holders' eyes "
+                         "only.\n\n");
+    lk_terms_describe(out, terms);
+    lk_buf_add_text(out, "\nTo take part, save all of this and run: latinkey submit --invitation "
+                         "FILE SHARE\nAnybody can edit the lines above. Go by what that command "
+                         "shows before it asks you.\n\n");
+    lk_armor_write(out, LK_BLOCK_INVITATION, token);
+}
+
+lk_status lk_invitation_verify(lk_invitation *invitation, const char *token, size_t length,
+                               const lk_public_key *dealer, lk_error *err)
+{
+    *invitation = (lk_invitation){0};
+    json_t *claims = NULL;
+    const lk_field fields[] = {
+        {"url", .text = &invitation->url},
+        {"pin", .text = &invitation->pin},
+        {"code", .packed = invitation->code, .max = LK_CODE_BYTES},
+    };
+    lk_status status = lk_token_verify(&claims, LK_TOKEN_INVITATION, token, length, dealer, err);
+    if (status == LK_OK) {
+        status = lk_terms_read(&invitation->terms, claims, err);
+    }
+    if (status == LK_OK) {
+        status = lk_fields_read(claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+    }
+    if (status == LK_OK) {
+        lk_buf_add(&invitation->token, token, length);
+        status = lk_buf_check(&invitation->token, err);
+    }
+    json_decref(claims);
+    if (status != LK_OK) {
+        lk_invitation_free(invitation);
+    }
+    return status == LK_E_INPUT ? LK_FAIL(err, LK_E_INVITATION, "%s", err->message) : status;
+}
+
+/* An unsigned claim is good enough to word a refusal. */
+static lk_status refuse_other_deal(const lk_buf *text, const lk_manifest *manifest, lk_error *err)
+{
+    lk_token token;
+    lk_deal_id deal;
+    lk_status status =
+        lk_token_open(&token, LK_TOKEN_INVITATION, lk_buf_text(text), text->length, err);
+    const char *named = json_string_value(json_object_get(token.claims, "deal"));
+    if (status == LK_OK && named != NULL && lk_deal_id_parse(&deal, named, NULL) == LK_OK &&
+        strcmp(deal.text, manifest->deal.text) != 0) {
+        status = LK_FAIL(err, LK_E_FOREIGN_SHARE,
+                         "the invitation is for deal %s, and the share is of deal %s", deal.text,
+                         manifest->deal.text);
+    }
+    lk_token_free(&token);
+    return status;
+}
+
+static lk_status read_block(lk_invitation *invitation, const lk_block *block,
+                            const lk_manifest *manifest, lk_error *err)
+{
+    if (block->state != LK_BLOCK_WHOLE) {
+        return LK_FAIL(err, LK_E_INVITATION,
+                       "the LATINKEY INVITATION block is cut off; save the whole message again");
+    }
+    lk_buf text = {0};
+    lk_status status = LK_E_INVITATION;
+    for (size_t i = 0; status == LK_E_INVITATION && lk_block_reading(&text, block, i); i++) {
+        status = text.failed ? LK_NO_MEMORY(err) : refuse_other_deal(&text, manifest, err);
+        if (status == LK_OK) {
+            status = lk_invitation_verify(invitation, lk_buf_text(&text), text.length,
+                                          &manifest->dealer, err);
+        }
+    }
+    lk_buf_free(&text);
+    if (status == LK_E_INVITATION) {
+        return LK_FAIL(err, LK_E_INVITATION,
+                       "the LATINKEY INVITATION block is not signed by the dealer of this share: "
+                       "it was changed, or is forged. Ask the operator for another copy");
+    }
+    return status;
+}
+
+/* A mail thread may quote one invitation many times, some of them damaged. */
+static lk_status consider_block(lk_invitation *kept, const lk_block *block,
+                                const lk_manifest *manifest, lk_error *flaw, lk_error *err)
+{
+    lk_invitation next = {0};
+    const lk_status status = read_block(&next, block, manifest, flaw);
+    if (status != LK_OK) {
+        return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
+    }
+    const bool differs =
+        kept->token.length > 0 && strcmp(kept->terms.id.text, next.terms.id.text) != 0;
+    lk_invitation_free(kept);
+    *kept = next;
+    sodium_memzero(&next, sizeof next);
+    return differs ? LK_FAIL(err, LK_E_INVITATION,
+                             "it holds invitations to several ceremonies; keep only the one that "
+                             "you mean")
+                   : LK_OK;
+}
+
+lk_status lk_invitation_read(lk_invitation *invitation, const void *bytes, size_t length,
+                             const lk_manifest *manifest, lk_error *err)
+{
+    *invitation = (lk_invitation){0};
+    lk_error flaw = {LK_E_INVITATION,
+                     "it has no LATINKEY INVITATION block, so it is not an invitation"};
+    lk_buf squeezed = {0};
+    lk_block block;
+    lk_status status = lk_armor_squeeze(&squeezed, bytes, length, err);
+    for (size_t at = 0; status == LK_OK && lk_armor_next(&block, &squeezed, &at);) {
+        if (block.kind == LK_BLOCK_INVITATION) {
+            status = consider_block(invitation, &block, manifest, &flaw, err);
+        }
+    }
+    lk_buf_free(&squeezed);
+    if (status == LK_OK && invitation->token.length == 0) {
+        return LK_FAIL(err, flaw.status, "%s", flaw.message);
+    }
+    return status;
+}
+
+void lk_invitation_free(lk_invitation *invitation)
+{
+    lk_buf_free(&invitation->token);
+    lk_terms_free(&invitation->terms);
+    sodium_memzero(invitation, sizeof *invitation);
+}

@@ -1,0 +1,59 @@
+/* What a ceremony is for: all that a holder consents to. Public. docs/ceremonies.md gives the JSON.
+ */
+#ifndef LK_PROTO_CEREMONY_TERMS_H
+#define LK_PROTO_CEREMONY_TERMS_H
+
+#include "proto/age/keys.h"
+#include "proto/share/manifest.h"
+
+enum {
+    LK_MAX_REASON = 500,                    /* bytes */
+    LK_DEFAULT_LIFETIME = 3 * 24 * 60 * 60, /* seconds from opening to the deadline */
+    LK_LONGEST_LIFETIME = 90 * 24 * 60 * 60
+};
+
+typedef enum {
+    LK_PURPOSE_RECOVER,
+    LK_PURPOSE_APPOINT,
+    LK_PURPOSE_ROTATE,
+    LK_PURPOSE_DRILL
+} lk_purpose;
+
+/* Random, and spelt like a deal's id. */
+typedef lk_deal_id lk_ceremony_id;
+
+/* Start from {0}. Holds a reference to `json`, from which the pointers are borrowed. */
+typedef struct {
+    json_t *json;
+    lk_ceremony_id id;
+    lk_deal_id deal;
+    lk_purpose purpose;
+    const char *opener;
+    const char *reason; /* or NULL */
+    int64_t deadline;
+    lk_age_recipient recipient; /* not for a drill */
+
+    lk_name appointee;
+    lk_name stands_for;
+    lk_part_set parts; /* that the appointee gets */
+
+    json_t *rotation;  /* a deal request without its secret */
+    json_t *returning; /* names that are revoked now, and get a new share */
+    json_t *leaving;   /* names that hold a share now, and get none */
+} lk_terms;
+
+const char *lk_purpose_name(lk_purpose purpose);
+LK_MUST lk_status lk_purpose_parse(lk_purpose *purpose, const char *text, lk_error *err);
+
+/* Accepts either case. LK_E_USAGE otherwise. */
+LK_MUST lk_status lk_ceremony_id_parse(lk_ceremony_id *id, const char *text, lk_error *err);
+
+/* Passes over members that are not terms. LK_E_INPUT for a bad one. Free `terms` in any case. */
+LK_MUST lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err);
+
+/* Appends every term as lines for a person, safe to print and to put around an armored block. */
+void lk_terms_describe(lk_buf *out, const lk_terms *terms);
+
+void lk_terms_free(lk_terms *terms);
+
+#endif

@@ -1,0 +1,189 @@
+#include "server/ceremony/known.h"
+
+#include <string.h>
+
+#include "proto/share/advice.h"
+#include "proto/timestamp.h"
+#include "server/storage/log.h"
+
+lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id, lk_error *err)
+{
+    return lk_ceremony_id_parse(id, lk_request_path(request, "id"), err) == LK_OK
+               ? LK_OK
+               : LK_FAIL(err, LK_E_NOT_FOUND, "there is no such ceremony: %s", err->message);
+}
+
+lk_status lk_stored_terms(lk_terms *terms, const lk_stored_ceremony *stored, lk_error *err)
+{
+    json_t *json = NULL;
+    lk_status status = lk_json_load(&json, stored->terms, strlen(stored->terms), err);
+    if (status == LK_OK) {
+        status = lk_terms_read(terms, json, err);
+    }
+    json_decref(json);
+    if (status != LK_OK && status != LK_E_MEMORY) {
+        return LK_FAIL(err, LK_E_STORAGE,
+                       "the stored record of ceremony %s is damaged; restore the database from a "
+                       "backup",
+                       stored->id);
+    }
+    return status;
+}
+
+typedef struct {
+    lk_known_ceremony *ceremony;
+    const char *id;
+    lk_ceremony_depth depth;
+} loading;
+
+static lk_status load_both(lk_tx *tx, void *context, lk_error *err)
+{
+    const loading *load = context;
+    lk_known_ceremony *ceremony = load->ceremony;
+    const unsigned sealed = load->depth == LK_CEREMONY_WITH_BOXES ? LK_WITH_SEALED : 0;
+    const lk_status status = lk_ceremonies_load(tx, &ceremony->stored, load->id, load->depth, err);
+    return status != LK_OK ? status
+                           : lk_deals_load(tx, &ceremony->deal.stored, ceremony->stored.deal,
+                                           LK_WITH_MANIFEST | LK_WITH_HOLDERS | sealed, err);
+}
+
+lk_status lk_known_ceremony_load(lk_known_ceremony *ceremony, const lk_dealer *dealer,
+                                 const char *id, lk_ceremony_depth depth, lk_error *err)
+{
+    lk_known_ceremony_free(ceremony);
+    lk_status status =
+        lk_store_read(dealer->store, load_both, &(loading){ceremony, id, depth}, err);
+    if (status == LK_OK) {
+        status = lk_known_deal_read(&ceremony->deal, dealer, err);
+    }
+    return status == LK_OK ? lk_stored_terms(&ceremony->terms, &ceremony->stored, err) : status;
+}
+
+void lk_known_ceremony_free(lk_known_ceremony *ceremony)
+{
+    lk_stored_ceremony_free(&ceremony->stored);
+    lk_terms_free(&ceremony->terms);
+    lk_known_deal_free(&ceremony->deal);
+    *ceremony = (lk_known_ceremony){0};
+}
+
+lk_ceremony_state lk_ceremony_state_now(const lk_stored_ceremony *stored)
+{
+    return stored->state == LK_CEREMONY_OPEN && lk_time_now() >= stored->deadline
+               ? LK_CEREMONY_EXPIRED
+               : stored->state;
+}
+
+lk_access lk_ceremony_goal(const lk_access *roster, lk_terms *terms)
+{
+    lk_access goal = *roster;
+    if (terms->purpose == LK_PURPOSE_APPOINT) {
+        goal.slot_count = 1;
+        goal.slots = &terms->parts;
+    }
+    return goal;
+}
+
+static void set_time(json_t **object, const char *key, int64_t seconds)
+{
+    lk_json_set(object, key, seconds == 0 ? json_null() : lk_json_time(seconds));
+}
+
+json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms)
+{
+    json_t *submitted = json_array();
+    for (size_t i = 0; i < stored->submission_count; i++) {
+        json_t *one = json_object();
+        lk_json_set(&one, "holder", lk_json_text(stored->submissions[i].holder));
+        lk_json_set(&one, "time", lk_json_time(stored->submissions[i].time));
+        lk_json_append(&submitted, one);
+    }
+    const bool complete = stored->state == LK_CEREMONY_COMPLETE;
+    const bool rotated = complete && terms->purpose == LK_PURPOSE_ROTATE;
+    json_t *summary = json_object();
+    if (json_object_update(summary, terms->json) != 0) {
+        json_decref(summary);
+        summary = NULL;
+    }
+    lk_json_set(&summary, "state",
+                json_string(lk_ceremony_state_name(lk_ceremony_state_now(stored))));
+    set_time(&summary, "opened", stored->opened);
+    set_time(&summary, "completed", stored->completed);
+    set_time(&summary, "collected", stored->collected);
+    set_time(&summary, "closed", stored->closed);
+    lk_json_set(&summary, "result_ready",
+                json_boolean(complete && stored->closed == 0 && lk_time_now() < stored->deadline));
+    lk_json_set(&summary, "new_deal", rotated ? lk_json_text(stored->product) : json_null());
+    lk_json_set(&summary, "submitted", submitted);
+    return summary;
+}
+
+json_t *lk_submitted_json(const lk_stored_ceremony *stored)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < stored->submission_count; i++) {
+        lk_json_append(&names, lk_json_text(stored->submissions[i].holder));
+    }
+    return names;
+}
+
+static json_t *names_json(const lk_holder_set *holders, const lk_access *roster)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < roster->holder_count; i++) {
+        if (lk_bits_has(holders->bits, i)) {
+            lk_json_append(&names, lk_json_text(roster->holders[i].text));
+        }
+    }
+    return names;
+}
+
+static json_t *advice_json(const lk_advice *advice, const lk_access *roster)
+{
+    lk_buf words = {0};
+    lk_advice_write(&words, advice, roster);
+    json_t *json = words.failed ? NULL : lk_json_text(lk_buf_text(&words));
+    lk_buf_free(&words);
+    return json;
+}
+
+json_t *lk_ceremony_status_json(lk_known_ceremony *ceremony)
+{
+    const lk_stored_ceremony *stored = &ceremony->stored;
+    const lk_access goal = lk_ceremony_goal(&ceremony->deal.roster, &ceremony->terms);
+    lk_holder_set present = {0};
+    lk_holder_set absent = {0};
+    for (size_t i = 0; i < stored->submission_count; i++) {
+        const size_t holder = lk_access_find(&goal, stored->submissions[i].holder);
+        if (holder != SIZE_MAX) {
+            lk_bits_add(present.bits, holder);
+        }
+    }
+    for (size_t i = 0; i < goal.holder_count; i++) {
+        if (!lk_bits_has(present.bits, i) && ceremony->deal.stored.holders[i].revoked == 0) {
+            lk_bits_add(absent.bits, i);
+        }
+    }
+    const lk_part_set have = lk_access_parts_of(&goal, &present);
+    const bool quorum =
+        lk_access_covered_slot(&goal, &have) != SIZE_MAX ||
+        (stored->state == LK_CEREMONY_COMPLETE && ceremony->terms.purpose != LK_PURPOSE_DRILL);
+    const bool waiting = !quorum && lk_ceremony_state_now(stored) == LK_CEREMONY_OPEN;
+    const lk_advice advice = waiting ? lk_advice_for(&goal, &have, &present) : (lk_advice){0};
+    json_t *status = lk_ceremony_summary_json(stored, &ceremony->terms);
+    lk_json_set(&status, "quorum", json_boolean(quorum));
+    lk_json_set(&status, "completers", names_json(&advice.completers, &goal));
+    lk_json_set(&status, "helpers", names_json(&advice.helpers, &goal));
+    lk_json_set(&status, "absent", names_json(&absent, &goal));
+    lk_json_set(&status, "advice", waiting ? advice_json(&advice, &goal) : json_null());
+    return status;
+}
+
+lk_status lk_log_act(lk_tx *tx, const char *actor, const char *action, const char *deal,
+                     json_t *details, lk_error *err)
+{
+    const lk_event event = {actor, action, deal, details};
+    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
+    json_decref(details);
+    return status;
+}

@@ -1,0 +1,241 @@
+/* POST /v1/deals/ID/ceremonies. The answer holds the only copy of the invitation. */
+#include <sodium.h>
+#include <string.h>
+
+#include "proto/ceremony/invitation.h"
+#include "proto/fields.h"
+#include "proto/timestamp.h"
+#include "server/ceremony/appoint.h"
+#include "server/ceremony/rotate.h"
+#include "server/deals/record.h"
+
+typedef struct {
+    lk_purpose purpose;
+    const char *reason;
+    const char *recipient;
+    int64_t deadline;
+    const char *appointee;
+    const char *stands_for;
+    json_t *rotation;
+} wish;
+
+typedef struct {
+    lk_known_ceremony ceremony;
+    lk_buf terms_text;
+    lk_stored_deal successor; /* a pending one, if any */
+} opening;
+
+static lk_status check_wish(const wish *asked, lk_error *err)
+{
+    const bool appointing = asked->purpose == LK_PURPOSE_APPOINT;
+    if ((asked->recipient == NULL) != (asked->purpose == LK_PURPOSE_DRILL)) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "a drill takes no \"recipient\", and every other ceremony needs one");
+    }
+    if ((asked->appointee != NULL) != appointing || (asked->stands_for != NULL) != appointing) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "the purpose \"appoint\", \"appointee\" and \"stands_for\" go together");
+    }
+    if (asked->rotation != NULL && asked->purpose != LK_PURPOSE_ROTATE) {
+        return LK_FAIL(err, LK_E_INPUT, "\"rotation\" needs the purpose \"rotate\"");
+    }
+    return LK_OK;
+}
+
+static lk_status read_wish(wish *asked, lk_request *request, int64_t now, lk_error *err)
+{
+    json_t *body = NULL;
+    const char *purpose = "recover";
+    size_t lifetime = 0;
+    asked->deadline = INT64_MIN;
+    const lk_field fields[] = {
+        {"purpose", .text = &purpose, .optional = true},
+        {"reason", .text = &asked->reason, .max = LK_MAX_REASON, .optional = true},
+        {"recipient", .text = &asked->recipient, .optional = true},
+        {"deadline", .time = &asked->deadline, .optional = true},
+        {"lifetime", .number = &lifetime, .min = 1, .max = LK_LONGEST_LIFETIME, .optional = true},
+        {"appointee", .text = &asked->appointee, .optional = true},
+        {"stands_for", .text = &asked->stands_for, .optional = true},
+        {"rotation", .object = &asked->rotation, .optional = true},
+    };
+    lk_status status = lk_request_json(request, &body, err);
+    if (status == LK_OK) {
+        status = lk_fields_read(body, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
+    }
+    status = status == LK_OK ? lk_purpose_parse(&asked->purpose, purpose, err) : status;
+    if (status != LK_OK) {
+        return status;
+    }
+    if (asked->deadline == INT64_MIN) {
+        asked->deadline = now + (lifetime > 0 ? (int64_t)lifetime : LK_DEFAULT_LIFETIME);
+    } else if (lifetime > 0) {
+        return LK_FAIL(err, LK_E_INPUT, "give \"deadline\" or \"lifetime\", not both");
+    }
+    if (asked->deadline <= now || asked->deadline > now + LK_LONGEST_LIFETIME) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "the deadline must lie within 90 days from now, which is %s by the dealer's "
+                       "clock",
+                       lk_time_text(now).text);
+    }
+    return check_wish(asked, err);
+}
+
+static lk_status draft_terms(lk_known_ceremony *ceremony, const wish *asked, const char *opener,
+                             lk_error *err)
+{
+    lk_age_recipient recipient = {0};
+    lk_status status = asked->recipient == NULL
+                           ? LK_OK
+                           : lk_age_recipient_parse(&recipient, asked->recipient, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    uint8_t id[LK_DEAL_ID_BYTES];
+    randombytes_buf(id, sizeof id);
+    const lk_age_address address = lk_age_recipient_text(&recipient);
+    const bool has_reason = asked->reason != NULL && asked->reason[0] != '\0';
+    json_t *terms =
+        json_pack("{s:o, s:s, s:s, s:s, s:s?, s:s?}", "id", lk_json_hex(id, sizeof id), "deal",
+                  ceremony->deal.stored.id, "purpose", lk_purpose_name(asked->purpose), "opener",
+                  opener, "reason", has_reason ? asked->reason : NULL, "recipient",
+                  asked->recipient != NULL ? address.text : NULL);
+    lk_json_set(&terms, "deadline", lk_json_time(asked->deadline));
+    if (asked->purpose == LK_PURPOSE_APPOINT) {
+        status =
+            lk_appointment_terms(&terms, &ceremony->deal, asked->appointee, asked->stands_for, err);
+    } else if (asked->purpose == LK_PURPOSE_ROTATE) {
+        status = lk_rotation_terms(&terms, &ceremony->deal, asked->rotation, err);
+    }
+    if (status == LK_OK) {
+        status = terms == NULL ? LK_NO_MEMORY(err) : lk_terms_read(&ceremony->terms, terms, err);
+    }
+    json_decref(terms);
+    return status;
+}
+
+/* Nobody should be asked for their share in vain. */
+static lk_status check_possible(lk_known_ceremony *ceremony, lk_error *err)
+{
+    lk_terms *terms = &ceremony->terms;
+    const lk_access goal = lk_ceremony_goal(&ceremony->deal.roster, terms);
+    const bool appointing = terms->purpose == LK_PURPOSE_APPOINT;
+    lk_holder_set everybody;
+    memset(&everybody, 0xff, sizeof everybody);
+    if (terms->purpose != LK_PURPOSE_DRILL && !lk_access_allows(&goal, &everybody)) {
+        return LK_FAIL(err, LK_E_NOT_ENOUGH, "the shares that are not revoked %s",
+                       appointing ? "do not cover that holder's parts" : "make no quorum");
+    }
+    return appointing ? lk_appointment_check(&ceremony->deal, terms, err) : LK_OK;
+}
+
+static lk_status invite(opening *work, const lk_dealer *dealer, lk_buf *file, lk_error *err)
+{
+    lk_stored_ceremony *stored = &work->ceremony.stored;
+    const lk_terms *terms = &work->ceremony.terms;
+    char pin[LK_PIN_TEXT];
+    lk_dealer_tls_pin(dealer, pin);
+    lk_buf token = {0};
+    lk_status status = lk_invitation_sign(&token, terms, dealer->url, pin, dealer->signer, err);
+    if (status == LK_OK) {
+        status = lk_json_dump(&work->terms_text, terms->json, JSON_COMPACT, err);
+    }
+    if (status == LK_OK) {
+        stored->id = terms->id.text;
+        stored->deal = terms->deal.text;
+        stored->deadline = terms->deadline;
+        stored->terms = lk_buf_text(&work->terms_text);
+        stored->invitation = lk_digest_of(token.data, token.length);
+        lk_invitation_file_write(file, terms, &token);
+        status = lk_buf_check(file, err);
+    }
+    lk_buf_free(&token);
+    return status;
+}
+
+static lk_status commit_opening(lk_tx *tx, void *context, lk_error *err)
+{
+    opening *work = context;
+    const lk_terms *terms = &work->ceremony.terms;
+    lk_deal_state state = LK_DEAL_RETIRED;
+    lk_status status = lk_deals_revision(tx, terms->deal.text, NULL, &state, err);
+    status = status == LK_OK ? lk_deal_in_force(terms->deal.text, state, err) : status;
+    status = status == LK_OK ? lk_ceremonies_add(tx, &work->ceremony.stored, err) : status;
+    if (status == LK_OK) {
+        status = lk_deals_load_successor(tx, &work->successor, terms->deal.text, err);
+        status = status == LK_E_NOT_FOUND ? LK_OK : status;
+    }
+    return status != LK_OK ? status
+                           : lk_log_act(tx, terms->opener, "ceremony.opened", terms->deal.text,
+                                        json_pack("{s:s, s:O}", "ceremony", terms->id.text, "terms",
+                                                  terms->json),
+                                        err);
+}
+
+static json_t *warnings_json(const opening *work)
+{
+    const lk_purpose purpose = work->ceremony.terms.purpose;
+    json_t *warnings = json_array();
+    if (work->successor.id != NULL &&
+        (purpose == LK_PURPOSE_APPOINT || purpose == LK_PURPOSE_ROTATE)) {
+        lk_json_append(&warnings, json_sprintf("deal %s is waiting to replace this one; %s",
+                                               work->successor.id,
+                                               purpose == LK_PURPOSE_ROTATE
+                                                   ? "completing this rotation retires it"
+                                                   : "the appointee gets no share of it"));
+    }
+    return warnings;
+}
+
+static lk_status open_as_wished(opening *work, const wish *asked, const lk_dealer *dealer,
+                                lk_request *request, lk_error *err)
+{
+    lk_known_ceremony *ceremony = &work->ceremony;
+    lk_buf file = {0};
+    lk_status status = lk_deal_in_force(ceremony->deal.stored.id, ceremony->deal.stored.state, err);
+    status =
+        status == LK_OK ? draft_terms(ceremony, asked, lk_request_actor(request), err) : status;
+    status = status == LK_OK ? check_possible(ceremony, err) : status;
+    status = status == LK_OK ? invite(work, dealer, &file, err) : status;
+    status = status == LK_OK ? lk_store_write(dealer->store, commit_opening, work, err) : status;
+    if (status == LK_OK) {
+        json_t *answer = lk_ceremony_status_json(ceremony);
+        lk_json_set(&answer, "invitation", json_string(lk_buf_text(&file)));
+        lk_json_set(&answer, "warnings", warnings_json(work));
+        status = lk_reply_json(request, 201, answer, err);
+    }
+    lk_buf_free(&file);
+    return status;
+}
+
+static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    opening work = {.ceremony.stored = {.state = LK_CEREMONY_OPEN, .opened = lk_time_now()}};
+    wish asked = {0};
+    lk_deal_id id;
+    lk_status status = lk_request_deal_id(request, &id, err);
+    if (status == LK_OK) {
+        status = lk_known_deal_load(&work.ceremony.deal, dealer, id.text, 0, err);
+    }
+    status =
+        status == LK_OK ? read_wish(&asked, request, work.ceremony.stored.opened, err) : status;
+    if (status == LK_OK &&
+        !(asked.purpose == LK_PURPOSE_ROTATE && lk_request_move(request, LK_LANE_HEAVY))) {
+        status = open_as_wished(&work, &asked, dealer, request, err);
+    }
+    if (status != LK_OK) {
+        status =
+            lk_record_refusal(dealer, request, "ceremony.refused", work.ceremony.deal.stored.id,
+                              json_pack("{s:s}", "act", "open"), status, err);
+    }
+    lk_known_ceremony_free(&work.ceremony);
+    lk_stored_deal_free(&work.successor);
+    lk_buf_free(&work.terms_text);
+    return status;
+}
+
+static const lk_route rows[] = {
+    {"POST", "/v1/deals/{id}/ceremonies", LK_FOR_ADMIN, LK_LANE_WRITE, LK_BODY_MEDIUM,
+     open_ceremony},
+};
+
+const lk_route_group lk_routes_opening = {.routes = rows, .count = LK_COUNT(rows)};

@@ -1,0 +1,144 @@
+/* POST /v1/deals/ID/revocations. */
+#include <string.h>
+
+#include "proto/fields.h"
+#include "server/ceremony/revoke.h"
+#include "server/deals/record.h"
+
+typedef struct {
+    const lk_dealer *dealer;
+    const char *typed; /* the holder's name */
+    bool force;
+    lk_revocation revocation;
+    lk_known_deal deal;
+    size_t seat;
+    bool repeated;
+    lk_holder_set in_hand;    /* holders who have their shares */
+    lk_stored_deal successor; /* a pending one, if any */
+} revoking;
+
+/* A share that was never collected may yet expire with its ceremony, so nothing may rest on it. */
+static lk_status discount(lk_tx *tx, lk_stored_ceremony *ceremony, void *context, lk_error *err)
+{
+    (void)tx;
+    (void)err;
+    revoking *work = context;
+    const size_t appointee = lk_access_find(&work->deal.roster, ceremony->product);
+    if (ceremony->collected == 0 && appointee != SIZE_MAX) {
+        lk_bits_remove(work->in_hand.bits, appointee);
+    }
+    return LK_OK;
+}
+
+static lk_status check_lock_out(lk_tx *tx, revoking *work, lk_error *err)
+{
+    const lk_access *roster = &work->deal.roster;
+    memset(&work->in_hand, 0xff, sizeof work->in_hand);
+    const bool was_recoverable = lk_access_allows(roster, &work->in_hand);
+    lk_bits_remove(work->in_hand.bits, work->seat);
+    const lk_status status = lk_ceremonies_unclosed(tx, work->revocation.deal, discount, work, err);
+    work->revocation.locks_out = was_recoverable && !lk_access_allows(roster, &work->in_hand);
+    if (status == LK_OK && work->revocation.locks_out && !work->force) {
+        return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
+                       "without %s the other holders cannot recover the secret through the "
+                       "dealer%s. First appoint a substitute and collect their share, or rotate "
+                       "the deal. --force revokes all the same",
+                       work->revocation.holder,
+                       work->deal.manifest.online_only ? ", and the deal is online-only" : "");
+    }
+    return status;
+}
+
+static lk_status load_successor(lk_tx *tx, revoking *work, lk_error *err)
+{
+    lk_stored_deal *successor = &work->successor;
+    const lk_status status = lk_deals_load_successor(tx, successor, work->revocation.deal, err);
+    if (status != LK_OK) {
+        return status == LK_E_NOT_FOUND ? LK_OK : status;
+    }
+    return lk_deals_load(tx, successor, successor->id, LK_WITH_HOLDERS, err);
+}
+
+static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
+{
+    revoking *work = context;
+    lk_known_deal *deal = &work->deal;
+    const char *id = work->revocation.deal;
+    work->revocation.holder = NULL;
+    lk_known_deal_free(deal);
+    lk_status status =
+        lk_deals_load(tx, &deal->stored, id, LK_WITH_MANIFEST | LK_WITH_HOLDERS, err);
+    status = status == LK_OK ? lk_known_deal_read(deal, work->dealer, err) : status;
+    status = status == LK_OK ? lk_deal_in_force(id, deal->stored.state, err) : status;
+    if (status == LK_OK) {
+        status = lk_roster_find(&work->seat, &deal->roster, work->typed, err);
+    }
+    status = status == LK_OK ? load_successor(tx, work, err) : status;
+    if (status != LK_OK) {
+        return status;
+    }
+    work->revocation.holder = deal->stored.holders[work->seat].name;
+    work->repeated = deal->stored.holders[work->seat].revoked != 0;
+    if (work->repeated) {
+        return LK_OK;
+    }
+    status = check_lock_out(tx, work, err);
+    return status == LK_OK ? lk_revoke(tx, &work->revocation, err) : status;
+}
+
+static json_t *answer_json(const revoking *work)
+{
+    const char *holder = work->revocation.holder;
+    json_t *warnings = json_array();
+    for (size_t i = 0; i < work->successor.holder_count; i++) {
+        const lk_stored_holder *next = &work->successor.holders[i];
+        if (next->revoked == 0 && strcmp(next->name, holder) == 0) {
+            lk_json_append(&warnings, json_sprintf("%s also has a share of deal %s, which is to "
+                                                   "replace this one; that share is not revoked",
+                                                   holder, work->successor.id));
+        }
+    }
+    json_t *answer =
+        json_pack("{s:s, s:s, s:b, s:b, s:b}", "deal", work->revocation.deal, "holder", holder,
+                  "already_revoked", work->repeated, "locks_out", work->revocation.locks_out,
+                  "enforced", work->deal.manifest.online_only);
+    lk_json_set(&answer, "warnings", warnings);
+    return answer;
+}
+
+static lk_status revoke_share(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    lk_deal_id id;
+    json_t *body = NULL;
+    revoking work = {.dealer = dealer,
+                     .revocation = {.actor = lk_request_actor(request), .deal = id.text}};
+    const lk_field fields[] = {
+        {"holder", .text = &work.typed},
+        {"reason", .text = &work.revocation.reason, .max = LK_MAX_REASON, .optional = true},
+        {"force", .flag = &work.force, .optional = true},
+    };
+    lk_status status = lk_request_deal_id(request, &id, err);
+    status = status == LK_OK ? lk_request_json(request, &body, err) : status;
+    if (status == LK_OK) {
+        status = lk_fields_read(body, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
+    }
+    if (status == LK_OK) {
+        status = lk_store_write(dealer->store, commit_revocation, &work, err);
+    }
+    if (status == LK_OK) {
+        status = lk_reply_json(request, 200, answer_json(&work), err);
+    } else {
+        status =
+            lk_record_refusal(dealer, request, "revocation.refused", work.deal.stored.id,
+                              json_pack("{s:s?}", "holder", work.revocation.holder), status, err);
+    }
+    lk_stored_deal_free(&work.successor);
+    lk_known_deal_free(&work.deal);
+    return status;
+}
+
+static const lk_route rows[] = {
+    {"POST", "/v1/deals/{id}/revocations", LK_FOR_ADMIN, LK_LANE_WRITE, 0, revoke_share},
+};
+
+const lk_route_group lk_routes_revocations = {.routes = rows, .count = LK_COUNT(rows)};
