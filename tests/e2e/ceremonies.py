@@ -4,9 +4,11 @@ import base64
 import itertools
 import json
 import sqlite3
+import struct
 from contextlib import closing
 
 from harness import Cli, Deal, block_of, claims_of, wait_for
+from nacl.signing import SigningKey
 
 NUMBERS = itertools.count(1)
 
@@ -17,6 +19,13 @@ def token_of(path, label="SHARE"):
 
 def unpack(text):
     return base64.urlsafe_b64decode(text + "==")
+
+
+def sign_token(claims, assertion, seed):
+    pieces = [b"v4.public.", json.dumps(claims).encode(), b"", assertion]
+    signed = struct.pack("<Q", 4) + b"".join(struct.pack("<Q", len(piece)) + piece for piece in pieces)
+    body = pieces[1] + SigningKey(seed).sign(signed).signature
+    return "v4.public." + base64.urlsafe_b64encode(body).decode().rstrip("=")
 
 
 class Ceremony:

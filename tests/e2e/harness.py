@@ -240,6 +240,15 @@ class Dealer:
         return self.lk.split(*flags, command="deal", **options)
 
 
+def replica_of(dealer, start_dealer):
+    """Another state folder, and the same key files and database."""
+    replica = start_dealer("--keys", dealer.state, database=dealer.database)
+    for profile in (dealer.admin, dealer.auditor):
+        (replica.state / profile.name).write_text(
+            json.dumps({**json.loads(profile.read_text()), "url": replica.url}))
+    return replica
+
+
 def b64(data):
     return base64.b64encode(data).decode()
 

@@ -4,13 +4,19 @@ Run it when a version is added. Once a version is released its fixture never cha
 fixture guard nothing but the tests' own secret.
 """
 
+import hashlib
+import json
 import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
+from datetime import datetime, timezone
 from pathlib import Path
 
-from harness import ROOT, Cli, Deal, Dealer
+from ceremonies import Ceremony, appoint, sign_token, unpack
+from harness import ROOT, Cli, Deal, Dealer, block_of
+
+FAR_OFF = datetime(2999, 1, 1, tzinfo=timezone.utc)
 
 
 def use(dealer: Dealer) -> Deal:
@@ -19,19 +25,41 @@ def use(dealer: Dealer) -> Deal:
     dealer.lk("reconstruct", *deal.of("ann", "cat"))
     dealer.lk("token", "create", "eve", "--role", "auditor", "--out", "eve.json")
     dealer.lk("token", "revoke", "eve")
+    appoint(dealer, deal, "fay", "cat")
+    dealer.lk("revoke", deal.id, "cat")
+    Ceremony(dealer, deal, "--drill").submit("bob")
     return deal
+
+
+def postpone(database: sqlite3.Connection, ceremony: Ceremony) -> str:
+    """No dealer sets a deadline far enough off for a fixture, so sign the invitation again."""
+    seed = unpack(json.loads((ceremony.dealer.state / "dealer.key").read_text())["signing_seed"])
+    old, new = ceremony.claims["deadline"], FAR_OFF.strftime("%Y-%m-%dT%H:%M:%SZ")
+    token = sign_token({**ceremony.claims, "deadline": new}, b"latinkey invitation", seed)
+    digest = hashlib.blake2b(token.encode(), digest_size=32).digest()
+    database.execute(
+        "UPDATE ceremonies SET deadline = ?, invitation = ?, terms = replace(terms, ?, ?) WHERE id = ?",
+        (int(FAR_OFF.timestamp()), digest, old, new, ceremony.id))
+    text = ceremony.invitation.read_text()
+    wrapped = "".join(f"{token[at:at + 64]}\n" for at in range(0, len(token), 64))
+    return text.replace(old, new).replace(block_of(text, "INVITATION"), wrapped)
 
 
 def write_fixture(work: Path) -> Path:
     dealer = Dealer(Cli(work, work), work / "state", work / "log").start()
     try:
         deal = use(dealer)
+        waiting, complete = (Ceremony(dealer, deal, "--reason", why) for why in ("waiting", "complete"))
+        waiting.submit("ann")
+        complete.outcomes("ann", "bob")
         head = dealer.lk("log", "head").text
     finally:
         dealer.stop()
     # As SQL text, which can be read and compared.
     with closing(sqlite3.connect(dealer.state / "latinkey.db")) as database:
         (version,) = database.execute("SELECT version FROM storage_state").fetchone()
+        invitation = postpone(database, waiting)
+        postpone(database, complete)
         dump = "".join(f"{line}\n" for line in database.iterdump())
     fixture = ROOT / "tests" / "fixtures" / f"state-v{version}"
     shutil.rmtree(fixture, ignore_errors=True)
@@ -40,7 +68,10 @@ def write_fixture(work: Path) -> Path:
     shutil.copytree(dealer.state, fixture / "state", ignore=left_out)
     (fixture / "latinkey.sql").write_text(dump)
     (fixture / "head.txt").write_text(head)
-    for share in deal.of("ann", "bob"):
+    (fixture / "invitation.txt").write_text(invitation)
+    shutil.copy(waiting.key, fixture / "waiting.key")
+    shutil.copy(complete.key, fixture / "complete.key")
+    for share in deal.of("ann", "bob", "cat", "fay"):
         shutil.copy(share, fixture)
     return fixture
 

@@ -130,6 +130,14 @@ def test_a_state_folder_of_each_version_still_serves(fixture, start_dealer, tmp_
     dealer.lk("log", "verify", "--profile", dealer.auditor, "--head", fixture / "head.txt")
     assert [token["name"] for token in dealer.lk.json("token", "list")["tokens"]
             if token["revoked"]] == ["eve"]
+    for holder, status in [("cat", 4), ("fay", 0)]:
+        dealer.lk("submit", "--invitation", fixture / "invitation.txt", "--yes", "--url", dealer.url,
+                  fixture / f"{holder}.share", status=status)
+    for ceremony in dealer.lk.json("ceremony", "list", "--limit", 2)["ceremonies"]:
+        key = fixture / f"{ceremony['reason']}.key"
+        assert dealer.lk("ceremony", "collect", ceremony["id"], "--identity", key).stdout == SECRET
+    hierarchy = dealer.lk.json("audit", ceremony["deal"])
+    assert hierarchy["drills"]["answered"] == ["bob"] and hierarchy["holders"][3]["stands_for"] == "cat"
 
     def schema(folder):
         with closing(sqlite3.connect(folder / "latinkey.db")) as connection:

@@ -9,7 +9,7 @@ from threading import Barrier
 
 import pytest
 from ceremonies import Ceremony, Tables, records, refused_opening, token_of
-from harness import BUILD, PATIENCE, SECRET, wait_for
+from harness import BUILD, PATIENCE, SECRET, replica_of, wait_for
 
 
 def test_the_contracts_command_lines_recover_across_a_restart(any_dealer, lk):
@@ -172,8 +172,7 @@ def at_once(ceremony, holders, dealers):
 @pytest.fixture
 def replicas(any_dealer, start_dealer):
     """On PostgreSQL, two."""
-    database = any_dealer.database
-    return [any_dealer, *([start_dealer("--keys", any_dealer.state, database=database)] if database else [])]
+    return [any_dealer, replica_of(any_dealer, start_dealer)] if any_dealer.database else [any_dealer]
 
 
 @pytest.mark.parametrize("flags", [[], ["--rotate"]], ids=["recover", "rotate"])
@@ -193,17 +192,15 @@ def test_simultaneous_submissions_complete_exactly_once(replicas, flags):
 
 def test_two_replicas_complete_a_ceremony_while_one_is_killed(start_dealer, postgres_url):
     first = start_dealer(database=postgres_url)
-    second = start_dealer("--keys", first.state, database=postgres_url)
+    second = replica_of(first, start_dealer)
     ceremony = Ceremony(first, first.deal())
     ceremony.submit("director")
     ceremony.submit("ann", "--url", second.url)
     first.kill()
     ceremony.submit("bob", status=1)
     ceremony.submit("bob", "--url", second.url)
-    profile = second.lk.folder / "second.json"
-    profile.write_text(first.admin.read_text().replace(first.url, second.url))
-    assert ceremony.collect("--profile", profile).stdout == SECRET
-    second.lk("log", "verify", "--profile", profile)
+    assert ceremony.collect("--profile", second.admin).stdout == SECRET
+    second.lk("log", "verify")
 
 
 def test_ceremonies_are_listed_filtered_and_paged(any_dealer):

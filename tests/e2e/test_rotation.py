@@ -1,15 +1,11 @@
 """Rotation, and the drills that put a new deal in force."""
 
-import base64
 import hashlib
-import json
 import os
-import struct
 
-from ceremonies import (Ceremony, appoint, hierarchy_of, records, refused_opening, rotate, state_of,
-                        token_of)
+from ceremonies import (Ceremony, appoint, hierarchy_of, records, refused_opening, rotate, sign_token,
+                        state_of, token_of)
 from harness import SECRET, block_of, claims_of
-from nacl.signing import SigningKey
 
 QUORUM = ("director", "ann", "bob")
 
@@ -141,11 +137,8 @@ def test_the_audit_shows_who_answered_and_whether_they_could_recover(any_dealer)
 def proof_of(share, drill, holder):
     """Made by docs/ceremonies.md and docs/formats.md alone."""
     seed = hashlib.blake2b(b"latinkey possession 1" + token_of(share).encode(), digest_size=32).digest()
-    claims = json.dumps({"version": 1, "ceremony": drill.id, "holder": holder, "challenge": drill.claims["code"]})
-    pieces = [b"v4.public.", claims.encode(), b"", b"latinkey proof"]
-    signed = struct.pack("<Q", 4) + b"".join(struct.pack("<Q", len(piece)) + piece for piece in pieces)
-    body = claims.encode() + SigningKey(seed).sign(signed).signature
-    return "v4.public." + base64.urlsafe_b64encode(body).decode().rstrip("=")
+    claims = {"version": 1, "ceremony": drill.id, "holder": holder, "challenge": drill.claims["code"]}
+    return sign_token(claims, b"latinkey proof", seed)
 
 
 def test_a_proof_cannot_be_replayed_or_made_for_another(any_dealer):

@@ -1,11 +1,10 @@
 """The storage units on PostgreSQL, and dealers that share a database or lose it."""
 
-import json
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import BUILD, PATIENCE, SECRET, b64, wait_for
+from harness import BUILD, PATIENCE, SECRET, b64, replica_of, wait_for
 
 
 @pytest.mark.parametrize("unit", ["storage", "storage_log"])
@@ -15,15 +14,6 @@ def test_the_storage_units_pass_on_postgresql(unit, postgres, postgres_url, lk):
         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=PATIENCE)
     assert done.returncode == 0 and "SKIPPED" not in done.stdout, done.stdout
     assert postgres.sql(postgres_url, "SELECT 1 FROM pg_tables WHERE tablename = 'log'")
-
-
-def replica_of(dealer, start_dealer):
-    """Another state folder, and the same key files and database."""
-    replica = start_dealer("--keys", dealer.state, database=dealer.database)
-    for profile in (dealer.admin, dealer.auditor):
-        (replica.state / profile.name).write_text(
-            json.dumps({**json.loads(profile.read_text()), "url": replica.url}))
-    return replica
 
 
 def deal_and_recover(dealer):
