@@ -32,9 +32,15 @@ static char *trimmed(char *text)
     return text;
 }
 
-/* A name may hold spaces and a key may not, so the key is the last word. */
+/* A name may hold spaces and a key may not, so the key is the first word or the last. */
 static lk_status add_pair(lk_deal_request *request, char *pair, lk_error *err)
 {
+    const size_t first = strcspn(pair, separators);
+    if (first == sizeof(lk_age_address) - 1 && strncmp(pair, "age1", 4) == 0 &&
+        pair[first] != '\0') {
+        pair[first] = '\0';
+        return lk_deal_request_add_recipient(request, trimmed(pair + first + 1), pair, err);
+    }
     char *key = pair + strlen(pair);
     while (key > pair && strchr(separators, key[-1]) == NULL) {
         key--;
@@ -59,7 +65,7 @@ static lk_status add_lines(lk_deal_request *request, const char *path, lk_error 
         const bool title = request->recipient_count == before && strcasestr(line, "age1") == NULL &&
                            strcasestr(line, "ssh-") == NULL &&
                            strcasestr(line, "AGE-SECRET") == NULL;
-        if (line[0] != '\0' && line[0] != '#' && !title) {
+        if (line[0] != '\0' && line[0] != '#' && line[0] != '`' && !title) {
             status = add_pair(request, line, err);
         }
         if (status != LK_OK) {

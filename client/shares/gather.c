@@ -83,6 +83,9 @@ static lk_status add_file(lk_gathering *gathering, const char *path, bool found,
 {
     lk_buf bytes = {0};
     lk_status status = lk_input_bytes(&bytes, path, found ? MAX_FOUND_FILE : MAX_NAMED_FILE, err);
+    if (status == LK_OK && bytes.length == 0 && strcmp(path, "-") == 0) {
+        status = LK_FAIL(err, LK_E_USAGE, "no share came on standard input; name the share files");
+    }
     if (status == LK_OK) {
         status = (found ? lk_pool_add_found : lk_pool_add)(gathering->pool, lk_input_name(path),
                                                            lk_buf_text(&bytes), bytes.length, err);

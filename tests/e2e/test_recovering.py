@@ -66,7 +66,7 @@ def test_each_case_of_recovery(lk, way):
     assert done.stdout == SECRET and "MANIFEST" in done.stderr and "SEALED SECRET" in done.stderr
 
     assert "missing.share" in recover(*quorum, "missing.share", status=1).stderr
-    assert recover(stdin=b"", status=None).status in (3, 4)
+    assert "name the share files" in recover(stdin=b"", status=2).stderr
 
 
 def test_a_share_under_another_deals_manifest_is_forged(lk):

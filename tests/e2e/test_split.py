@@ -136,6 +136,7 @@ def test_sealed_delivery(lk):
     assert mode(ann_key) == 0o600
     lists = [f"Holder;Key\r\nann;{ann}\r\n\r\n\"Mary Ann\";{mary}\r\n".encode("utf-16"),
              json.dumps({"ann": ann, "Mary Ann": mary}, indent=1).encode(),
+             f"```\n{ann},ann\n{mary},Mary Ann\n```\n".encode(),
              f"# keys\nann\t{ann}\nMary Ann = {mary}".encode()]
     policy = 'ann and "Mary Ann"'
     deals = [lk.split("-r", f"ann={ann}", "-r", f"Mary Ann={mary}", policy=policy)]
