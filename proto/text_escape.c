@@ -11,19 +11,11 @@ typedef struct {
     char text[12];
 } shown;
 
-/* Bad UTF-8, controls, line separators, and what reorders or hides the text around it. */
-static bool is_unsafe(int32_t c)
-{
-    return c < 0x20 || (c >= 0x7F && c <= 0x9F) || c == 0x061C || c == 0x200B || c == 0x200E ||
-           c == 0x200F || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2060 && c <= 0x206F) ||
-           c == 0xFEFF || (c >= 0xFFF9 && c <= 0xFFFB) || (c >= 0xE0000 && c <= 0xE007F);
-}
-
 static shown show(const char *text, size_t length)
 {
     shown result = {0};
     const int32_t c = lk_utf8_next(text, length, &result.used);
-    result.escaped = is_unsafe(c);
+    result.escaped = !lk_utf8_is_printable(c);
     if (!result.escaped) {
         memcpy(result.text, text, result.used);
     } else if (c == '\n' || c == '\r' || c == '\t') {

@@ -42,3 +42,10 @@ void lk_utf8_add(lk_buf *out, int32_t character)
         lk_buf_add_byte(out, (uint8_t)(0x80U | (bits >> (6 * more) & 0x3FU)));
     }
 }
+
+bool lk_utf8_is_printable(int32_t c)
+{
+    return !(c < 0x20 || (c >= 0x7F && c <= 0x9F) || c == 0x061C || c == 0x200B || c == 0x200E ||
+             c == 0x200F || (c >= 0x2028 && c <= 0x202E) || (c >= 0x2060 && c <= 0x206F) ||
+             c == 0xFEFF || (c >= 0xFFF9 && c <= 0xFFFB) || (c >= 0xE0000 && c <= 0xE007F));
+}

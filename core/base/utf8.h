@@ -9,4 +9,10 @@ int32_t lk_utf8_next(const char *text, size_t length, size_t *at);
 
 void lk_utf8_add(lk_buf *out, int32_t character);
 
+/*
+ * False for -1, controls, line separators, and what reorders or hides the text around it. Names in
+ * signed tokens are held to this, so it must never refuse a character that a name may have.
+ */
+bool lk_utf8_is_printable(int32_t c);
+
 #endif

@@ -52,7 +52,7 @@ bool lk_name_is_safe(const char *text, size_t length)
     }
     for (size_t at = 0; at < length;) {
         const int32_t point = lk_utf8_next(text, length, &at);
-        if (!lk_scan_is_printable(point) || is_among(point, "/\\:*?\"<>|")) {
+        if (!lk_utf8_is_printable(point) || is_among(point, "/\\:*?\"<>|")) {
             return false;
         }
     }

@@ -11,13 +11,6 @@ enum {
     BYTE_ORDER_MARK = 0xFEFF
 };
 
-bool lk_scan_is_printable(int32_t point)
-{
-    return point >= ' ' && !(point >= 0x7F && point <= 0x9F) && point != 0x61C && point != 0x200E &&
-           point != 0x200F && !(point >= 0x2028 && point <= 0x202E) &&
-           !(point >= 0x2066 && point <= 0x2069) && point != BYTE_ORDER_MARK;
-}
-
 lk_name lk_scan_show(const char *text, size_t length)
 {
     lk_name shown = {0};
@@ -25,7 +18,7 @@ lk_name lk_scan_show(const char *text, size_t length)
     size_t at = 0;
     while (at < length && used < LK_MAX_NAME / 2) {
         const size_t start = at;
-        if (lk_scan_is_printable(lk_utf8_next(text, length, &at))) {
+        if (lk_utf8_is_printable(lk_utf8_next(text, length, &at))) {
             memcpy(shown.text + used, text + start, at - start);
             used += at - start;
         } else {

@@ -33,9 +33,6 @@ lk_token lk_scan_token(const char *text, size_t length, size_t from);
 /* LK_TOKEN_WORD unless the word is a keyword, in any letter case. */
 lk_token_kind lk_scan_keyword(const char *word, size_t length);
 
-/* False for what can steer a terminal or reorder a line. Old shares rely on this list: keep it. */
-bool lk_scan_is_printable(int32_t point);
-
 /* The start of any bytes, made fit for a message. */
 lk_name lk_scan_show(const char *text, size_t length);
 

@@ -108,6 +108,10 @@ static void the_lasting_check_needs_no_unicode_table(void **state)
         assert_false(lk_name_is_safe(unsafe[i], strlen(unsafe[i])));
     }
     assert_false(lk_name_is_safe("a\0b", 3));
+    /* Each of these would show as "ann". */
+    assert_false(lk_name_is_safe("an\u200Bn", 6));
+    assert_false(lk_name_is_safe("ann\uFFFA", 6));
+    assert_false(lk_name_is_safe("ann\U000E0041", 7));
 }
 
 static void names_that_would_clash_are_refused(void **state)
