@@ -21,7 +21,8 @@ TARGETS = {
     "theta": (4096, "core/latin/theta_text.c"),
     "square": (4096, "proto/square_{text,grid}.c"),
     "share": (8192, "proto/{text,text_escape,armor}.c "
-                    "proto/share/{paste,pool,pool_add,pool_verify,pool_judge}.c"),
+                    "proto/share/{paste,pool,pool_add,pool_verify,pool_judge,pool_paper}.c "
+                    "proto/paper/{lines,pieces,sheet,symbols,typed}.c"),
     "token": (4096, "proto/paseto.c proto/share/{manifest,structure,share}.c"),
     "age": (2048, "proto/age/{keys,age,stream}.c"),
     "request": (2048, "proto/{json,fields}.c proto/deal/{request,layout}.c"),

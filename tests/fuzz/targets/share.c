@@ -2,6 +2,8 @@
 #include <string.h>
 
 #include "proto/armor.h"
+#include "proto/paper/lines.h"
+#include "proto/paper/pieces.h"
 #include "proto/text.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/share_files.h"
@@ -15,7 +17,8 @@ enum {
     NO_IDENTITY = 16,
     REVOKE = 32,
     BARE_TOKEN = 64,
-    TEXT_ONLY = 128 /* the low bits are then options of lk_text_decode */
+    TEXT_ONLY = 128, /* the low bits are then options of lk_text_decode */
+    SHEET = TEXT_ONLY | BARE_TOKEN /* the input is what paper spells, and gets the right checks */
 };
 
 static lk_deal deal;
@@ -41,6 +44,42 @@ static void seed_wide(unsigned mode, const char *text, size_t width, size_t plac
     }
     fuzz_seed(mode, wide.data, wide.length);
     lk_buf_free(&wide);
+}
+
+static void add_printed(lk_buf *out, const lk_sheet *sheet, bool scanned)
+{
+    lk_sheet_name name;
+    REQUIRE(lk_sheet_name_of(&name, &sheet->symbols, NULL) == LK_OK);
+    for (size_t number = 1; scanned && number <= lk_piece_count(sheet); number++) {
+        lk_piece_write(out, sheet, &name, number);
+        lk_buf_add_byte(out, '\n');
+    }
+    for (lk_block_kind kind = 0; !scanned && kind <= LK_BLOCK_SEALED; kind++) {
+        for (size_t number = 1; number <= sheet->lines[kind]; number++) {
+            lk_line line;
+            lk_line_make(&line, sheet, kind, number);
+            lk_buf_printf(out, "%s %.*s\n", lk_line_label_of(kind, number).text, LK_TYPED_SYMBOLS,
+                          line.symbols);
+        }
+    }
+}
+
+static void seed_paper(const lk_buf *token)
+{
+    lk_sheet sheet = {0};
+    lk_buf text = {0};
+    REQUIRE(lk_sheet_pack(&sheet, token, &deal.manifest.token, &deal.sealed, NULL) == LK_OK);
+    for (unsigned scanned = 0; scanned <= 1; scanned++) {
+        add_printed(&text, &sheet, scanned);
+        fuzz_seed(0, text.data, text.length);
+        lk_buf_truncate(&text, 0);
+        lk_buf_add_byte(&text, (uint8_t)sheet.lines[LK_BLOCK_SHARE]);
+        lk_buf_add_byte(&text, (uint8_t)sheet.lines[LK_BLOCK_MANIFEST]);
+        REQUIRE(lk_symbols_decode(&text, lk_buf_text(&sheet.symbols), sheet.symbols.length));
+        fuzz_seed(SHEET | scanned, text.data, text.length);
+        lk_buf_free(&text);
+    }
+    lk_buf_free(&sheet.symbols);
 }
 
 static void seed_others(void)
@@ -76,6 +115,7 @@ void fuzz_start(void)
     lk_pool *pool = pool_of(&deal, "bob", NULL);
     REQUIRE(lk_pool_single(pool, NULL) == LK_OK);
     fuzz_seed_text(BARE_TOKEN, lk_buf_text(&lk_pool_verdict(pool)->shares[0]->token));
+    seed_paper(&lk_pool_verdict(pool)->shares[0]->token);
     lk_pool_free(pool);
     seed_others();
 }
@@ -128,16 +168,16 @@ static void judge(lk_pool *pool, unsigned mode)
     if (!recovered && fuzz_accepted(lk_pool_single(pool, &err), &err)) {
         REQUIRE(lk_pool_verdict(pool)->share_count == 1);
         fuzz_accepted(lk_pool_check_sealed(pool, &err), &err);
+        lk_sheet sheet = {0};
+        REQUIRE(lk_sheet_pack(&sheet, &verdict->shares[0]->token, &verdict->manifest->token,
+                              verdict->sealed, NULL) == LK_OK);
+        lk_buf_free(&sheet.symbols);
     }
 }
 
-void fuzz_one(const fuzz_input *input)
+static void read_file(const fuzz_input *input)
 {
     const unsigned mode = input->mode;
-    if ((mode & TEXT_ONLY) != 0) {
-        read_text(input);
-        return;
-    }
     const bool dealer = (mode & (DEALERS_COPIES | BARE_TOKEN)) != 0;
     const lk_pool_options options = {
         .identities = (mode & NO_IDENTITY) != 0 ? NULL : &identities,
@@ -159,4 +199,37 @@ void fuzz_one(const fuzz_input *input)
     }
     lk_pool_free(pool);
     (void)lk_paste_is_whole(input->bytes, input->length);
+}
+
+/* Two bytes say how many lines the first two blocks have. */
+static void read_sheet(const fuzz_input *input)
+{
+    const size_t line_bytes = LK_LINE_SYMBOLS * 5 / 8;
+    const size_t lines = input->length < 2 ? 0 : (input->length - 2) / line_bytes;
+    if (lines == 0) {
+        return;
+    }
+    lk_sheet sheet = {0};
+    lk_buf text = {0};
+    const size_t first = input->bytes[0] % (lines + 1);
+    const size_t second = input->bytes[1] % (lines - first + 1);
+    sheet.lines[LK_BLOCK_SHARE] = first;
+    sheet.lines[LK_BLOCK_MANIFEST] = second;
+    sheet.lines[LK_BLOCK_SEALED] = lines - first - second;
+    lk_symbols_encode(&sheet.symbols, input->bytes + 2, lines * line_bytes);
+    add_printed(&text, &sheet, input->mode % 2 == 1);
+    read_file(&(fuzz_input){.bytes = text.data, .length = text.length});
+    lk_buf_free(&text);
+    lk_buf_free(&sheet.symbols);
+}
+
+void fuzz_one(const fuzz_input *input)
+{
+    if ((input->mode & SHEET) == SHEET) {
+        read_sheet(input);
+    } else if ((input->mode & TEXT_ONLY) != 0) {
+        read_text(input);
+    } else {
+        read_file(input);
+    }
 }

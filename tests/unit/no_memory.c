@@ -1,0 +1,211 @@
+/* Each allocation of a deal and of a recovery fails in turn: alone, and with all that follow. */
+#include <stdio.h>
+
+#include "core/base/memory.h"
+#include "tests/faults/inject.h"
+#include "tests/support/share_files.h"
+#include "tests/support/unit.h"
+
+typedef struct {
+    lk_buf request;
+    lk_deal deal; /* what the request gives when nothing fails */
+    lk_age_identity key;
+} scene;
+
+/* Returns NULL, or what went wrong. */
+typedef const char *attempt(const scene *given);
+
+static const char *judge_status(lk_status status, const lk_error *err)
+{
+    const bool hit = faults->steps >= faults->first;
+    if (status == LK_OK || (hit && status == LK_E_MEMORY && strstr(err->message, "memory"))) {
+        return NULL;
+    }
+    print_message("%s\n", err->message);
+    return "another error than a lack of memory";
+}
+
+static lk_status make_deal(lk_deal *deal, const lk_buf *text, lk_error *err)
+{
+    json_t *body = NULL;
+    lk_deal_request request = {0};
+    *deal = (lk_deal){0};
+    faults->seed = 1;
+    faults->draws = 0;
+    lk_status status = lk_json_load(&body, text->data, text->length, err);
+    status = status == LK_OK ? lk_deal_request_from_json(&request, body, err) : status;
+    status = status == LK_OK ? lk_deal_make(deal, &request, sample_dealer(), NULL, err) : status;
+    lk_deal_request_free(&request);
+    json_decref(body);
+    return status;
+}
+
+static lk_status recover(lk_buf *secret, const lk_deal *deal, const scene *given, lk_error *err)
+{
+    lk_age_identity key = given->key;
+    const lk_age_identities identities = {.count = 1, .items = &key};
+    lk_pool *pool = NULL;
+    lk_status status = lk_pool_new(&pool, &(lk_pool_options){.identities = &identities}, err);
+    for (size_t i = 0; status == LK_OK && i <= deal->share_count; i++) {
+        /* The first share comes again, cut off, for the code that sets one aside. */
+        const lk_buf *text = &deal->shares[i % deal->share_count].text;
+        const size_t length = i < deal->share_count ? text->length : text->length / 2;
+        status = lk_pool_add(pool, "share", text->data, length, err);
+    }
+    status = status == LK_OK ? lk_pool_recover(pool, secret, err) : status;
+    lk_pool_free(pool);
+    return status;
+}
+
+static const char *try_recovering(const lk_deal *deal, const scene *given)
+{
+    lk_buf secret = {0};
+    lk_error err = {0};
+    const lk_status status = recover(&secret, deal, given, &err);
+    const bool right = secret.length == (status == LK_OK ? sizeof SAMPLE_SECRET - 1 : 0) &&
+                       memcmp(lk_buf_text(&secret), SAMPLE_SECRET, secret.length) == 0;
+    lk_buf_free(&secret);
+    return right ? judge_status(status, &err) : "other bytes than the secret";
+}
+
+static const char *recovery(const scene *given)
+{
+    return try_recovering(&given->deal, given);
+}
+
+static const char *dealing(const scene *given)
+{
+    lk_deal deal;
+    lk_error err = {0};
+    const lk_status status = make_deal(&deal, &given->request, &err);
+    faults->kind = FAULT_NONE;
+    if (status != LK_OK) {
+        return deal.shares == NULL ? judge_status(status, &err) : "shares from a failed deal";
+    }
+    const char *flaw = deal.share_count == given->deal.share_count ? try_recovering(&deal, given)
+                                                                   : "a share is missing";
+    for (size_t i = 0; flaw == NULL && i < deal.share_count; i++) {
+        if (deal.shares[i].text.length != given->deal.shares[i].text.length) {
+            flaw = "a share file is not whole";
+        }
+    }
+    lk_deal_free(&deal);
+    return flaw;
+}
+
+static const char *run(attempt *work, const scene *given, int64_t first, int64_t last)
+{
+    const int64_t blocks = faults->blocks;
+    faults->first = first;
+    faults->last = last;
+    faults->steps = 0;
+    faults->kind = FAULT_MEMORY;
+    const char *flaw = work(given);
+    faults->kind = FAULT_NONE;
+    return flaw == NULL && faults->blocks != blocks ? "a leak" : flaw;
+}
+
+/* Returns the first flaw. `*count` is the number of allocations, or the one that showed the flaw. */
+static const char *sweep(attempt *work, const scene *given, int64_t *count)
+{
+    const bool all = getenv("LK_ALL_FAULTS") != NULL;
+    for (*count = 1;; ++*count) {
+        const char *flaw = run(work, given, *count, *count);
+        if (flaw == NULL && faults->steps < *count) {
+            --*count;
+            return NULL;
+        }
+        if (flaw == NULL && (all || *count % 8 == 0)) {
+            flaw = run(work, given, *count, INT64_MAX);
+        }
+        if (flaw != NULL) {
+            return flaw;
+        }
+    }
+}
+
+static void sweep_request(const char *request)
+{
+    scene given = {0};
+    lk_age_identity_generate(&given.key);
+    lk_buf_printf(&given.request, "{'secret':'%s',%s}", SAMPLE_BASE64, request);
+    replace_all(&given.request, "'", "\"");
+    replace_all(&given.request, "KEY", lk_age_recipient_text(&given.key.recipient).text);
+    require_ok(make_deal(&given.deal, &given.request, NULL));
+    for (int recovering = 0; recovering <= 1; recovering++) {
+        int64_t count = 0;
+        const char *name = recovering ? "recovery" : "deal";
+        const char *flaw = sweep(recovering ? recovery : dealing, &given, &count);
+        if (flaw != NULL) {
+            fail_msg("allocation %jd of the %s: %s", (intmax_t)count, name, flaw);
+        }
+        print_message("%jd allocations of the %s\n", (intmax_t)count, name);
+        require(count > 100);
+    }
+    lk_deal_free(&given.deal);
+    lk_buf_free(&given.request);
+}
+
+static void a_policy(void **state)
+{
+    (void)state;
+    sweep_request("'policy':'José and 2 of (ann, bob, cat)','label':'root'");
+}
+
+static void a_layout(void **state)
+{
+    (void)state;
+    sweep_request("'layout':" BANK_LAYOUT);
+}
+
+static void single_entries_with_sealed_delivery(void **state)
+{
+    (void)state;
+    sweep_request("'policy':'a and b','single_entry':true,'recipients':{'a':'KEY','b':'KEY'}");
+}
+
+static void *forgotten;
+
+static const char *leaky(const scene *given)
+{
+    (void)given;
+    void *first = lk_alloc(1, 1);
+    void *second = first == NULL ? NULL : lk_alloc_locked(1, 1);
+    if (second == NULL) {
+        forgotten = first;
+        return NULL;
+    }
+    lk_free(first);
+    lk_free(second);
+    return NULL;
+}
+
+static void the_sweep_finds_a_leak_on_a_path_of_failure(void **state)
+{
+    (void)state;
+    int64_t count = 0;
+    assert_string_equal(sweep(leaky, NULL, &count), "a leak");
+    assert_int_equal(count, 2);
+    lk_free(forgotten);
+}
+
+static void the_sweep_finds_a_wrong_secret(void **state)
+{
+    (void)state;
+    int64_t count = 0;
+    scene given = {.deal = sample_deal("{'policy':'a','secret':'b3RoZXI='}")};
+    assert_string_equal(sweep(recovery, &given, &count), "other bytes than the secret");
+    lk_deal_free(&given.deal);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_policy),
+        cmocka_unit_test(a_layout),
+        cmocka_unit_test(single_entries_with_sealed_delivery),
+        cmocka_unit_test(the_sweep_finds_a_leak_on_a_path_of_failure),
+        cmocka_unit_test(the_sweep_finds_a_wrong_secret),
+    };
+    return cmocka_run_group_tests(tests, start_up, NULL);
+}
