@@ -169,7 +169,7 @@ static void add_lines(lk_buf *out, const lk_sheet *sheet)
                   "and the check "
                   "at its end; latinkey names any line with a slip. Case and spaces do not matter, "
                   "and there is no letter I, L, O or U. The %s lines are the same for all holders, "
-                  "so only one of you has to type them.</div>\n<div class=\"lines\">\n",
+                  "so one copy will do.</div>\n<div class=\"lines\">\n",
                   sheet->lines[LK_BLOCK_SEALED] > 0 ? "M and E" : "M");
     lk_line line;
     for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && sheet->lines[kind] > 0; kind++) {

@@ -60,7 +60,7 @@ static uint8_t count_to_line_end(const uint8_t *text)
 {
     size_t count = 0;
     for (size_t i = 0; i < UINT8_MAX && text[i] != '\0' && text[i] != '\n'; i++) {
-        count += lk_symbol_fold(text[i]) != '\0';
+        count += lk_is_letter_or_digit(text[i]);
     }
     return (uint8_t)count;
 }
@@ -90,7 +90,7 @@ static bool take_line(lk_line *line, const lk_buf *text, size_t *at)
             return true;
         }
     }
-    if (line->number == 0 || lk_symbol_fold(text->data[next]) != '\0') {
+    if (line->number == 0 || lk_is_letter_or_digit(text->data[next])) {
         return false;
     }
     line->typed = count_to_line_end(text->data + next);
@@ -108,7 +108,7 @@ lk_status lk_lines_find(lk_lines *lines, const lk_buf *text, lk_error *err)
     lk_status status = LK_OK;
     for (size_t at = 0; at < text->length && status == LK_OK;) {
         if (!take_line(&line, text, &at)) {
-            while (lk_symbol_fold(text->data[at++]) != '\0') {
+            while (lk_is_letter_or_digit(text->data[at++])) {
             }
         } else if (line.good || lines->count - lines->good_count < MOST_SLIPS) {
             lk_line *items = lk_grow(lines->items, lines->count + 1, sizeof *items);

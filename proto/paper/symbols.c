@@ -13,15 +13,11 @@ static const char alphabet[] = LK_SYMBOLS;
 
 char lk_symbol_fold(uint8_t typed)
 {
-    const int capital = typed >= 'a' && typed <= 'z' ? typed - 'a' + 'A' : typed;
-    if (capital == 'I' || capital == 'L') {
-        return '1';
+    const int capital = typed >= 'a' ? typed - 'a' + 'A' : typed;
+    if (!lk_is_letter_or_digit(typed)) {
+        return '\0';
     }
-    if (capital == 'O') {
-        return '0';
-    }
-    const bool counts = (capital >= 'A' && capital <= 'Z') || (capital >= '0' && capital <= '9');
-    return (char)(counts ? capital : 0);
+    return (char)(capital == 'I' || capital == 'L' ? '1' : capital == 'O' ? '0' : capital);
 }
 
 static void spell(char *symbols, size_t count, uint64_t bits)

@@ -14,6 +14,12 @@ typedef struct {
     char text[LK_CHECK_SYMBOLS + 1];
 } lk_check;
 
+/* Inline and without branches, since every byte of every share file passes it. */
+static inline bool lk_is_letter_or_digit(uint8_t c)
+{
+    return ((unsigned)((c | 0x20U) - 'a' < 26) | (unsigned)(c - (unsigned)'0' < 10)) != 0;
+}
+
 /* What a letter or digit stands for: in capitals, I and L as 1, O as 0. Otherwise NUL. */
 char lk_symbol_fold(uint8_t typed);
 

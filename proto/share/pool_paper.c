@@ -5,6 +5,7 @@
 #include "proto/text.h"
 
 enum {
+    SHORTEST_BLOCK = 8,               /* lines */
     LONGEST_WATCHED_PASTE = 32 * 1024 /* a prompt asks after every line; past this, Ctrl-D ends */
 };
 
@@ -60,13 +61,13 @@ static lk_status add_sheet(lk_pool *pool, lk_arrival *arrival, const lk_paper_bl
 }
 
 static lk_status add_typed(lk_pool *pool, const char *source, const void *bytes, size_t length,
-                           lk_error *err)
+                           size_t least, lk_error *err)
 {
     lk_buf text = {0};
     lk_lines lines = {0};
     lk_status status = lk_text_decode(&text, bytes, length, LK_TEXT_LOSSY, err);
     status = status == LK_OK ? lk_lines_find(&lines, &text, err) : status;
-    for (size_t at = 0; status == LK_OK && lines.good_count > 0 && at < lines.count;) {
+    for (size_t at = 0; status == LK_OK && lines.good_count >= least && at < lines.count;) {
         lk_paper_block blocks[LK_SHEET_BLOCKS] = {0};
         status = lk_typed_next(blocks, &lines, &at, &pool->paper_budget, err);
         status = status == LK_OK ? lk_pool_arrive(pool, source, err) : status;
@@ -123,7 +124,8 @@ static lk_status add_piece(lk_pool *pool, const char *source, const lk_piece *pi
 lk_status lk_pool_add_paper(lk_pool *pool, const char *source, const void *bytes, size_t length,
                             const lk_buf *squeezed, lk_error *err)
 {
-    /* In a share file, what only looks like a piece is its label or a name. */
+    /* In a share file, a bad piece or a stray line is its label, or base64 that passes by chance.
+     */
     size_t at = 0;
     const bool armored = lk_armor_next(&(lk_block){0}, squeezed, &at);
     lk_status status = LK_OK;
@@ -133,7 +135,9 @@ lk_status lk_pool_add_paper(lk_pool *pool, const char *source, const void *bytes
             status = add_piece(pool, source, &piece, err);
         }
     }
-    return status == LK_OK ? add_typed(pool, source, bytes, length, err) : status;
+    return status == LK_OK
+               ? add_typed(pool, source, bytes, length, armored ? SHORTEST_BLOCK : 1, err)
+               : status;
 }
 
 bool lk_paper_paste_is_whole(const void *bytes, size_t length)

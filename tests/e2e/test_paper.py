@@ -214,7 +214,8 @@ def test_the_page_is_private_and_replaces_nothing(lk):
 
 
 def test_names_and_labels_stay_text(lk):
-    label = '</style></title><img src=x onerror="alert(1)"> &amp; LATINKEY QR/1/00000000/1/2/'
+    label = '</style></title><img src=x onerror="alert(1)"> &amp; LATINKEY QR/1/00000000/1/2/ '
+    label += typed("ann")[0]
     deal = lk.split("--label", label, policy='"O\'Neil" or bob')
     assert lk.json("inspect", deal["bob"])["notes"] == []
     tags, texts, parser = set(), [], HTMLParser()
