@@ -17,7 +17,8 @@ check-format:
 	@clang-format --dry-run -Werror $(C_FILES)
 
 check-scripts:
-	@shellcheck .ci/run $(shell find config tests -name node_modules -prune -o -name '*.sh' -print)
+	@shellcheck .ci/run config/debian/post* config/debian/prerm \
+		$(shell find config tests -name node_modules -prune -o -name '*.sh' -print)
 
 tidy: $(FILES:%=tidy/%)
 

@@ -1,0 +1,14 @@
+"""The README's two commands do all the set-up on a fresh machine."""
+
+import re
+
+
+def test_make_demo_and_make_test(checkout, scratch):
+    root = checkout.copy(scratch / "readme")
+    assert "make deps" in root.sh("make", "/src", status=2)
+
+    demo = root.sh("make demo", "/src")
+    assert "Installing missing packages: " in demo and "\nidentical\n" in demo
+
+    assert re.search(r"^\d+ passed", root.sh("make test", "/src"), re.M)
+    assert root.sh("git status --porcelain", "/src") == ""
