@@ -102,7 +102,7 @@ static lk_status show_terms(const submitting *work, lk_error *err)
     lk_terms_describe(&text, &work->invitation.terms);
     add_origin(&text, &work->invitation.terms, &work->manifest->description.access);
     if (work->manifest->label != NULL) {
-        lk_buf_printf(&text, "Secret:    %s\n", work->manifest->label);
+        lk_buf_printf(&text, "Label:     %s\n", work->manifest->label);
     }
     lk_buf_add_text(&text, "Dealer:    ");
     lk_add_escaped(&text, work->url);

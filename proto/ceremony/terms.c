@@ -179,7 +179,8 @@ static void add_purpose(lk_buf *out, const lk_terms *terms)
 static const char *gain_of(const lk_terms *terms)
 {
     if (terms->purpose != LK_PURPOSE_ROTATE) {
-        return terms->purpose == LK_PURPOSE_RECOVER ? "the secret" : "the new share";
+        return terms->purpose == LK_PURPOSE_RECOVER ? "the secret"
+                                                    : "a share as strong as that holder's";
     }
     return json_object_size(json_object_get(terms->rotation, "recipients")) > 0
                ? "the new shares, each encrypted to its holder"

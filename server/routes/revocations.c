@@ -39,12 +39,13 @@ static lk_status check_lock_out(lk_tx *tx, revoking *work, lk_error *err)
     const lk_status status = lk_ceremonies_unclosed(tx, work->revocation.deal, discount, work, err);
     work->revocation.locks_out = was_recoverable && !lk_access_allows(roster, &work->in_hand);
     if (status == LK_OK && work->revocation.locks_out && !work->force) {
-        return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
-                       "without %s the other holders cannot recover the secret through the "
-                       "dealer%s. First appoint a substitute and collect their share, or rotate "
-                       "the deal. --force revokes all the same",
-                       work->revocation.holder,
-                       work->deal.manifest.online_only ? ", and the deal is online-only" : "");
+        return LK_FAIL(
+            err, LK_E_WOULD_LOCK_OUT,
+            "without the share of %s, the other holders cannot recover the secret through the "
+            "dealer%s. First appoint a substitute and collect their share, or rotate "
+            "the deal. --force revokes all the same",
+            work->revocation.holder,
+            work->deal.manifest.online_only ? ", and the deal is online-only" : "");
     }
     return status;
 }

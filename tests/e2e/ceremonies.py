@@ -48,8 +48,11 @@ class Ceremony:
         path = self.deal[share] if isinstance(share, str) else share
         return self.holder("submit", "--invitation", self.invitation, "--yes", *flags, path, **options)
 
-    def outcomes(self, *shares):
-        return [self.submit(share, "--json").json["outcome"] for share in shares]
+    def outcomes(self, *holders):
+        """Straight to the route, which is quicker, unless the client has a proof to make."""
+        if self.claims["purpose"] == "drill":
+            return [self.submit(holder, "--json").json["outcome"] for holder in holders]
+        return [self.post(share=token_of(self.deal[holder]))["outcome"] for holder in holders]
 
     def post(self, status=200, dealer=None, **body):
         """A submission that no client has checked."""

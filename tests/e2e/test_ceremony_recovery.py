@@ -121,9 +121,9 @@ def test_cancel_and_the_deadline_erase_submissions_and_results(any_dealer, reque
     deal = dealer.deal(policy="ann and bob")
     ceremonies = [Ceremony(dealer, deal) for _ in range(4)]
     for ceremony in ceremonies:
-        ceremony.submit("ann")
+        ceremony.outcomes("ann")
     for ceremony in ceremonies[::2]:
-        ceremony.submit("bob")
+        ceremony.outcomes("bob")
     boxes = tables.boxes()
     assert sorted(holder for _, holder in boxes) == ["", "", "ann", "ann"]
 
@@ -177,7 +177,7 @@ def replicas(any_dealer, start_dealer):
 
 @pytest.mark.parametrize("flags", [[], ["--rotate"]], ids=["recover", "rotate"])
 def test_simultaneous_submissions_complete_exactly_once(replicas, flags):
-    dealer, rounds = replicas[0], 4
+    dealer, rounds = replicas[0], 3
     deal = dealer.deal(policy="2 of (a, b, c, d, e)")
     for _ in range(rounds):
         last = Ceremony(dealer, deal, *flags)

@@ -58,12 +58,14 @@ class Thief:
 
     def __init__(self, dealer, tables):
         self.dealer, self.tables, self.loot = dealer, tables, []
+        if tables.postgres:
+            names = tables.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+            self.dump = " UNION ALL ".join(f"SELECT whole::text FROM {name} whole" for (name,) in names)
 
     def copy(self):
         files = [path.read_bytes() for path in self.dealer.state.iterdir()] + [self.dealer.log.encode()]
-        if postgres := self.tables.postgres:
-            files.append(subprocess.run([postgres.programs / "pg_dump", self.dealer.database],
-                                        capture_output=True, check=True).stdout)
+        if self.tables.postgres:
+            files.append(str(self.tables.sql(self.dump)).encode())
         self.loot.append((b"".join(files), self.tables.boxes()))
 
     def keys(self):
@@ -82,7 +84,7 @@ def test_a_copy_of_the_state_at_any_step_opens_nothing(any_dealer, tables, lk):
                            (["--rotate", "--policy", "ann and eve"], ["ann", "bob", "dan"])]:
         ceremonies.append(ceremony := Ceremony(dealer, deal, *flags))
         for holder in holders:
-            ceremony.submit(holder)
+            ceremony.outcomes(holder)
             thief.copy()
     assert ceremonies[0].collect().stdout == SECRET
     ceremonies[1].collect("--out", deal["eve"])
@@ -128,14 +130,14 @@ def test_editing_the_stored_terms_redirects_nothing(any_dealer, tables, lk):
     ceremony = Ceremony(any_dealer, deal, "--appoint", "eve", "--for", "ann")
     terms = ceremony.claims
     tables.edit_terms(ceremony, purpose="recover", recipient=lk.keygen("thief")[1], appointee="mallory")
-    ceremony.submit("ann")
+    ceremony.outcomes("ann")
     tables.edit_terms(ceremony, purpose="appoint", recipient=terms["recipient"])
     assert claims_of(ceremony.collect().text)["holder"] == "eve"
 
 
 def test_a_planted_result_is_not_handed_out(any_dealer, tables):
     ceremony = Ceremony(any_dealer, any_dealer.deal(policy="ann or bob"))
-    ceremony.submit("ann")
+    ceremony.outcomes("ann")
     planted = subprocess.run(["age", "-a", "-r", ceremony.claims["recipient"]], input=b"planted",
                              capture_output=True, check=True).stdout
     tables.set_box(ceremony, "", planted + tables.boxes()[ceremony.id, ""][-32:])
@@ -145,7 +147,7 @@ def test_a_planted_result_is_not_handed_out(any_dealer, tables):
 def test_a_box_counts_only_for_its_own_ceremony_and_holder(any_dealer, tables):
     deal = any_dealer.deal()
     first, second = Ceremony(any_dealer, deal), Ceremony(any_dealer, deal)
-    first.submit("director")
+    first.outcomes("director")
     second.outcomes("director", "ann")
     boxes = tables.boxes()
     tables.set_box(second, "director", boxes[first.id, "director"])
@@ -168,6 +170,6 @@ def test_nothing_happens_or_leaves_without_its_record(dealer, request):
     refusing("deal.recovered", lambda: ceremony.submit("ann", status=1))
     assert ceremony.submitted == [] and tables.boxes() == {} and records(dealer, "share.submitted") == []
     refusing("holder.revoked", lambda: dealer.lk("revoke", ceremony.deal.id, "ann", status=1))
-    ceremony.submit("ann")
+    ceremony.outcomes("ann")
     refusing("ceremony.collected", lambda: ceremony.collect(status=1))
     assert ceremony.status["collected"] is None

@@ -18,7 +18,7 @@ def test_the_old_deal_stays_in_force_until_a_new_quorum_has_proved_possession(an
     dealer = any_dealer
     old = dealer.deal("--online-only", "--label", "Root key")
     bystander = Ceremony(dealer, old)
-    bystander.submit("ann")
+    bystander.outcomes("ann")
     ceremony = Ceremony(dealer, old, "--rotate", "--threshold", 2, "--holders", "ann,bob,eve")
     shown = ceremony.submit("director").stderr
     for term in ["2 of (ann, bob, eve)", "Leaving:   director, cat, dan", "could read the secret"]:
@@ -95,11 +95,11 @@ def test_an_abandoned_rotation_blocks_nothing_and_loses_nothing(any_dealer):
     dealer = any_dealer
     old = dealer.deal("--online-only", policy="ann or bob")
     uncollected, superseded, kept = (Ceremony(dealer, old, "--rotate") for _ in range(3))
-    uncollected.submit("ann")
+    uncollected.outcomes("ann")
     uncollected.run("cancel")
     assert state_of(dealer, uncollected.status["new_deal"]) == "retired"
-    superseded.submit("ann")
-    kept.submit("ann")
+    superseded.outcomes("ann")
+    kept.outcomes("ann")
     assert "retired" in superseded.collect("--out", "superseded", status=1).stderr
     new = kept.collect_deal()
     kept.run("cancel")

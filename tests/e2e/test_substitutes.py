@@ -52,7 +52,7 @@ def test_no_entry_is_issued_twice_and_a_used_up_orbit_points_to_rotation(any_dea
     racing = [Ceremony(dealer, deal, "--appoint", name, "--for", "s2") for name in ("s3", "S3", "s4", "s5")]
     assert "Parts:     those that were dealt to ann" in racing[0].submit("s2").stderr
     assert "already has a holder named s3" in racing[1].submit("s2", status=2).stderr
-    racing[2].submit("ann")
+    racing[2].outcomes("ann")
     assert "used up" in racing[3].submit("ann", status=1).stderr
     racing[0].collect("--out", deal["s3"])
     racing[2].collect("--out", deal["s4"])
@@ -81,11 +81,11 @@ def test_a_share_that_was_never_collected_is_not_relied_on(any_dealer):
     dealer = any_dealer
     deal = dealer.deal(policy="ann and bob")
     ceremony, second = (Ceremony(dealer, deal, "--appoint", name, "--for", "ann") for name in ("eve", "fay"))
-    ceremony.submit("ann")
+    ceremony.outcomes("ann")
     assert "collect their share" in dealer.lk("revoke", deal.id, "ann", status=1).stderr
     assert "never collected" in ceremony.run("cancel").stderr
     assert hierarchy_of(dealer, deal)["holders"]["eve"]["revoked"]
-    second.submit("ann")
+    second.outcomes("ann")
     dealer.lk("revoke", deal.id, "fay")
     assert second.collect(status=4).stdout == b""
 
