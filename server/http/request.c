@@ -19,16 +19,6 @@ const char *lk_request_actor(const lk_request *request)
     return request->caller.name.text[0] == '\0' ? NULL : request->caller.name.text;
 }
 
-const char *lk_request_id(const lk_request *request)
-{
-    return request->id;
-}
-
-const char *lk_request_address(const lk_request *request)
-{
-    return request->peer->address;
-}
-
 const char *lk_request_path(const lk_request *request, const char *name)
 {
     return lk_route_match_segment(&request->match, name);

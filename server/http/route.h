@@ -82,12 +82,6 @@ typedef struct {
 /* The name of the caller's token, or NULL on a route that takes none. */
 const char *lk_request_actor(const lk_request *request);
 
-/* The id under which the request is logged, also sent back as X-Request-Id. */
-const char *lk_request_id(const lk_request *request);
-
-/* The client's IP address as text. */
-const char *lk_request_address(const lk_request *request);
-
 /* The segment that `{name}` matched: 1 to 255 bytes of UTF-8 with no control character. */
 const char *lk_request_path(const lk_request *request, const char *name);
 

@@ -1,6 +1,7 @@
 """The dealer's HTTP: framing, limits, and the traps of libmicrohttpd and jansson."""
 
 import json
+import re
 import select
 import socket
 import ssl
@@ -77,6 +78,24 @@ def test_ambiguous_framing_and_lying_targets_are_refused(dealer):
     assert dealer.get("/v1/deals").json["deals"] == []
 
 
+def test_what_the_library_refuses_itself_leaves_nothing_in_flight(dealer):
+    """A request that was never counted as ended would keep the fixture's SIGTERM from working."""
+    chunked = head("POST", "/v1/deals", bearer(dealer), "Transfer-Encoding: chunked")
+    for request in [b"GET /healthz HTTP/9.9\r\n\r\n", b"GET /" + b"x" * 40000, chunked + b"zz\r\n",
+                    head("GET", "/healthz", "Content-Length: -1"), head("GET", "/healthz", "no colon"),
+                    b"rubbish\r\n\r\n"]:
+        with connect(dealer) as connection:
+            try:
+                connection.sendall(request)
+                assert read_answer(connection).status >= 400, request[:40]
+            except (ConnectionError, ssl.SSLError):
+                pass  # closing with no answer is a refusal too
+    with connect(dealer) as connection:
+        connection.sendall(head("POST", "/v1/deals", bearer(dealer), f"Content-Length: {len(DEAL)}")
+                           + DEAL + head("GET", "/healthz", "Connection: close"))
+        assert re.findall(rb"HTTP/1.1 (\d+)", connection.makefile("rb").read()) == [b"201", b"200"]
+
+
 def test_bad_json_is_refused_without_being_quoted(dealer):
     secret = b64(b"do not quote me").encode()
     for body in [
@@ -138,7 +157,8 @@ def test_a_trickle_does_not_outlive_the_deadline(start_dealer):
     with ExitStack() as stack:
         silent = stack.enter_context(socket.create_connection(("127.0.0.1", dealer.port), PATIENCE))
         slow = []
-        for start in [b"GET /", b"GET /healthz HTTP/1.1\r\nX-Slow: ", body]:
+        crowded = head("GET", "/healthz?" + "a&" * 9000)  # the library gives up on it in silence
+        for start in [b"GET /", b"GET /healthz HTTP/1.1\r\nX-Slow: ", body, crowded]:
             slow.append(stack.enter_context(connect(dealer, context)))
             slow[-1].sendall(start)
         for _ in range(PATIENCE * 10):
