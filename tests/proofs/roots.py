@@ -85,7 +85,10 @@ class Root:
     @classmethod
     def bootstrap(cls, path):
         """Debian's smallest system, with this machine's mirror, proxies and authorities."""
-        run("debootstrap", "--variant=minbase", SUITE, path, *mirror())
+        if "MINIMAL_ROOT" in os.environ:
+            run("cp", "-a", os.environ["MINIMAL_ROOT"], path)
+        else:
+            run("debootstrap", "--variant=minbase", SUITE, path, *mirror())
         apt = subprocess.check_output(["apt-config", "dump"], text=True).splitlines(True)
         wanted = ("acquire::http", "acquire::check-")
         root = cls(path, {"PATH": PATH, "HOME": "/root", **network_settings()})
