@@ -14,6 +14,43 @@ security:
   - token: []
 
 paths:
+  /:
+    get:
+      operationId: getAuditPage
+      summary: The audit page, which asks for a token and then reads these routes
+      x-role: open
+      security: []
+      responses:
+        "200":
+          description: The page
+          content:
+            text/html:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /web/{file}:
+    get:
+      operationId: getAuditPageFile
+      summary: A file of the audit page. The names may change with any release.
+      x-role: open
+      security: []
+      parameters:
+        - name: file
+          in: path
+          required: true
+          schema: {type: string}
+      responses:
+        "200":
+          description: The file
+          content:
+            text/css:
+              schema: {type: string}
+            text/javascript:
+              schema: {type: string}
+            image/svg+xml:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
   /healthz:
     get:
       operationId: checkLiveness

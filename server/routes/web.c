@@ -1,0 +1,85 @@
+/* The audit page. Its files are public; what it shows, it reads with the auditor's token. */
+#include <string.h>
+
+#include "server/http/route.h"
+
+static const struct {
+    const char *name;
+    size_t length;
+    const uint8_t *bytes;
+} files[] = {
+#include "web_files.h"
+};
+
+static const struct {
+    const char *extension;
+    const char *type;
+} types[] = {
+    {".html", "text/html; charset=utf-8"},
+    {".css", "text/css; charset=utf-8"},
+    {".js", "text/javascript; charset=utf-8"},
+    {".svg", "image/svg+xml"},
+};
+
+static const struct {
+    const char *name;
+    const char *value;
+} headers[] = {
+    /* With no Trusted Types policy allowed, no text can be turned into markup or script. */
+    {"Content-Security-Policy",
+     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+     "require-trusted-types-for 'script'; trusted-types 'none'"},
+    {"Cross-Origin-Opener-Policy", "same-origin"},
+    {"Referrer-Policy", "no-referrer"},
+};
+
+static const char page_name[] = "index.html";
+
+static const char *type_of(const char *name)
+{
+    for (size_t i = 0; i < LK_COUNT(types); i++) {
+        if (strcmp(strrchr(name, '.'), types[i].extension) == 0) {
+            return types[i].type;
+        }
+    }
+    return "application/octet-stream";
+}
+
+static lk_status reply_file(lk_request *request, const char *name, lk_error *err)
+{
+    size_t at = 0;
+    while (at < LK_COUNT(files) && strcmp(files[at].name, name) != 0) {
+        at++;
+    }
+    if (at == LK_COUNT(files)) {
+        return LK_FAIL(err, LK_E_NOT_FOUND, "the audit page has no such file");
+    }
+    lk_reply_static(request, 200, type_of(name), files[at].bytes, files[at].length);
+    lk_status status = LK_OK;
+    for (size_t i = 0; i < LK_COUNT(headers) && status == LK_OK; i++) {
+        status = lk_reply_header(request, headers[i].name, headers[i].value, err);
+    }
+    return status;
+}
+
+static lk_status show_page(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    (void)dealer;
+    return reply_file(request, page_name, err);
+}
+
+static lk_status show_file(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    const char *name = lk_request_path(request, "file");
+    (void)dealer;
+    /* The page's links are relative to the root, so it has that one address. */
+    return reply_file(request, strcmp(name, page_name) == 0 ? "" : name, err);
+}
+
+static const lk_route rows[] = {
+    {"GET", "/", LK_FOR_ANYONE, LK_LANE_NETWORK, 0, show_page},
+    {"GET", "/web/{file}", LK_FOR_ANYONE, LK_LANE_NETWORK, 0, show_file},
+};
+
+const lk_route_group lk_routes_web = {.routes = rows, .count = LK_COUNT(rows)};

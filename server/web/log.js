@@ -1,0 +1,121 @@
+// The audit log, and the dealer's own check of its chain.
+
+import { get, messageOf } from './api.js'
+import { badge, counted, dealLink, el, fill, given, table, when } from './dom.js'
+import { pager } from './pager.js'
+
+const PAGE = 20
+
+/** @typedef {{report: Verification, time: string}} Check */
+
+/**
+ * The check reads the whole log, so it is made once for each sign-in, and then on request.
+ * @type {Promise<Check> | null}
+ */
+let lastCheck = null
+
+export function forgetCheck() {
+  lastCheck = null
+}
+
+/** @returns {Promise<Check>} */
+async function requestCheck() {
+  const time = new Date().toISOString().replace(/\.\d+/, '')
+  return { report: await get('log/verification'), time }
+}
+
+/** @param {Check} check */
+function describeCheck({ report, time }) {
+  const { verified, records, faults, fault_count } = report
+  return [
+    el('strong', {}, verified ? 'The log verifies.' : `The log does not verify: ${counted(fault_count, 'fault')}.`),
+    ` The dealer checked its chain of ${counted(records, 'record')} and the signed head at `, when(time), '.',
+    !verified && el('ul', {}, faults.map(({ detail }) => el('li', {}, given(detail)))),
+  ]
+}
+
+/**
+ * A fault anywhere leaves every record in doubt, so none is then called verified.
+ * @param {LogRecord} record
+ * @param {Verification | null} report
+ */
+function standing({ sequence }, report) {
+  const fault = report?.faults.find((each) => each.sequence === sequence)
+  if (fault) return badge(fault.fault.replace('_', ' '), 'bad')
+  if (report?.verified && sequence <= report.records) return badge('verified', 'good')
+  return badge(report && !report.verified ? 'in doubt' : 'not checked')
+}
+
+/** @param {LogRecord} record */
+function details({ details }) {
+  const text = (/** @type {unknown} */ value) => (typeof value === 'string' ? value : JSON.stringify(value))
+  return Object.entries(details ?? {})
+    .map(([name, value]) => [name, Array.isArray(value) ? value.map(text).join(', ') : text(value ?? '')])
+    .filter(([, value]) => value !== '')
+    .map(([name, value]) => el('span', { class: 'detail' }, el('span', { class: 'quiet' }, given(name)), ' ', given(value), ' '))
+}
+
+/**
+ * @param {LogRecord[]} records
+ * @param {Verification | null} report
+ * @param {boolean} ofOneDeal
+ */
+function recordTable(records, report, ofOneDeal) {
+  const rows = records.map((record) => [
+    String(record.sequence),
+    when(record.time),
+    [el('span', { class: 'word' }, given(record.action)), !ofOneDeal && record.deal && [' ', dealLink(record.deal)]],
+    el('span', { class: 'actor' }, given(record.actor)),
+    details(record),
+    standing(record, report),
+  ])
+  return table(['No.', 'Time', 'Action', 'Actor', 'Details', 'Chain'], rows)
+}
+
+/**
+ * @param {string | null} deal or null for the whole log
+ * @returns {Panel}
+ */
+export function logPanel(deal) {
+  /** @type {Verification | null} */
+  let report = null
+  const state = el('div', { id: 'verification', role: 'status' })
+  const again = el('button', { type: 'button' }, 'Check again')
+
+  /** @param {Cursor} before */
+  async function load(before) {
+    /** @type {{records: LogRecord[], next: Cursor}} */
+    const { records, next } = await get('log', { deal, before, order: 'newest', limit: PAGE })
+    return { records, next, report }
+  }
+  const list = pager('records', load, (page) => recordTable(page.records, page.report, deal !== null))
+
+  async function showCheck() {
+    state.className = 'notice plain'
+    fill(state, 'The dealer is checking the log…')
+    try {
+      const check = await (lastCheck ??= requestCheck())
+      report = check.report
+      state.className = `notice ${report.verified ? 'good' : 'bad'}`
+      fill(state, describeCheck(check))
+    } catch (error) {
+      report = lastCheck = null
+      state.className = 'notice warn'
+      fill(state, el('strong', {}, 'The log is not checked: '), given(messageOf(error)))
+    }
+    // The view's next refresh meets the same failure, and reports it.
+    await list.refresh().catch(() => {})
+  }
+
+  again.addEventListener('click', () => {
+    forgetCheck()
+    showCheck()
+  })
+  showCheck()
+  const caveat = el('p', { class: 'quiet' },
+    'That is the dealer’s own word. For a check on your machine, which also finds a cut tail, run ',
+    el('code', {}, 'latinkey log verify --head FILE'), '.',
+  )
+  const element = el('div', { class: 'log' }, state, el('div', { class: 'row' }, caveat, again), list.element)
+  return { element, refresh: list.refresh }
+}
