@@ -14,6 +14,7 @@
 #include "server/deals/manifests.h"
 #include "server/http/housekeeper.h"
 #include "server/observe/metrics.h"
+#include "server/observe/supervisor.h"
 #include "server/state/certificate.h"
 #include "server/state/keys.h"
 #include "server/state/profiles.h"
@@ -116,6 +117,7 @@ static void announce(const daemon_state *self, bool memory_locked)
                LK_NOTE_NUMBER("port", config->listen.port),
                LK_NOTE_TEXT("state", config->state.text), LK_NOTE_TEXT("dealer", key.text),
                LK_NOTE_TEXT("version", LK_VERSION));
+    lk_supervisor_ready();
 }
 
 static lk_status start(daemon_state *self, lk_error *err)

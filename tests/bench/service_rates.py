@@ -6,7 +6,7 @@ from statistics import median
 from _load import judge, running_dealer, usual_requests, wrk
 
 TARGETS = {"hierarchy": 0.40, "reconstruct": 0.05, "deal": 0.02}
-CONNECTIONS, SECONDS, ROUNDS = 64, 3, 3
+CONNECTIONS, SECONDS, ROUNDS = 64, 5, 3  # long enough for the handshakes not to count
 
 
 def main():

@@ -19,7 +19,7 @@ def query(dealer, statement, *values):
 def fill(dealer, size):
     """Gives the requests to time, with reads spread over the whole table."""
     while query(dealer, "SELECT coalesce(max(position), 0) FROM deals")[0] < size:
-        load = wrk(dealer, [FILLER], 32, 1)
+        load = wrk(dealer, [FILLER], 16, 2)
         assert load.requests > 0 and load.errors == 0, load
     ids = query(dealer, "SELECT id FROM deals WHERE position % ? = 0", size // SAMPLE)
     for deal in ids:
