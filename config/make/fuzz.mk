@@ -11,21 +11,22 @@ FUZZ_BUILD := build/fuzz
 FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer -fprofile-instr-generate -fcoverage-mapping
 
-# Of the daemon and the client only these files are built, for speed. What they call elsewhere is
-# never reached from a reader.
+# Of the daemon and the client, only what the targets reach is built.
+FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
-	server/config/config.c server/config/settings.c server/net/address.c server/observe/journal.c \
-	server/storage/driver/db.c
-FUZZ_UNREACHED := lk_metric_add lk_postgres_driver lk_sqlite_driver
+	server/net/address.c server/observe/journal.c $(FUZZED_ROUTES:%=server/routes/%.c) \
+	$(call sources,server/config server/ceremony server/deals server/storage tests/fuzz/routes)
 
 $(BUILD)/libfuzzed.a: $(call objects,$(FUZZED_SOURCES))
 
-$(BUILD)/fuzzers/small: FUZZ_LDFLAGS = -Wl,--wrap=lk_file_read \
-	$(foreach name,$(FUZZ_UNREACHED),-Xlinker --defsym=$(name)=fuzz_fail)
+# No reader writes to the daemon's journal, which would bring in its metrics and with them all routes.
+$(BUILD)/fuzzers/small: FUZZ_LDFLAGS = -Wl,--wrap=lk_file_read,--defsym=lk_metric_add=fuzz_fail
+$(BUILD)/fuzzers/request: FUZZ_LDFLAGS = -Wl,--wrap=lk_store_write
 $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/targets/%.o $(call objects,$(wildcard tests/fuzz/*.c)) \
 		$(BUILD)/libfuzzed.a $(PROTO) $(CORE)
 	@mkdir -p $(@D)
-	@$(CC) $(LK_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=lk_time_now $(FUZZ_LDFLAGS) -o $@ $^ $(PROTO_LIBS)
+	@$(CC) $(LK_LDFLAGS) -fsanitize=fuzzer -Wl,--wrap=lk_time_now $(FUZZ_LDFLAGS) -o $@ $^ \
+		$(SERVER_LIBS) $(PROTO_LIBS)
 
 fuzz-build:
 	@$(NEED) build fuzz

@@ -9,6 +9,7 @@ import pytest
 from databases import edit_sqlite
 from faults import DISK, MEMORY, Line, Plan, check_store, faulty_programs
 from harness import POLICY, ROOT, SECRET, b64
+from story import Story, succeed, tell, took_effect, undisturbed_views
 
 REQUEST = {"policy": POLICY, "secret": b64(SECRET)}
 CAUSES = {MEMORY: "memory", DISK: "disk"}
@@ -39,7 +40,7 @@ def failure_of(answer, kind):
         assert kind == MEMORY, "no answer"
         return "unanswered"
     assert answer.status >= 500 and CAUSES[kind] in answer.json["detail"], answer
-    assert b64(SECRET).encode() not in answer.body and b"LATINKEY SHARE" not in answer.body
+    assert b64(SECRET).encode() not in answer.body and b"-----BEGIN" not in answer.body
     return "refused"
 
 
@@ -92,6 +93,44 @@ def test_reconstruct(line, plan, kind):
         return judge_recovery(answer, line.get(f"/v1/log?after={before}")["records"], kind)
 
     plan.sweep(kind, attempt, sample=80)
+    check_store(line, [])
+
+
+STEPS = {"opening": 2, "first share": 3, "last share": 4, "collection": 5, "rotation": 8, "activation": 12}
+
+
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("kind", [MEMORY, DISK], ids=["memory", "disk"])
+def test_each_step_of_a_ceremony_is_done_whole_or_not_at_all(lk, line, plan, kind):
+    key = lk.keygen("operator")
+    views = undisturbed_views(Story(line, *key))
+
+    def sweep(number):
+        waiting = []  # a story that has come as far as this step
+
+        def advance(story, at, name, path, body):
+            return succeed(story, at, name, path, body) if at < number else waiting.append((story, path, body))
+
+        def attempt(faults):
+            if not waiting:
+                plan.seed += 1
+                tell(Story(line, *key), advance)
+                plan.seed += 1
+            story, path, body = waiting[0]
+            with faults:
+                answer = line.call("POST", path, body)
+            agreed = answer is not None and answer.status < 300
+            outcome = "done" if agreed else failure_of(answer, kind)
+            if took_effect(story.view(), views[number - 1], views[number], agreed):
+                waiting.clear()
+                return outcome if agreed else "done, but not acknowledged"
+            return outcome
+
+        plan.sweep(kind, attempt, sample=3)
+
+    for name, number in STEPS.items():
+        print(name, end=": ")
+        sweep(number)
     check_store(line, [])
 
 

@@ -5,11 +5,13 @@
 
 #include "proto/deal/layout.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/routes/routes.h"
 #include "tests/support/share_files.h"
 
 enum {
     DEAL_REQUEST,
     LAYOUT_FILE,
+    OTHER_ROUTE, /* the rest of the mode says which */
     READERS
 };
 
@@ -46,6 +48,7 @@ void fuzz_start(void)
     seed_json(LAYOUT_FILE, "{“square”:['0 1','1 0'],\r\n'theta':'(Id;(Id,Id,Id))',"
                            "'holders':{'José':[[1,1,1]]}}");
     seed_json(DEAL_REQUEST, "{'a':[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[['\\\\']]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]}");
+    fuzz_routes_start(OTHER_ROUTE, READERS);
 }
 
 static bool is_small(const lk_deal_request *request)
@@ -113,13 +116,29 @@ static void read_layout(const fuzz_input *input)
     lk_deal_request_free(&request);
 }
 
+static void post_body(const fuzz_input *input)
+{
+    json_t *body = NULL;
+    lk_deal_request rotation = {0};
+    if (lk_json_load(&body, input->bytes, input->length, NULL) == LK_OK &&
+        (lk_deal_request_from_json(&rotation, json_object_get(body, "rotation"), NULL) != LK_OK ||
+         is_small(&rotation))) {
+        fuzz_routes_post(input->mode / READERS, body);
+    }
+    lk_deal_request_free(&rotation);
+    json_decref(body);
+}
+
 void fuzz_one(const fuzz_input *input)
 {
     switch (input->mode % READERS) {
     case DEAL_REQUEST:
         read_body(input);
         break;
-    default:
+    case LAYOUT_FILE:
         read_layout(input);
+        break;
+    default:
+        post_body(input);
     }
 }

@@ -7,8 +7,10 @@
 #include <string.h>
 
 #include "proto/armor.h"
+#include "proto/ceremony/proof.h"
 #include "proto/encoding.h"
 #include "proto/log.h"
+#include "proto/text.h"
 #include "proto/vouch.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/share_files.h"
@@ -19,6 +21,9 @@ enum {
     SHARE,
     TLS_STATEMENT,
     LOG_HEAD,
+    INVITATION,
+    INVITATION_FILE, /* not claims, but the file */
+    PROOF,
     READERS,
     QUORUM = 3
 };
@@ -33,6 +38,7 @@ static struct sample {
 } samples[2];
 
 static lk_signer dealer;
+static lk_invitation drill;
 
 static void add_piece(lk_buf *out, const void *piece, size_t length)
 {
@@ -87,6 +93,45 @@ static void start_sample(unsigned index, const char *request, const char *quorum
     lk_buf_free(&token);
 }
 
+static void start_ceremonies(void)
+{
+    static const char *const purposes[] = {
+        "{'purpose':'recover','reason':'the disk died'}",
+        "{'purpose':'appoint','appointee':'eve','stands_for':'b','parts':[1,2]}",
+        ("{'purpose':'rotate','returning':['a'],'leaving':['b','c'],'rotation':{'policy':'a or e',"
+        "'label':'new','online_only':true,'recipients':{'a':'age1a'}}}"),
+        "{'purpose':'drill'}",
+    };
+    lk_age_identity key;
+    lk_age_identity_generate(&key);
+    lk_buf file = {0};
+    lk_buf token = {0};
+    for (size_t i = 0; i < LK_COUNT(purposes); i++) {
+        json_t *json = quoted_json(purposes[i]);
+        lk_json_set(&json, "id", json_sprintf("%032zu", i));
+        lk_json_set(&json, "deal", json_string(samples[0].deal.manifest.deal.text));
+        lk_json_set(&json, "opener", json_string("admin"));
+        lk_json_set(&json, "deadline", lk_json_time(0));
+        lk_json_set(&json, "recipient", json_string(lk_age_recipient_text(&key.recipient).text));
+        lk_terms terms;
+        lk_buf_free(&token);
+        REQUIRE(lk_terms_read(&terms, json, NULL) == LK_OK);
+        REQUIRE(lk_invitation_sign(&token, &terms, "https://dealer", "pin", &dealer, NULL) == LK_OK);
+        seed_claims(INVITATION, &token);
+        lk_invitation_file_write(&file, &terms, &token);
+        fuzz_seed(INVITATION_FILE, file.data, file.length);
+        lk_terms_free(&terms);
+        json_decref(json);
+    }
+    REQUIRE(lk_invitation_verify(&drill, lk_buf_text(&token), token.length, &dealer.public_key,
+                                 NULL) == LK_OK);
+    lk_buf_free(&token);
+    REQUIRE(lk_proof_sign(&token, &drill, samples[0].shares[0], NULL) == LK_OK);
+    seed_claims(PROOF, &token);
+    lk_buf_free(&token);
+    lk_buf_free(&file);
+}
+
 void fuzz_start(void)
 {
     dealer = *sample_dealer();
@@ -106,6 +151,7 @@ void fuzz_start(void)
     REQUIRE(lk_log_head_sign(&token, &(lk_log_head){.sequence = 7}, &dealer, NULL) == LK_OK);
     seed_claims(LOG_HEAD, &token);
     lk_buf_free(&token);
+    start_ceremonies();
 }
 
 /* The fuzzer cannot sign, so all that verifies is a token of ours, in its one spelling. */
@@ -196,6 +242,54 @@ static void read_log_head(const lk_buf *token)
     }
 }
 
+/* What a holder is shown before consenting is safe to print, and the file reads back the same. */
+static void check_invitation(const lk_invitation *invitation, const lk_manifest *manifest)
+{
+    lk_buf file = {0};
+    lk_buf shown = {0};
+    lk_invitation again;
+    lk_invitation_file_write(&file, &invitation->terms, &invitation->token);
+    lk_text_escape_lines(&shown, lk_buf_text(&file), file.length);
+    REQUIRE(fuzz_same(&shown, file.data, file.length));
+    const bool ours = strcmp(invitation->terms.deal.text, manifest->deal.text) == 0;
+    REQUIRE(lk_invitation_read(&again, file.data, file.length, manifest, NULL) ==
+            (ours ? LK_OK : LK_E_FOREIGN_SHARE));
+    REQUIRE(!ours || fuzz_same(&again.token, invitation->token.data, invitation->token.length));
+    lk_invitation_free(&again);
+    lk_buf_free(&shown);
+    lk_buf_free(&file);
+}
+
+/* `token` is NULL if the input is a file. */
+static void read_invitation(const lk_buf *token, const fuzz_input *input, const lk_manifest *manifest)
+{
+    lk_invitation invitation;
+    lk_error err = {0};
+    const lk_status status =
+        token == NULL ? lk_invitation_read(&invitation, input->bytes, input->length, manifest, &err)
+                      : lk_invitation_verify(&invitation, lk_buf_text(token), token->length,
+                                             &dealer.public_key, &err);
+    if (fuzz_accepted(status, &err)) {
+        check_invitation(&invitation, manifest);
+    }
+    lk_invitation_free(&invitation);
+}
+
+static void read_proof(const lk_buf *token)
+{
+    lk_token proof;
+    lk_name holder;
+    lk_error err = {0};
+    if (fuzz_accepted(lk_token_open(&proof, LK_TOKEN_PROOF, lk_buf_text(token), token->length, &err),
+                      &err) &&
+        fuzz_accepted(lk_proof_holder(&holder, &proof, &err), &err) &&
+        fuzz_accepted(lk_proof_check(&proof, &drill, &dealer.public_key, &err), &err)) {
+        REQUIRE(json_equal(json_object_get(proof.claims, "challenge"),
+                           json_object_get(drill.terms.json, "code")));
+    }
+    lk_token_free(&proof);
+}
+
 void fuzz_one(const fuzz_input *input)
 {
     const struct sample *sample = &samples[input->mode / READERS % LK_COUNT(samples)];
@@ -216,6 +310,17 @@ void fuzz_one(const fuzz_input *input)
     case LOG_HEAD:
         sign(&token, "latinkey log head", input);
         read_log_head(&token);
+        break;
+    case INVITATION:
+        sign(&token, "latinkey invitation", input);
+        read_invitation(&token, input, &sample->deal.manifest);
+        break;
+    case INVITATION_FILE:
+        read_invitation(NULL, input, &sample->deal.manifest);
+        break;
+    case PROOF:
+        sign(&token, "latinkey proof", input);
+        read_proof(&token);
         break;
     default:
         read_unsigned(input);

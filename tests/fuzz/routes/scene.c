@@ -1,0 +1,129 @@
+/* One deal, and a ceremony of each purpose that the next good submission completes. */
+#include <string.h>
+
+#include "proto/armor.h"
+#include "proto/ceremony/proof.h"
+#include "proto/errors.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/routes/routes.h"
+#include "tests/support/share_files.h"
+
+#define OPEN "/v1/deals/{id}/ceremonies"
+#define SUBMIT "/v1/ceremonies/{id}/submissions"
+
+static struct {
+    const char *path;
+    const char *id;
+} routes[16];
+
+static unsigned route_count;
+static unsigned first_mode;
+static unsigned mode_stride;
+static json_t *answers; /* of the preparations; ids and shares are borrowed from them */
+
+static const char *text_of(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}
+
+/* These two take over the body. */
+static const json_t *prepare(const char *path, const char *id, json_t *body)
+{
+    json_t *answer = NULL;
+    lk_error err = {0};
+    if (fuzz_post(&answer, path, id, body, &err) != LK_OK) {
+        fuzz_fail(__FILE__, __LINE__, err.message);
+    }
+    json_decref(body);
+    lk_json_append(&answers, answer);
+    return answer;
+}
+
+static void offer(const char *path, const char *id, json_t *body)
+{
+    unsigned n = 0;
+    while (n < route_count && (routes[n].id != id || strcmp(routes[n].path, path) != 0)) {
+        n++;
+    }
+    REQUIRE(n < LK_COUNT(routes));
+    route_count += n == route_count;
+    routes[n].path = path;
+    routes[n].id = id;
+    lk_buf text = {0};
+    REQUIRE(lk_json_dump(&text, body, JSON_COMPACT, NULL) == LK_OK);
+    fuzz_seed(first_mode + n * mode_stride, text.data, text.length);
+    lk_buf_free(&text);
+    json_decref(body);
+}
+
+static json_t *submission(const json_t *opened, const char *file)
+{
+    lk_pool *pool = pool_of(NULL, "", NULL);
+    REQUIRE(lk_pool_add(pool, "share", file, strlen(file), NULL) == LK_OK);
+    REQUIRE(lk_pool_single(pool, NULL) == LK_OK);
+    const lk_verdict *verdict = lk_pool_verdict(pool);
+    const char *text = text_of(opened, "invitation");
+    lk_invitation invitation;
+    lk_buf proof = {0};
+    REQUIRE(lk_invitation_read(&invitation, text, strlen(text), verdict->manifest, NULL) == LK_OK);
+    REQUIRE(lk_proof_sign(&proof, &invitation, verdict->shares[0], NULL) == LK_OK);
+    const bool drill = invitation.terms.purpose == LK_PURPOSE_DRILL;
+    json_t *body = json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation.token),
+                             drill ? "proof" : "share", drill ? lk_buf_text(&proof) : file);
+    lk_buf_free(&proof);
+    lk_invitation_free(&invitation);
+    lk_pool_free(pool);
+    return body;
+}
+
+void fuzz_routes_start(unsigned first, unsigned stride)
+{
+    static const char *const wishes[] = {
+        "{'reason':'the disk died','deadline':'2027-02-01T00:00:00Z'}",
+        "{'purpose':'appoint','appointee':'eve','stands_for':'bob','lifetime':3600}",
+        "{'purpose':'rotate','rotation':{'policy':'ann and dan','single_entry':true}}",
+        "{'purpose':'drill','recipient':null}",
+    };
+    first_mode = first;
+    mode_stride = stride;
+    answers = json_array();
+    const json_t *made = prepare(
+        "/v1/deals", NULL,
+        quoted_json("{'policy':'ann and bob','single_entry':true,'online_only':true,"
+                    "'secret':'" SAMPLE_BASE64 "'}"));
+    const char *deal = text_of(made, "id");
+    const char *ann = text_of(json_array_get(json_object_get(made, "shares"), 0), "share");
+    const char *bob = text_of(json_array_get(json_object_get(made, "shares"), 1), "share");
+    lk_age_identity key;
+    lk_age_identity_generate(&key);
+    const char *last = NULL;
+    for (size_t i = 0; i < LK_COUNT(wishes); i++) {
+        json_t *wish = quoted_json(wishes[i]);
+        if (json_object_get(wish, "recipient") == NULL) {
+            lk_json_set(&wish, "recipient", json_string(lk_age_recipient_text(&key.recipient).text));
+        }
+        offer(OPEN, deal, json_incref(wish));
+        const json_t *opened = prepare(OPEN, deal, wish);
+        last = text_of(opened, "id");
+        prepare(SUBMIT, last, submission(opened, ann));
+        offer(SUBMIT, last, submission(opened, bob));
+    }
+    offer("/v1/ceremonies/{id}/cancel", last, quoted_json("{'abandon':false}"));
+    offer("/v1/deals/{id}/reconstruct", deal, json_pack("{s:[s, s]}", "shares", ann, bob));
+    offer("/v1/deals/{id}/revocations", deal,
+          quoted_json("{'holder':'ann','reason':'left','force':true}"));
+    offer("/v1/tokens", NULL, quoted_json("{'name':'carol','role':'auditor'}"));
+    fuzz_freeze_store();
+}
+
+void fuzz_routes_post(unsigned n, json_t *body)
+{
+    json_t *answer = NULL;
+    lk_error err = {0};
+    n %= route_count;
+    const lk_status status = fuzz_post(&answer, routes[n].path, routes[n].id, body, &err);
+    REQUIRE(fuzz_accepted(status, &err) || lk_error_info_of(status)->http_status < 500);
+    const char *secret = text_of(answer, "secret");
+    REQUIRE(secret == NULL || strcmp(secret, SAMPLE_BASE64) == 0);
+    json_decref(answer);
+}
