@@ -13,6 +13,7 @@ from story import Story, succeed, tell, took_effect, undisturbed_views
 
 REQUEST = {"policy": POLICY, "secret": b64(SECRET)}
 CAUSES = {MEMORY: "memory", DISK: "disk"}
+CODES = {MEMORY: "out_of_memory", DISK: "storage_error"}
 # PostgreSQL's writes are its own process's, so only SQLite's can be made to fail.
 scenes = pytest.mark.parametrize(
     "kind, database", [(MEMORY, "sqlite"), (MEMORY, "postgresql"), (DISK, "sqlite")],
@@ -39,7 +40,9 @@ def failure_of(answer, kind):
     if answer is None:
         assert kind == MEMORY, "no answer"
         return "unanswered"
-    assert answer.status >= 500 and CAUSES[kind] in answer.json["detail"], answer
+    assert answer.status >= 500 and answer.json["code"] == CODES[kind], answer
+    # A caller with no token is not told the cause.
+    assert CAUSES[kind] in answer.json["detail"] or "in the log" in answer.json["detail"], answer
     assert b64(SECRET).encode() not in answer.body and b"-----BEGIN" not in answer.body
     return "refused"
 

@@ -14,11 +14,11 @@ typedef enum {
 /* tests/e2e/faults.py has the same members. */
 typedef struct {
     atomic_int_least64_t kind;
-    atomic_int_least64_t first;   /* the steps from this one, counted from 1... */
-    atomic_int_least64_t last;    /* ...to this one fail */
-    atomic_int_least64_t steps;   /* of that kind, so far */
-    atomic_int_least64_t blocks;  /* allocated and not yet freed */
-    atomic_int_least64_t seed;    /* unless 0, it and `draws` decide libsodium's random bytes */
+    atomic_int_least64_t first;  /* the steps from this one, counted from 1... */
+    atomic_int_least64_t last;   /* ...to this one fail */
+    atomic_int_least64_t steps;  /* of that kind, so far */
+    atomic_int_least64_t blocks; /* allocated and not yet freed */
+    atomic_int_least64_t seed;   /* unless 0, it and `draws` decide libsodium's random bytes */
     atomic_int_least64_t draws;
 } fault_plan;
 

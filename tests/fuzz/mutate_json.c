@@ -14,8 +14,25 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
 static json_t *edge_value(lk_rng *rng)
 {
     static const char *const edges[] = {
-        "null", "true", "\"\"", "[]", "{}", "[[]]", "[1,1]", "[1,1,1]", "1.5", "-1", "0", "1", "2",
-        "255", "513", "1001", "65537", "4294967297", "9223372036854775807",
+        "null",
+        "true",
+        "\"\"",
+        "[]",
+        "{}",
+        "[[]]",
+        "[1,1]",
+        "[1,1,1]",
+        "1.5",
+        "-1",
+        "0",
+        "1",
+        "2",
+        "255",
+        "513",
+        "1001",
+        "65537",
+        "4294967297",
+        "9223372036854775807",
     };
     return json_loads(edges[lk_rng_below(rng, LK_COUNT(edges))], JSON_DECODE_ANY, NULL);
 }

@@ -105,7 +105,8 @@ static const char *run(attempt *work, const scene *given, int64_t first, int64_t
     return flaw == NULL && faults->blocks != blocks ? "a leak" : flaw;
 }
 
-/* Returns the first flaw. `*count` is the number of allocations, or the one that showed the flaw. */
+/* Returns the first flaw. `*count` is the number of allocations, or the one that showed the flaw.
+ */
 static const char *sweep(attempt *work, const scene *given, int64_t *count)
 {
     const bool all = getenv("LK_ALL_FAULTS") != NULL;

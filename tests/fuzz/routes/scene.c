@@ -87,10 +87,10 @@ void fuzz_routes_start(unsigned first, unsigned stride)
     first_mode = first;
     mode_stride = stride;
     answers = json_array();
-    const json_t *made = prepare(
-        "/v1/deals", NULL,
-        quoted_json("{'policy':'ann and bob','single_entry':true,'online_only':true,"
-                    "'secret':'" SAMPLE_BASE64 "'}"));
+    const json_t *made =
+        prepare("/v1/deals", NULL,
+                quoted_json("{'policy':'ann and bob','single_entry':true,'online_only':true,"
+                            "'secret':'" SAMPLE_BASE64 "'}"));
     const char *deal = text_of(made, "id");
     const char *ann = text_of(json_array_get(json_object_get(made, "shares"), 0), "share");
     const char *bob = text_of(json_array_get(json_object_get(made, "shares"), 1), "share");
@@ -100,7 +100,8 @@ void fuzz_routes_start(unsigned first, unsigned stride)
     for (size_t i = 0; i < LK_COUNT(wishes); i++) {
         json_t *wish = quoted_json(wishes[i]);
         if (json_object_get(wish, "recipient") == NULL) {
-            lk_json_set(&wish, "recipient", json_string(lk_age_recipient_text(&key.recipient).text));
+            lk_json_set(&wish, "recipient",
+                        json_string(lk_age_recipient_text(&key.recipient).text));
         }
         offer(OPEN, deal, json_incref(wish));
         const json_t *opened = prepare(OPEN, deal, wish);

@@ -47,7 +47,8 @@ void fuzz_start(void)
                            "'holders':{'a':[[1,1,1]],'b':[[2,3,3],[3,3,1]]}}");
     seed_json(LAYOUT_FILE, "{“square”:['0 1','1 0'],\r\n'theta':'(Id;(Id,Id,Id))',"
                            "'holders':{'José':[[1,1,1]]}}");
-    seed_json(DEAL_REQUEST, "{'a':[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[['\\\\']]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]}");
+    seed_json(DEAL_REQUEST,
+              "{'a':[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[['\\\\']]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]}");
     fuzz_routes_start(OTHER_ROUTE, READERS);
 }
 
@@ -66,8 +67,8 @@ static void deal_and_recover(const lk_deal_request *request)
         !fuzz_accepted(lk_deal_make(&deal, request, sample_dealer(), NULL, &err), &err)) {
         return;
     }
-    lk_pool *pool = pool_of(&deal, "", &(lk_pool_options){.sealed = &deal.sealed,
-                                                          .manifest = &deal.manifest});
+    lk_pool *pool =
+        pool_of(&deal, "", &(lk_pool_options){.sealed = &deal.sealed, .manifest = &deal.manifest});
     for (size_t i = 0; i < deal.share_count; i++) {
         pool_add(pool, "share", &deal.shares[i].text);
     }

@@ -17,7 +17,7 @@ enum {
     NO_IDENTITY = 16,
     REVOKE = 32,
     BARE_TOKEN = 64,
-    TEXT_ONLY = 128, /* the low bits are then options of lk_text_decode */
+    TEXT_ONLY = 128,               /* the low bits are then options of lk_text_decode */
     SHEET = TEXT_ONLY | BARE_TOKEN /* the input is what paper spells, and gets the right checks */
 };
 
@@ -110,7 +110,8 @@ void fuzz_start(void)
     seed_changed(file, "-", "\x96");
     seed_wide(0, lk_buf_text(file), 2, 0);
     seed_wide(TEXT_ONLY, "wide\r\ntext", 4, 3);
-    fuzz_seed_text(TEXT_ONLY | LK_TEXT_TYPED, "\xef\xbb\xbf“a”\xc2\xa0–\r\xe2\x80\xae\xf0\x9f\x94\x91");
+    fuzz_seed_text(TEXT_ONLY | LK_TEXT_TYPED,
+                   "\xef\xbb\xbf“a”\xc2\xa0–\r\xe2\x80\xae\xf0\x9f\x94\x91");
     fuzz_seed(TEXT_ONLY, "\xfe\xff\xd8\x3d\xdd\x11\0a", 8);
     lk_pool *pool = pool_of(&deal, "bob", NULL);
     REQUIRE(lk_pool_single(pool, NULL) == LK_OK);
@@ -190,10 +191,10 @@ static void read_file(const fuzz_input *input)
         REQUIRE(lk_pool_revoke(pool, "ann", NULL) == LK_OK);
     }
     lk_error err = {0};
-    const lk_status added = ((mode & BARE_TOKEN) != 0        ? lk_pool_add_token
-                             : (mode & FOUND_IN_FOLDER) != 0 ? lk_pool_add_found
-                                                             : lk_pool_add)(
-        pool, "input", input->bytes, input->length, &err);
+    const lk_status added = ((mode & BARE_TOKEN) != 0 ? lk_pool_add_token
+                             : (mode & FOUND_IN_FOLDER) != 0
+                                 ? lk_pool_add_found
+                                 : lk_pool_add)(pool, "input", input->bytes, input->length, &err);
     if (fuzz_accepted(added, &err)) {
         judge(pool, mode);
     }

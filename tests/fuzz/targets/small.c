@@ -60,7 +60,8 @@ static void start_log(void)
     }
     REQUIRE(lk_log_head_sign(&head_token, &heads[RECORDS], sample_dealer(), NULL) == LK_OK);
     lk_buf text = {0};
-    json_t *page = json_pack("{s:O, s:s}", "records", true_records, "head", lk_buf_text(&head_token));
+    json_t *page =
+        json_pack("{s:O, s:s}", "records", true_records, "head", lk_buf_text(&head_token));
     REQUIRE(lk_json_dump(&text, page, JSON_COMPACT, NULL) == LK_OK);
     fuzz_seed_text(LOG_RECORDS, lk_buf_text(&text));
     json_decref(page);

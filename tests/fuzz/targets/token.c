@@ -99,7 +99,7 @@ static void start_ceremonies(void)
         "{'purpose':'recover','reason':'the disk died'}",
         "{'purpose':'appoint','appointee':'eve','stands_for':'b','parts':[1,2]}",
         ("{'purpose':'rotate','returning':['a'],'leaving':['b','c'],'rotation':{'policy':'a or e',"
-        "'label':'new','online_only':true,'recipients':{'a':'age1a'}}}"),
+         "'label':'new','online_only':true,'recipients':{'a':'age1a'}}}"),
         "{'purpose':'drill'}",
     };
     lk_age_identity key;
@@ -116,7 +116,8 @@ static void start_ceremonies(void)
         lk_terms terms;
         lk_buf_free(&token);
         REQUIRE(lk_terms_read(&terms, json, NULL) == LK_OK);
-        REQUIRE(lk_invitation_sign(&token, &terms, "https://dealer", "pin", &dealer, NULL) == LK_OK);
+        REQUIRE(lk_invitation_sign(&token, &terms, "https://dealer", "pin", &dealer, NULL) ==
+                LK_OK);
         seed_claims(INVITATION, &token);
         lk_invitation_file_write(&file, &terms, &token);
         fuzz_seed(INVITATION_FILE, file.data, file.length);
@@ -184,7 +185,8 @@ static void read_manifest(const lk_buf *token, const struct sample *sample)
 {
     lk_manifest manifest;
     lk_error err = {0};
-    if (!fuzz_accepted(lk_manifest_read(&manifest, lk_buf_text(token), token->length, &err), &err)) {
+    if (!fuzz_accepted(lk_manifest_read(&manifest, lk_buf_text(token), token->length, &err),
+                       &err)) {
         return;
     }
     lk_buf file = {0};
@@ -261,7 +263,8 @@ static void check_invitation(const lk_invitation *invitation, const lk_manifest 
 }
 
 /* `token` is NULL if the input is a file. */
-static void read_invitation(const lk_buf *token, const fuzz_input *input, const lk_manifest *manifest)
+static void read_invitation(const lk_buf *token, const fuzz_input *input,
+                            const lk_manifest *manifest)
 {
     lk_invitation invitation;
     lk_error err = {0};
@@ -280,8 +283,8 @@ static void read_proof(const lk_buf *token)
     lk_token proof;
     lk_name holder;
     lk_error err = {0};
-    if (fuzz_accepted(lk_token_open(&proof, LK_TOKEN_PROOF, lk_buf_text(token), token->length, &err),
-                      &err) &&
+    if (fuzz_accepted(
+            lk_token_open(&proof, LK_TOKEN_PROOF, lk_buf_text(token), token->length, &err), &err) &&
         fuzz_accepted(lk_proof_holder(&holder, &proof, &err), &err) &&
         fuzz_accepted(lk_proof_check(&proof, &drill, &dealer.public_key, &err), &err)) {
         REQUIRE(json_equal(json_object_get(proof.claims, "challenge"),
