@@ -27,6 +27,7 @@ const lk_flag lk_profile_flags[] = {
 struct lk_dealer {
     lk_profile profile;
     lk_https *https;
+    bool unchecked; /* the server may be an impostor, whose words must not reach the screen */
     bool sent;
     bool pin_differed;
 };
@@ -61,6 +62,7 @@ static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error
 
 static lk_status finish_opening(lk_dealer **dealer, lk_trust trust, lk_status status, lk_error *err)
 {
+    (*dealer)->unchecked = trust.anyone;
     if (status == LK_OK) {
         status = lk_https_open(&(*dealer)->https, trust, err);
     }
@@ -190,12 +192,13 @@ static lk_status send_patiently(lk_dealer *dealer, const lk_https_request *reque
     }
 }
 
-static lk_status read_answer(const lk_https_answer *raw, json_t **answer, lk_error *err)
+static lk_status read_answer(const lk_dealer *dealer, const lk_https_answer *raw, json_t **answer,
+                             lk_error *err)
 {
     const char *body = lk_buf_text(&raw->body);
     const lk_status parsed =
         raw->status == 204 ? LK_OK : lk_json_load(answer, body, raw->body.length, err);
-    const json_t *warnings = json_object_get(*answer, "warnings");
+    const json_t *warnings = dealer->unchecked ? NULL : json_object_get(*answer, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++) {
         const char *warning = json_string_value(json_array_get(warnings, i));
         lk_warn("%s", warning == NULL ? "" : warning);
@@ -233,7 +236,7 @@ lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, json_t **
         status = send_patiently(dealer, &exchange, &raw, err);
     }
     if (status == LK_OK) {
-        status = read_answer(&raw, answer, err);
+        status = read_answer(dealer, &raw, answer, err);
     }
     lk_buf_free(&url);
     lk_buf_free(&body);

@@ -23,7 +23,10 @@ LK_MUST lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_err
 LK_MUST lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin,
                                         lk_error *err);
 
-/* Trusts any server. Only for asking it to prove who it is: send nothing secret. */
+/*
+ * Trusts any server. Only for asking it to prove who it is: send nothing secret, and show no error
+ * message of its. Its warnings are dropped.
+ */
 LK_MUST lk_status lk_dealer_open_unchecked(lk_dealer **dealer, const char *url, lk_error *err);
 
 /* Accepts NULL. */
