@@ -96,14 +96,18 @@ def test_the_dealer_tells_systemd_when_it_is_ready(start_dealer, tmp_path, abstr
         assert supervisor.recv(64) == b"READY=1"
 
 
-def test_compose_accepts_the_file_and_publishes_on_loopback_alone():
-    for command in (["docker-compose"], ["docker", "compose"]):
-        if shutil.which(command[0]):
-            break
-    else:
-        pytest.skip("Docker Compose is not installed")
-    text = run(*command, "--env-file", os.devnull, "--profile", "replicas", "config", cwd=ROOT,
-               env={"PATH": os.environ["PATH"]}).stdout
+def find_compose():
+    if shutil.which("docker-compose"):
+        return ["docker-compose"]
+    if shutil.which("docker") and subprocess.run(["docker", "compose", "version"]).returncode == 0:
+        return ["docker", "compose"]
+    pytest.skip("Docker Compose is not installed")
+
+
+def test_compose_accepts_the_file_and_publishes_on_loopback_alone(tmp_path):
+    (tmp_path / "empty").touch()
+    text = run(*find_compose(), "--env-file", tmp_path / "empty", "--profile", "replicas", "config",
+               cwd=ROOT, env={"PATH": os.environ["PATH"]}).stdout
     services = yaml.safe_load(text)["services"]
     assert [name for name in services if "profiles" not in services[name]] == ["dealer"]
     published = [json.dumps(port) for service in services.values() for port in service.get("ports", [])]
