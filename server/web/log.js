@@ -46,13 +46,20 @@ function standing({ sequence }, report) {
   return badge(report && !report.verified ? 'in doubt' : 'not checked')
 }
 
-/** @param {LogRecord} record */
-function details({ details }) {
+/**
+ * Each member that has a value, those of nested objects included.
+ * @param {object} members
+ * @returns {Content[]}
+ */
+function details(members) {
   const text = (/** @type {unknown} */ value) => (typeof value === 'string' ? value : JSON.stringify(value))
-  return Object.entries(details ?? {})
-    .map(([name, value]) => [name, Array.isArray(value) ? value.map(text).join(', ') : text(value ?? '')])
-    .filter(([, value]) => value !== '')
-    .map(([name, value]) => el('span', { class: 'detail' }, el('span', { class: 'quiet' }, given(name)), ' ', given(value), ' '))
+  return Object.entries(members).map(([name, value]) => {
+    if (value === null) return null
+    const label = el('span', { class: 'quiet' }, given(name.replaceAll('_', ' ')))
+    if (typeof value === 'object' && !Array.isArray(value)) return el('div', { class: 'nested' }, label, ': ', details(value))
+    const shown = [value].flat().map(text).join(', ')
+    return shown && [el('span', { class: 'detail' }, label, ' ', given(shown)), ' ']
+  })
 }
 
 /**
@@ -66,7 +73,7 @@ function recordTable(records, report, ofOneDeal) {
     when(record.time),
     [el('span', { class: 'word' }, given(record.action)), !ofOneDeal && record.deal && [' ', dealLink(record.deal)]],
     el('span', { class: 'actor' }, given(record.actor)),
-    details(record),
+    el('div', { class: 'details' }, details(record.details ?? {})),
     standing(record, report),
   ])
   return table(['No.', 'Time', 'Action', 'Actor', 'Details', 'Chain'], rows)
@@ -113,7 +120,7 @@ export function logPanel(deal) {
   })
   showCheck()
   const caveat = el('p', { class: 'quiet' },
-    'That is the dealer’s own word. For a check on your machine, which also finds a cut tail, run ',
+    'That is the dealer’s word. To check it yourself, and find a cut tail, run ',
     el('code', {}, 'latinkey log verify --head FILE'), '.',
   )
   const element = el('div', { class: 'log' }, state, el('div', { class: 'row' }, caveat, again), list.element)

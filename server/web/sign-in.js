@@ -53,7 +53,7 @@ export function signInForm(signedIn, notice) {
 
   const form = el('form', { class: 'card sign-in' },
     el('h1', { tabindex: '-1' }, 'Sign in to audit'),
-    el('p', { class: 'quiet' }, 'Your token stays in this tab, and goes only to this dealer.'),
+    el('p', { class: 'quiet' }, 'Your token goes only to this dealer.'),
     el('label', { for: 'token' }, 'Paste your token'),
     el('div', { class: 'row' }, field, el('button', { class: 'primary' }, 'Sign in')),
     el('label', { for: 'profile' }, 'Or choose your profile, such as auditor.json'),

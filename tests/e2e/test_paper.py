@@ -201,6 +201,14 @@ def test_an_online_only_sheet_goes_through_the_dealer(dealer):
     assert base64.b64decode(answer.json["secret"]) == SECRET
 
 
+def test_a_holder_submits_from_paper(dealer):
+    lk, deal = dealer.lk, dealer.deal(policy="ann or bob")
+    key, recipient = lk.keygen("operator")
+    ceremony = lk("ceremony", "open", deal.id, "--recipient", recipient, "--out", "invitation").text.strip()
+    lk("submit", "--invitation", "invitation", "--yes", save(lk, "ann.txt", lines_of(lk("print", deal["ann"]).text)))
+    assert lk("ceremony", "collect", ceremony, "--identity", key).stdout == SECRET
+
+
 def test_the_page_is_private_and_replaces_nothing(lk):
     lk("print", SHARES / "eve.share", "--out", "eve.html")
     page = lk.folder / "eve.html"

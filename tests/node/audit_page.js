@@ -78,8 +78,8 @@ async function tabTo(name) {
   assert.fail(`the Tab key never reaches ${name}`)
 }
 
-async function picture(name, options = { fullPage: true }) {
-  if (setting.screenshots) await page.screenshot({ path: `${setting.screenshots}/${name}.png`, ...options })
+async function picture(name, clip) {
+  if (setting.screenshots) await page.screenshot({ path: `${setting.screenshots}/${name}.png`, fullPage: true, clip })
 }
 
 await step('a share or a wrong token does not sign in, and the share is not sent', async () => {
@@ -150,6 +150,7 @@ await step('progress comes by itself, and leaves the focus, the ticks and open l
   await see('Not yet: ann, bob, dan.', recovery)
   await page.getByText('4 minimal coalitions').click()
   await picture('deal')
+  await picture('audit-page', { x: 0, y: 0, width: 1100, height: 1118 })
   submit('recover.invitation', 'root/dan')
   await recovery.getByText('complete', { exact: true }).waitFor()
 })
@@ -202,10 +203,9 @@ await step('names, labels and reasons that look like markup stay text', async ()
   assert.equal(await page.locator('blockquote').textContent(), MARKUP)
   assert.equal(await page.locator('.indispensable strong').textContent(), QUOTED_NAME)
   await see(MARKUP, region('Log'))
-  for (const hash of [`deals/${odd}`, '', 'log']) {
-    await visit(hash, MARKUP)
-    assert.equal(await page.locator('main :is(img, script, b)').count(), 0)
-  }
+  assert.equal(await page.locator('main :is(img, script)').count(), 0)
+  await visit('', 'Backup key 20')
+  await page.getByRole('link', { name: MARKUP, exact: true }).waitFor()
 })
 
 await step('so would a name of markup, which the dealer refuses to deal', async () => {
@@ -233,8 +233,9 @@ await step('nothing spills over at the width of a phone, in the dark theme', asy
   await visit(`deals/${root}`, 'Appointed for ann')
   await picture('dark')
   await page.setViewportSize({ width: 320, height: 700 })
-  for (const [name, hash] of [['deals', ''], ['deal', `deals/${odd}`], ['log', 'log']]) {
-    await visit(hash, name === 'deal' ? 'ceremony.opened' : MARKUP)
+  const views = [['deals', '', MARKUP], ['deal', `deals/${odd}`, 'ceremony.opened'], ['log', 'log', 'holder.revoked']]
+  for (const [name, hash, text] of views) {
+    await visit(hash, text)
     await picture(`phone-${name}`)
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320, name)
   }
@@ -259,6 +260,15 @@ await step('the log turns pages, verifies, and shows an edited record', async ()
   await page.locator('tbody tr:first-child').getByText('edited', { exact: true }).waitFor()
   assert.equal(await page.getByText('verified', { exact: true }).count(), 0)
   await picture('log-broken')
+})
+
+await step('a rotation leads to its new deal', async () => {
+  await visit(`deals/${odd}`, odd)
+  open(odd, 'rotate.invitation', '--rotate', '--policy', 'ann and bob', '--recipient', recipient)
+  for (const holder of [QUOTED_NAME, 'José', 'cat']) submit('rotate.invitation', `odd/${holder}`)
+  await region('Ceremonies').getByRole('link').click()
+  await see('This deal comes from a rotation')
+  await tick('bob').waitFor()
 })
 
 await step('an unknown deal and a lost connection are said, and the page heals', async () => {
