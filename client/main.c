@@ -1,4 +1,5 @@
 /* latinkey: the command-line client. Each file of client/commands is one command. */
+#include "client/bigfile/openssl.h"
 #include "client/cli/command.h"
 
 #define LK_COMMAND(name) extern const lk_command lk_command_##name;
@@ -28,5 +29,6 @@ static const lk_command latinkey = {
 
 int main(int argc, char **argv)
 {
+    lk_pipeline_offer_cipher(lk_openssl_cipher);
     return lk_cli_main(&latinkey, argc, argv);
 }

@@ -15,7 +15,7 @@
 
 enum {
     WORKERS = 4,
-    RUN_CHUNKS = 32,
+    RUN_CHUNKS = 16,
     SEALED_CHUNK = LK_AGE_CHUNK + LK_AGE_TAG,
     /* A run and the byte that shows whether another follows; a gap; and room to align. */
     IN_BYTES = RUN_CHUNKS * SEALED_CHUNK + 1,
@@ -25,6 +25,7 @@ enum {
 typedef struct {
     lk_pipeline_job job;
     const lk_age_payload_key *key;
+    lk_fast_cipher *fast; /* or NULL */
     size_t in_chunk;
     size_t out_chunk;
     size_t prefix_length;
@@ -56,6 +57,13 @@ typedef struct {
     bool last;
 } worker;
 
+static lk_fast_cipher *(*find_cipher)(void);
+
+void lk_pipeline_offer_cipher(lk_fast_cipher *(*find)(void))
+{
+    find_cipher = find;
+}
+
 static lk_status read_run(worker *self)
 {
     pipeline *shared = self->shared;
@@ -75,6 +83,25 @@ static lk_status read_run(worker *self)
     return status;
 }
 
+static lk_status convert_chunk(worker *self, uint8_t *out, const uint8_t *in, size_t length,
+                               uint64_t index, bool last)
+{
+    const pipeline *shared = self->shared;
+    const bool sealing = shared->job == LK_PIPELINE_SEAL;
+    uint8_t nonce[LK_AGE_NONCE];
+    lk_age_chunk_nonce(nonce, index, last);
+    if (shared->fast != NULL && length == shared->in_chunk &&
+        shared->fast(sealing, out, in, nonce, shared->key)) {
+        return LK_OK;
+    }
+    if (sealing) {
+        lk_age_chunk_seal(out, in, length, index, last, shared->key);
+        return LK_OK;
+    }
+    return lk_age_chunk_open(shared->job == LK_PIPELINE_CHECK ? NULL : out, in, length, index, last,
+                             shared->key, &self->err);
+}
+
 static lk_status convert_run(worker *self)
 {
     const pipeline *shared = self->shared;
@@ -87,13 +114,8 @@ static lk_status convert_run(worker *self)
         const size_t left = self->in_length - at;
         const size_t length = left < shared->in_chunk ? left : shared->in_chunk;
         const bool last = self->last && length == left;
-        uint8_t *to = shared->job == LK_PIPELINE_CHECK ? NULL : out + self->out_length;
-        if (shared->job == LK_PIPELINE_SEAL) {
-            lk_age_chunk_seal(to, self->in + at, length, index, last, shared->key);
-        } else {
-            status =
-                lk_age_chunk_open(to, self->in + at, length, index, last, shared->key, &self->err);
-        }
+        uint8_t *to = shared->job == LK_PIPELINE_CHECK ? out : out + self->out_length;
+        status = convert_chunk(self, to, self->in + at, length, index, last);
         self->out_length += length + shared->out_chunk - shared->in_chunk;
         at += length;
         index++;
@@ -188,6 +210,7 @@ lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,
     pipeline shared = {
         .job = job,
         .key = key,
+        .fast = find_cipher == NULL ? NULL : find_cipher(),
         .in_chunk = job == LK_PIPELINE_SEAL ? LK_AGE_CHUNK : SEALED_CHUNK,
         .out_chunk = job == LK_PIPELINE_SEAL ? SEALED_CHUNK : LK_AGE_CHUNK,
         .prefix_length = job == LK_PIPELINE_CHECK ? 0 : sink->tail_length,

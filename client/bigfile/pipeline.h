@@ -16,8 +16,18 @@ typedef struct {
 typedef enum {
     LK_PIPELINE_SEAL,
     LK_PIPELINE_OPEN,
-    LK_PIPELINE_CHECK /* verifies each tag and decrypts nothing: the sink may be NULL */
+    LK_PIPELINE_CHECK /* verifies each tag and writes nothing: the sink may be NULL */
 } lk_pipeline_job;
+
+/*
+ * Seals or opens one full chunk, into other memory. On false, whatever the cause, libsodium does
+ * the chunk again and has the last word.
+ */
+typedef bool lk_fast_cipher(bool sealing, uint8_t *out, const uint8_t *in,
+                            const uint8_t nonce[LK_AGE_NONCE], const lk_age_payload_key *key);
+
+/* `find` is called when a pipeline starts, and may return NULL. A static program offers none. */
+void lk_pipeline_offer_cipher(lk_fast_cipher *(*find)(void));
 
 /* Reads the source to its end. `*plain_length` gets the size of the plaintext. */
 LK_MUST lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "client/cli/library.h"
 #include "core/base/memory.h"
 
 enum {
@@ -42,13 +43,6 @@ static void *reallocate(void *memory, size_t size)
     return lk_grow(memory, size, 1);
 }
 
-static bool find(void *library, const char *name, void *function)
-{
-    void *address = dlsym(library, name);
-    memcpy(function, &address, sizeof address);
-    return address != NULL;
-}
-
 static lk_status load_curl(lk_error *err)
 {
     if (curl.ready) {
@@ -57,7 +51,7 @@ static lk_status load_curl(lk_error *err)
     /* libcurl would write the keys of every TLS session there. */
     unsetenv("SSLKEYLOGFILE");
     void *library = dlopen("libcurl.so.4", RTLD_LAZY | RTLD_LOCAL);
-#define FIND(name) find(library, "curl_" #name, &curl.name)
+#define FIND(name) lk_library_find(library, "curl_" #name, &curl.name)
     if (library == NULL || !FIND(global_init_mem) || !FIND(easy_init) || !FIND(easy_setopt) ||
         !FIND(easy_perform) || !FIND(easy_getinfo) || !FIND(easy_cleanup) || !FIND(easy_strerror)) {
         return LK_FAIL(err, LK_E_IO, "this command needs libcurl; install libcurl4 (%s)",

@@ -243,7 +243,7 @@ lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_
     return problem == NULL ? LK_OK : LK_FAIL(err, LK_E_DECRYPT, "%s", problem);
 }
 
-static void chunk_nonce(uint8_t nonce[NONCE_BYTES], uint64_t index, bool last)
+void lk_age_chunk_nonce(uint8_t nonce[LK_AGE_NONCE], uint64_t index, bool last)
 {
     memset(nonce, 0, NONCE_BYTES);
     for (size_t i = 0; i < sizeof index; i++) {
@@ -256,7 +256,7 @@ void lk_age_chunk_seal(uint8_t *sealed, const uint8_t *plain, size_t length, uin
                        bool last, const lk_age_payload_key *key)
 {
     uint8_t nonce[NONCE_BYTES];
-    chunk_nonce(nonce, index, last);
+    lk_age_chunk_nonce(nonce, index, last);
     crypto_aead_chacha20poly1305_ietf_encrypt(sealed, NULL, plain, length, NULL, 0, NULL, nonce,
                                               key->bytes);
 }
@@ -267,7 +267,7 @@ lk_status lk_age_chunk_open(uint8_t *plain, const uint8_t *sealed, size_t length
     const size_t full = LK_AGE_CHUNK + LK_AGE_TAG;
     const size_t least = !last ? full : index == 0 ? LK_AGE_TAG : LK_AGE_TAG + 1;
     uint8_t nonce[NONCE_BYTES];
-    chunk_nonce(nonce, index, last);
+    lk_age_chunk_nonce(nonce, index, last);
     if (length < least || length > full ||
         crypto_aead_chacha20poly1305_ietf_decrypt(plain, NULL, NULL, sealed, length, NULL, 0, nonce,
                                                   key->bytes) != 0) {

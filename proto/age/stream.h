@@ -9,6 +9,7 @@
 enum {
     LK_AGE_CHUNK = 64 * 1024, /* of plaintext */
     LK_AGE_TAG = 16,
+    LK_AGE_NONCE = 12,
     LK_AGE_MAX_HEADER = 64 * 1024 /* with the payload's nonce */
 };
 
@@ -45,5 +46,8 @@ void lk_age_chunk_seal(uint8_t *sealed, const uint8_t *plain, size_t length, uin
 LK_MUST lk_status lk_age_chunk_open(uint8_t *plain, const uint8_t *sealed, size_t length,
                                     uint64_t index, bool last, const lk_age_payload_key *key,
                                     lk_error *err);
+
+/* For code that brings its own ChaCha20-Poly1305. */
+void lk_age_chunk_nonce(uint8_t nonce[LK_AGE_NONCE], uint64_t index, bool last);
 
 #endif

@@ -11,7 +11,7 @@ from harness import BUILD, PATIENCE, SANITIZED
 from terminal import Terminal
 
 CHUNK = 64 * 1024
-RUN = 32 * CHUNK  # what one thread takes at a time
+RUN = 16 * CHUNK  # what one thread takes at a time
 DATA = random.Random(1).randbytes(5 * RUN + 1234)
 
 
@@ -61,6 +61,7 @@ def test_a_cut_altered_or_foreign_file_leaves_no_output(lk):
         done = lk("combine", deal["ann"], status=1)
         assert done.stdout == b"" and "secret.age" in done.stderr
         lk("combine", deal["ann"], "--out", "back", status=1)
+        assert lk(deal["ann"], program="latinkey-recover", status=1).stdout == b""
         assert sorted(os.listdir(lk.folder)) == ["shares1", "shares2"]
 
 
@@ -79,7 +80,7 @@ def test_progress_is_shown_and_a_signal_leaves_no_file(lk, how):
         with terminal.process.stdin as pipe:
             pipe.write(DATA[:2 * RUN])
             pipe.flush()
-            terminal.expect("Encrypting: 2 MiB")
+            terminal.expect("Encrypting: 1 MiB")
             terminal.process.send_signal(how)
             assert terminal.finish() == -how
     assert os.listdir(lk.folder) == []
