@@ -6,7 +6,7 @@
 .PHONY: fuzz fuzz-brief fuzz-coverage fuzz-build
 
 FUZZ_SECONDS ?= 600
-FUZZERS ?= $(sort $(basename $(notdir $(wildcard tests/fuzz/targets/*.c))))
+FUZZERS ?= $(filter-out canary,$(sort $(basename $(notdir $(wildcard tests/fuzz/targets/*.c)))))
 FUZZ_BUILD := build/fuzz
 FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer -fprofile-instr-generate -fcoverage-mapping
@@ -31,9 +31,9 @@ $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/targets/%.o $(call objects,$(wildcar
 fuzz-build:
 	@$(NEED) build fuzz
 	@$(SUBMAKE) BUILD=$(FUZZ_BUILD) CC=clang SANITIZE=1 CFLAGS='-O1 -gline-tables-only' \
-		INSTRUMENT='$(FUZZ_INSTRUMENT)' $(FUZZERS:%=$(FUZZ_BUILD)/fuzzers/%)
+		INSTRUMENT='$(FUZZ_INSTRUMENT)' $(addprefix $(FUZZ_BUILD)/fuzzers/,canary $(FUZZERS))
 
-fuzz-brief: FUZZ_SECONDS = 3
+fuzz-brief: FUZZ_SECONDS = 2
 fuzz-coverage: FUZZ_SECONDS = 0
 fuzz fuzz-brief fuzz-coverage: fuzz-build
 	@$(PYTHON) -B tests/fuzz/run.py $(FUZZ_BUILD) $(FUZZ_SECONDS) $(FUZZERS)

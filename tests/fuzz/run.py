@@ -58,6 +58,15 @@ def launch(build: Path, target: str, flags: list[str], profile: Path) -> str:
     return text
 
 
+def check_canary(build: Path) -> None:
+    done = subprocess.run(
+        [build / "fuzzers/canary", "-seed=1", "-runs=2000000", "-max_len=8", "-exact_artifact_path=/dev/null"],
+        env={**os.environ, "LLVM_PROFILE_FILE": os.devnull, "ASAN_OPTIONS": "symbolize=0"},
+        capture_output=True, check=False)
+    if done.returncode == 0 or b"heap-buffer-overflow" not in done.stderr:
+        sys.exit("The bug planted in tests/fuzz/targets/canary.c was not found; check the build's flags.")
+
+
 def cpu_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
@@ -88,6 +97,7 @@ def coverage(build: Path, target: str, profile: Path) -> dict[str, tuple[int, in
 
 
 def main(build: Path, seconds: int, targets: list[str]) -> None:
+    check_canary(build)
     missed = []
     for target in targets:
         profile = build / f"{target}.profraw"

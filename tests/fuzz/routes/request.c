@@ -16,7 +16,7 @@ struct lk_request {
 
 static char folder[] = "/tmp/latinkey-fuzz-XXXXXX";
 static lk_buf database;
-static lk_dealer dealer = {.local_store = true, .url = "https://dealer.example"};
+static lk_dealer served = {.local_store = true, .url = "https://dealer.example"};
 static bool frozen;
 
 const char *lk_request_actor(const lk_request *request)
@@ -97,9 +97,9 @@ void lk_reply_problem_member(lk_request *request, const char *name, json_t *valu
     json_decref(value);
 }
 
-void lk_dealer_tls_pin(const lk_dealer *unused, char pin[LK_PIN_TEXT])
+void lk_dealer_tls_pin(const lk_dealer *dealer, char pin[LK_PIN_TEXT])
 {
-    (void)unused;
+    (void)dealer;
     memcpy(pin, "sha256//", sizeof "sha256//");
 }
 
@@ -132,7 +132,7 @@ void fuzz_freeze_store(void)
 
 static void remove_store(void)
 {
-    lk_store_close(dealer.store);
+    lk_store_close(served.store);
     unlink(lk_buf_text(&database));
     rmdir(folder);
 }
@@ -140,11 +140,11 @@ static void remove_store(void)
 static void open_store(void)
 {
     static const uint8_t server_key[LK_SERVER_KEY_BYTES] = {1};
-    dealer.signer = sample_dealer();
-    dealer.server_key = server_key;
+    served.signer = sample_dealer();
+    served.server_key = server_key;
     REQUIRE(mkdtemp(folder) != NULL && atexit(remove_store) == 0);
     lk_buf_printf(&database, "%s/latinkey.db", folder);
-    REQUIRE(lk_store_open(&dealer.store, lk_buf_text(&database), dealer.signer, NULL) == LK_OK);
+    REQUIRE(lk_store_open(&served.store, lk_buf_text(&database), served.signer, NULL) == LK_OK);
 }
 
 static lk_handler *handler_of(const char *path)
@@ -166,11 +166,11 @@ static lk_handler *handler_of(const char *path)
 
 lk_status fuzz_post(json_t **answer, const char *path, const char *id, json_t *body, lk_error *err)
 {
-    if (dealer.store == NULL) {
+    if (served.store == NULL) {
         open_store();
     }
     lk_request request = {.id = id, .body = body};
-    const lk_status status = handler_of(path)(&dealer, &request, err);
+    const lk_status status = handler_of(path)(&served, &request, err);
     REQUIRE(status != LK_OK || request.answer != NULL);
     *answer = request.answer;
     return status;
