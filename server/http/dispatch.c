@@ -31,6 +31,9 @@ void *lk_dispatch_begin(void *gate, const char *target, struct MHD_Connection *c
 {
     lk_peer *peer =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    if (peer != NULL) {
+        lk_dispatch_abandon(peer);
+    }
     lk_request *request = peer == NULL ? NULL : lk_alloc(1, sizeof *request);
     if (request == NULL) {
         return NULL;
@@ -39,6 +42,7 @@ void *lk_dispatch_begin(void *gate, const char *target, struct MHD_Connection *c
     name_request(request);
     request->connection = connection;
     request->peer = peer;
+    peer->request = request;
     request->began = lk_clock();
     request->match.index = LK_NO_ROUTE;
     request->cut_short = strstr(target, "%00") != NULL;
@@ -261,6 +265,7 @@ void lk_dispatch_end(void *unused, struct MHD_Connection *connection, void **sta
         LK_JOURNAL(LK_JOURNAL_WARNING, "request_cut", LK_NOTE_TEXT("request_id", request->id),
                    LK_NOTE_TEXT("address", request->peer->address));
     }
+    request->peer->request = NULL;
     request->peer->answered = true;
     request->peer->trusted = false;
     request->peer->waiting_since = lk_clock();
@@ -269,4 +274,10 @@ void lk_dispatch_end(void *unused, struct MHD_Connection *connection, void **sta
     request->gate->in_flight--;
     lk_free(request);
     *state = NULL;
+}
+
+void lk_dispatch_abandon(lk_peer *peer)
+{
+    void *request = peer->request;
+    lk_dispatch_end(NULL, NULL, &request, MHD_REQUEST_TERMINATED_WITH_ERROR);
 }

@@ -12,6 +12,9 @@ enum MHD_Result lk_dispatch_step(void *unused, struct MHD_Connection *connection
 void lk_dispatch_end(void *unused, struct MHD_Connection *connection, void **state,
                      enum MHD_RequestTerminationCode cause);
 
+/* Ends the peer's request, if any. The library drops one in silence when its query fills memory. */
+void lk_dispatch_abandon(lk_peer *peer);
+
 lk_lane_work lk_dispatch_work;
 
 #endif

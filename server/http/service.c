@@ -47,6 +47,7 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
     } else if (peer != NULL) {
+        lk_dispatch_abandon(peer);
         if (peer->unread) {
             lk_linger_keep(service->linger, peer->socket_fd);
         }
@@ -55,9 +56,13 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     }
 }
 
+/*
+ * poll, not epoll: when libmicrohttpd 0.9.75 gets exactly 128 events from epoll, it waits for more
+ * before it serves them, and with every client waiting for its answer none ever come.
+ */
 static struct MHD_Daemon *start_daemon(lk_service *service, unsigned connections)
 {
-    return MHD_start_daemon(MHD_USE_TLS | MHD_USE_EPOLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET |
+    return MHD_start_daemon(MHD_USE_TLS | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_NO_LISTEN_SOCKET |
                                 MHD_ALLOW_SUSPEND_RESUME,
                             0, NULL, NULL, lk_dispatch_step, NULL,                        /* */
                             MHD_OPTION_HTTPS_PRIORITIES, "NORMAL:-VERS-ALL:+VERS-TLS1.3", /* */
@@ -111,7 +116,7 @@ static lk_status start_parts(lk_service *service, const lk_limits *limits, lk_er
         service->daemons[service->daemon_count] = start_daemon(service, connections);
         if (service->daemons[service->daemon_count] == NULL) {
             return LK_FAIL(err, LK_E_INTERNAL,
-                           "libmicrohttpd did not start; it must be built with TLS and epoll");
+                           "libmicrohttpd did not start; it must be built with TLS");
         }
     } while ((long)++service->daemon_count < cores && service->daemon_count < MOST_NETWORK_THREADS);
     return lk_router_check(err);

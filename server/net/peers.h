@@ -16,6 +16,7 @@ typedef struct lk_peer {
     atomic_bool trusted;           /* its request has shown a valid token: never evicted */
     bool answered;                 /* it has had an answer before */
     bool unread;                   /* it was answered while it may still be sending */
+    void *request;                 /* the one under way, or NULL */
     lk_origin origin;
     char address[INET6_ADDRSTRLEN];
 

@@ -1,10 +1,14 @@
 """The dealer's HTTP: framing, limits, and the traps of libmicrohttpd and jansson."""
 
 import json
+import os
 import re
+import resource
 import select
+import signal
 import socket
 import ssl
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -189,6 +193,29 @@ def test_idle_connections_make_room_and_a_trusted_upload_keeps_its_place(start_d
         upload.sendall(padded)
         assert read_answer(upload).status == 201
         assert metric(dealer, "latinkey_connections") <= 8
+
+
+def test_a_burst_of_exactly_one_batch_of_events_is_served(start_dealer):
+    """libmicrohttpd's epoll loop goes back to sleep after exactly 128 events, leaving them unserved."""
+    count = 128 * min(os.cpu_count(), 8)
+    dealer = start_dealer("--request-timeout", "3600", "--max-connections", count + 8)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+    with ExitStack() as stack:
+        burst = [stack.enter_context(socket.create_connection(("127.0.0.1", dealer.port), PATIENCE))
+                 for _ in range(count)]
+        wait_for(lambda: metric(dealer, "latinkey_connections") == count + 1)
+        time.sleep(0.1)  # one more event, the end of that last connection, would hide the fault
+        dealer.process.send_signal(signal.SIGSTOP)
+        try:
+            os.waitpid(dealer.process.pid, os.WUNTRACED)
+            for connection in burst:
+                connection.shutdown(socket.SHUT_WR)
+        finally:
+            dealer.process.send_signal(signal.SIGCONT)
+        for connection in burst:
+            while connection.recv(4096):
+                pass
+    assert metric(dealer, "latinkey_connections_timed_out_total") == 0
 
 
 def test_failed_authentication_is_limited_but_locks_no_valid_token_out(start_dealer):
