@@ -132,6 +132,7 @@ class Project:
                 self.spawn(port, self.tools.command(
                     ["socat", f"TCP-LISTEN:{port},bind={address},fork,reuseaddr",
                      f"TCP:{self.addresses[name]}:{target},retry=20"]))
+                wait_until(lambda: run(*self.on_host, "ss", "-Hlt", f"src {address}:{port}"), port)
 
     def exec_script(self, name):
         """A script that does what `docker compose exec -T NAME` does."""

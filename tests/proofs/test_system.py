@@ -21,10 +21,11 @@ PID = "systemctl show --property MainPID --value latinkeyd"
 def booted(root):
     """Boots the root with loopback as its only network, and gives a function that runs a script."""
     (root.path / "usr/sbin/policy-rc.d").unlink()
+    root.write("etc/hostname", "localhost\n")
     without_systemd = [] if Path("/run/systemd/system").exists() else ["--keep-unit"]
     machine = subprocess.Popen(
         ["systemd-nspawn", "--quiet", "--boot", "--register=no", "--private-network",
-         "--link-journal=no", "--console=read-only", "--system-call-filter=@memlock",
+         "--link-journal=no", "--console=passive", "--system-call-filter=@memlock",
          *without_systemd, "--directory", root.path], stdin=subprocess.DEVNULL)
 
     def sh(script, status=0):
@@ -85,7 +86,7 @@ def test_the_life_of_the_package(minimal, package, scratch):
         latinkey list --profile /tmp/state/admin.json
         dpkg --purge latinkey""")
 
-    with booted(root.install("systemd systemd-sysv sudo man-db")) as sh:
+    with booted(root.install("systemd systemd-sysv sudo ca-certificates")) as sh:
         install = documented("apt-get install").replace("make deb\n", "")
         sh(install + "! systemctl is-active latinkeyd")
         sh(documented("sudo latinkey list") + DEAL + RECOVER)
