@@ -33,6 +33,18 @@ def opened(box, holder, key):
         return None
 
 
+def age_identity(key):
+    """In Bech32."""
+    prefix, number, check = "age-secret-key-", int.from_bytes(key, "big") << 4, 1
+    groups = [number >> shift & 31 for shift in range(255, -1, -5)]
+    for value in [ord(c) >> 5 for c in prefix] + [0] + [ord(c) & 31 for c in prefix] + groups + [0] * 6:
+        top, check = check >> 25, (check & 0x1FFFFFF) << 5 ^ value
+        for bit, term in enumerate([0x3B6A57B2, 0x26508E6D, 0x1EA119FA, 0x3D4233DD, 0x2A1462B3]):
+            check ^= term * (top >> bit & 1)
+    groups += [(check ^ 1) >> shift & 31 for shift in range(25, -1, -5)]
+    return (prefix + "1" + "".join("qpzry9x8gf2tvdw0s3jn54khce6mua7l"[group] for group in groups)).upper()
+
+
 def part_keys(share):
     return {part["part"]: unpack(part["key"]) for part in claims_of(share.read_text())["parts"]}
 
@@ -118,11 +130,12 @@ def test_a_copy_of_the_state_at_any_step_opens_nothing(any_dealer, tables, lk):
         assert {part for part, key in own.items() if key in plain} == needed
         assert any(trace in plain for trace in traces)
 
-    # An age file with one X25519 stanza opens with one identity, which the operator holds.
+    (lk.folder / "stolen.key").write_text("\n".join(map(age_identity, keys + list(codes.values()))))
     for ceremony in ceremonies[:3]:
         result = thief.loot[-1][1][ceremony.id, ""][:-32]
-        assert unpack("".join(result.decode().splitlines()[1:-1])).count(b"\n-> ") == 1
-        subprocess.run(["age", "-d", "-i", ceremony.key], input=result, capture_output=True, check=True)
+        stolen, own = (subprocess.run(["age", "-d", "-i", key], input=result, capture_output=True)
+                       for key in (lk.folder / "stolen.key", ceremony.key))
+        assert b"no identity matched" in stolen.stderr and own.returncode == 0
 
 
 def test_editing_the_stored_terms_redirects_nothing(any_dealer, tables, lk):
