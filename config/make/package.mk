@@ -40,6 +40,7 @@ uninstall:
 	@for file in $(INSTALLED_PROGRAMS) $(INSTALLED_DATA) $(INSTALLED_UNIT) $(INSTALLED_CONFIG); do \
 		rm -f "$(INSTALL_ROOT)/$${file#*:}" || exit; \
 	done
+	@rm -rf "$(INSTALL_ROOT)/$(DOC_PLACE)/notices"
 	@[ ! -d "$(INSTALL_ROOT)/$(DOC_PLACE)" ] || find "$(INSTALL_ROOT)/$(DOC_PLACE)" -type d -empty -delete
 	@echo "Removed latinkey from $(INSTALL_ROOT)."
 

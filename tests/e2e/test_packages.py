@@ -59,6 +59,7 @@ def test_an_installation_works_from_its_place_and_leaves_no_trace(lk, tmp_path_f
     assert files_in(stage) == {"opt/latinkey/bin/another-program"}
 
 
+@pytest.mark.skipif(not shutil.which("apt-get"), reason="this is not Debian or Ubuntu")
 def test_the_debian_package_declares_what_it_holds_and_needs(tmp_path):
     make("deb", f"DEB_FOLDER={tmp_path}", umask=0o077)
     [package] = tmp_path.glob("latinkey_*.deb")

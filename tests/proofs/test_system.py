@@ -86,7 +86,7 @@ def test_the_life_of_the_package(minimal, package, scratch):
         latinkey list --profile /tmp/state/admin.json
         dpkg --purge latinkey""")
 
-    with booted(root.install("systemd systemd-sysv sudo ca-certificates")) as sh:
+    with booted(root.install("systemd systemd-sysv sudo ca-certificates man-db")) as sh:
         install = documented("apt-get install").replace("make deb\n", "")
         sh(install + "! systemctl is-active latinkeyd")
         sh(documented("sudo latinkey list") + DEAL + RECOVER)
