@@ -92,7 +92,7 @@ def test_the_life_of_the_package(minimal, package, scratch):
         sh(documented("sudo latinkey list") + DEAL + RECOVER)
         check_unit(sh)
         check_upgrade(sh, package)
-        sh(documented("latinkeyd backup") + "ls /var/backups/latinkey/*/latinkey-backup.db")
+        sh(documented("/var/backups") + "ls /var/backups/latinkey/*/latinkey-backup.db")
 
         kept = "cd /var/lib/latinkey && sha256sum dealer.key tls.key admin.json && ls latinkey.db"
         before = sh(kept)
