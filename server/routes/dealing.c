@@ -6,8 +6,8 @@
 
 #include "proto/encoding.h"
 #include "proto/timestamp.h"
+#include "server/ceremony/close.h"
 #include "server/deals/record.h"
-#include "server/storage/log.h"
 
 enum {
     MAX_KEY = 128,
@@ -85,15 +85,7 @@ static lk_status retire_earlier(lk_tx *tx, const dealing *work, lk_error *err)
                        "the deal has not changed since. Use a new Idempotency-Key",
                        earlier->id);
     }
-    json_t *details = json_pack("{s:s, s:s}", "reason", "superseded", "by", manifest->deal.text);
-    lk_status status = details == NULL ? LK_NO_MEMORY(err)
-                                       : lk_deals_set_state(tx, earlier->id, LK_DEAL_RETIRED, err);
-    if (status == LK_OK) {
-        const lk_event event = {work->actor, "deal.retired", earlier->id, details};
-        status = lk_log_append(tx, &event, err);
-    }
-    json_decref(details);
-    return status;
+    return lk_deal_retire(tx, earlier->id, "superseded", manifest->deal.text, work->actor, err);
 }
 
 static lk_status commit_deal(lk_tx *tx, void *context, lk_error *err)
