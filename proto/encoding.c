@@ -2,8 +2,6 @@
 
 #include <sodium.h>
 
-#include "core/base/memory.h"
-
 static const int variants[] = {
     [LK_BASE64] = sodium_base64_VARIANT_ORIGINAL,
     [LK_BASE64_BARE] = sodium_base64_VARIANT_ORIGINAL_NO_PADDING,
@@ -64,13 +62,6 @@ void lk_hex_add(lk_buf *out, const void *bytes, size_t length)
 bool lk_hex_decode(uint8_t *bytes, size_t size, const char *text, size_t length)
 {
     return length == 2 * size && sodium_hex2bin(bytes, size, text, length, NULL, NULL, NULL) == 0;
-}
-
-void lk_buf_reserve(lk_buf *buf, size_t more)
-{
-    uint8_t *data = buf->failed ? NULL : lk_grow(buf->data, buf->length + more + 1, 1);
-    buf->failed = data == NULL;
-    buf->data = data == NULL ? buf->data : data;
 }
 
 void lk_lines_add(lk_buf *out, const char *text, size_t length, size_t width)

@@ -27,9 +27,6 @@ void lk_hex_add(lk_buf *out, const void *bytes, size_t length);
 /* Whether the text is exactly `size` bytes, in either case; if so, stores them. */
 LK_MUST bool lk_hex_decode(uint8_t *bytes, size_t size, const char *text, size_t length);
 
-/* Makes room for `more` bytes at once: growing step by step would copy and wipe many times. */
-void lk_buf_reserve(lk_buf *buf, size_t more);
-
 /* Appends the text in lines of `width` characters, each ending in a line feed. */
 void lk_lines_add(lk_buf *out, const char *text, size_t length, size_t width);
 

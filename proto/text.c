@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-#include "core/base/memory.h"
 #include "core/base/utf8.h"
-#include "proto/encoding.h"
 
 enum {
     INVALID = -1,
@@ -181,10 +179,4 @@ lk_status lk_text_decode(lk_buf *out, const void *bytes, size_t length, unsigned
         after_return = character == '\r';
     }
     return lk_buf_check(out, err);
-}
-
-bool lk_text_keep(char **copy, const char *text)
-{
-    *copy = text == NULL ? NULL : lk_strdup(text);
-    return text == NULL || *copy != NULL;
 }

@@ -41,9 +41,6 @@ typedef struct {
 /* Escaped and cut to fit, with no allocation: `LK_FAIL(..., "%s", lk_text_brief(path).text)`. */
 lk_brief lk_text_brief(const char *text);
 
-/* Copies a text that may be NULL, for lk_free. False when out of memory. */
-LK_MUST bool lk_text_keep(char **copy, const char *text);
-
 /* Appends text with U+FFFD for each byte that is not UTF-8. */
 void lk_text_repair(lk_buf *out, const char *text, size_t length);
 

@@ -27,6 +27,13 @@ uint8_t *lk_buf_extend(lk_buf *buf, size_t length)
     return data + buf->length - length;
 }
 
+void lk_buf_reserve(lk_buf *buf, size_t more)
+{
+    uint8_t *data = buf->failed ? NULL : lk_grow(buf->data, buf->length + more + 1, 1);
+    buf->failed = data == NULL;
+    buf->data = data == NULL ? buf->data : data;
+}
+
 void lk_buf_add(lk_buf *buf, const void *bytes, size_t length)
 {
     uint8_t *room = lk_buf_extend(buf, length);

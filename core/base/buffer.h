@@ -19,6 +19,9 @@ typedef struct {
 /* Adds `length` bytes for the caller to fill, or returns NULL. */
 LK_MUST uint8_t *lk_buf_extend(lk_buf *buf, size_t length);
 
+/* Makes room for `more` bytes at once: growing step by step would copy and wipe many times. */
+void lk_buf_reserve(lk_buf *buf, size_t more);
+
 void lk_buf_add(lk_buf *buf, const void *bytes, size_t length);
 void lk_buf_add_text(lk_buf *buf, const char *text);
 void lk_buf_add_byte(lk_buf *buf, uint8_t byte);

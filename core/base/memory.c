@@ -102,6 +102,12 @@ char *lk_strdup(const char *text)
     return lk_memdup(text, strlen(text) + 1, 1);
 }
 
+bool lk_text_keep(char **copy, const char *text)
+{
+    *copy = text == NULL ? NULL : lk_strdup(text);
+    return text == NULL || *copy != NULL;
+}
+
 void *lk_grow(void *items, size_t count, size_t size)
 {
     const size_t have = items == NULL ? 0 : ((const header *)items - 1)->bytes;

@@ -19,6 +19,9 @@ void lk_free(void *memory);
 LK_MUST void *lk_memdup(const void *items, size_t count, size_t size);
 LK_MUST char *lk_strdup(const char *text);
 
+/* Copies a text that may be NULL, for lk_free. False when out of memory. */
+LK_MUST bool lk_text_keep(char **copy, const char *text);
+
 /*
  * Returns an array with room for at least `count` items: `items` itself (which may be NULL), or a
  * larger copy, the old one being wiped and freed. On failure returns NULL and leaves `items` alone.

@@ -11,7 +11,7 @@ typedef struct {
     lk_formula *formula;
     const char *text;
     size_t length;
-    lk_token token;
+    lk_lexeme token;
     size_t depth;
     size_t fault; /* the offset that an error speaks of */
     lk_error *err;
@@ -52,16 +52,16 @@ lk_status lk_check_threshold(size_t needed, size_t listed, lk_error *err)
 
 static void advance(parser *p)
 {
-    p->token = lk_scan_token(p->text, p->length, p->token.end);
+    p->token = lk_scan_lexeme(p->text, p->length, p->token.end);
     p->fault = p->token.start;
 }
 
 static lk_status unexpected(const parser *p, const char *wanted, const char *hint)
 {
-    if (p->token.kind == LK_TOKEN_END) {
+    if (p->token.kind == LK_LEXEME_END) {
         return LK_FAIL(p->err, LK_E_POLICY, "expected %s, but the policy ends", wanted);
     }
-    if (p->token.kind == LK_TOKEN_UNCLOSED) {
+    if (p->token.kind == LK_LEXEME_UNCLOSED) {
         return LK_FAIL(p->err, LK_E_POLICY, "this quotation mark is never closed");
     }
     return LK_FAIL(p->err, LK_E_POLICY, "expected %s, but found \"%s\"%s", wanted,
@@ -69,16 +69,16 @@ static lk_status unexpected(const parser *p, const char *wanted, const char *hin
 }
 
 /* What someone who wrote this token after a complete term probably meant. */
-static const char *hint_after_term(const lk_token *token)
+static const char *hint_after_term(const lk_lexeme *token)
 {
     switch (token->kind) {
-    case LK_TOKEN_WORD:
+    case LK_LEXEME_WORD:
         return strchr("&|+*", token->text[0]) != NULL
                    ? ". Write and, or as words"
                    : ". Put a name that has a space in double quotes";
-    case LK_TOKEN_CLOSE:
+    case LK_LEXEME_CLOSE:
         return ", which closes no bracket";
-    case LK_TOKEN_QUOTED:
+    case LK_LEXEME_QUOTED:
         return "";
     default:
         return ". A threshold is written 2 of (ann, bob, cat)";
@@ -140,7 +140,7 @@ static lk_status parse_bracket(parser *p, lk_term_kind kind, size_t *index)
     if (status != LK_OK) {
         return status;
     }
-    if (p->token.kind != LK_TOKEN_CLOSE) {
+    if (p->token.kind != LK_LEXEME_CLOSE) {
         const char *wanted = kind == LK_TERM_THRESHOLD ? "a comma or a closing bracket"
                                                        : "\"and\", \"or\" or a closing bracket";
         return unexpected(p, wanted, hint_after_term(&p->token));
@@ -152,7 +152,7 @@ static lk_status parse_bracket(parser *p, lk_term_kind kind, size_t *index)
 
 static lk_status parse_threshold(parser *p, size_t *index)
 {
-    const lk_token number = p->token;
+    const lk_lexeme number = p->token;
     size_t needed = 0;
     for (size_t i = 0; i < number.length; i++) {
         if (number.text[i] < '0' || number.text[i] > '9') {
@@ -164,7 +164,7 @@ static lk_status parse_threshold(parser *p, size_t *index)
     }
     advance(p);
     advance(p);
-    if (p->token.kind != LK_TOKEN_OPEN) {
+    if (p->token.kind != LK_LEXEME_OPEN) {
         return unexpected(p, "a list in brackets after \"of\"", ". Write 2 of (ann, bob, cat)");
     }
     const lk_status status = parse_bracket(p, LK_TERM_THRESHOLD, index);
@@ -187,14 +187,14 @@ static lk_status parse_member(parser *p, lk_term_kind list, size_t *index)
         return parse_list(p, list == LK_TERM_OR ? LK_TERM_AND : LK_TERM_OR, index);
     }
     switch (p->token.kind) {
-    case LK_TOKEN_OPEN:
+    case LK_LEXEME_OPEN:
         return parse_bracket(p, LK_TERM_OR, index);
-    case LK_TOKEN_WORD:
-        if (lk_scan_token(p->text, p->length, p->token.end).kind == LK_TOKEN_OF) {
+    case LK_LEXEME_WORD:
+        if (lk_scan_lexeme(p->text, p->length, p->token.end).kind == LK_LEXEME_OF) {
             return parse_threshold(p, index);
         }
         return parse_holder(p, index);
-    case LK_TOKEN_QUOTED:
+    case LK_LEXEME_QUOTED:
         return parse_holder(p, index);
     default:
         return unexpected(p, "a name, a threshold or an opening bracket", "");
@@ -217,9 +217,9 @@ static lk_status check_once(parser *p, const lk_term *member, lk_holder_set *lis
 
 static lk_status parse_list(parser *p, lk_term_kind kind, size_t *index)
 {
-    static const lk_token_kind separators[] = {[LK_TERM_AND] = LK_TOKEN_AND,
-                                               [LK_TERM_OR] = LK_TOKEN_OR,
-                                               [LK_TERM_THRESHOLD] = LK_TOKEN_COMMA};
+    static const lk_lexeme_kind separators[] = {[LK_TERM_AND] = LK_LEXEME_AND,
+                                                [LK_TERM_OR] = LK_LEXEME_OR,
+                                                [LK_TERM_THRESHOLD] = LK_LEXEME_COMMA};
     lk_term list = {.kind = kind, .offset = p->token.start};
     lk_holder_set listed = {0};
     for (size_t last = 0;; advance(p)) {
@@ -255,12 +255,12 @@ lk_status lk_formula_parse(lk_formula *formula, const char *text, size_t length,
     }
     parser p = {.formula = formula, .text = text, .length = length, .err = err};
     advance(&p);
-    if (p.token.kind == LK_TOKEN_END) {
+    if (p.token.kind == LK_LEXEME_END) {
         return LK_FAIL(err, LK_E_POLICY,
                        "the policy is empty. Write one such as: 2 of (ann, bob, cat)");
     }
     status = parse_list(&p, LK_TERM_OR, &formula->root);
-    if (status == LK_OK && p.token.kind != LK_TOKEN_END) {
+    if (status == LK_OK && p.token.kind != LK_LEXEME_END) {
         status = unexpected(&p, "\"and\", \"or\" or the end", hint_after_term(&p.token));
     }
     if (status != LK_OK && status != LK_E_MEMORY) {

@@ -8,7 +8,7 @@
 typedef struct {
     const char *text;
     size_t length;
-    lk_token token;
+    lk_lexeme token;
     size_t count;
     lk_name *names; /* room for LK_MAX_HOLDERS */
     bool spaced;    /* some name has a space and no quotes */
@@ -16,22 +16,22 @@ typedef struct {
 
 static void advance(reader *list)
 {
-    list->token = lk_scan_token(list->text, list->length, list->token.end);
+    list->token = lk_scan_lexeme(list->text, list->length, list->token.end);
 }
 
 static bool at_separator(const reader *list)
 {
-    return list->token.kind == LK_TOKEN_COMMA || list->token.kind == LK_TOKEN_SEMICOLON;
+    return list->token.kind == LK_LEXEME_COMMA || list->token.kind == LK_LEXEME_SEMICOLON;
 }
 
 static bool at_end_of_name(const reader *list)
 {
-    return at_separator(list) || list->token.kind == LK_TOKEN_END || list->token.after_break;
+    return at_separator(list) || list->token.kind == LK_LEXEME_END || list->token.after_break;
 }
 
 static lk_status read_name(reader *list, lk_name *name, lk_error *err)
 {
-    const lk_token first = list->token;
+    const lk_lexeme first = list->token;
     if (at_separator(list)) {
         return LK_FAIL(err, LK_E_POLICY, "a name is missing before this separator");
     }
@@ -39,7 +39,7 @@ static lk_status read_name(reader *list, lk_name *name, lk_error *err)
     size_t end = 0;
     bool joined = false;
     do {
-        joined = joined || list->token.kind == LK_TOKEN_AND || list->token.kind == LK_TOKEN_OR;
+        joined = joined || list->token.kind == LK_LEXEME_AND || list->token.kind == LK_LEXEME_OR;
         end = list->token.end;
         words++;
         advance(list);
@@ -60,7 +60,7 @@ static lk_status read_name(reader *list, lk_name *name, lk_error *err)
 
 static lk_status read_names(reader *list, lk_error *err)
 {
-    for (advance(list); list->token.kind != LK_TOKEN_END; list->count++) {
+    for (advance(list); list->token.kind != LK_LEXEME_END; list->count++) {
         const size_t start = list->token.start;
         lk_status status = lk_check_holder_count(list->count + 1, err);
         if (status == LK_OK) {

@@ -156,7 +156,7 @@ static lk_status normalise(lk_name *name, const char *text, size_t length, lk_er
         return too_long(err);
     }
     memcpy(name->text, typed.at, (size_t)bytes);
-    if (lk_scan_keyword(name->text, (size_t)bytes) != LK_TOKEN_WORD) {
+    if (lk_scan_keyword(name->text, (size_t)bytes) != LK_LEXEME_WORD) {
         return LK_FAIL(err, LK_E_POLICY, "it is a keyword of policies. Choose another name");
     }
     if (!lk_name_is_safe(name->text, (size_t)bytes)) {

@@ -54,16 +54,16 @@ void lk_scan_locate(lk_error *err, const char *what, const char *text, size_t of
     }
 }
 
-lk_token_kind lk_scan_keyword(const char *word, size_t length)
+lk_lexeme_kind lk_scan_keyword(const char *word, size_t length)
 {
     static const char *const keywords[] = {"and", "or", "of"};
-    static const lk_token_kind kinds[] = {LK_TOKEN_AND, LK_TOKEN_OR, LK_TOKEN_OF};
+    static const lk_lexeme_kind kinds[] = {LK_LEXEME_AND, LK_LEXEME_OR, LK_LEXEME_OF};
     for (size_t i = 0; i < LK_COUNT(keywords); i++) {
         if (length == strlen(keywords[i]) && strncasecmp(word, keywords[i], length) == 0) {
             return kinds[i];
         }
     }
-    return LK_TOKEN_WORD;
+    return LK_LEXEME_WORD;
 }
 
 static bool is_break(int32_t point)
@@ -78,37 +78,37 @@ static bool is_space(int32_t point)
 }
 
 /* What a character starts. Word processors curl quotes, and East Asian keyboards widen signs. */
-static lk_token_kind kind_of(int32_t point)
+static lk_lexeme_kind kind_of(int32_t point)
 {
     switch (point) {
     case '(':
     case 0xFF08:
-        return LK_TOKEN_OPEN;
+        return LK_LEXEME_OPEN;
     case ')':
     case 0xFF09:
-        return LK_TOKEN_CLOSE;
+        return LK_LEXEME_CLOSE;
     case ',':
     case 0x60C:
     case 0x3001:
     case 0xFF0C:
-        return LK_TOKEN_COMMA;
+        return LK_LEXEME_COMMA;
     case ';':
-        return LK_TOKEN_SEMICOLON;
+        return LK_LEXEME_SEMICOLON;
     case '"':
     case 0x201C:
     case 0x201D:
     case 0x201E:
-        return LK_TOKEN_QUOTED;
+        return LK_LEXEME_QUOTED;
     default:
-        return LK_TOKEN_WORD;
+        return LK_LEXEME_WORD;
     }
 }
 
-static void finish_word(lk_token *token, const char *text, size_t length)
+static void finish_word(lk_lexeme *token, const char *text, size_t length)
 {
     for (size_t at = token->end; at < length; token->end = at) {
         const int32_t point = lk_utf8_next(text, length, &at);
-        if (is_space(point) || kind_of(point) != LK_TOKEN_WORD) {
+        if (is_space(point) || kind_of(point) != LK_LEXEME_WORD) {
             break;
         }
     }
@@ -116,7 +116,7 @@ static void finish_word(lk_token *token, const char *text, size_t length)
     token->kind = lk_scan_keyword(token->text, token->length);
 }
 
-static void finish_quoted(lk_token *token, const char *text, size_t length)
+static void finish_quoted(lk_lexeme *token, const char *text, size_t length)
 {
     const size_t first = token->end;
     for (size_t at = first; at < length;) {
@@ -125,32 +125,32 @@ static void finish_quoted(lk_token *token, const char *text, size_t length)
         if (is_break(point)) {
             break;
         }
-        if (kind_of(point) == LK_TOKEN_QUOTED) {
+        if (kind_of(point) == LK_LEXEME_QUOTED) {
             token->text = text + first;
             token->length = before - first;
             token->end = at;
             return;
         }
     }
-    token->kind = LK_TOKEN_UNCLOSED;
+    token->kind = LK_LEXEME_UNCLOSED;
 }
 
-lk_token lk_scan_token(const char *text, size_t length, size_t from)
+lk_lexeme lk_scan_lexeme(const char *text, size_t length, size_t from)
 {
-    lk_token token = {.kind = LK_TOKEN_END, .start = from, .end = from, .text = ""};
+    lk_lexeme token = {.kind = LK_LEXEME_END, .start = from, .end = from, .text = ""};
     for (size_t at = from; at < length;) {
         const size_t start = at;
         const int32_t point = lk_utf8_next(text, length, &at);
         if (!is_space(point)) {
             token =
-                (lk_token){kind_of(point), start, at, text + start, at - start, token.after_break};
+                (lk_lexeme){kind_of(point), start, at, text + start, at - start, token.after_break};
             break;
         }
         token.after_break = token.after_break || is_break(point);
     }
-    if (token.kind == LK_TOKEN_WORD) {
+    if (token.kind == LK_LEXEME_WORD) {
         finish_word(&token, text, length);
-    } else if (token.kind == LK_TOKEN_QUOTED) {
+    } else if (token.kind == LK_LEXEME_QUOTED) {
         finish_quoted(&token, text, length);
     }
     return token;

@@ -8,7 +8,6 @@
 #include "proto/deal/layout.h"
 #include "proto/fields.h"
 #include "proto/share/manifest.h"
-#include "proto/text.h"
 
 const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
                                                   const lk_name *holder)

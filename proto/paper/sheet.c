@@ -8,6 +8,7 @@
 #include "core/base/memory.h"
 #include "proto/encoding.h"
 #include "proto/paper/symbols.h"
+#include "proto/paseto.h"
 
 enum {
     LINE_BYTES = LK_LINE_SYMBOLS * 5 / 8,
@@ -15,7 +16,7 @@ enum {
     MOST_GROWTH = 16  /* so that a short text cannot claim much memory */
 };
 
-static const char token_prefix[] = "v4.public.";
+static const char token_prefix[] = LK_TOKEN_HEADER;
 
 /* zlib's window holds the share, so it goes through the allocator that wipes. */
 static void *allocate(void *unused, uInt count, uInt size)

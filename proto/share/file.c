@@ -6,7 +6,6 @@
 #include "core/policy/policy.h"
 #include "proto/age/age.h"
 #include "proto/armor.h"
-#include "proto/encoding.h"
 #include "proto/timestamp.h"
 
 enum {
