@@ -18,7 +18,12 @@ static _Thread_local struct {
     jmp_buf escape;
     void **blocks;
     size_t count;
+    void *retired; /* listed blocks that jansson has released, each pointing to the next */
 } loading;
+
+enum {
+    RECENT_BLOCKS = 16
+};
 
 static void *allocate(size_t size)
 {
@@ -30,7 +35,7 @@ static void *allocate(size_t size)
                         : NULL;
     if (blocks != NULL) {
         loading.blocks = blocks;
-        blocks[loading.count] = lk_alloc(size, 1);
+        blocks[loading.count] = lk_alloc(size < sizeof(void *) ? sizeof(void *) : size, 1);
     }
     if (blocks == NULL || blocks[loading.count] == NULL) {
         longjmp(loading.escape, 1);
@@ -38,16 +43,34 @@ static void *allocate(size_t size)
     return blocks[loading.count++];
 }
 
+/*
+ * The parser mostly frees what it allocated last, but after a syntax error it frees the whole tree,
+ * oldest first. Searching the list for each block would take quadratic time, so old ones wait.
+ */
 static void release(void *block)
 {
-    /* From the end, because the parser frees what it allocated last. */
-    for (size_t i = loading.count; i-- > 0;) {
-        if (loading.blocks[i] == block) {
-            loading.blocks[i] = loading.blocks[--loading.count];
-            break;
+    if (!loading.active || block == NULL) {
+        lk_free(block);
+        return;
+    }
+    for (size_t i = loading.count; i > 0 && loading.count - i < RECENT_BLOCKS; i--) {
+        if (loading.blocks[i - 1] == block) {
+            loading.blocks[i - 1] = loading.blocks[--loading.count];
+            lk_free(block);
+            return;
         }
     }
-    lk_free(block);
+    *(void **)block = loading.retired;
+    loading.retired = block;
+}
+
+static void free_retired(void)
+{
+    while (loading.retired != NULL) {
+        void *block = loading.retired;
+        loading.retired = *(void **)block;
+        lk_free(block);
+    }
 }
 
 void lk_json_start(void)
@@ -101,6 +124,7 @@ static lk_status parse(json_t **root, const char *text, size_t length, json_erro
 {
     if (setjmp(loading.escape) == 0) {
         *root = json_loadb(text, length, JSON_REJECT_DUPLICATES, error);
+        free_retired();
         return *root != NULL ? LK_OK
                              : LK_FAIL(err, LK_E_INPUT, "not valid JSON: %s at line %d, column %d",
                                        cause_of(error), error->line, error->column);
@@ -108,6 +132,7 @@ static lk_status parse(json_t **root, const char *text, size_t length, json_erro
     for (size_t i = 0; i < loading.count; i++) {
         lk_free(loading.blocks[i]);
     }
+    loading.retired = NULL;
     return loading.count < LK_MAX_JSON_PIECES
                ? LK_NO_MEMORY(err)
                : LK_FAIL(err, LK_E_INPUT, "the JSON has too many values; the limit is about %d",

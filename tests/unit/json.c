@@ -54,6 +54,9 @@ static void bad_json_is_refused_without_being_quoted(void **state)
         lk_buf_add_text(&text, "0,");
     }
     refused(lk_buf_text(&text), text.length, "too many values");
+    /* An error after half a million values: undoing them must not take quadratic time. */
+    lk_buf_truncate(&text, 1 + 2 * (LK_MAX_JSON_PIECES - 1000));
+    refused(lk_buf_text(&text), text.length, "too early");
     lk_buf_free(&text);
 }
 
