@@ -178,6 +178,10 @@ lk_status lk_draft_open(lk_draft *draft, const char *path, lk_error *err)
     struct stat about;
     draft->open = false;
     if (lstat(path, &about) == 0) {
+        if (S_ISDIR(about.st_mode)) {
+            return LK_FAIL(err, LK_E_EXISTS, "%s already exists and is a folder. Name a new file.",
+                           lk_text_brief(path).text);
+        }
         errno = EEXIST;
     } else if (errno == ENOENT) {
         return start_draft(draft, path, true, err);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "proto/files.h"
@@ -101,6 +102,16 @@ void lk_complain(const char *format, ...)
     va_start(arguments, format);
     say("error: ", "\033[1;31m", format, arguments);
     va_end(arguments);
+}
+
+void lk_warn_if_exposed(const char *what)
+{
+    struct stat about;
+    if (fstat(STDOUT_FILENO, &about) == 0 && S_ISREG(about.st_mode) && about.st_nlink > 0 &&
+        (about.st_mode & (S_IRGRP | S_IROTH)) != 0) {
+        lk_warn("other users may read the file that the %s goes to; --out FILE makes a private one",
+                what);
+    }
 }
 
 void lk_add_escaped(lk_buf *out, const char *text)

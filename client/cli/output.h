@@ -27,6 +27,9 @@ void lk_say(const char *format, ...) LK_PRINTF(1, 2);
 void lk_warn(const char *format, ...) LK_PRINTF(1, 2);
 void lk_complain(const char *format, ...) LK_PRINTF(1, 2);
 
+/* Warns if standard output is a file that others can read. `what` is "secret" or "share". */
+void lk_warn_if_exposed(const char *what);
+
 /* NULL adds nothing. */
 void lk_add_escaped(lk_buf *out, const char *text);
 

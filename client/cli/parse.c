@@ -14,6 +14,15 @@ typedef struct {
     size_t distance;
 } guess;
 
+/* What people who know other tools type first. */
+static const struct {
+    const char *word;
+    const char *command;
+} synonyms[] = {
+    {"recover", "combine"}, {"restore", "combine"}, {"join", "combine"},
+    {"unseal", "combine"},  {"verify", "inspect"},  {"check", "inspect"},
+};
+
 static size_t least(size_t a, size_t b)
 {
     return a < b ? a : b;
@@ -75,6 +84,12 @@ lk_status lk_args_descend(lk_args *args, const char *word, lk_error *err)
             return LK_OK;
         }
         consider(&best, word, strlen(word), (*next)->name);
+        for (size_t i = 0; i < LK_COUNT(synonyms); i++) {
+            if (strcmp(synonyms[i].word, word) == 0 &&
+                strcmp(synonyms[i].command, (*next)->name) == 0) {
+                best = (guess){(*next)->name, 0};
+            }
+        }
     }
     return unknown("command", "", word, strlen(word), best, err);
 }
@@ -129,6 +144,13 @@ static lk_status take_flag(lk_args *args, char **words, size_t *at, lk_error *er
     return LK_OK;
 }
 
+static bool has_flag(const lk_command *command, const char *word)
+{
+    const lk_flag *flag = NULL;
+    lk_error ignored;
+    return find_flag(&flag, command, word, &ignored) == LK_OK;
+}
+
 static lk_status check_complete(const lk_args *args, lk_error *err)
 {
     const lk_command *command = args->path[args->depth - 1];
@@ -142,8 +164,9 @@ static lk_status check_complete(const lk_args *args, lk_error *err)
     if (args->operand_count > command->max_operands) {
         return LK_FAIL(err, LK_E_USAGE,
                        "too many arguments: %s takes %s besides its flags. Put quotes around a "
-                       "value that has spaces.",
-                       command->name, command->operands == NULL ? "none" : command->operands);
+                       "value that has spaces%s.",
+                       command->name, command->operands == NULL ? "none" : command->operands,
+                       has_flag(command, "--in") ? ", and --in before the secret's file" : "");
     }
     const lk_flag *flag = NULL;
     for (size_t i = 0; (flag = lk_command_flag(command, i)) != NULL; i++) {

@@ -120,6 +120,13 @@ lk_status lk_prompt_read(lk_buf *text, bool (*is_whole)(const void *, size_t), s
     }
 }
 
+void lk_prompt_read_rest(lk_buf *text, size_t limit)
+{
+    for (int byte = 0; text->length < limit && more_is_coming() && (byte = next_byte()) >= 0;) {
+        lk_buf_add_byte(text, (uint8_t)byte);
+    }
+}
+
 static bool ends_line(const void *bytes, size_t length)
 {
     return ((const char *)bytes)[length - 1] == '\n';

@@ -20,6 +20,9 @@ void lk_prompt_reveal(void);
 LK_MUST lk_status lk_prompt_read(lk_buf *text, bool (*is_whole)(const void *, size_t), size_t limit,
                                  bool *ended, lk_error *err);
 
+/* While hidden: appends the rest of a paste, without waiting for a person. Check `text`. */
+void lk_prompt_read_rest(lk_buf *text, size_t limit);
+
 /* Asks twice for one hidden line, and appends it without its line end. */
 LK_MUST lk_status lk_prompt_secret(lk_buf *secret, size_t limit, lk_error *err);
 

@@ -7,6 +7,10 @@ static lk_status recover(lk_result *result, lk_gathering *gathering, lk_error *e
     if (status != LK_E_MEMORY) {
         lk_gather_warn(gathering);
     }
+    /* At the prompt a person has chosen each share, and has been shown the deal. */
+    if (status == LK_OK && !gathering->pasted) {
+        status = lk_pool_check_unopened(gathering->pool, err);
+    }
     if (status == LK_OK) {
         const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
         json_t *report = result->args->json ? lk_result_report(verdict) : NULL;

@@ -16,7 +16,9 @@ static lk_status write_page(const lk_verdict *verdict, const char *path, lk_erro
         status =
             path == NULL ? lk_print(&page, err) : lk_file_create(path, page.data, page.length, err);
     }
-    if (status == LK_OK && path != NULL) {
+    if (status == LK_OK && path == NULL) {
+        lk_warn_if_exposed("share");
+    } else if (status == LK_OK) {
         lk_say("Open %s in a browser and print it at full size. Then delete it: it is as secret as "
                "the share.",
                path);

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "client/bigfile/age_file.h"
@@ -115,12 +116,22 @@ static lk_status encrypt_big_file(lk_dealing *dealing, lk_source source, const c
     return status;
 }
 
+static bool has_changed(int fd, const struct stat *before)
+{
+    struct stat now;
+    return fstat(fd, &now) == 0 &&
+           (now.st_size != before->st_size || now.st_mtim.tv_sec != before->st_mtim.tv_sec ||
+            now.st_mtim.tv_nsec != before->st_mtim.tv_nsec);
+}
+
 static lk_status read_stream(lk_dealing *dealing, int fd, const char *input, lk_error *err)
 {
     uint8_t *head = lk_alloc(LK_MAX_SECRET + 1, 1);
     if (head == NULL) {
         return LK_NO_MEMORY(err);
     }
+    struct stat before;
+    const bool is_file = fstat(fd, &before) == 0 && S_ISREG(before.st_mode);
     lk_source source = {.fd = fd, .name = lk_input_name(input), .head = head};
     lk_status status =
         lk_fd_fill(fd, source.name, head, LK_MAX_SECRET + 1, &source.head_length, err);
@@ -131,6 +142,12 @@ static lk_status read_stream(lk_dealing *dealing, int fd, const char *input, lk_
         status = lk_buf_check(&dealing->request.secret, err);
     }
     lk_free(head);
+    if (status == LK_OK && is_file && has_changed(fd, &before)) {
+        return LK_FAIL(err, LK_E_IO,
+                       "%s changed while it was read, so nothing was dealt. Try again when nothing "
+                       "is writing to it.",
+                       source.name);
+    }
     return status;
 }
 

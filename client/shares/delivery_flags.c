@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "client/cli/input.h"
+#include "client/cli/output.h"
 #include "client/shares/deal_flags.h"
 #include "core/base/memory.h"
 #include "proto/share/manifest.h"
@@ -80,6 +81,22 @@ static lk_status add_lines(lk_deal_request *request, const char *path, lk_error 
     return status;
 }
 
+/* Usually a slip of copy and paste, which leaves one holder with two shares and one with none. */
+static void warn_of_shared_keys(const lk_deal_request *request)
+{
+    const lk_delivery *all = request->recipients;
+    for (size_t i = 0; i < request->recipient_count; i++) {
+        for (size_t j = 0; j < i; j++) {
+            if (memcmp(all[i].recipient.key, all[j].recipient.key, sizeof all->recipient.key) ==
+                0) {
+                lk_warn("%s and %s have the same recipient, so one key opens both shares",
+                        all[j].holder.text, all[i].holder.text);
+                break;
+            }
+        }
+    }
+}
+
 lk_status lk_delivery_flags_read(lk_deal_request *request, const lk_args *args, lk_error *err)
 {
     const char *label = lk_flag_text(args, "label");
@@ -99,6 +116,9 @@ lk_status lk_delivery_flags_read(lk_deal_request *request, const lk_args *args, 
     }
     if (status == LK_OK && lk_flag_given(args, "recipients")) {
         status = add_lines(request, lk_flag_text(args, "recipients"), err);
+    }
+    if (status == LK_OK) {
+        warn_of_shared_keys(request);
     }
     return status;
 }

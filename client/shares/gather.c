@@ -12,6 +12,7 @@
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
 #include "proto/deal/deal.h"
+#include "proto/text.h"
 
 enum {
     MAX_IDENTITY_FILE = 1024 * 1024,
@@ -143,18 +144,35 @@ static lk_status add_folder(lk_gathering *gathering, const char *folder, lk_erro
     return status;
 }
 
+/* A planted share at the head of a paste must still meet the shares behind it. */
+static lk_status judge_with_rest(lk_pool *pool, lk_error *err)
+{
+    lk_buf rest = {0};
+    lk_prompt_read_rest(&rest, MAX_NAMED_FILE);
+    lk_status status = lk_buf_check(&rest, err);
+    if (status == LK_OK) {
+        status =
+            lk_pool_add_found(pool, "the rest of the paste", lk_buf_text(&rest), rest.length, err);
+    }
+    lk_buf_free(&rest);
+    return status == LK_OK ? lk_pool_judge(pool, err) : status;
+}
+
 /* Shows where things stand, and returns whether another share could help. */
 static lk_status review(lk_gathering *gathering, bool *wants_more, lk_error *err)
 {
-    const lk_status judged = lk_pool_judge(gathering->pool, err);
-    if (judged == LK_E_MEMORY) {
+    lk_status judged = lk_pool_judge(gathering->pool, err);
+    judged = judged == LK_OK ? judge_with_rest(gathering->pool, err) : judged;
+    if (judged == LK_E_MEMORY || judged == LK_E_LIMIT) {
         return judged;
     }
     const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
     lk_gather_warn(gathering);
     *wants_more = judged != LK_OK && judged != LK_E_MIXED_DEALS && judged != LK_E_VERSION;
     if (judged == LK_OK) {
-        lk_say("That is enough.");
+        const lk_manifest *manifest = verdict->manifest;
+        lk_say("That is enough for deal %s: %s.", manifest->deal.text,
+               manifest->policy != NULL ? lk_text_brief(manifest->policy).text : "a layout");
     } else if (*wants_more && verdict->share_count > 0) {
         lk_say("So far you %s", lk_buf_text(&verdict->progress));
     }

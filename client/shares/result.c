@@ -77,16 +77,6 @@ static lk_status keep_off_terminal(lk_result *result, const lk_recovered *recove
                    what);
 }
 
-static void warn_if_exposed(void)
-{
-    struct stat about;
-    if (fstat(STDOUT_FILENO, &about) == 0 && S_ISREG(about.st_mode) && about.st_nlink > 0 &&
-        (about.st_mode & (S_IRGRP | S_IROTH)) != 0) {
-        lk_warn("other users may read the file that the secret goes to; --out FILE makes a private "
-                "one");
-    }
-}
-
 static lk_status write_secret(lk_result *result, const lk_recovered *recovered, lk_error *err)
 {
     const lk_buf *secret = recovered->secret;
@@ -186,7 +176,7 @@ static lk_status report(const lk_result *result, const lk_recovered *recovered, 
             lk_say("Wrote %" PRIu64 " byte%s to %s.", length, length == 1 ? "" : "s",
                    result->draft->path.text);
         } else {
-            warn_if_exposed();
+            lk_warn_if_exposed("secret");
         }
         return LK_OK;
     }
@@ -196,6 +186,7 @@ static lk_status report(const lk_result *result, const lk_recovered *recovered, 
         lk_json_set(&whole, "out", lk_json_text(result->draft->path.text));
     } else {
         lk_json_set(&whole, "secret", lk_json_base64(recovered->secret->data, (size_t)length));
+        lk_warn_if_exposed("secret");
     }
     const lk_status status = lk_print_json(whole, err);
     json_decref(whole);

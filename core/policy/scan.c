@@ -13,6 +13,10 @@ enum {
 
 lk_name lk_scan_show(const char *text, size_t length)
 {
+    static const char key[] = "AGE-SECRET-KEY-";
+    if (length >= sizeof key && strncasecmp(text, key, sizeof key - 1) == 0) {
+        return (lk_name){"AGE-SECRET-KEY-..."}; /* a private key, given in the wrong place */
+    }
     lk_name shown = {0};
     size_t used = 0;
     size_t at = 0;

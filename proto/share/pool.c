@@ -97,6 +97,22 @@ lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err)
                    first->source, flaw.message);
 }
 
+lk_status lk_pool_check_unopened(const lk_pool *pool, lk_error *err)
+{
+    const bool compared = pool->wanted.text[0] != '\0' || pool->decrypted;
+    for (size_t i = 0; i < pool->verdict.note_count && !compared; i++) {
+        const lk_note *note = &pool->verdict.notes[i];
+        if (note->kind == LK_NOTE_ENCRYPTED) {
+            return LK_FAIL(err, LK_E_DECRYPT,
+                           "%s was not opened, so the other shares may be of another deal, with "
+                           "another secret. Pass --identity FILE, leave out the encrypted files, "
+                           "or name the deal with --deal ID.",
+                           note->source);
+        }
+    }
+    return LK_OK;
+}
+
 static lk_status open_deal(const lk_verdict *verdict, lk_buf *secret, lk_error *err)
 {
     const lk_manifest *manifest = verdict->manifest;

@@ -110,6 +110,12 @@ LK_MUST lk_status lk_pool_single(lk_pool *pool, lk_error *err);
  */
 LK_MUST lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err);
 
+/*
+ * LK_E_DECRYPT if encrypted shares came, none was opened, and no deal is wanted. A share planted
+ * among them would then meet no rival to give LK_E_MIXED_DEALS.
+ */
+LK_MUST lk_status lk_pool_check_unopened(const lk_pool *pool, lk_error *err);
+
 /* "damaged", "encrypted", "later_version", "foreign", "revoked", "duplicate" or "repaired". */
 const char *lk_note_kind_name(lk_note_kind kind);
 

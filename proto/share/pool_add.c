@@ -10,7 +10,8 @@
 lk_status lk_pool_arrive(lk_pool *pool, const char *source, lk_error *err)
 {
     if (pool->arrival_count == LK_MAX_POOL_SHARES) {
-        return LK_FAIL(err, LK_E_LIMIT, "more than %d shares were given", LK_MAX_POOL_SHARES);
+        return LK_FAIL(err, LK_E_LIMIT, "%s: with it, more than %d shares were given",
+                       lk_text_brief(source).text, LK_MAX_POOL_SHARES);
     }
     lk_arrival *arrival = lk_alloc(1, sizeof *arrival);
     char *name = lk_strdup(lk_text_brief(source).text);
@@ -140,6 +141,7 @@ static lk_status add_encrypted(lk_pool *pool, const char *source, const void *fi
     lk_error problem;
     lk_status status = lk_age_decrypt(&plain, file, length, identities, &problem);
     if (status == LK_OK) {
+        pool->decrypted = true;
         status = lk_armor_squeeze(&squeezed, plain.data, plain.length, err);
         status = status == LK_OK ? add_blocks(pool, source, &squeezed, err) : status;
     } else {

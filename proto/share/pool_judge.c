@@ -191,6 +191,11 @@ static lk_status write_progress(lk_pool *pool, lk_error *err)
 
 static lk_status refuse_too_few(const lk_verdict *verdict, lk_error *err)
 {
+    if (verdict->share_count == 0 && verdict->note_count == 0) {
+        return LK_FAIL(err, LK_E_NOT_ENOUGH,
+                       "Not enough shares: found none. Give the share files, or the folder that "
+                       "directly holds them.");
+    }
     /* The kinds are in order of weight. Other deals' shares matter only if there are no others. */
     lk_note_kind worst = LK_NOTE_DUPLICATE;
     lk_error aside = {0};

@@ -47,6 +47,7 @@ struct lk_pool {
     lk_copy *copies;
     size_t piece_count; /* QR codes, repeats included */
     size_t paper_budget;
+    bool decrypted; /* an identity has opened some file */
     size_t revoked_count;
     lk_name *revoked;
     lk_verdict verdict;

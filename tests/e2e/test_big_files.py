@@ -5,9 +5,10 @@ import random
 import resource
 import signal
 import subprocess
+import termios
 
 import pytest
-from harness import BUILD, PATIENCE, SANITIZED
+from harness import BUILD, PATIENCE, SANITIZED, wait_for
 from terminal import Terminal
 
 CHUNK = 64 * 1024
@@ -101,3 +102,23 @@ def test_only_the_key_travels_to_the_dealer(dealer):
     seen = dealer.post(f"/v1/deals/{deal.id}/reconstruct", {"shares": [deal["ann"].read_text()]})
     assert len(seen.json["secret"]) < 300
     assert "secret.age" in dealer.lk("show", deal.id).text
+
+
+def test_a_file_that_changes_while_it_is_read_is_not_dealt(lk):
+    big = lk.folder / "big"
+    big.write_bytes(DATA)
+    keyboard, device = os.openpty()
+    termios.tcflow(device, termios.TCOOFF)  # holds the program at its first line of progress
+    with open(big, "rb") as source:
+        process = subprocess.Popen([BUILD / "latinkey", "split", "-p", "ann", "-o", "out"],
+                                   cwd=lk.folder, stdin=source, stderr=device)
+        wait_for(lambda: os.lseek(source.fileno(), 0, os.SEEK_CUR) > 0)
+        os.truncate(big, 3 * RUN)
+        termios.tcflow(device, termios.TCOON)
+        assert process.wait(PATIENCE) == 1
+    seen = b""
+    while b"\n" not in seen:
+        seen += os.read(keyboard, 4096)
+    os.close(keyboard)
+    os.close(device)
+    assert b"changed while it was read" in seen and os.listdir(lk.folder) == ["big"]

@@ -87,3 +87,16 @@ def test_text_is_shown_on_a_terminal_and_a_binary_secret_is_not(lk):
         terminal.type("back\n")
         assert terminal.finish() == 0 and b"root key" not in terminal.seen
     assert (lk.folder / "back").read_bytes() == SECRET
+
+
+def test_a_share_planted_at_the_head_of_a_paste_does_not_win(lk):
+    deal, planted = lk.split(policy="ann and bob"), lk.split(policy="mallory", secret=b"planted")
+    ann, bob = (path.read_text() for path in deal.of("ann", "bob"))
+    for paste, status in ((planted["mallory"].read_text() + ann, 4), (f"{ann}{bob}```\n", 0)):
+        with Terminal(lk, "combine", "--out", "back") as terminal:
+            terminal.expect("Share 1: ")
+            terminal.process.send_signal(signal.SIGSTOP)  # so that the paste comes with no gap
+            terminal.type(paste)
+            terminal.process.send_signal(signal.SIGCONT)
+            assert terminal.finish() == status and deal.id in terminal.screen
+        assert (lk.folder / "back").exists() == (status == 0)

@@ -140,3 +140,27 @@ def test_redirecting_to_a_file_that_others_can_read_gets_a_warning(lk):
         (lk.folder / "back").chmod(0o644)
         assert "other users" in lk("combine", deal.folder, stdout=back).stderr
     assert (lk.folder / "back").read_bytes() == SECRET
+    for command in (["combine", deal.folder, "--json"], ["print", deal["ann"]]):
+        with open(lk.folder / "back", "wb") as back:
+            assert "other users" in lk(*command, stdout=back).stderr
+
+
+def test_a_share_planted_among_unopened_ones_does_not_win(lk):
+    (ann, ann_public), (bob, bob_public) = lk.keygen("ann"), lk.keygen("bob")
+    deal = lk.split("-r", f"ann={ann_public}", "-r", f"bob={bob_public}", policy="ann or bob")
+    assert lk("combine", deal.folder, "-i", ann).stdout == SECRET
+    planted = lk.split(policy="mallory", secret=b"planted")
+    shutil.copy(planted["mallory"], deal.folder)
+    for flags in ([], ["-i", lk.keygen("wrong")[0]]):
+        done = lk("combine", deal.folder, *flags, status=1)
+        assert done.stdout == b"" and "--deal" in done.stderr
+    assert lk("combine", deal.folder, "-i", bob, status=4).stdout == b""
+    assert lk("combine", deal.folder, "--deal", planted.id).stdout == b"planted"
+
+
+def test_first_tries_are_pointed_the_right_way(lk):
+    deal = lk.split()
+    assert "Did you mean 'combine'?" in lk("recover", deal.folder, status=2).stderr
+    assert "--in" in lk("split", "-p", "ann", "-o", "out", "root.key", status=2).stderr
+    assert "directly holds them" in lk("combine", ".", status=3).stderr
+    assert "is a folder" in lk("combine", deal.folder, "--out", deal.folder, status=1).stderr

@@ -162,3 +162,14 @@ def test_a_large_share_sealed_by_stock_age_is_not_taken_for_a_big_file(lk):
     subprocess.run(["age", "-r", recipient, "-o", lk.folder / "sealed", deal["ann"]], check=True)
     assert lk("combine", "sealed", "-i", key).stdout == deal.secret
     assert "sealed" in lk("combine", "sealed", status=1).stderr
+
+
+def test_slips_among_the_recipients_are_pointed_out_and_no_key_is_quoted(lk):
+    identity, public = lk.keygen("ann")
+    done = lk("split", "-p", "ann and bob", "-o", "out", "-r", f"ann={public}",
+              "-r", f"bob={public}", stdin=b"secret")
+    assert "ann and bob have the same recipient" in done.stderr
+    private = identity.read_text().split()[-1]
+    (lk.folder / "keys").write_text(f"{private} ann\n")
+    for flags in (["-p", "ann", "--recipients", "keys"], ["--policy-file", "keys"]):
+        assert private[16:24] not in lk("split", *flags, "-o", "other", status=2).stderr
