@@ -56,5 +56,5 @@ deb:
 proofs:
 	@$(NEED) build proof
 	@$(SUBMAKE) all
-	LK_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -v -p no:cacheprovider \
-		-o pythonpath=$(CURDIR)/tests/e2e tests/proofs $(PYTEST_FLAGS)
+	LK_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/e2e $(PYTHON) -B -m pytest -v \
+		-p no:cacheprovider tests/proofs $(PYTEST_FLAGS)
