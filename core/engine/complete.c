@@ -113,9 +113,9 @@ lk_status lk_complete(lk_completion *completion, const lk_theta *theta, const lk
     search = search != NULL ? search : &plain;
     *completion = (lk_completion){0};
     uint64_t steps = search->steps != 0 ? search->steps : LK_DEFAULT_STEPS;
-    const bool lists = search->count || search->visit != NULL;
+    const bool one_turn = search->exact || search->count || search->visit != NULL;
     lk_status status = LK_OK;
-    for (uint64_t turn = lists ? steps : FIRST_TURN;
+    for (uint64_t turn = one_turn ? steps : FIRST_TURN;
          status == LK_OK && steps > 0 && !is_settled(completion);
          turn = turn < steps / 16 ? 16 * turn : steps) {
         status = search_exactly(completion, theta, entries, count, search,

@@ -15,6 +15,7 @@ typedef enum {
 typedef struct {
     uint64_t steps; /* the budget; 0 means LK_DEFAULT_STEPS */
     bool count;     /* go on past the second completion */
+    bool exact;     /* spend all on the exact search: a walk cannot help to prove one unique */
     /* If set, sees each completion, which it must not keep. Returning false ends the search. */
     bool (*visit)(const lk_square *square, void *context);
     void *context;

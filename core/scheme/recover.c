@@ -19,7 +19,7 @@ static lk_status complete_slot(lk_square *square, const lk_description *descript
     lk_status status = lk_buf_check(&entries, err);
     if (status == LK_OK) {
         status = lk_complete(&completion, &description->theta, (const void *)entries.data,
-                             entries.length / sizeof(lk_entry), NULL, err);
+                             entries.length / sizeof(lk_entry), &(lk_search){.exact = true}, err);
     }
     lk_buf_free(&entries);
     *square = completion.square;
