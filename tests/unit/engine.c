@@ -126,8 +126,9 @@ static void a_spent_budget_is_undecided_and_never_a_guess(void **state)
     entries[2].at[LK_SYMBOL] = 5;
     assert_int_equal(lk_complete(&found, &theta, entries, 3, NULL, NULL), LK_E_INPUT);
     /* Too open for a table, so an exact search gives up at once where a walk would go on. */
-    lk_theta_identity(&theta, 130);
-    require_ok(lk_complete(&found, &theta, NULL, 0, &(lk_search){.exact = true}, NULL));
+    lk_theta large;
+    lk_theta_identity(&large, 130);
+    require_ok(lk_complete(&found, &large, NULL, 0, &(lk_search){.exact = true}, NULL));
     assert_int_equal(found.verdict, LK_UNDECIDED);
 }
 
