@@ -28,8 +28,10 @@ static lk_status run(lk_invocation *call, lk_error *err)
         lk_error verdict;
         status = lk_backup_transfer(&call->config, transfer, &report, &verdict, err);
     }
-    lk_buf_add_text(&report, "Shares and tokens that were revoked after the backup was made are in "
-                             "force again: revoke them anew.\n");
+    lk_buf_add_text(
+        &report,
+        "Shares and tokens that were revoked after the backup was made are in "
+        "force again: revoke them anew. So are deals retired and ceremonies cancelled since.\n");
     return lk_daemon_report(status, &report, err);
 }
 

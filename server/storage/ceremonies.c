@@ -137,6 +137,15 @@ lk_status lk_ceremonies_update(lk_tx *tx, const lk_stored_ceremony *ceremony, lk
         err);
 }
 
+lk_status lk_ceremonies_presume_collected(lk_tx *tx, int64_t now, lk_error *err)
+{
+    return lk_sql_run(tx,
+                      LK_SQL("UPDATE ceremonies SET collected = $1"
+                             " WHERE closed = 0 AND collected = 0 AND product <> ''",
+                             lk_sql_integer(now)),
+                      err);
+}
+
 /* Each is loaded at its turn, since an earlier visit may have changed it. */
 static lk_status visit_ids(lk_tx *tx, const lk_query *query, lk_ceremony_visitor *visit,
                            void *context, lk_error *err)

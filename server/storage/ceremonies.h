@@ -70,6 +70,12 @@ void lk_stored_ceremony_free(lk_stored_ceremony *ceremony);
 LK_MUST lk_status lk_ceremonies_update(lk_tx *tx, const lk_stored_ceremony *ceremony,
                                        lk_error *err);
 
+/*
+ * For a restore: shares that waited in the backup may have been handed out since, so the deadline
+ * must not revoke their appointee or retire their deal.
+ */
+LK_MUST lk_status lk_ceremonies_presume_collected(lk_tx *tx, int64_t now, lk_error *err);
+
 /* The visitor may change the ceremony and use the transaction. */
 typedef lk_status lk_ceremony_visitor(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
                                       lk_error *err);

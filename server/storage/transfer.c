@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "proto/timestamp.h"
+#include "server/storage/ceremonies.h"
 #include "server/storage/copy.h"
 #include "server/storage/internal.h"
 #include "server/storage/log.h"
@@ -121,6 +123,9 @@ static lk_status record_arrival(lk_tx *tx, const lk_transfer *transfer, const lk
     bool mended = false;
     if (status == LK_OK) {
         status = lk_schema_migrate(tx->db, lk_schema_latest(), err);
+    }
+    if (status == LK_OK && transfer->kind == LK_TRANSFER_RESTORE) {
+        status = lk_ceremonies_presume_collected(tx, lk_time_now(), err);
     }
     if (status == LK_OK) {
         status = find_or_mend_head(tx, transfer->signer, &mended, err);

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
+from ceremonies import Ceremony, Tables, appoint, rotate
 from databases import edit_sqlite
 from harness import ROOT, SECRET, b64
 
@@ -146,3 +147,24 @@ def test_a_state_folder_of_each_version_still_serves(fixture, start_dealer, tmp_
     assert schema(state) == schema(start_dealer().state), (
         "The schema changed. Add a migration or, if this version was never released, run "
         "tests/e2e/make_state_fixture.py")
+
+
+def test_shares_collected_after_the_backup_outlive_a_restore(dealer, latinkeyd, start_dealer, request, tmp_path):
+    old = dealer.deal("--online-only", policy="ann or bob")
+    rotation = rotate(dealer, old, ["ann"])
+    appointment = Ceremony(dealer, old, "--appoint", "eve", "--for", "ann")
+    appointment.outcomes("ann")
+    latinkeyd("backup", dealer.state, tmp_path / "backup", "--with-keys")
+    new = rotation.collect_deal()
+    appointment.collect("--out", old["eve"])
+    appoint(dealer, old, "fay", "bob")
+
+    latinkeyd("restore", tmp_path / "restored", tmp_path / "backup")
+    restored = start_dealer(state=tmp_path / "restored")
+    Tables(restored, request).sql("UPDATE ceremonies SET deadline = 1")
+    for ceremony in (rotation, appointment):
+        ceremony.dealer = restored
+        ceremony.await_erasure()
+    for share in (new["bob"], old["eve"], old["fay"]):
+        assert restored.lk("reconstruct", share).stdout == SECRET
+    assert "no record of a holder named fay" in Ceremony(restored, old).submit("fay", status=1).stderr
