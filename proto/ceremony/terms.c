@@ -183,7 +183,8 @@ static const char *gain_of(const lk_terms *terms)
                                                     : "a share as strong as that holder's";
     }
     return json_object_size(json_object_get(terms->rotation, "recipients")) > 0
-               ? "the new shares, each encrypted to its holder"
+               ? "the new shares, encrypted to the keys above. Make sure that those are the "
+                 "holders' own: a quorum of them can read the secret"
                : "all the new shares, and so could read the secret";
 }
 

@@ -8,6 +8,7 @@
 #include "proto/timestamp.h"
 #include "server/ceremony/close.h"
 #include "server/deals/record.h"
+#include "server/storage/log.h"
 
 enum {
     MAX_KEY = 128,
@@ -71,18 +72,44 @@ static bool same_text(const char *stored, const char *given)
     return strcmp(stored, given == NULL ? "" : given) == 0;
 }
 
+static lk_status note_use(json_t *record, void *context, lk_error *err)
+{
+    (void)record;
+    (void)err;
+    *(bool *)context = true;
+    return LK_OK;
+}
+
+/* Neither act raises the deal's revision, and each shows that the shares did arrive. */
+static lk_status find_use(lk_tx *tx, const char *deal, bool *used, lk_error *err)
+{
+    static const char *const actions[] = {"deal.recovered", "share.submitted"};
+    lk_status status = LK_OK;
+    for (size_t i = 0; status == LK_OK && i < LK_COUNT(actions); i++) {
+        const lk_log_filter filter = {.deal = deal, .action = actions[i], .limit = 1};
+        status = lk_log_list(tx, &filter, note_use, used, err);
+    }
+    return status;
+}
+
 /* Retiring an online-only deal ends its secret, so only what looks like a retry may do it. */
 static lk_status retire_earlier(lk_tx *tx, const dealing *work, lk_error *err)
 {
     const lk_stored_deal *earlier = &work->earlier;
     const lk_manifest *manifest = &work->made.manifest;
-    if (earlier->revision != 1 || lk_time_now() - earlier->created > SUPERSEDE_SECONDS ||
+    bool used = false;
+    const lk_status status = find_use(tx, earlier->id, &used, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    if (used || earlier->online_only != manifest->online_only || earlier->revision != 1 ||
+        lk_time_now() - earlier->created > SUPERSEDE_SECONDS ||
         earlier->holder_count != work->made.share_count ||
         !same_text(earlier->policy, manifest->policy) ||
         !same_text(earlier->label, manifest->label)) {
         return LK_FAIL(err, LK_E_CONFLICT,
                        "only the same request, within a day, can supersede deal %s, and only if "
-                       "the deal has not changed since. Use a new Idempotency-Key",
+                       "the deal has not been used or changed since. Use a new Idempotency-Key",
                        earlier->id);
     }
     return lk_deal_retire(tx, earlier->id, "superseded", manifest->deal.text, work->actor, err);

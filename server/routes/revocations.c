@@ -1,6 +1,8 @@
 /* POST /v1/deals/ID/revocations. */
+#include <stdio.h>
 #include <string.h>
 
+#include "core/policy/name.h"
 #include "proto/fields.h"
 #include "server/ceremony/revoke.h"
 #include "server/deals/record.h"
@@ -93,7 +95,9 @@ static json_t *answer_json(const revoking *work)
     json_t *warnings = json_array();
     for (size_t i = 0; i < work->successor.holder_count; i++) {
         const lk_stored_holder *next = &work->successor.holders[i];
-        if (next->revoked == 0 && strcmp(next->name, holder) == 0) {
+        lk_name name;
+        snprintf(name.text, sizeof name.text, "%s", next->name);
+        if (next->revoked == 0 && lk_names_alike(&name, &work->deal.roster.holders[work->seat])) {
             lk_json_append(&warnings, json_sprintf("%s also has a share of deal %s, which is to "
                                                    "replace this one; that share is not revoked",
                                                    holder, work->successor.id));

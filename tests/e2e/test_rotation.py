@@ -5,7 +5,7 @@ import os
 
 from ceremonies import (Ceremony, appoint, hierarchy_of, records, refused_opening, rotate, sign_token,
                         state_of, token_of)
-from harness import SECRET, block_of, claims_of
+from harness import SECRET, Deal, b64, block_of, claims_of
 
 QUORUM = ("director", "ann", "bob")
 
@@ -55,7 +55,8 @@ def test_a_rotation_keeps_a_big_file_and_can_seal_its_shares(any_dealer, lk):
     keys = {name: lk.keygen(name) for name in ("ann", "bob")}
     sealed = [flag for name, (_, key) in keys.items() for flag in ("--recipient", f"{name}={key}")]
     ceremony = Ceremony(any_dealer, old, "--rotate", "--offline", "--label", "New", *sealed)
-    assert f"bob, encrypted to {keys['bob'][1]}" in ceremony.submit("ann").stderr
+    shown = ceremony.submit("ann").stderr
+    assert f"bob, encrypted to {keys['bob'][1]}" in shown and "a quorum of them can read the secret" in shown
     new = ceremony.collect_deal()
     assert sorted(path.name for path in new.folder.iterdir()) == ["ann.share.age", "bob.share.age"]
     assert lk("combine", "-i", keys["bob"][0], new["bob"], "--file", old.folder / "secret.age").stdout == old.secret
@@ -163,3 +164,32 @@ def test_a_drill_checks_the_whole_file(dealer):
         deal[holder].write_text(text.replace(block, block[:70] + block[70:90].swapcase() + block[90:]))
         assert label in drill.submit(holder, status=4).stderr
     assert drill.submitted == [] and Ceremony(dealer, deal).outcomes("ann") == ["counted"]
+
+
+def test_a_rotation_is_not_given_up_once_the_old_deal_cannot_recover(any_dealer):
+    dealer = any_dealer
+    old = dealer.deal("--online-only", policy="ann and bob")
+    ceremony = rotate(dealer, old, ("ann", "bob"), "--policy", "Ann and bob")
+    assert "also has a share of deal" in dealer.lk("revoke", old.id, "ann", "--force").stderr
+    assert ceremony.run("cancel", "--json", status=1).json["code"] == "would_lock_out"
+    new = ceremony.collect_deal()
+    assert ceremony.run("cancel", "--abandon", "--json", status=1).json["code"] == "would_lock_out"
+    ceremony.run("cancel")
+    assert dealer.lk("reconstruct", *new.of("Ann", "bob")).stdout == SECRET
+
+
+def test_a_deal_whose_shares_were_used_is_not_superseded(dealer):
+    body = {"policy": "ann or bob", "secret": b64(SECRET), "online_only": True}
+
+    def post(key, query="", status=201, **changes):
+        return dealer.post(f"/v1/deals{query}", {**body, **changes}, headers={"Idempotency-Key": key},
+                           status=status).json
+
+    recovered, rotated, unused = post("recovered"), post("rotated"), post("unused")
+    dealer.post(f"/v1/deals/{recovered['id']}/reconstruct", {"shares": [recovered["shares"][0]["share"]]},
+                status=200)
+    Ceremony(dealer, Deal(rotated["id"], None, SECRET), "--rotate").post(share=rotated["shares"][0]["share"])
+    post("recovered", f"?supersede={recovered['id']}", 409)
+    post("rotated", f"?supersede={rotated['id']}", 409)
+    post("unused", f"?supersede={unused['id']}", 409, online_only=False)
+    assert {state_of(dealer, deal["id"]) for deal in (recovered, rotated, unused)} == {"active"}
