@@ -3,12 +3,15 @@
 
 #include "proto/errors.h"
 #include "proto/fields.h"
+#include "proto/timestamp.h"
 #include "server/ceremony/submission.h"
 #include "server/storage/log.h"
 
 enum {
     /* Each new start means that somebody else got through, and there are only so many holders. */
     MOST_STARTS = 2 * LK_MAX_ROSTER,
+    /* After that an invitation, which lies in mailboxes for years, can add no audit record. */
+    LATE_SECONDS = 24 * 60 * 60,
     FIRST_SERVER_ERROR = 500
 };
 
@@ -32,6 +35,10 @@ static lk_status check_code(lk_tx *tx, void *context, lk_error *err)
     if (status == LK_OK) {
         const lk_digest digest = lk_digest_of(asked->token, strlen(asked->token));
         status = lk_digest_equal(&digest, &stored.invitation) ? LK_OK : LK_E_NOT_FOUND;
+    }
+    if (status == LK_OK && stored.closed != 0 && stored.closed < lk_time_now() - LATE_SECONDS) {
+        status = LK_FAIL(err, LK_E_CEREMONY_CLOSED, "the ceremony ended at %s; nothing was kept",
+                         lk_time_text(stored.closed).text);
     }
     lk_stored_ceremony_free(&stored);
     return status == LK_E_NOT_FOUND ? not_invited(err) : status;

@@ -186,3 +186,15 @@ def test_nothing_happens_or_leaves_without_its_record(dealer, request):
     ceremony.outcomes("ann")
     refusing("ceremony.collected", lambda: ceremony.collect(status=1))
     assert ceremony.status["collected"] is None
+
+
+def test_an_old_invitation_cannot_fill_the_log(dealer, request):
+    deal = dealer.deal()
+    ceremony = Ceremony(dealer, deal)
+    ceremony.run("cancel")
+    assert ceremony.post(None, share=token_of(deal["ann"]))["code"] == "ceremony_closed"
+    before = records(dealer)
+    assert before[-1]["action"] == "share.refused"
+    Tables(dealer, request).sql("UPDATE ceremonies SET closed = closed - 25 * 60 * 60")
+    codes = {ceremony.post(None, share=share)["code"] for share in (token_of(deal["ann"]), "nonsense")}
+    assert records(dealer) == before and codes == {"ceremony_closed"}
