@@ -8,7 +8,7 @@ import sqlite3
 import subprocess
 from contextlib import ExitStack, closing
 
-from harness import BUILD, PATIENCE, Dealer, b64, wait_for
+from harness import BUILD, PATIENCE, Dealer, b64, block_of, wait_for
 from wire import bearer, connect, head, is_closed, metric, read_answer
 
 DEAL = json.dumps({"policy": "a or b", "secret": b64(b"x")}).encode()
@@ -56,6 +56,33 @@ def test_stalled_deals_stall_no_other_lane_and_sigterm_finishes_them(dealer):
     assert dealer.process.wait(PATIENCE) == 0
     listed = {row["id"] for row in dealer.restart().get("/v1/deals").json["deals"]}
     assert listed == {deal, *(answer.json["id"] for answer in answers)}
+
+
+def test_a_full_queue_of_expensive_deals_refuses_more_and_starves_no_ceremony(start_dealer):
+    dealer = start_dealer("--request-timeout", "3600")
+    deal, (_, recipient) = dealer.deal(), dealer.lk.keygen("operator")
+    holders = ", ".join(f"h{number}" for number in range(255))
+    body = json.dumps({"policy": f"2 of ({holders})", "secret": b64(b"x")}).encode()
+    request = head("POST", "/v1/deals", bearer(dealer), f"Content-Length: {len(body)}") + body
+    context = dealer.tls_context()
+    with ExitStack() as stack:
+        stack.callback(dealer.kill)  # a drain would deal what is queued
+        connections = [stack.enter_context(connect(dealer, context)) for _ in range(310)]
+        for connection in connections:
+            connection.sendall(request[:-1])
+        for connection in connections[10:]:  # the first ten stay slow clients
+            connection.sendall(request[-1:])
+        refusal = wait_for(lambda: [event for event in dealer.events("request") if event["status"] == 503])[0]
+        assert (refusal["route"], refusal["code"]) == ("/v1/deals", "unavailable")
+
+        dealer.get("/healthz", status=200)
+        opened = dealer.post(f"/v1/deals/{deal.id}/ceremonies", {"recipient": recipient}, status=201).json
+        path, invitation = f"/v1/ceremonies/{opened['id']}", "".join(block_of(opened["invitation"], "INVITATION").split())
+        for holder in ("director", "cat", "dan"):
+            dealer.post(f"{path}/submissions", {"invitation": invitation, "share": deal[holder].read_text()},
+                        token=None, status=200)
+        assert dealer.post(f"{path}/collect", status=200).json["result"]
+        assert 0 < metric(dealer, HEAVY_QUEUE) <= 256, "the ceremony did not wait for the deals"
 
 
 def test_a_client_that_never_finishes_cannot_hold_up_the_end(start_dealer):
