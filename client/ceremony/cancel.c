@@ -23,11 +23,11 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_ceremony_id id;
     json_t *answer = NULL;
     json_t *body = json_pack("{s:b}", "abandon", abandon);
-    const lk_request request = {.path = "/v1/ceremonies/{}/cancel", .ids = {id.text}, .body = body};
+    const lk_call request = {.path = "/v1/ceremonies/{}/cancel", .ids = {id.text}, .body = body};
     lk_status status =
         body == NULL ? LK_NO_MEMORY(err) : lk_ceremony_id_parse(&id, args->operands[0], err);
     if (status == LK_OK) {
-        status = lk_dealer_ask(args, &request, &answer, err);
+        status = lk_remote_ask(args, &request, &answer, err);
     }
     if (status == LK_OK && args->json) {
         status = lk_print_json(answer, err);

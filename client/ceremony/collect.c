@@ -16,7 +16,7 @@ enum {
 
 typedef struct {
     const lk_args *args;
-    lk_dealer *dealer;
+    lk_remote *dealer;
     lk_age_identities identities;
     json_t *status;
     lk_terms terms;
@@ -68,7 +68,7 @@ static lk_status prepare_handout(collecting *work, lk_error *err)
 /* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
 static lk_status prepare(collecting *work, lk_error *err)
 {
-    lk_status status = lk_dealer_open(&work->dealer, work->args, err);
+    lk_status status = lk_remote_open(&work->dealer, work->args, err);
     if (status == LK_OK) {
         status = lk_ceremony_fetch(&work->status, work->dealer, work->args->operands[0], err);
     }
@@ -118,8 +118,8 @@ static lk_status await_quorum(collecting *work, lk_error *err)
 static lk_status fetch_result(collecting *work, lk_error *err)
 {
     json_t *answer = NULL;
-    const lk_request request = {"POST", "/v1/ceremonies/{}/collect", .ids = {work->terms.id.text}};
-    lk_status status = lk_dealer_call(work->dealer, &request, &answer, err);
+    const lk_call request = {"POST", "/v1/ceremonies/{}/collect", .ids = {work->terms.id.text}};
+    lk_status status = lk_remote_call(work->dealer, &request, &answer, err);
     const char *result = lk_member_text(answer, "result");
     if (status == LK_E_CEREMONY_WAITING) {
         lk_ceremony_say_progress(work->status);
@@ -206,7 +206,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_terms_free(&work.terms);
     json_decref(work.status);
     lk_age_identities_free(&work.identities);
-    lk_dealer_close(work.dealer);
+    lk_remote_close(work.dealer);
     return status;
 }
 

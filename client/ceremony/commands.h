@@ -12,7 +12,7 @@ extern const lk_command lk_ceremony_collect_command;
 extern const lk_command lk_ceremony_cancel_command;
 
 /* Replaces `*status`, which may be NULL, with the dealer's account of a ceremony. */
-LK_MUST lk_status lk_ceremony_fetch(json_t **status, lk_dealer *dealer, const char *id,
+LK_MUST lk_status lk_ceremony_fetch(json_t **status, lk_remote *dealer, const char *id,
                                     lk_error *err);
 
 /* Appends the names of those who have submitted, or "nobody". */

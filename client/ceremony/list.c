@@ -37,13 +37,13 @@ static lk_status print_ceremonies(const json_t *page, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    const lk_request request = {.path = "/v1/ceremonies",
-                                .query = {{"deal", lk_flag_text(args, "deal")},
-                                          {"state", lk_flag_text(args, "state")},
-                                          {"limit", lk_flag_text(args, "limit")},
-                                          {"after", lk_flag_text(args, "after")}}};
+    const lk_call request = {.path = "/v1/ceremonies",
+                             .query = {{"deal", lk_flag_text(args, "deal")},
+                                       {"state", lk_flag_text(args, "state")},
+                                       {"limit", lk_flag_text(args, "limit")},
+                                       {"after", lk_flag_text(args, "after")}}};
     json_t *page = NULL;
-    lk_status status = lk_dealer_ask(args, &request, &page, err);
+    lk_status status = lk_remote_ask(args, &request, &page, err);
     if (status == LK_OK) {
         status = args->json ? lk_print_json(page, err) : print_ceremonies(page, err);
     }

@@ -8,7 +8,7 @@
 
 typedef struct {
     const lk_args *args;
-    lk_dealer *dealer;
+    lk_remote *dealer;
     lk_batch batch;
     lk_draft *invitation;
     lk_draft *key; /* or NULL */
@@ -72,9 +72,9 @@ static lk_status save(opening *work, lk_error *err)
         lk_error ignored;
         json_t *answer = NULL;
         const char *id = lk_member_text(work->answer, "id");
-        const lk_request cancel = {"POST", "/v1/ceremonies/{}/cancel", .ids = {id}};
+        const lk_call cancel = {"POST", "/v1/ceremonies/{}/cancel", .ids = {id}};
         lk_warn("no invitation was written, so ceremony %s %s", id,
-                lk_dealer_call(work->dealer, &cancel, &answer, &ignored) == LK_OK
+                lk_remote_call(work->dealer, &cancel, &answer, &ignored) == LK_OK
                     ? "is cancelled"
                     : "will expire unused");
         json_decref(answer);
@@ -126,19 +126,19 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_deal_id deal;
     lk_status status = lk_deal_id_parse(&deal, args->operands[0], err);
     status = status == LK_OK ? lk_wish_read(&work.body, args, err) : status;
-    status = status == LK_OK ? lk_dealer_open(&work.dealer, args, err) : status;
+    status = status == LK_OK ? lk_remote_open(&work.dealer, args, err) : status;
     status = status == LK_OK ? prepare_files(&work, err) : status;
     if (status == LK_OK) {
-        const lk_request request = {
+        const lk_call request = {
             .path = "/v1/deals/{}/ceremonies", .ids = {deal.text}, .body = work.body};
-        status = lk_dealer_call(work.dealer, &request, &work.answer, err);
+        status = lk_remote_call(work.dealer, &request, &work.answer, err);
     }
     status = status == LK_OK ? save(&work, err) : status;
     status = status == LK_OK ? report(&work, err) : status;
     json_decref(work.body);
     json_decref(work.answer);
     lk_batch_free(&work.batch);
-    lk_dealer_close(work.dealer);
+    lk_remote_close(work.dealer);
     return status;
 }
 

@@ -15,16 +15,16 @@ static lk_status ask_for_pin(lk_buf *pin, const char *url, const lk_public_key *
     char challenge[2 * CHALLENGE_BYTES + 1];
     randombytes_buf(random, sizeof random);
     sodium_bin2hex(challenge, sizeof challenge, random, sizeof random);
-    const lk_request request = {.path = "/v1/dealer/tls", .query = {{"challenge", challenge}}};
-    lk_dealer *stranger = NULL;
+    const lk_call request = {.path = "/v1/dealer/tls", .query = {{"challenge", challenge}}};
+    lk_remote *stranger = NULL;
     json_t *answer = NULL;
-    lk_status status = lk_dealer_open_unchecked(&stranger, url, err);
-    status = status == LK_OK ? lk_dealer_call(stranger, &request, &answer, err) : status;
+    lk_status status = lk_remote_open_unchecked(&stranger, url, err);
+    status = status == LK_OK ? lk_remote_call(stranger, &request, &answer, err) : status;
     if (status == LK_OK) {
         status = lk_vouch_verify(pin, lk_member_text(answer, "statement"), challenge, key, err);
     }
     json_decref(answer);
-    lk_dealer_close(stranger);
+    lk_remote_close(stranger);
     /* Nothing that this server says is passed on: anybody may be speaking. */
     if (status != LK_OK && status != LK_E_MEMORY) {
         return LK_FAIL(err, LK_E_NETWORK,
@@ -35,24 +35,24 @@ static lk_status ask_for_pin(lk_buf *pin, const char *url, const lk_public_key *
     return status;
 }
 
-static lk_status send_pinned(json_t **answer, const lk_request *request, const char *url,
+static lk_status send_pinned(json_t **answer, const lk_call *request, const char *url,
                              const char *pin, bool *differed, lk_error *err)
 {
-    lk_dealer *dealer = NULL;
-    lk_status status = lk_dealer_open_pinned(&dealer, url, pin, err);
-    status = status == LK_OK ? lk_dealer_call(dealer, request, answer, err) : status;
+    lk_remote *dealer = NULL;
+    lk_status status = lk_remote_open_pinned(&dealer, url, pin, err);
+    status = status == LK_OK ? lk_remote_call(dealer, request, answer, err) : status;
     if (status == LK_E_NETWORK && dealer != NULL) {
-        *differed = lk_dealer_pin_differed(dealer);
-        if (lk_dealer_may_have_acted(dealer)) {
+        *differed = lk_remote_pin_differed(dealer);
+        if (lk_remote_may_have_acted(dealer)) {
             lk_warn("the answer was lost. Submit again: a share counts only once.");
         }
     }
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return status;
 }
 
-lk_status lk_reach_dealer(json_t **answer, const lk_request *request, const char *url,
-                          const char *pin, const lk_public_key *dealer, lk_error *err)
+lk_status lk_reach_dealer(json_t **answer, const lk_call *request, const char *url, const char *pin,
+                          const lk_public_key *dealer, lk_error *err)
 {
     *answer = NULL;
     bool differed = false;

@@ -10,7 +10,7 @@
  * random challenge, unless `dealer` vouches for that key in its answer. Release `*answer` in any
  * case.
  */
-LK_MUST lk_status lk_reach_dealer(json_t **answer, const lk_request *request, const char *url,
+LK_MUST lk_status lk_reach_dealer(json_t **answer, const lk_call *request, const char *url,
                                   const char *pin, const lk_public_key *dealer, lk_error *err);
 
 #endif

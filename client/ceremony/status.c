@@ -3,14 +3,14 @@
 #include "client/ceremony/commands.h"
 #include "client/cli/output.h"
 
-lk_status lk_ceremony_fetch(json_t **status, lk_dealer *dealer, const char *id, lk_error *err)
+lk_status lk_ceremony_fetch(json_t **status, lk_remote *dealer, const char *id, lk_error *err)
 {
     lk_ceremony_id parsed;
     json_t *answer = NULL;
-    const lk_request request = {.path = "/v1/ceremonies/{}", .ids = {parsed.text}};
+    const lk_call request = {.path = "/v1/ceremonies/{}", .ids = {parsed.text}};
     lk_status result = lk_ceremony_id_parse(&parsed, id, err);
     if (result == LK_OK) {
-        result = lk_dealer_call(dealer, &request, &answer, err);
+        result = lk_remote_call(dealer, &request, &answer, err);
     }
     if (result == LK_OK) {
         json_decref(*status);
@@ -101,9 +101,9 @@ static lk_status print_status(json_t *status, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_dealer *dealer = NULL;
+    lk_remote *dealer = NULL;
     json_t *status = NULL;
-    lk_status result = lk_dealer_open(&dealer, args, err);
+    lk_status result = lk_remote_open(&dealer, args, err);
     if (result == LK_OK) {
         result = lk_ceremony_fetch(&status, dealer, args->operands[0], err);
     }
@@ -111,7 +111,7 @@ static lk_status run(const lk_args *args, lk_error *err)
         result = args->json ? lk_print_json(status, err) : print_status(status, err);
     }
     json_decref(status);
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return result;
 }
 

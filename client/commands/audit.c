@@ -18,12 +18,12 @@ static lk_status run(const lk_args *args, lk_error *err)
     /* The dealer keeps its default answer ready, so ask for another only when told to. */
     char limit[24];
     snprintf(limit, sizeof limit, "%zu", shown);
-    const lk_request request = {
+    const lk_call request = {
         .path = "/v1/deals/{}/hierarchy",
         .ids = {deal.text},
         .query = {{"coalitions", lk_flag_given(args, "coalitions") ? limit : NULL}}};
     json_t *hierarchy = NULL;
-    status = lk_dealer_ask(args, &request, &hierarchy, err);
+    status = lk_remote_ask(args, &request, &hierarchy, err);
     if (status == LK_OK) {
         status = lk_hierarchy_print(args, hierarchy, shown, err);
     }

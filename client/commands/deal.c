@@ -17,23 +17,23 @@ enum {
  * The dealer keeps no shares, so an answer that is lost cannot be sent again. The retry carries the
  * same key; if the first try did make a deal, the dealer names it, and the next try supersedes it.
  */
-static lk_status request_deal(lk_dealer *dealer, const json_t *body, json_t **answer, lk_error *err)
+static lk_status request_deal(lk_remote *dealer, const json_t *body, json_t **answer, lk_error *err)
 {
     uint8_t random[KEY_BYTES];
     char key[2 * KEY_BYTES + 1];
     randombytes_buf(random, sizeof random);
     sodium_bin2hex(key, sizeof key, random, sizeof random);
-    lk_request request = {
+    lk_call request = {
         .path = "/v1/deals", .query = {{"supersede", NULL}}, .body = body, .idempotency_key = key};
     lk_deal_id orphan;
     bool in_doubt = false;
     lk_status status = LK_OK;
     for (unsigned tries = 1;; tries++) {
-        status = lk_dealer_call(dealer, &request, answer, err);
+        status = lk_remote_call(dealer, &request, answer, err);
         const bool superseding =
             status == LK_E_CONFLICT &&
             lk_deal_id_parse(&orphan, lk_member_text(*answer, "deal"), NULL) == LK_OK;
-        in_doubt |= superseding || (status == LK_E_NETWORK && lk_dealer_may_have_acted(dealer));
+        in_doubt |= superseding || (status == LK_E_NETWORK && lk_remote_may_have_acted(dealer));
         if (tries == TRIES || !(superseding || (status == LK_E_NETWORK && in_doubt))) {
             break;
         }
@@ -75,7 +75,7 @@ static lk_status save(lk_dealing *dealing, json_t *answer, lk_error *err)
     return status == LK_E_INPUT ? LK_E_NETWORK : status;
 }
 
-static lk_status deal(lk_dealing *dealing, lk_dealer *dealer, lk_error *err)
+static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
 {
     json_t *answer = NULL;
     json_t *body = lk_deal_request_json(&dealing->request);
@@ -98,11 +98,11 @@ static lk_status deal(lk_dealing *dealing, lk_dealer *dealer, lk_error *err)
 }
 
 /* A wrong address or token should show before the secret is typed, or a big file encrypted. */
-static lk_status check_reachable(lk_dealer *dealer, lk_error *err)
+static lk_status check_reachable(lk_remote *dealer, lk_error *err)
 {
     json_t *answer = NULL;
-    const lk_request request = {.path = "/v1/deals", .query = {{"limit", "1"}}};
-    const lk_status status = lk_dealer_call(dealer, &request, &answer, err);
+    const lk_call request = {.path = "/v1/deals", .query = {{"limit", "1"}}};
+    const lk_status status = lk_remote_call(dealer, &request, &answer, err);
     json_decref(answer);
     return status;
 }
@@ -110,10 +110,10 @@ static lk_status check_reachable(lk_dealer *dealer, lk_error *err)
 static lk_status run(const lk_args *args, lk_error *err)
 {
     lk_dealing dealing = {0};
-    lk_dealer *dealer = NULL;
+    lk_remote *dealer = NULL;
     lk_status status = lk_dealing_prepare(&dealing, args, err);
     if (status == LK_OK) {
-        status = lk_dealer_open(&dealer, args, err);
+        status = lk_remote_open(&dealer, args, err);
     }
     if (status == LK_OK) {
         status = check_reachable(dealer, err);
@@ -124,7 +124,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (status == LK_OK) {
         status = deal(&dealing, dealer, err);
     }
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     lk_dealing_free(&dealing);
     return status;
 }

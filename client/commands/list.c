@@ -10,7 +10,7 @@ enum {
 };
 
 /* Makes {"deals", "next"} from as many pages as it takes. */
-static lk_status fetch(json_t **all, lk_dealer *dealer, const char *after, size_t limit,
+static lk_status fetch(json_t **all, lk_remote *dealer, const char *after, size_t limit,
                        lk_error *err)
 {
     json_t *deals = json_array();
@@ -21,9 +21,9 @@ static lk_status fetch(json_t **all, lk_dealer *dealer, const char *after, size_
         char count[24];
         snprintf(count, sizeof count, "%zu", left < PAGE ? left : (size_t)PAGE);
         json_t *previous = page; /* `after` is borrowed from it */
-        const lk_request request = {.path = "/v1/deals",
-                                    .query = {{"limit", count}, {"after", after}}};
-        status = lk_dealer_call(dealer, &request, &page, err);
+        const lk_call request = {.path = "/v1/deals",
+                                 .query = {{"limit", count}, {"after", after}}};
+        status = lk_remote_call(dealer, &request, &page, err);
         json_decref(previous);
         json_t *items = NULL;
         after = NULL;
@@ -78,11 +78,11 @@ static lk_status print_table(const json_t *all, lk_error *err)
 static lk_status run(const lk_args *args, lk_error *err)
 {
     size_t limit = SIZE_MAX;
-    lk_dealer *dealer = NULL;
+    lk_remote *dealer = NULL;
     json_t *all = NULL;
     lk_status status = lk_flag_number(args, "limit", 1, INT32_MAX, &limit, err);
     if (status == LK_OK) {
-        status = lk_dealer_open(&dealer, args, err);
+        status = lk_remote_open(&dealer, args, err);
     }
     if (status == LK_OK) {
         status = fetch(&all, dealer, lk_flag_text(args, "after"), limit, err);
@@ -91,7 +91,7 @@ static lk_status run(const lk_args *args, lk_error *err)
         status = args->json ? lk_print_json(all, err) : print_table(all, err);
     }
     json_decref(all);
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return status;
 }
 

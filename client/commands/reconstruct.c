@@ -6,15 +6,15 @@
 #include "proto/fields.h"
 
 /* Also makes sure that no share goes to a dealer that did not deal it. */
-static lk_status fetch_manifest(lk_manifest *manifest, lk_dealer *dealer, const char *deal,
+static lk_status fetch_manifest(lk_manifest *manifest, lk_remote *dealer, const char *deal,
                                 lk_error *err)
 {
     lk_deal_id id;
     json_t *answer = NULL;
-    const lk_request request = {.path = "/v1/deals/{}", .ids = {id.text}};
+    const lk_call request = {.path = "/v1/deals/{}", .ids = {id.text}};
     lk_status status = lk_deal_id_parse(&id, deal, err);
     if (status == LK_OK) {
-        status = lk_dealer_call(dealer, &request, &answer, err);
+        status = lk_remote_call(dealer, &request, &answer, err);
     }
     if (status == LK_E_NOT_FOUND) {
         status = LK_FAIL(err, LK_E_NOT_FOUND,
@@ -68,7 +68,7 @@ static json_t *report_of(const lk_verdict *verdict, const json_t *answer)
     return report;
 }
 
-static lk_status recover(lk_result *result, const lk_gathering *gathering, lk_dealer *dealer,
+static lk_status recover(lk_result *result, const lk_gathering *gathering, lk_remote *dealer,
                          lk_error *err)
 {
     const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
@@ -76,10 +76,10 @@ static lk_status recover(lk_result *result, const lk_gathering *gathering, lk_de
     json_t *answer = NULL;
     lk_buf secret = {0};
     const lk_field fields[] = {{"secret", .base64 = &secret, .min = 1, .max = LK_MAX_SECRET}};
-    const lk_request request = {
+    const lk_call request = {
         .path = "/v1/deals/{}/reconstruct", .ids = {verdict->manifest->deal.text}, .body = body};
     lk_status status =
-        body == NULL ? LK_NO_MEMORY(err) : lk_dealer_call(dealer, &request, &answer, err);
+        body == NULL ? LK_NO_MEMORY(err) : lk_remote_call(dealer, &request, &answer, err);
     if (status == LK_OK) {
         status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
     }
@@ -95,7 +95,7 @@ static lk_status recover(lk_result *result, const lk_gathering *gathering, lk_de
     return status;
 }
 
-static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, lk_dealer *dealer,
+static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, lk_remote *dealer,
                                    lk_manifest *known, lk_error *err)
 {
     const lk_status judged = lk_pool_judge(gathering->pool, err);
@@ -122,10 +122,10 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_result result = {0};
     lk_gathering gathering = {0};
     lk_manifest known = {0};
-    lk_dealer *dealer = NULL;
+    lk_remote *dealer = NULL;
     lk_status status = lk_result_open(&result, args, err);
     if (status == LK_OK) {
-        status = lk_dealer_open(&dealer, args, err);
+        status = lk_remote_open(&dealer, args, err);
     }
     if (status == LK_OK && lk_flag_given(args, "deal")) {
         status = fetch_manifest(&known, dealer, lk_flag_text(args, "deal"), err);
@@ -139,7 +139,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     }
     lk_gathering_free(&gathering);
     lk_manifest_free(&known);
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     lk_result_free(&result);
     return status;
 }

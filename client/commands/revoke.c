@@ -26,11 +26,10 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (lk_flag_given(args, "reason")) {
         lk_json_set(&body, "reason", lk_json_text(lk_flag_text(args, "reason")));
     }
-    const lk_request request = {
-        .path = "/v1/deals/{}/revocations", .ids = {deal.text}, .body = body};
+    const lk_call request = {.path = "/v1/deals/{}/revocations", .ids = {deal.text}, .body = body};
     lk_status status =
         body == NULL ? LK_NO_MEMORY(err) : lk_deal_id_parse(&deal, args->operands[0], err);
-    status = status == LK_OK ? lk_dealer_ask(args, &request, &answer, err) : status;
+    status = status == LK_OK ? lk_remote_ask(args, &request, &answer, err) : status;
     if (status == LK_OK && json_is_true(json_object_get(answer, "locks_out"))) {
         lk_warn("the other holders cannot recover this deal through the dealer");
     }

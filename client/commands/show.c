@@ -51,8 +51,8 @@ static void describe(lk_buf *out, const json_t *deal)
 static lk_status run(const lk_args *args, lk_error *err)
 {
     json_t *deal = NULL;
-    const lk_request request = {.path = "/v1/deals/{}", .ids = {args->operands[0]}};
-    lk_status status = lk_dealer_ask(args, &request, &deal, err);
+    const lk_call request = {.path = "/v1/deals/{}", .ids = {args->operands[0]}};
+    lk_status status = lk_remote_ask(args, &request, &deal, err);
     if (status == LK_OK && args->json) {
         status = lk_print_json(deal, err);
     } else if (status == LK_OK) {

@@ -150,7 +150,7 @@ static lk_status send_share(json_t **answer, const submitting *work, lk_error *e
     json_t *body =
         json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation->token),
                   drill ? "proof" : "share", lk_buf_text(drill ? &proof : &work->share->token));
-    const lk_request request = {
+    const lk_call request = {
         .path = "/v1/ceremonies/{}/submissions", .ids = {invitation->terms.id.text}, .body = body};
     if (status == LK_OK) {
         status = body == NULL ? LK_NO_MEMORY(err)

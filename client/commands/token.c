@@ -6,10 +6,10 @@
 #include "proto/files.h"
 
 /* The file is opened before the token is made, and gets it before anything is printed. */
-static lk_status save_profile(lk_draft *draft, const lk_dealer *dealer, const json_t *answer,
+static lk_status save_profile(lk_draft *draft, const lk_remote *dealer, const json_t *answer,
                               lk_error *err)
 {
-    lk_profile profile = *lk_dealer_profile(dealer);
+    lk_profile profile = *lk_remote_profile(dealer);
     profile.token = lk_member_text(answer, "token");
     lk_buf text = {0};
     lk_status status = lk_profile_write(&text, &profile, err);
@@ -48,19 +48,19 @@ static lk_status create(const lk_args *args, lk_error *err)
     if (strcmp(role, "admin") != 0 && strcmp(role, "auditor") != 0) {
         return LK_FAIL(err, LK_E_USAGE, "--role must be admin or auditor");
     }
-    lk_dealer *dealer = NULL;
+    lk_remote *dealer = NULL;
     lk_draft draft = {0};
     json_t *answer = NULL;
     json_t *body = json_object();
     lk_json_set(&body, "name", lk_json_text(args->operands[0]));
     lk_json_set(&body, "role", json_string(role));
-    lk_status status = body == NULL ? LK_NO_MEMORY(err) : lk_dealer_open(&dealer, args, err);
+    lk_status status = body == NULL ? LK_NO_MEMORY(err) : lk_remote_open(&dealer, args, err);
     if (status == LK_OK) {
         status = lk_draft_open(&draft, lk_flag_text(args, "out"), err);
     }
     if (status == LK_OK) {
         status =
-            lk_dealer_call(dealer, &(lk_request){.path = "/v1/tokens", .body = body}, &answer, err);
+            lk_remote_call(dealer, &(lk_call){.path = "/v1/tokens", .body = body}, &answer, err);
     }
     if (status == LK_OK) {
         status = save_profile(&draft, dealer, answer, err);
@@ -71,7 +71,7 @@ static lk_status create(const lk_args *args, lk_error *err)
     lk_draft_discard(&draft);
     json_decref(answer);
     json_decref(body);
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return status;
 }
 
@@ -102,7 +102,7 @@ static lk_status print_tokens(const json_t *tokens, lk_error *err)
 static lk_status list(const lk_args *args, lk_error *err)
 {
     json_t *answer = NULL;
-    lk_status status = lk_dealer_ask(args, &(lk_request){.path = "/v1/tokens"}, &answer, err);
+    lk_status status = lk_remote_ask(args, &(lk_call){.path = "/v1/tokens"}, &answer, err);
     if (status == LK_OK) {
         status = args->json ? lk_print_json(answer, err)
                             : print_tokens(json_object_get(answer, "tokens"), err);
@@ -113,12 +113,12 @@ static lk_status list(const lk_args *args, lk_error *err)
 
 static lk_status revoke_token(const lk_args *args, lk_error *err)
 {
-    const lk_request request = {.method = "DELETE",
-                                .path = "/v1/tokens/{}",
-                                .ids = {args->operands[0]},
-                                .query = {{"force", lk_flag_given(args, "force") ? "true" : NULL}}};
+    const lk_call request = {.method = "DELETE",
+                             .path = "/v1/tokens/{}",
+                             .ids = {args->operands[0]},
+                             .query = {{"force", lk_flag_given(args, "force") ? "true" : NULL}}};
     json_t *answer = NULL;
-    lk_status status = lk_dealer_ask(args, &request, &answer, err);
+    lk_status status = lk_remote_ask(args, &request, &answer, err);
     if (status == LK_OK) {
         status = args->json ? lk_print_json(answer, err)
                             : lk_print_line(err, "Revoked the token of %s.",

@@ -26,7 +26,7 @@ static lk_status run(const lk_args *args, lk_error *err)
 {
     json_t *answer = NULL;
     lk_log_head head;
-    lk_status status = lk_dealer_ask(args, &(lk_request){.path = "/v1/log/head"}, &answer, err);
+    lk_status status = lk_remote_ask(args, &(lk_call){.path = "/v1/log/head"}, &answer, err);
     const char *token = lk_member_text(answer, "head");
     if (status == LK_OK) {
         status = lk_log_head_open(&head, token, strlen(token), err);

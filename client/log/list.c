@@ -116,11 +116,11 @@ static const char *number_or_null(char text[NUMBER_TEXT], size_t number)
     return number == 0 ? NULL : text;
 }
 
-static lk_status add_page(listing *list, lk_dealer *dealer, const lk_args *args, lk_error *err)
+static lk_status add_page(listing *list, lk_remote *dealer, const lk_args *args, lk_error *err)
 {
     char numbers[3][NUMBER_TEXT];
     const size_t limit = list->left < LK_MAX_LOG_PAGE ? list->left : LK_MAX_LOG_PAGE;
-    const lk_request request = {
+    const lk_call request = {
         .path = "/v1/log",
         .query = {{"order", list->oldest_first ? "oldest" : "newest"},
                   {"limit", number_or_null(numbers[0], limit)},
@@ -136,7 +136,7 @@ static lk_status add_page(listing *list, lk_dealer *dealer, const lk_args *args,
     list->next = 0;
     const lk_field fields[] = {{"records", .array = &records},
                                {"next", .number = &list->next, .optional = true}};
-    lk_status status = lk_dealer_call(dealer, &request, &answer, err);
+    lk_status status = lk_remote_call(dealer, &request, &answer, err);
     if (status == LK_OK) {
         status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
     }
@@ -151,10 +151,10 @@ static lk_status add_page(listing *list, lk_dealer *dealer, const lk_args *args,
 static lk_status run(const lk_args *args, lk_error *err)
 {
     listing list = {0};
-    lk_dealer *dealer = NULL;
+    lk_remote *dealer = NULL;
     lk_status status = read_flags(&list, args, err);
     if (status == LK_OK) {
-        status = lk_dealer_open(&dealer, args, err);
+        status = lk_remote_open(&dealer, args, err);
     }
     lk_buf_add_text(&list.out, args->json ? "{\"records\": [" : "");
     for (bool more = true; more && status == LK_OK; more = list.next != 0 && list.left > 0) {
@@ -177,7 +177,7 @@ static lk_status run(const lk_args *args, lk_error *err)
                list.oldest_first ? "after" : "before", list.next);
     }
     lk_buf_free(&list.out);
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return status;
 }
 

@@ -42,23 +42,22 @@ static lk_status check_page(walk *state, json_t *page, lk_error *err)
 
 static lk_status check_log(walk *state, const lk_args *args, lk_error *err)
 {
-    lk_dealer *dealer = NULL;
-    lk_status status = lk_dealer_open(&dealer, args, err);
+    lk_remote *dealer = NULL;
+    lk_status status = lk_remote_open(&dealer, args, err);
     char limit[24];
     snprintf(limit, sizeof limit, "%d", LK_MAX_LOG_PAGE);
     for (bool more = true; more && status == LK_OK; more = state->next != 0) {
         char after[24];
         snprintf(after, sizeof after, "%" PRId64, state->next);
-        const lk_request request = {.path = "/v1/log",
-                                    .query = {{"after", after}, {"limit", limit}}};
+        const lk_call request = {.path = "/v1/log", .query = {{"after", after}, {"limit", limit}}};
         json_t *page = NULL;
-        status = lk_dealer_call(dealer, &request, &page, err);
+        status = lk_remote_call(dealer, &request, &page, err);
         if (status == LK_OK) {
             status = check_page(state, page, err);
         }
         json_decref(page);
     }
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return status;
 }
 

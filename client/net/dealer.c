@@ -24,7 +24,7 @@ const lk_flag lk_profile_flags[] = {
     {0},
 };
 
-struct lk_dealer {
+struct lk_remote {
     lk_profile profile;
     lk_https *https;
     bool unchecked; /* the server may be an impostor, whose words must not reach the screen */
@@ -60,20 +60,20 @@ static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error
                    lk_text_brief(state.text).text);
 }
 
-static lk_status finish_opening(lk_dealer **dealer, lk_trust trust, lk_status status, lk_error *err)
+static lk_status finish_opening(lk_remote **dealer, lk_trust trust, lk_status status, lk_error *err)
 {
     (*dealer)->unchecked = trust.anyone;
     if (status == LK_OK) {
         status = lk_https_open(&(*dealer)->https, trust, err);
     }
     if (status != LK_OK) {
-        lk_dealer_close(*dealer);
+        lk_remote_close(*dealer);
         *dealer = NULL;
     }
     return status;
 }
 
-lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_error *err)
+lk_status lk_remote_open(lk_remote **dealer, const lk_args *args, lk_error *err)
 {
     *dealer = lk_alloc(1, sizeof **dealer);
     if (*dealer == NULL) {
@@ -83,7 +83,7 @@ lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_error *err)
     return finish_opening(dealer, (lk_trust){.ca = (*dealer)->profile.ca}, status, err);
 }
 
-static lk_status open_url(lk_dealer **dealer, const char *url, lk_trust trust, lk_error *err)
+static lk_status open_url(lk_remote **dealer, const char *url, lk_trust trust, lk_error *err)
 {
     *dealer = lk_alloc(1, sizeof **dealer);
     if (*dealer == NULL) {
@@ -95,17 +95,17 @@ static lk_status open_url(lk_dealer **dealer, const char *url, lk_trust trust, l
     return finish_opening(dealer, trust, profile->url == NULL ? LK_NO_MEMORY(err) : LK_OK, err);
 }
 
-lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin, lk_error *err)
+lk_status lk_remote_open_pinned(lk_remote **dealer, const char *url, const char *pin, lk_error *err)
 {
     return open_url(dealer, url, (lk_trust){.pin = pin == NULL ? "" : pin}, err);
 }
 
-lk_status lk_dealer_open_unchecked(lk_dealer **dealer, const char *url, lk_error *err)
+lk_status lk_remote_open_unchecked(lk_remote **dealer, const char *url, lk_error *err)
 {
     return open_url(dealer, url, (lk_trust){.anyone = true}, err);
 }
 
-void lk_dealer_close(lk_dealer *dealer)
+void lk_remote_close(lk_remote *dealer)
 {
     if (dealer != NULL) {
         lk_https_close(dealer->https);
@@ -114,17 +114,17 @@ void lk_dealer_close(lk_dealer *dealer)
     }
 }
 
-const lk_profile *lk_dealer_profile(const lk_dealer *dealer)
+const lk_profile *lk_remote_profile(const lk_remote *dealer)
 {
     return &dealer->profile;
 }
 
-bool lk_dealer_may_have_acted(const lk_dealer *dealer)
+bool lk_remote_may_have_acted(const lk_remote *dealer)
 {
     return dealer->sent;
 }
 
-bool lk_dealer_pin_differed(const lk_dealer *dealer)
+bool lk_remote_pin_differed(const lk_remote *dealer)
 {
     return dealer->pin_differed;
 }
@@ -137,7 +137,7 @@ static void add_encoded(lk_buf *url, const char *text)
     }
 }
 
-static lk_status build_url(lk_buf *url, const char *base, const lk_request *request, lk_error *err)
+static lk_status build_url(lk_buf *url, const char *base, const lk_call *request, lk_error *err)
 {
     size_t length = strlen(base);
     while (length > 0 && base[length - 1] == '/') {
@@ -169,7 +169,7 @@ static lk_status build_url(lk_buf *url, const char *base, const lk_request *requ
 }
 
 /* 429 comes before any work. 503 may come after it, so only a harmless repeat is made. */
-static lk_status send_patiently(lk_dealer *dealer, const lk_https_request *request,
+static lk_status send_patiently(lk_remote *dealer, const lk_https_request *request,
                                 lk_https_answer *answer, lk_error *err)
 {
     const bool repeatable = strcmp(request->method, "GET") == 0 || request->idempotency_key != NULL;
@@ -192,7 +192,7 @@ static lk_status send_patiently(lk_dealer *dealer, const lk_https_request *reque
     }
 }
 
-static lk_status read_answer(const lk_dealer *dealer, const lk_https_answer *raw, json_t **answer,
+static lk_status read_answer(const lk_remote *dealer, const lk_https_answer *raw, json_t **answer,
                              lk_error *err)
 {
     const char *body = lk_buf_text(&raw->body);
@@ -213,8 +213,7 @@ static lk_status read_answer(const lk_dealer *dealer, const lk_https_answer *raw
     return parsed;
 }
 
-lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, json_t **answer,
-                         lk_error *err)
+lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **answer, lk_error *err)
 {
     *answer = NULL;
     lk_buf url = {0};
@@ -244,15 +243,14 @@ lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, json_t **
     return status;
 }
 
-lk_status lk_dealer_ask(const lk_args *args, const lk_request *request, json_t **answer,
-                        lk_error *err)
+lk_status lk_remote_ask(const lk_args *args, const lk_call *request, json_t **answer, lk_error *err)
 {
     *answer = NULL;
-    lk_dealer *dealer = NULL;
-    lk_status status = lk_dealer_open(&dealer, args, err);
+    lk_remote *dealer = NULL;
+    lk_status status = lk_remote_open(&dealer, args, err);
     if (status == LK_OK) {
-        status = lk_dealer_call(dealer, request, answer, err);
+        status = lk_remote_call(dealer, request, answer, err);
     }
-    lk_dealer_close(dealer);
+    lk_remote_close(dealer);
     return status;
 }

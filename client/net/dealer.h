@@ -8,32 +8,32 @@
 /* --profile. */
 extern const lk_flag lk_profile_flags[];
 
-typedef struct lk_dealer lk_dealer;
+typedef struct lk_remote lk_remote;
 
 /*
  * Uses the profile of --profile, else of $LATINKEY_PROFILE, else the one in the default state
  * folder. Nothing is sent yet. On failure `*dealer` is NULL.
  */
-LK_MUST lk_status lk_dealer_open(lk_dealer **dealer, const lk_args *args, lk_error *err);
+LK_MUST lk_status lk_remote_open(lk_remote **dealer, const lk_args *args, lk_error *err);
 
 /*
  * For a holder, who has no profile: trusts only the TLS key with this pin, "sha256//BASE64". With
  * any other key no request is sent.
  */
-LK_MUST lk_status lk_dealer_open_pinned(lk_dealer **dealer, const char *url, const char *pin,
+LK_MUST lk_status lk_remote_open_pinned(lk_remote **dealer, const char *url, const char *pin,
                                         lk_error *err);
 
 /*
  * Trusts any server. Only for asking it to prove who it is: send nothing secret, and show no error
  * message of its. Its warnings are dropped.
  */
-LK_MUST lk_status lk_dealer_open_unchecked(lk_dealer **dealer, const char *url, lk_error *err);
+LK_MUST lk_status lk_remote_open_unchecked(lk_remote **dealer, const char *url, lk_error *err);
 
 /* Accepts NULL. */
-void lk_dealer_close(lk_dealer *dealer);
+void lk_remote_close(lk_remote *dealer);
 
 /* Borrowed. A pinned dealer's has only the URL. */
-const lk_profile *lk_dealer_profile(const lk_dealer *dealer);
+const lk_profile *lk_remote_profile(const lk_remote *dealer);
 
 /* `{.path = "/v1/deals/{}/hierarchy", .ids = {deal}, .query = {{"limit", text}}}`. */
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
     } query[10];
     const json_t *body;          /* borrowed; may be secret */
     const char *idempotency_key; /* or NULL */
-} lk_request;
+} lk_call;
 
 /*
  * Sends a request, over the same connection as the last where it can. An error answer becomes its
@@ -54,17 +54,17 @@ typedef struct {
  * answer came. A short Retry-After is waited out. `*answer` is the JSON that came, a problem
  * document too, or NULL: release it with json_decref in every case.
  */
-LK_MUST lk_status lk_dealer_call(lk_dealer *dealer, const lk_request *request, json_t **answer,
+LK_MUST lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **answer,
                                  lk_error *err);
 
 /* After LK_E_NETWORK: whether any of the request left, so that the dealer may have acted on it. */
-bool lk_dealer_may_have_acted(const lk_dealer *dealer);
+bool lk_remote_may_have_acted(const lk_remote *dealer);
 
 /* After LK_E_NETWORK: whether the server's TLS key was not the pinned one. */
-bool lk_dealer_pin_differed(const lk_dealer *dealer);
+bool lk_remote_pin_differed(const lk_remote *dealer);
 
 /* Opens the profile's dealer, calls it once and closes it. */
-LK_MUST lk_status lk_dealer_ask(const lk_args *args, const lk_request *request, json_t **answer,
+LK_MUST lk_status lk_remote_ask(const lk_args *args, const lk_call *request, json_t **answer,
                                 lk_error *err);
 
 #endif
