@@ -240,3 +240,11 @@ def test_open_routes_are_limited_for_each_address_but_probes_are_not(start_deale
     other.request("GET", "/v1/dealer")
     assert other.getresponse().status == 200
     other.close()
+
+
+def test_a_stranger_may_send_only_few_json_values(dealer):
+    def detail(count):
+        return dealer.post(f"/v1/ceremonies/{'0' * 32}/submissions", {"invitation": [0] * count},
+                           token=None, status=400).json["detail"]
+
+    assert "more than 4096 values" in detail(5000) and "more than 4096 values" not in detail(4000)
