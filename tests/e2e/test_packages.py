@@ -71,7 +71,7 @@ def test_the_debian_package_declares_what_it_holds_and_needs(tmp_path):
               for name in re.findall(r'dlopen\("(lib\w+)\.so\.(\d+)"', path.read_text())]
     assert loaded
     for library in ["libsodium", "libmicrohttpd", "libpq", *map("".join, loaded)]:
-        assert library in control["Depends"]
+        assert {"libcrypto3": "libssl3"}.get(library, library) in control["Depends"]
     assert "cliquer" not in control["Depends"]
 
     notices = " ".join(files_in(root / "usr/share/doc/latinkey/notices"))
