@@ -43,6 +43,7 @@ typedef enum {
     LK_LANE_WRITE,    /* acts that wait for a commit */
     LK_LANE_CEREMONY, /* what holders send */
     LK_LANE_HEAVY,    /* dealing, and whatever else may compute for seconds */
+    LK_LANE_ROTATION, /* the dealing that a ceremony does, which other deals must not hold up */
     LK_LANE_NETWORK   /* on the network thread itself: the handler must never wait */
 } lk_lane;
 

@@ -34,6 +34,7 @@ static const struct {
     {"latinkey_queued_requests", "{lane=\"write\"}", NULL, NULL},
     {"latinkey_queued_requests", "{lane=\"ceremony\"}", NULL, NULL},
     {"latinkey_queued_requests", "{lane=\"heavy\"}", NULL, NULL},
+    {"latinkey_queued_requests", "{lane=\"rotation\"}", NULL, NULL},
 };
 
 static const struct {

@@ -219,7 +219,7 @@ static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error 
     status =
         status == LK_OK ? read_wish(&asked, request, work.ceremony.stored.opened, err) : status;
     if (status == LK_OK &&
-        !(asked.purpose == LK_PURPOSE_ROTATE && lk_request_move(request, LK_LANE_HEAVY))) {
+        !(asked.purpose == LK_PURPOSE_ROTATE && lk_request_move(request, LK_LANE_ROTATION))) {
         status = open_as_wished(&work, &asked, dealer, request, err);
     }
     if (status != LK_OK) {

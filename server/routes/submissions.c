@@ -103,7 +103,7 @@ static lk_status settle(lk_submission *submission, lk_request *request, lk_error
         lk_submission_free(submission);
         lk_status status = lk_submission_judge(submission, err);
         if (status == LK_OK && rotation && submission->outcome == LK_OUTCOME_COMPLETED &&
-            lk_request_move(request, LK_LANE_HEAVY)) {
+            lk_request_move(request, LK_LANE_ROTATION)) {
             return LK_OK;
         }
         status = status == LK_OK ? lk_submission_prepare(submission, err) : status;

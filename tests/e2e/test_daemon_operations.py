@@ -76,12 +76,14 @@ def test_a_full_queue_of_expensive_deals_refuses_more_and_starves_no_ceremony(st
         assert (refusal["route"], refusal["code"]) == ("/v1/deals", "unavailable")
 
         dealer.get("/healthz", status=200)
-        opened = dealer.post(f"/v1/deals/{deal.id}/ceremonies", {"recipient": recipient}, status=201).json
-        path, invitation = f"/v1/ceremonies/{opened['id']}", "".join(block_of(opened["invitation"], "INVITATION").split())
-        for holder in ("director", "cat", "dan"):
-            dealer.post(f"{path}/submissions", {"invitation": invitation, "share": deal[holder].read_text()},
-                        token=None, status=200)
-        assert dealer.post(f"{path}/collect", status=200).json["result"]
+        for purpose in ("recover", "rotate"):
+            terms = {"purpose": purpose, "recipient": recipient}
+            opened = dealer.post(f"/v1/deals/{deal.id}/ceremonies", terms, status=201).json
+            path, invitation = f"/v1/ceremonies/{opened['id']}", "".join(block_of(opened["invitation"], "INVITATION").split())
+            for holder in ("director", "cat", "dan"):
+                dealer.post(f"{path}/submissions", {"invitation": invitation, "share": deal[holder].read_text()},
+                            token=None, status=200)
+            assert dealer.post(f"{path}/collect", status=200).json["result"]
         assert 0 < metric(dealer, HEAVY_QUEUE) <= 256, "the ceremony did not wait for the deals"
 
 
