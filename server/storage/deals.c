@@ -11,7 +11,7 @@ struct lk_deal_memory {
 /* The order of the columns that read_deal takes. */
 #define SUMMARY                                                                                    \
     "SELECT position, id, revision, state, created, creator, online_only, holder_count, replaces," \
-    " idempotency_key, request, label, policy"
+    " idempotency_key, label, policy"
 
 enum {
     POSITION,
@@ -24,7 +24,6 @@ enum {
     HOLDER_COUNT,
     REPLACES,
     IDEMPOTENCY_KEY,
-    REQUEST,
     LABEL,
     POLICY,
     MANIFEST,
@@ -53,7 +52,6 @@ static lk_stored_deal read_deal(const lk_value *row)
         .online_only = row[ONLINE_ONLY].integer != 0,
         .replaces = lk_value_text(&row[REPLACES]),
         .idempotency_key = lk_value_text(&row[IDEMPOTENCY_KEY]),
-        .request = lk_value_text(&row[REQUEST]),
         .manifest = lk_value_text(&row[MANIFEST]),
         .sealed = (const uint8_t *)row[SEALED].text,
         .sealed_length = row[SEALED].length,
@@ -78,14 +76,14 @@ lk_status lk_deals_add(lk_tx *tx, const lk_stored_deal *deal, lk_error *err)
     lk_status status = lk_sql_run(
         tx,
         LK_SQL("INSERT INTO deals (position, id, revision, state, created, creator, online_only,"
-               " holder_count, replaces, idempotency_key, request, label, policy, hierarchy,"
+               " holder_count, replaces, idempotency_key, label, policy, hierarchy,"
                " manifest, sealed) VALUES ((SELECT coalesce(max(position), 0) + 1 FROM deals), $1,"
-               " 1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, '', $12, $13)",
+               " 1, $2, $3, $4, $5, $6, $7, $8, $9, $10, '', $11, $12)",
                lk_sql_text(deal->id), lk_sql_integer(deal->state), lk_sql_integer(deal->created),
                lk_sql_text(deal->creator), lk_sql_integer(deal->online_only),
                lk_sql_integer((int64_t)deal->holder_count), lk_sql_text(deal->replaces),
-               lk_sql_text(deal->idempotency_key), lk_sql_text(deal->request),
-               lk_sql_text(deal->label), lk_sql_text(deal->policy), lk_sql_text(deal->manifest),
+               lk_sql_text(deal->idempotency_key), lk_sql_text(deal->label),
+               lk_sql_text(deal->policy), lk_sql_text(deal->manifest),
                lk_sql_blob(deal->sealed, deal->sealed_length)),
         err);
     for (size_t i = 0; i < deal->holder_count && status == LK_OK; i++) {

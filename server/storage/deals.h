@@ -46,7 +46,6 @@ typedef struct {
     bool online_only;
     const char *replaces;
     const char *idempotency_key;
-    const char *request;   /* tells a retry from another request; nothing derived from the secret */
     const char *manifest;  /* loaded with LK_WITH_MANIFEST */
     const uint8_t *sealed; /* loaded with LK_WITH_SEALED */
     size_t sealed_length;

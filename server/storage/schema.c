@@ -37,7 +37,7 @@ static const char *const version_1[] = {
     "CREATE TABLE deals (position {int} PRIMARY KEY, id {text} NOT NULL UNIQUE,"
     " revision {int} NOT NULL, state {int} NOT NULL, created {int} NOT NULL,"
     " creator {text} NOT NULL, online_only {int} NOT NULL, holder_count {int} NOT NULL,"
-    " replaces {text} NOT NULL, idempotency_key {text} NOT NULL, request {text} NOT NULL,"
+    " replaces {text} NOT NULL, idempotency_key {text} NOT NULL,"
     " label {text} NOT NULL, policy {text} NOT NULL, hierarchy {text} NOT NULL,"
     " manifest {text} NOT NULL, sealed {blob} NOT NULL)",
     "CREATE INDEX deals_by_key ON deals (creator, idempotency_key, position)"
