@@ -97,11 +97,7 @@ static lk_status report(const lk_args *args, const lk_verdict *verdict, lk_error
 static lk_status run(const lk_args *args, lk_error *err)
 {
     lk_gathering gathering = {0};
-    lk_status status =
-        lk_gather_single(&gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err);
-    if (status == LK_OK) {
-        status = lk_pool_check_sealed(gathering.pool, err);
-    }
+    lk_status status = lk_gather_intact(&gathering, args, err);
     if (status == LK_OK) {
         status = report(args, lk_pool_verdict(gathering.pool), err);
     }

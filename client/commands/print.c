@@ -35,11 +35,7 @@ static lk_status run(const lk_args *args, lk_error *err)
                        "the page is HTML and holds the share; write it to a file with --out FILE");
     }
     lk_gathering gathering = {0};
-    lk_status status =
-        lk_gather_single(&gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err);
-    if (status == LK_OK) {
-        status = lk_pool_check_sealed(gathering.pool, err);
-    }
+    lk_status status = lk_gather_intact(&gathering, args, err);
     if (status == LK_OK) {
         status = write_page(lk_pool_verdict(gathering.pool),
                             path != NULL && strcmp(path, "-") == 0 ? NULL : path, err);

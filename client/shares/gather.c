@@ -300,6 +300,13 @@ lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const c
     return status;
 }
 
+lk_status lk_gather_intact(lk_gathering *gathering, const lk_args *args, lk_error *err)
+{
+    const lk_status status =
+        lk_gather_single(gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err);
+    return status == LK_OK ? lk_pool_check_sealed(gathering->pool, err) : status;
+}
+
 void lk_gathering_free(lk_gathering *gathering)
 {
     lk_pool_free(gathering->pool);

@@ -39,6 +39,9 @@ LK_MUST lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *arg
 LK_MUST lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const char *path,
                                    lk_error *err);
 
+/* As lk_gather_single on the only operand or standard input, and the sealed secret must be good. */
+LK_MUST lk_status lk_gather_intact(lk_gathering *gathering, const lk_args *args, lk_error *err);
+
 /* Shows the notes of the last verdict that have not been shown. */
 void lk_gather_warn(lk_gathering *gathering);
 

@@ -23,9 +23,9 @@ static void show(lk_buf *out, const json_t *report, const void *context)
 static json_t *report_of(const lk_completion *found, bool counting)
 {
     /* A count that was cut short answers nothing, even if it passed 1. */
-    const lk_verdict verdict = counting && !found->exhausted ? LK_UNDECIDED : found->verdict;
+    const lk_uniqueness verdict = counting && !found->exhausted ? LK_UNDECIDED : found->verdict;
     json_t *report = json_object();
-    lk_json_set(&report, "status", json_string(lk_verdict_name(verdict)));
+    lk_json_set(&report, "status", json_string(lk_uniqueness_name(verdict)));
     lk_json_set(&report, "square", found->count > 0 ? lk_square_json(&found->square) : json_null());
     lk_json_set(&report, "count", found->exhausted ? lk_count_json(found->count) : json_null());
     if (!found->exhausted) {

@@ -135,7 +135,7 @@ lk_status lk_complete(lk_completion *completion, const lk_theta *theta, const lk
     return status;
 }
 
-const char *lk_verdict_name(lk_verdict verdict)
+const char *lk_uniqueness_name(lk_uniqueness verdict)
 {
     static const char *const names[] = {"none", "unique", "multiple", "undecided"};
     return names[verdict];

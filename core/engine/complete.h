@@ -10,7 +10,7 @@ typedef enum {
     LK_UNIQUE,
     LK_MULTIPLE,
     LK_UNDECIDED
-} lk_verdict;
+} lk_uniqueness;
 
 typedef struct {
     uint64_t steps; /* the budget; 0 means LK_DEFAULT_STEPS */
@@ -22,7 +22,7 @@ typedef struct {
 } lk_search;
 
 typedef struct {
-    lk_verdict verdict;
+    lk_uniqueness verdict;
     uint64_t count;   /* completions found */
     bool exhausted;   /* there are no others, so `count` is exact */
     lk_square square; /* the first one found, if any; free it with lk_square_free */
@@ -38,6 +38,6 @@ LK_MUST lk_status lk_complete(lk_completion *completion, const lk_theta *theta,
                               lk_error *err);
 
 /* "none", "unique", "multiple" or "undecided". */
-const char *lk_verdict_name(lk_verdict verdict);
+const char *lk_uniqueness_name(lk_uniqueness verdict);
 
 #endif

@@ -102,7 +102,7 @@ static bool take_line(lk_line *line, const lk_buf *text, size_t *at)
     return true;
 }
 
-lk_status lk_lines_find(lk_lines *lines, const lk_buf *text, lk_error *err)
+lk_status lk_paper_lines_find(lk_paper_lines *lines, const lk_buf *text, lk_error *err)
 {
     lk_line line;
     lk_status status = LK_OK;

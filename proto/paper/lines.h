@@ -33,10 +33,10 @@ typedef struct {
     lk_line *items;
     size_t count;
     size_t good_count;
-} lk_lines;
+} lk_paper_lines;
 
 /* Finds the good lines of a decoded text, and what looks like a line with a slip. */
-LK_MUST lk_status lk_lines_find(lk_lines *lines, const lk_buf *text, lk_error *err);
+LK_MUST lk_status lk_paper_lines_find(lk_paper_lines *lines, const lk_buf *text, lk_error *err);
 
 /* Where a line that is not good went wrong, to follow "line S07 ". It quotes no symbol. */
 void lk_line_diagnose(lk_error *words, const lk_line *line);

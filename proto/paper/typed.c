@@ -30,7 +30,7 @@ static bool place(block_lines *blocks, const lk_line *line)
 }
 
 /* The next sheet starts with the run of lines that leads up to the first that has no place. */
-static size_t sheet_end(block_lines *blocks, const lk_lines *lines, size_t start)
+static size_t sheet_end(block_lines *blocks, const lk_paper_lines *lines, size_t start)
 {
     const lk_line *items = lines->items;
     size_t end = start;
@@ -111,8 +111,8 @@ static lk_status assemble(lk_paper_block *out, const block_lines *block, lk_bloc
     return status;
 }
 
-lk_status lk_typed_next(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_lines *lines, size_t *at,
-                        size_t *budget, lk_error *err)
+lk_status lk_typed_next(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_paper_lines *lines,
+                        size_t *at, size_t *budget, lk_error *err)
 {
     block_lines *placed = lk_alloc(LK_SHEET_BLOCKS, sizeof *placed);
     if (placed == NULL) {

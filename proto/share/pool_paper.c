@@ -64,9 +64,9 @@ static lk_status add_typed(lk_pool *pool, const char *source, const void *bytes,
                            size_t least, lk_error *err)
 {
     lk_buf text = {0};
-    lk_lines lines = {0};
+    lk_paper_lines lines = {0};
     lk_status status = lk_text_decode(&text, bytes, length, LK_TEXT_LOSSY, err);
-    status = status == LK_OK ? lk_lines_find(&lines, &text, err) : status;
+    status = status == LK_OK ? lk_paper_lines_find(&lines, &text, err) : status;
     for (size_t at = 0; status == LK_OK && lines.good_count >= least && at < lines.count;) {
         lk_paper_block blocks[LK_SHEET_BLOCKS] = {0};
         status = lk_typed_next(blocks, &lines, &at, &pool->paper_budget, err);

@@ -39,7 +39,7 @@ static lk_status pack_sealed(lk_sheet *sheet, const lk_buf *sealed)
     return status;
 }
 
-static void type_block(lk_lines *lines, const lk_sheet *sheet, lk_block_kind kind)
+static void type_block(lk_paper_lines *lines, const lk_sheet *sheet, lk_block_kind kind)
 {
     lk_buf text = {0};
     for (size_t number = 1; number <= sheet->lines[kind]; number++) {
@@ -48,7 +48,7 @@ static void type_block(lk_lines *lines, const lk_sheet *sheet, lk_block_kind kin
         lk_buf_printf(&text, "%s%.*s\n", lk_line_label_of(kind, number).text, LK_TYPED_SYMBOLS,
                       line.symbols);
     }
-    assert_int_equal(lk_lines_find(lines, &text, NULL), LK_OK);
+    assert_int_equal(lk_paper_lines_find(lines, &text, NULL), LK_OK);
     lk_buf_free(&text);
 }
 
@@ -56,7 +56,7 @@ static void type_block(lk_lines *lines, const lk_sheet *sheet, lk_block_kind kin
 static bool comes_back(const lk_buf *sealed, size_t budget)
 {
     lk_sheet sheet = {0};
-    lk_lines lines = {0};
+    lk_paper_lines lines = {0};
     lk_paper_block blocks[LK_SHEET_BLOCKS] = {0};
     lk_buf expected = {0};
     size_t at = 0;
