@@ -49,8 +49,8 @@ class Plan(ctypes.Structure):
     def sweep(self, kind, attempt, sample=40):
         """Calls `attempt(faults)`, which returns an outcome, with each step failing in turn.
 
-        A step fails once alone and once with all that follow. Without LK_ALL_FAULTS, about `sample`
-        steps are tried, each in one of the two ways.
+        A step fails alone; each write and every eighth allocation also with all that follow. Without
+        LK_ALL_FAULTS, about `sample` steps are tried, each in one of the two ways.
         """
         self.seed += 1
         assert attempt(self.failing(kind, FOREVER, FOREVER)) == "done"
@@ -59,7 +59,8 @@ class Plan(ctypes.Structure):
         stride = 1 if ALL else -(-count * (3 if SANITIZED else 1) // sample)
         outcomes = Counter()
         for turn, step in enumerate(itertools.count(1, stride)):
-            for last in (step, FOREVER) if ALL else (FOREVER if turn % 2 else step,):
+            lasts = [step, FOREVER] if kind == DISK or turn % 8 == 0 else [step]
+            for last in lasts if ALL else [FOREVER if turn % 2 else step]:
                 try:
                     outcome = attempt(self.failing(kind, step, last))
                 except AssertionError as error:

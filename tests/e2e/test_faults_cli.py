@@ -1,6 +1,7 @@
 """The client without memory or disk: the whole result, or a clear error and no file."""
 
 import os
+import re
 import resource
 import shutil
 
@@ -40,9 +41,10 @@ def judge_shares(lk, out, secret, done):
         assert set(shares) <= set(files) and len(files) == len(shares) + (secret == BIG), files
         whole = lk("combine", *shares, status=None)
         assert whole.stdout == secret and "warning" not in whole.stderr, whole.stderr
-        assert done.status == 0 or "were written" in done.stderr, done.stderr
+        # With no memory at all, not even the error's text can be made.
+        assert done.status == 0 or re.search("are written|error: out of memory", done.stderr), done.stderr
     shutil.rmtree(out, ignore_errors=True)
-    return "done" if done.status == 0 else "written, and said so" if files else "refused"
+    return "done" if done.status == 0 else "written, but not reported" if files else "refused"
 
 
 def sweep_dealing(lk, plan, kind, command, secret, **options):

@@ -28,7 +28,7 @@ def plan(tmp_path_factory):
 @pytest.fixture
 def line(start_dealer, plan, database):
     with faulty_programs():
-        dealer = start_dealer(env=plan.env, database=database)
+        dealer = start_dealer("--open-rate", 60000000, env=plan.env, database=database)
     line = Line(dealer)
     yield line
     line.connection.close()

@@ -165,7 +165,10 @@ static void read_problem(const fuzz_input *input)
     lk_error err = {0};
     const long http_status = 400L + input->mode;
     REQUIRE(lk_problem_read(input->bytes, input->length, http_status, &err) != LK_OK);
-    REQUIRE(lk_text_is_plain(err.message, strlen(err.message)));
+    lk_buf shown = {0};
+    lk_text_escape_lines(&shown, err.message, strlen(err.message));
+    REQUIRE(fuzz_same(&shown, err.message, strlen(err.message)));
+    lk_buf_free(&shown);
     json_t *passed_on = lk_problem_json(&err);
     REQUIRE(passed_on != NULL);
     json_decref(passed_on);

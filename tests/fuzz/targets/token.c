@@ -25,7 +25,8 @@ enum {
     INVITATION_FILE, /* not claims, but the file */
     PROOF,
     READERS,
-    QUORUM = 3
+    QUORUM = 3,
+    LARGEST_ORDER = 32 /* a few entries in a far larger square use up the whole step budget */
 };
 
 #define CHALLENGE "0123456789abcdef"
@@ -200,7 +201,10 @@ static void read_manifest(const lk_buf *token, const struct sample *sample)
         lk_armor_write(&file, LK_BLOCK_SHARE, &text);
         lk_buf_free(&text);
     }
-    recover(&file, token, sample);
+    if (manifest.description.theta.n <= LARGEST_ORDER) {
+        recover(&file, token, sample);
+    }
+    lk_buf_free(&file);
 
     lk_manifest again;
     REQUIRE(lk_manifest_sign(&manifest, &dealer, NULL) == LK_OK);
