@@ -90,11 +90,13 @@ static void seed_others(void)
                   lk_buf_text(file_of(&other, "fay")));
     fuzz_seed(0, both.data, both.length);
     fuzz_seed(ALONE, both.data, both.length);
+    fuzz_seed(WANT_DEAL, both.data, both.length);
     lk_buf_free(&both);
     lk_deal_free(&other);
     lk_issued_share *cat = &deal.shares[2];
     REQUIRE(lk_share_encrypt(cat, &key.recipient, NULL) == LK_OK);
     fuzz_seed(0, cat->text.data, cat->text.length);
+    fuzz_seed(NO_IDENTITY, cat->text.data, cat->text.length);
 }
 
 void fuzz_start(void)
@@ -103,6 +105,7 @@ void fuzz_start(void)
     deal = sample_deal("{'policy':'ann and (bob or cat)','single_entry':true}");
     const lk_buf *file = file_of(&deal, "bob");
     fuzz_seed(0, file->data, file->length);
+    fuzz_seed(ALONE, file->data, file->length - LK_ARMOR_WIDTH);
     fuzz_seed_text(0, lk_buf_text(file_of(&deal, "ann")));
     seed_changed(file, "\n", "\r\n> ");
     seed_changed(file, "\n", "\xc2\xa0");
