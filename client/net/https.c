@@ -3,6 +3,7 @@
 #define CURL_DISABLE_TYPECHECK /* its macros assume that the library is linked */
 #include <curl/curl.h>
 #include <dlfcn.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,6 +26,7 @@ static struct {
     __typeof__(curl_easy_cleanup) *easy_cleanup;
     __typeof__(curl_easy_strerror) *easy_strerror;
     bool ready;
+    atomic_bool starved; /* an allocation failed, which libcurl may blame on the network */
 } curl;
 
 struct lk_https {
@@ -32,15 +34,33 @@ struct lk_https {
     char detail[CURL_ERROR_SIZE];
 };
 
+static void *watched(void *memory)
+{
+    if (memory == NULL) {
+        curl.starved = true;
+    }
+    return memory;
+}
+
 /* libcurl's buffers hold tokens, shares and secrets, so it gets the allocator that wipes. */
+static void *allocate_items(size_t count, size_t size)
+{
+    return watched(lk_alloc(count, size));
+}
+
 static void *allocate(size_t size)
 {
-    return lk_alloc(size, 1);
+    return allocate_items(size, 1);
 }
 
 static void *reallocate(void *memory, size_t size)
 {
-    return lk_grow(memory, size, 1);
+    return watched(lk_grow(memory, size, 1));
+}
+
+static char *duplicate(const char *text)
+{
+    return watched(lk_strdup(text));
 }
 
 static lk_status load_curl(lk_error *err)
@@ -58,8 +78,8 @@ static lk_status load_curl(lk_error *err)
                        dlerror());
     }
 #undef FIND
-    curl.ready = curl.global_init_mem(CURL_GLOBAL_DEFAULT, allocate, lk_free, reallocate, lk_strdup,
-                                      lk_alloc) == CURLE_OK;
+    curl.ready = curl.global_init_mem(CURL_GLOBAL_DEFAULT, allocate, lk_free, reallocate, duplicate,
+                                      allocate_items) == CURLE_OK;
     return curl.ready ? LK_OK : LK_FAIL(err, LK_E_INTERNAL, "libcurl does not start");
 }
 
@@ -197,6 +217,7 @@ static CURLcode perform(lk_https *https, const lk_https_request *request,
         return CURLE_OUT_OF_MEMORY;
     }
     https->detail[0] = '\0';
+    curl.starved = false;
     const CURLcode code = curl.easy_perform(https->handle);
     long sent = 0;
     curl_off_t wait = 0;
@@ -206,7 +227,8 @@ static CURLcode perform(lk_https *https, const lk_https_request *request,
     answer->sent = sent > 0;
     answer->pin_differed = code == CURLE_SSL_PINNEDPUBKEYNOTMATCH;
     answer->retry_after = (long)wait;
-    return answer->body.failed ? CURLE_OUT_OF_MEMORY : code;
+    const bool starved = code != CURLE_OK && !answer->pin_differed && curl.starved;
+    return answer->body.failed || starved ? CURLE_OUT_OF_MEMORY : code;
 }
 
 lk_status lk_https_send(lk_https *https, const lk_https_request *request, lk_https_answer *answer,
