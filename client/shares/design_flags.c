@@ -74,8 +74,9 @@ static lk_status read_policy(lk_policy *policy, const lk_args *args, lk_error *e
     const char *file_flag = by_threshold ? "holders-file" : "policy-file";
     if (by_threshold &&
         !(lk_flag_given(args, "threshold") && given_either_way(args, flag, file_flag))) {
-        return LK_FAIL(err, LK_E_USAGE,
-                       "--threshold and --holders go together: --threshold 2 --holders ann,bob,cat");
+        return LK_FAIL(
+            err, LK_E_USAGE,
+            "--threshold and --holders go together: --threshold 2 --holders ann,bob,cat");
     }
     size_t threshold = 0;
     lk_buf text = {0};
