@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 static lk_status set_path(lk_path *path, const char *text, lk_error *err)
 {

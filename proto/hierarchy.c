@@ -4,7 +4,7 @@
 
 #include "core/base/memory.h"
 #include "core/hierarchy/hierarchy.h"
-#include "proto/square_json.h"
+#include "proto/square/json.h"
 
 enum {
     /* Very large coalitions are cut sooner, so that a client can always load the default answer. */

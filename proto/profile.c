@@ -3,9 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "proto/fields.h"
 #include "proto/files.h"
-#include "proto/text.h"
+#include "proto/json/fields.h"
+#include "proto/text/text.h"
 
 enum {
     MAX_PROFILE = 1024 * 1024

@@ -2,7 +2,7 @@
 #ifndef LK_PROTO_PROFILE_H
 #define LK_PROTO_PROFILE_H
 
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 /* The texts are borrowed from `json`, if it was read, or else from the caller. */
 typedef struct {

@@ -7,7 +7,7 @@
 #include <sys/resource.h>
 
 #include "core/base/memory.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 static bool forbid_core_dumps(void)
 {

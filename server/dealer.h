@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 enum {
     LK_SERVER_KEY_BYTES = 32,

@@ -7,7 +7,7 @@
 #include "client/shares/result.h"
 #include "core/policy/policy.h"
 #include "proto/age/age.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 
 enum {
     FIRST_PAUSE = 50 * 1000, /* microseconds */

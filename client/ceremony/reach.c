@@ -3,7 +3,7 @@
 #include <sodium.h>
 
 #include "client/cli/output.h"
-#include "proto/vouch.h"
+#include "proto/token/vouch.h"
 
 enum {
     CHALLENGE_BYTES = 32

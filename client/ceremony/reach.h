@@ -3,7 +3,7 @@
 #define LK_CLIENT_CEREMONY_REACH_H
 
 #include "client/net/dealer.h"
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 /*
  * Sends the request to the server with the pinned TLS key. A server with another key gets only a

@@ -6,7 +6,7 @@
 #include "client/shares/deal_flags.h"
 #include "core/base/memory.h"
 #include "proto/ceremony/terms.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 
 const lk_flag lk_wish_flags[] = {
     {"recipient", "KEY",

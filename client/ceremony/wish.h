@@ -3,7 +3,7 @@
 #define LK_CLIENT_CEREMONY_WISH_H
 
 #include "client/cli/command.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 /* The purpose, the reason, the deadline and the recipient; and what a rotation may change. */
 extern const lk_flag lk_wish_flags[];

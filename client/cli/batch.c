@@ -10,7 +10,7 @@
 
 #include "client/cli/output.h"
 #include "core/base/memory.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 /* It runs in a signal handler too, and makes only system calls. */
 static void discard(void *context)

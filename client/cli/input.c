@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "proto/files.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 const char *lk_input_name(const char *path)
 {

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "proto/files.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 static bool printed;
 

@@ -5,7 +5,7 @@
 #ifndef LK_CLI_OUTPUT_H
 #define LK_CLI_OUTPUT_H
 
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 /* Writes a result as it is. Fails if the buffer has failed or the write does. */
 LK_MUST lk_status lk_print(const lk_buf *text, lk_error *err);

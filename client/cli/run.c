@@ -9,7 +9,7 @@
 #include "client/cli/parse.h"
 #include "client/manual/manual.h"
 #include "proto/errors.h"
-#include "proto/problem.h"
+#include "proto/json/problem.h"
 #include "proto/startup.h"
 
 enum {

@@ -6,7 +6,7 @@
 #include "client/net/dealer.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 enum {
     TRIES = 4,

@@ -2,7 +2,7 @@
 
 #include "client/cli/output.h"
 #include "client/shares/gather.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 
 static json_t *text_or_null(const char *text)
 {

@@ -3,7 +3,7 @@
 #include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/net/dealer.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 enum {
     PAGE = 500

@@ -1,7 +1,7 @@
 #include "client/hierarchy/view.h"
 #include "client/shares/deal_flags.h"
 #include "core/base/memory.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 static lk_status show_plan(const lk_args *args, const lk_deal_request *request, size_t coalitions,
                            lk_error *err)

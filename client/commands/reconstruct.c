@@ -3,7 +3,7 @@
 #include "client/cli/output.h"
 #include "client/net/dealer.h"
 #include "client/shares/result.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 /* Also makes sure that no share goes to a dealer that did not deal it. */
 static lk_status fetch_manifest(lk_manifest *manifest, lk_remote *dealer, const char *deal,

@@ -8,8 +8,8 @@
 #include "client/cli/prompt.h"
 #include "client/shares/gather.h"
 #include "proto/ceremony/proof.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 
 enum {
     MAX_INVITATION_FILE = 16 * 1024 * 1024

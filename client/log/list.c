@@ -5,9 +5,9 @@
 #include "client/cli/table.h"
 #include "client/log/commands.h"
 #include "client/net/dealer.h"
-#include "proto/fields.h"
-#include "proto/log.h"
-#include "proto/timestamp.h"
+#include "proto/json/fields.h"
+#include "proto/log/log.h"
+#include "proto/text/timestamp.h"
 
 enum {
     DEFAULT_LIMIT = 50,

@@ -6,8 +6,8 @@
 
 #include "client/cli/input.h"
 #include "core/base/memory.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 
 #define TOKEN_DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 #define WRAPPING " \t\n>"

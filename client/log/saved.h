@@ -2,7 +2,7 @@
 #ifndef LK_CLIENT_LOG_SAVED_H
 #define LK_CLIENT_LOG_SAVED_H
 
-#include "proto/log.h"
+#include "proto/log/log.h"
 
 /* Start from zero, and release `items` with lk_free. */
 typedef struct {

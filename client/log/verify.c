@@ -6,7 +6,7 @@
 #include "client/log/saved.h"
 #include "client/net/dealer.h"
 #include "core/base/memory.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 typedef struct {
     lk_log_check check;

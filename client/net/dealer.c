@@ -9,8 +9,8 @@
 #include "client/net/https.h"
 #include "core/base/memory.h"
 #include "proto/files.h"
-#include "proto/problem.h"
-#include "proto/text.h"
+#include "proto/json/problem.h"
+#include "proto/text/text.h"
 
 enum {
     TRIES = 3,

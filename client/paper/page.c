@@ -7,8 +7,8 @@
 #include "core/policy/policy.h"
 #include "proto/paper/lines.h"
 #include "proto/paper/pieces.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 
 /* Sized for the narrower of A4 and Letter, and the shorter. Black only, for any printer. */
 static const char style[] =

@@ -5,7 +5,7 @@
 #include "client/shares/deal_flags.h"
 #include "core/base/memory.h"
 #include "proto/share/manifest.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 enum {
     MAX_RECIPIENTS_FILE = 1024 * 1024

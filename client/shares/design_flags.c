@@ -5,7 +5,7 @@
 #include "core/base/memory.h"
 #include "core/policy/policy.h"
 #include "proto/deal/layout.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 enum {
     MAX_TEXT_FILE = 4 * LK_MAX_POLICY_TEXT + 4, /* as UTF-32 */

@@ -12,7 +12,7 @@
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
 #include "proto/deal/deal.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 enum {
     MAX_IDENTITY_FILE = 1024 * 1024,

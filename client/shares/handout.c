@@ -5,7 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 lk_status lk_handout_open(lk_handout *handout, const char *folder, bool encrypted, lk_error *err)
 {

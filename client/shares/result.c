@@ -9,7 +9,7 @@
 #include "client/bigfile/age_file.h"
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 const lk_flag lk_result_flags[] = {
     {"out", "FILE", .help = "Write the secret to a new, private file instead of standard output",

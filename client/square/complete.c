@@ -4,7 +4,7 @@
 #include "client/square/report.h"
 #include "client/square/subject.h"
 #include "core/base/memory.h"
-#include "proto/square_text.h"
+#include "proto/square/text.h"
 
 /* The first line has words, so the output reads back as a square with a title. */
 static void show(lk_buf *out, const json_t *report, const void *context)

@@ -4,7 +4,7 @@
 #include "core/base/memory.h"
 #include "core/latin/orbits.h"
 #include "core/study/find.h"
-#include "proto/square_text.h"
+#include "proto/square/text.h"
 
 static void show_verdict(lk_buf *out, const json_t *report, const void *context)
 {

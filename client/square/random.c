@@ -3,7 +3,7 @@
 #include "client/square/subject.h"
 #include "core/engine/complete.h"
 #include "core/engine/generate.h"
-#include "proto/square_text.h"
+#include "proto/square/text.h"
 
 static void show(lk_buf *out, const json_t *report, const void *square)
 {

@@ -4,7 +4,7 @@
 
 #include "client/cli/command.h"
 #include "client/cli/output.h"
-#include "proto/square_json.h"
+#include "proto/square/json.h"
 
 /* These make a new value, or NULL when out of memory. */
 json_t *lk_count_json(uint64_t count);

@@ -7,8 +7,8 @@
 #include "client/cli/output.h"
 #include "core/base/memory.h"
 #include "proto/files.h"
-#include "proto/square_text.h"
-#include "proto/text.h"
+#include "proto/square/text.h"
+#include "proto/text/text.h"
 
 enum {
     MAX_FILE = 16 * 1024 * 1024,

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "proto/age/stream.h"
-#include "proto/armor.h"
-#include "proto/encoding.h"
+#include "proto/text/armor.h"
+#include "proto/text/encoding.h"
 
 lk_status lk_age_encrypt(lk_buf *out, const void *plain, size_t length,
                          const lk_age_recipient *recipient, lk_age_form form, lk_error *err)

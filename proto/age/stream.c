@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/encoding.h"
+#include "proto/text/encoding.h"
 
 enum {
     KEY_BYTES = 32,

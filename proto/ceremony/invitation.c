@@ -3,8 +3,8 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "proto/armor.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
+#include "proto/text/armor.h"
 
 lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url, const char *pin,
                              const lk_signer *signer, lk_error *err)

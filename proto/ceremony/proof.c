@@ -3,7 +3,7 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "proto/share/structure.h"
 
 lk_status lk_proof_sign(lk_buf *token, const lk_invitation *invitation, const lk_share *share,

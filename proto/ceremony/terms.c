@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "proto/armor.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "proto/share/structure.h"
-#include "proto/timestamp.h"
+#include "proto/text/armor.h"
+#include "proto/text/timestamp.h"
 
 static const char *const purposes[] = {
     [LK_PURPOSE_RECOVER] = "recover",

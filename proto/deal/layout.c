@@ -4,10 +4,10 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
-#include "proto/fields.h"
-#include "proto/square_json.h"
-#include "proto/square_text.h"
-#include "proto/text.h"
+#include "proto/json/fields.h"
+#include "proto/square/json.h"
+#include "proto/square/text.h"
+#include "proto/text/text.h"
 
 /* Brings a square in any JSON form to text, so that one reader serves all of them. */
 static lk_status square_as_text(lk_buf *text, const json_t *square, lk_error *err)

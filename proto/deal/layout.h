@@ -3,7 +3,7 @@
 #define LK_PROTO_DEAL_LAYOUT_H
 
 #include "core/scheme/design.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 /*
  * Checks the form and the names; lk_design_from_layout checks the mathematics. The square may also

@@ -6,7 +6,7 @@
 #include "core/policy/name.h"
 #include "core/policy/policy.h"
 #include "proto/deal/layout.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "proto/share/manifest.h"
 
 const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,

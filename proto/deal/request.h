@@ -4,7 +4,7 @@
 
 #include "core/scheme/design.h"
 #include "proto/age/keys.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 enum {
     LK_MIN_GENERATED = 16 /* bytes of a generated key */

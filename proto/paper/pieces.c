@@ -5,7 +5,7 @@
 
 #include "core/base/memory.h"
 #include "proto/paper/symbols.h"
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 enum {
     PIECE_SYMBOLS = 920, /* with the rest of the text, a QR code of version 20 at level M */

@@ -6,9 +6,9 @@
 #include <zlib.h>
 
 #include "core/base/memory.h"
-#include "proto/encoding.h"
 #include "proto/paper/symbols.h"
-#include "proto/paseto.h"
+#include "proto/text/encoding.h"
+#include "proto/token/paseto.h"
 
 enum {
     LINE_BYTES = LK_LINE_SYMBOLS * 5 / 8,

@@ -5,7 +5,7 @@
 #ifndef LK_PROTO_PAPER_SHEET_H
 #define LK_PROTO_PAPER_SHEET_H
 
-#include "proto/armor.h"
+#include "proto/text/armor.h"
 
 #define LK_LATER_PAPER "it was printed by a later release of latinkey; use that to read it"
 

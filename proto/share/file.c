@@ -5,8 +5,8 @@
 
 #include "core/policy/policy.h"
 #include "proto/age/age.h"
-#include "proto/armor.h"
-#include "proto/timestamp.h"
+#include "proto/text/armor.h"
+#include "proto/text/timestamp.h"
 
 enum {
     LONGEST_WORDED_POLICY = 400 /* bytes; past that, saying it twice helps nobody */

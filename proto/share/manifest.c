@@ -5,10 +5,10 @@
 
 #include "core/base/memory.h"
 #include "core/policy/policy.h"
-#include "proto/encoding.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "proto/share/structure.h"
-#include "proto/text.h"
+#include "proto/text/encoding.h"
+#include "proto/text/text.h"
 
 lk_status lk_deal_id_parse(lk_deal_id *deal, const char *text, lk_error *err)
 {

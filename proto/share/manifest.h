@@ -3,7 +3,7 @@
 #define LK_PROTO_SHARE_MANIFEST_H
 
 #include "core/scheme/seal.h"
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 enum {
     LK_NONCE_BYTES = 16,

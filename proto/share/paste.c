@@ -1,6 +1,6 @@
 /* Where one pasted share ends. */
-#include "proto/armor.h"
 #include "proto/share/pool_state.h"
+#include "proto/text/armor.h"
 
 enum {
     PASTE_TAIL = 96 /* bytes: enough for an END line with typographic dashes */

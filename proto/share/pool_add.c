@@ -3,9 +3,9 @@
 
 #include "core/base/memory.h"
 #include "proto/age/age.h"
-#include "proto/encoding.h"
 #include "proto/share/pool_state.h"
-#include "proto/text.h"
+#include "proto/text/encoding.h"
+#include "proto/text/text.h"
 
 lk_status lk_pool_arrive(lk_pool *pool, const char *source, lk_error *err)
 {

@@ -2,7 +2,7 @@
 #include "core/base/memory.h"
 #include "proto/paper/typed.h"
 #include "proto/share/pool_state.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 enum {
     SHORTEST_BLOCK = 8,               /* lines */

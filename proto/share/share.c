@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/encoding.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "proto/share/structure.h"
-#include "proto/square_json.h"
+#include "proto/square/json.h"
+#include "proto/text/encoding.h"
 
 /* Written directly: a large deal has 65,000 of these, and a tree of JSON values is far slower. */
 static void add_holding(lk_buf *claims, const lk_holding *holding, bool with_offset)

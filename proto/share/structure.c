@@ -4,8 +4,8 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
-#include "proto/fields.h"
-#include "proto/square_json.h"
+#include "proto/json/fields.h"
+#include "proto/square/json.h"
 
 /* A set of `count` possible members: member i is bit i % 8 of byte i / 8. */
 static json_t *mask_json(const uint64_t *bits, size_t count)

@@ -4,7 +4,7 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/revoke.h"
 
 /* The offset at which a holder got a part, revoked or not. */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/revoke.h"
 
 static lk_status erase(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony_state ending,

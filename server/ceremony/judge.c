@@ -4,7 +4,7 @@
 #include "core/base/memory.h"
 #include "proto/ceremony/proof.h"
 #include "proto/share/structure.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/box.h"
 #include "server/ceremony/submission.h"
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "proto/share/advice.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/storage/log.h"
 
 lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id, lk_error *err)

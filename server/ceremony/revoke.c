@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "core/policy/name.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 
 lk_status lk_roster_find(size_t *holder, const lk_access *roster, const char *typed, lk_error *err)
 {

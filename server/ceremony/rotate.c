@@ -5,7 +5,7 @@
 #include "core/base/memory.h"
 #include "core/policy/name.h"
 #include "core/policy/policy.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 #include "server/ceremony/close.h"
 #include "server/ceremony/drills.h"
 #include "server/deals/record.h"

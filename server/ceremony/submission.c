@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/box.h"
 #include "server/storage/log.h"
 

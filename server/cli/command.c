@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 #define SEE_HELP "; see `latinkeyd --help`"
 

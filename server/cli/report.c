@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "proto/files.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 lk_status lk_daemon_report(lk_status status, lk_buf *report, lk_error *err)
 {

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "core/base/memory.h"
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/cli/command.h"
 #include "server/deals/manifests.h"
 #include "server/http/housekeeper.h"

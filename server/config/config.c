@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 #include "server/storage/store.h"
 
 enum {

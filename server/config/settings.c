@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 #include "server/storage/store.h"
 
 const lk_setting_info lk_setting_table[LK_SETTING_COUNT] = {

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/json.h"
-#include "proto/text.h"
+#include "proto/json/json.h"
+#include "proto/text/text.h"
 
 /* A parsed value takes some thirty times the bytes of `0,`, so strangers may send few of them. */
 enum {

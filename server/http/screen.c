@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "proto/text.h"
+#include "proto/text/text.h"
 #include "server/http/request.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* How a ceremony ends: its result is collected, it is cancelled, or its deadline comes. */
 #include <string.h>
 
-#include "proto/fields.h"
-#include "proto/timestamp.h"
+#include "proto/json/fields.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/box.h"
 #include "server/ceremony/close.h"
 #include "server/deals/record.h"

@@ -1,5 +1,5 @@
 /* Who the dealer is: its public key, and that key's word for the TLS key in use. */
-#include "proto/vouch.h"
+#include "proto/token/vouch.h"
 #include "server/http/route.h"
 
 static lk_status show_dealer(lk_dealer *dealer, lk_request *request, lk_error *err)

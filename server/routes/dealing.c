@@ -4,8 +4,8 @@
  */
 #include <string.h>
 
-#include "proto/encoding.h"
-#include "proto/timestamp.h"
+#include "proto/text/encoding.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/close.h"
 #include "server/deals/record.h"
 #include "server/storage/log.h"

@@ -1,7 +1,7 @@
 /* The audit log, for auditors: pages of records, the signed head, and the dealer's own check. */
 #include <string.h>
 
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/http/route.h"
 #include "server/storage/log.h"
 

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "proto/ceremony/invitation.h"
-#include "proto/fields.h"
-#include "proto/timestamp.h"
+#include "proto/json/fields.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/appoint.h"
 #include "server/ceremony/rotate.h"
 #include "server/deals/record.h"

@@ -1,7 +1,7 @@
 /* POST /v1/deals/ID/reconstruct: recovery from shares that one caller has gathered. */
 #include <string.h>
 
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "server/deals/known.h"
 #include "server/deals/record.h"
 #include "server/storage/log.h"

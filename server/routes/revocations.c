@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/policy/name.h"
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "server/ceremony/revoke.h"
 #include "server/deals/record.h"
 

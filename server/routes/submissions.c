@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "proto/errors.h"
-#include "proto/fields.h"
-#include "proto/timestamp.h"
+#include "proto/json/fields.h"
+#include "proto/text/timestamp.h"
 #include "server/ceremony/submission.h"
 #include "server/storage/log.h"
 

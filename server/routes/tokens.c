@@ -2,7 +2,7 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 #include "server/http/route.h"
 #include "server/storage/tokens.h"
 

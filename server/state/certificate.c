@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 #include "server/state/keys.h"
 #include "server/tls/serving.h"
 

@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 
 #include "core/base/memory.h"
-#include "proto/fields.h"
-#include "proto/text.h"
+#include "proto/json/fields.h"
+#include "proto/text/text.h"
 #include "server/storage/store.h"
 
 enum {

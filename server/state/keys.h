@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_STATE_KEYS_H
 #define LK_SERVER_STATE_KEYS_H
 
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 #include "server/config/config.h"
 #include "server/dealer.h"
 

@@ -5,7 +5,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "proto/log.h"
+#include "proto/log/log.h"
 #include "server/storage/sql.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/storage/internal.h"
 
 enum {

@@ -1,8 +1,9 @@
-/* Appending to the audit log and reading it. proto/log.h defines a record and the signed head. */
+/* Appending to the audit log and reading it. proto/log/log.h defines a record and the signed head.
+ */
 #ifndef LK_STORAGE_LOG_H
 #define LK_STORAGE_LOG_H
 
-#include "proto/log.h"
+#include "proto/log/log.h"
 #include "server/storage/store.h"
 
 /* Token names hold no colon, so none can pass for these. */

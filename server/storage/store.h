@@ -7,7 +7,7 @@
 
 #include <stdbool.h>
 
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 typedef struct lk_store lk_store;
 typedef struct lk_tx lk_tx;

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "core/policy/name.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 #include "server/storage/log.h"
 #include "server/storage/sql.h"
 

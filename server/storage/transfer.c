@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 #include "server/storage/ceremonies.h"
 #include "server/storage/copy.h"
 #include "server/storage/internal.h"

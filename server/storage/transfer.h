@@ -2,7 +2,7 @@
 #ifndef LK_STORAGE_TRANSFER_H
 #define LK_STORAGE_TRANSFER_H
 
-#include "proto/log.h"
+#include "proto/log/log.h"
 
 typedef enum {
     LK_TRANSFER_BACKUP,  /* from a snapshot, to a new SQLite file, even if the log has faults */

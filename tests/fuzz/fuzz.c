@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "proto/startup.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

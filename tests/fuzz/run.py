@@ -19,17 +19,17 @@ FULL_RUN = 600  # seconds; a shorter run is not held to the goal
 TARGETS = {
     "policy": (2048, "core/policy/{scan,formula,name,holder_list,policy,wording}.c"),
     "theta": (4096, "core/latin/theta_text.c"),
-    "square": (4096, "proto/square_{text,grid}.c"),
-    "share": (8192, "proto/{text,text_escape,armor}.c "
+    "square": (4096, "proto/square/{text,grid}.c"),
+    "share": (8192, "proto/text/{text,escape,armor}.c "
                     "proto/share/{paste,pool,pool_add,pool_verify,pool_judge,pool_paper}.c "
                     "proto/paper/{lines,pieces,sheet,symbols,typed}.c"),
-    "token": (4096, "proto/paseto.c proto/share/{manifest,structure,share}.c "
+    "token": (4096, "proto/token/paseto.c proto/share/{manifest,structure,share}.c "
                     "proto/ceremony/{terms,invitation,proof}.c"),
     "age": (2048, "proto/age/{keys,age,stream}.c"),
-    "request": (8192, "proto/{json,fields}.c proto/deal/{request,layout}.c "
+    "request": (8192, "proto/json/{json,fields}.c proto/deal/{request,layout}.c "
                       "server/routes/{opening,submissions}.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
-                    "proto/{profile,problem,timestamp,log_record,log_check}.c"),
+                    "proto/{profile,json/problem,text/timestamp,log/record,log/check}.c"),
 }
 
 

@@ -4,7 +4,7 @@
 
 #include "core/base/memory.h"
 #include "proto/startup.h"
-#include "proto/vouch.h"
+#include "proto/token/vouch.h"
 #include "server/net/limiter.h"
 #include "server/observe/clock.h"
 #include "tests/support/unit.h"

@@ -2,7 +2,7 @@
 #include "tests/support/unit.h"
 
 #include "client/hierarchy/view.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 #include "tests/support/policy_text.h"
 
 static lk_error err;

@@ -1,8 +1,8 @@
 /* JSON, field lists, problem documents, encodings and times. */
-#include "proto/encoding.h"
-#include "proto/fields.h"
-#include "proto/problem.h"
-#include "proto/timestamp.h"
+#include "proto/json/fields.h"
+#include "proto/json/problem.h"
+#include "proto/text/encoding.h"
+#include "proto/text/timestamp.h"
 #include "tests/support/share_files.h"
 #include "tests/support/unit.h"
 

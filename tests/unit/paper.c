@@ -1,7 +1,7 @@
 /* The checks of typed lines, and blocks at the edges of what paper holds. */
 #include "core/base/memory.h"
-#include "proto/encoding.h"
 #include "proto/paper/typed.h"
+#include "proto/text/encoding.h"
 #include "tests/support/unit.h"
 
 #include <sodium.h>

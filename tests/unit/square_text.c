@@ -1,7 +1,7 @@
 #include "tests/support/unit.h"
 
 #include "core/base/limits.h"
-#include "proto/square_text.h"
+#include "proto/square/text.h"
 
 static void expect_square(const char *text, const char *expected, bool expected_from_zero)
 {

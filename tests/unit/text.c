@@ -2,7 +2,7 @@
 #include <utf8proc.h>
 
 #include "core/base/utf8.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 #include "tests/support/unit.h"
 
 #define BYTES(literal) (literal), sizeof(literal) - 1

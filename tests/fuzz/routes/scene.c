@@ -1,9 +1,9 @@
 /* One deal, and a ceremony of each purpose that the next good submission completes. */
 #include <string.h>
 
-#include "proto/armor.h"
 #include "proto/ceremony/proof.h"
 #include "proto/errors.h"
+#include "proto/text/armor.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/routes/routes.h"
 #include "tests/support/share_files.h"

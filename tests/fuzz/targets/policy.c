@@ -6,7 +6,7 @@
 #include "core/base/random.h"
 #include "core/policy/formula.h"
 #include "core/policy/name.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

@@ -1,10 +1,10 @@
 /* Share files in any form, pooled with a good one. The result is the secret or an error. */
 #include <string.h>
 
-#include "proto/armor.h"
 #include "proto/paper/lines.h"
 #include "proto/paper/pieces.h"
-#include "proto/text.h"
+#include "proto/text/armor.h"
+#include "proto/text/text.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/share_files.h"
 

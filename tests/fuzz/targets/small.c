@@ -3,10 +3,10 @@
 
 #include "client/log/saved.h"
 #include "core/base/memory.h"
-#include "proto/problem.h"
+#include "proto/json/problem.h"
 #include "proto/profile.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 #include "server/config/config.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/share_files.h"

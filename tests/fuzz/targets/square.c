@@ -1,7 +1,7 @@
 /* Squares as text. What is accepted is a partial Latin square, and survives being printed. */
 #include <string.h>
 
-#include "proto/square_text.h"
+#include "proto/square/text.h"
 #include "tests/fuzz/fuzz.h"
 
 void fuzz_start(void)

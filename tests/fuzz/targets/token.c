@@ -6,12 +6,12 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "proto/armor.h"
 #include "proto/ceremony/proof.h"
-#include "proto/encoding.h"
-#include "proto/log.h"
-#include "proto/text.h"
-#include "proto/vouch.h"
+#include "proto/log/log.h"
+#include "proto/text/armor.h"
+#include "proto/text/encoding.h"
+#include "proto/text/text.h"
+#include "proto/token/vouch.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/share_files.h"
 

@@ -1,9 +1,9 @@
-#include "proto/armor.h"
+#include "proto/text/armor.h"
 
 #include <string.h>
 
-#include "proto/encoding.h"
-#include "proto/text.h"
+#include "proto/text/encoding.h"
+#include "proto/text/text.h"
 
 /* In squeezed text these stand for dashes whose number of hyphens is still open. */
 enum {

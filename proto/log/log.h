@@ -2,7 +2,7 @@
 #ifndef LK_PROTO_LOG_H
 #define LK_PROTO_LOG_H
 
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 enum {
     LK_LOG_HASH_BYTES = 32,

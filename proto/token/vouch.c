@@ -1,4 +1,4 @@
-#include "proto/vouch.h"
+#include "proto/token/vouch.h"
 
 #include <string.h>
 

@@ -1,13 +1,13 @@
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 #include <setjmp.h>
 #include <sodium.h>
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/encoding.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/encoding.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 
 /*
  * jansson's lexer ignores a failed allocation: it drops a character, or aborts. So during a load

@@ -3,7 +3,7 @@
 #define LK_PROTO_SQUARE_JSON_H
 
 #include "core/latin/theta.h"
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 /* An array of rows, with 0 for an empty cell. */
 json_t *lk_square_json(const lk_square *square);

@@ -1,10 +1,10 @@
-#include "proto/problem.h"
+#include "proto/json/problem.h"
 
 #include <string.h>
 
 #include "proto/errors.h"
-#include "proto/fields.h"
-#include "proto/text.h"
+#include "proto/json/fields.h"
+#include "proto/text/text.h"
 
 json_t *lk_problem_json(const lk_error *problem)
 {

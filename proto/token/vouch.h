@@ -6,7 +6,7 @@
 #ifndef LK_PROTO_VOUCH_H
 #define LK_PROTO_VOUCH_H
 
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 enum {
     LK_MIN_CHALLENGE = 16, /* characters of base64url or hexadecimal */

@@ -1,11 +1,11 @@
-#include "proto/log.h"
+#include "proto/log/log.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "proto/encoding.h"
+#include "proto/text/encoding.h"
 
 enum {
     FAULTS_TOLD = 20

@@ -1,4 +1,4 @@
-#include "proto/encoding.h"
+#include "proto/text/encoding.h"
 
 #include <sodium.h>
 

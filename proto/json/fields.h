@@ -10,7 +10,7 @@
 #ifndef LK_PROTO_FIELDS_H
 #define LK_PROTO_FIELDS_H
 
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 /* Set one destination. Texts and JSON values are borrowed from the object. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef LK_PROTO_PASETO_H
 #define LK_PROTO_PASETO_H
 
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 #define LK_TOKEN_HEADER "v4.public."
 

@@ -1,11 +1,11 @@
-#include "proto/paseto.h"
+#include "proto/token/paseto.h"
 
 #include <sodium.h>
 #include <string.h>
 
-#include "proto/encoding.h"
-#include "proto/fields.h"
-#include "proto/timestamp.h"
+#include "proto/json/fields.h"
+#include "proto/text/encoding.h"
+#include "proto/text/timestamp.h"
 
 #define PASERK_HEADER "k4.public."
 

@@ -1,4 +1,4 @@
-#include "proto/log.h"
+#include "proto/log/log.h"
 
 #include <endian.h>
 #include <sodium.h>

@@ -1,6 +1,6 @@
-#include "proto/square_json.h"
+#include "proto/square/json.h"
 
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 static json_t *points_json(const uint16_t *points, size_t count)
 {

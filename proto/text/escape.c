@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/base/utf8.h"
-#include "proto/text.h"
+#include "proto/text/text.h"
 
 /* One character of the input, as it is shown. */
 typedef struct {

@@ -1,10 +1,10 @@
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 #include <string.h>
 
-#include "proto/encoding.h"
-#include "proto/text.h"
-#include "proto/timestamp.h"
+#include "proto/text/encoding.h"
+#include "proto/text/text.h"
+#include "proto/text/timestamp.h"
 
 bool lk_json_number(const json_t *value, size_t min, size_t max, size_t *number)
 {

@@ -1,4 +1,4 @@
-#include "proto/timestamp.h"
+#include "proto/text/timestamp.h"
 
 #include <string.h>
 #include <time.h>

@@ -1,4 +1,4 @@
-#include "proto/square_grid.h"
+#include "proto/square/grid.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
-#include "proto/square_text.h"
+#include "proto/square/text.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "core/base/limits.h"
-#include "proto/square_grid.h"
+#include "proto/square/grid.h"
 
 /* Past its end a row is blank. */
 static int32_t cell_at(const lk_grid *grid, size_t row, size_t column)

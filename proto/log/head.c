@@ -1,6 +1,6 @@
-#include "proto/log.h"
+#include "proto/log/log.h"
 
-#include "proto/fields.h"
+#include "proto/json/fields.h"
 
 lk_status lk_log_head_sign(lk_buf *token, const lk_log_head *head, const lk_signer *signer,
                            lk_error *err)

@@ -2,7 +2,7 @@
 #ifndef LK_PROTO_PROBLEM_H
 #define LK_PROTO_PROBLEM_H
 
-#include "proto/json.h"
+#include "proto/json/json.h"
 
 #define LK_PROBLEM_MEDIA_TYPE "application/problem+json"
 
