@@ -53,27 +53,38 @@ static bool take_offset(const char *text, int *seconds)
     return *text == '\0';
 }
 
+/*
+ * Days from 1970 to the first of a month from 1 to 13. Not timegm, which reads the time zone's file
+ * and so slows the start of a recovery. Years count from March, to put the leap day last.
+ */
+static int64_t first_of_month(int64_t year, int month)
+{
+    const int64_t years = year + 400 - (month < 3);
+    const int64_t months = month < 3 ? month + 9 : month - 3;
+    const int64_t epoch = 146097 + 719468; /* 400 years, and March of the year 0 to 1970 */
+    return 365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 - epoch;
+}
+
 bool lk_time_parse(int64_t *seconds, const char *text)
 {
-    struct tm parts = {0};
+    int year = 0;
     int month = 0;
+    int day = 0;
+    int hour = 0;
+    int minute = 0;
     int second = 0;
     int offset = 0;
-    if (!take(&text, &parts.tm_year, 4, 9999, "-") || !take(&text, &month, 2, 12, "-") ||
-        !take(&text, &parts.tm_mday, 2, 31, "Tt ") || !take(&text, &parts.tm_hour, 2, 23, ":") ||
-        !take(&text, &parts.tm_min, 2, 59, ":") || !take(&text, &second, 2, 60, NULL)) {
+    if (!take(&text, &year, 4, 9999, "-") || !take(&text, &month, 2, 12, "-") ||
+        !take(&text, &day, 2, 31, "Tt ") || !take(&text, &hour, 2, 23, ":") ||
+        !take(&text, &minute, 2, 59, ":") || !take(&text, &second, 2, 60, NULL)) {
         return false;
     }
     const size_t fraction = *text == '.' ? strspn(text + 1, "0123456789") : 0;
-    if (!take_offset(fraction > 0 ? text + 1 + fraction : text, &offset)) {
+    const int64_t days = first_of_month(year, month) + day - 1;
+    if (!take_offset(fraction > 0 ? text + 1 + fraction : text, &offset) || month == 0 ||
+        day == 0 || days >= first_of_month(year, month + 1)) {
         return false;
     }
-    parts.tm_year -= 1900;
-    parts.tm_mon = month - 1;
-    const time_t minute = timegm(&parts);
-    if (parts.tm_mon != month - 1) {
-        return false; /* timegm moved a day that the month does not have */
-    }
-    *seconds = minute + second - offset;
+    *seconds = ((days * 24 + hour) * 60 + minute) * 60 + second - offset;
     return true;
 }

@@ -189,6 +189,12 @@ static void times_follow_rfc_3339(void **state)
     for (size_t i = 0; i < LK_COUNT(bad); i++) {
         assert_false(lk_time_parse(&seconds, bad[i]));
     }
+    /* The C library writes these; the step is under a day, so every date to 2438 is among them. */
+    for (int64_t moment = 0; moment < 14800000000; moment += 86003) {
+        assert_true(lk_time_parse(&seconds, lk_time_text(moment).text));
+        assert_int_equal(seconds, moment);
+    }
+    assert_false(lk_time_parse(&seconds, "2100-02-29T00:00:00Z"));
 }
 
 int main(void)
