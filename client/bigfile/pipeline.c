@@ -1,6 +1,6 @@
 /*
- * Each worker reads a run of chunks, seals or opens it, and writes it. Reads take turns and so do
- * writes, in the same order; the cryptography of different runs overlaps with both.
+ * Each worker reads a run of chunks, seals or opens it, and writes it. Runs are read and given
+ * their places in order; their cryptography overlaps, and so do their writes to a file.
  */
 #include "client/bigfile/pipeline.h"
 
@@ -42,7 +42,7 @@ typedef struct {
     uint64_t runs_written;
     uint64_t plain_length;
     lk_meter progress;
-    lk_error failure; /* the first in the order of the file */
+    lk_error failure; /* a failed write, or the first fault in the order of the file */
 } pipeline;
 
 typedef struct {
@@ -131,9 +131,15 @@ static bool write_run(worker *self, lk_status status)
     while (shared->runs_written != self->run) {
         pthread_cond_wait(&shared->turn, &shared->writing);
     }
+    lk_extent later = {0};
     if (shared->failure.status == LK_OK) {
         if (status == LK_OK && shared->job != LK_PIPELINE_CHECK) {
-            status = lk_sink_write(shared->sink, self->out, self->out_length, &self->err);
+            const lk_extent extent = lk_sink_claim(shared->sink, self->out, self->out_length);
+            if (shared->sink->placed) {
+                later = extent;
+            } else {
+                status = lk_sink_write(shared->sink, extent, &self->err);
+            }
         }
         if (status == LK_OK) {
             shared->plain_length +=
@@ -147,6 +153,12 @@ static bool write_run(worker *self, lk_status status)
     shared->runs_written++;
     pthread_cond_broadcast(&shared->turn);
     pthread_mutex_unlock(&shared->writing);
+    if (later.length > 0 && lk_sink_write(shared->sink, later, &self->err) != LK_OK) {
+        pthread_mutex_lock(&shared->writing);
+        shared->failure = self->err;
+        pthread_mutex_unlock(&shared->writing);
+        return false;
+    }
     return sound;
 }
 
@@ -221,6 +233,9 @@ lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,
         .sink = sink,
         .progress = lk_meter_start(verbs[job], source.fd),
     };
+    if (job != LK_PIPELINE_CHECK) {
+        lk_sink_reserve(sink, shared.progress.total / shared.in_chunk * shared.out_chunk);
+    }
     lk_status status = run_workers(&shared, err);
     lk_meter_end(&shared.progress);
     if (status == LK_OK && job != LK_PIPELINE_CHECK) {

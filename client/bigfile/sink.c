@@ -17,9 +17,17 @@ static bool set_direct(int fd, bool direct)
 
 void lk_sink_start(lk_sink *sink, int fd, const char *name, bool direct)
 {
-    *sink = (lk_sink){.fd = fd, .name = name};
+    *sink = (lk_sink){.fd = fd, .name = name, .placed = direct};
     if (direct) {
         set_direct(fd, true);
+    }
+}
+
+void lk_sink_reserve(const lk_sink *sink, uint64_t length)
+{
+    /* A failure costs only speed, or shows again when the bytes are written. */
+    if (sink->placed && length > 0) {
+        (void)fallocate(sink->fd, 0, 0, (off_t)length);
     }
 }
 
@@ -29,27 +37,47 @@ void lk_sink_prefix(lk_sink *sink, const lk_buf *bytes)
     sink->tail_length = bytes->length;
 }
 
-lk_status lk_sink_write(lk_sink *sink, uint8_t *block, size_t length, lk_error *err)
+lk_extent lk_sink_claim(lk_sink *sink, uint8_t *block, size_t length)
 {
     memcpy(block, sink->tail, sink->tail_length);
     const size_t total = sink->tail_length + length;
     sink->tail_length = total % LK_SINK_BLOCK;
-    const size_t whole = total - sink->tail_length;
-    memcpy(sink->tail, block + whole, sink->tail_length);
-    const ssize_t written = write(sink->fd, block, whole);
-    if (written < 0 && errno != EINVAL && errno != EINTR) {
-        return lk_file_failure("write", sink->name, err);
-    }
-    /* A device with larger blocks, or a short write: go on in the ordinary way. */
-    const size_t done = written < 0 ? 0 : (size_t)written;
-    if (done < whole) {
-        set_direct(sink->fd, false);
-    }
-    return lk_fd_write(sink->fd, sink->name, block + done, whole - done, err);
+    const lk_extent extent = {block, total - sink->tail_length, sink->claimed};
+    memcpy(sink->tail, block + extent.length, sink->tail_length);
+    sink->claimed += extent.length;
+    return extent;
 }
 
-lk_status lk_sink_finish(lk_sink *sink, lk_error *err)
+lk_status lk_sink_write(const lk_sink *sink, lk_extent extent, lk_error *err)
+{
+    if (!sink->placed) {
+        return lk_fd_write(sink->fd, sink->name, extent.bytes, extent.length, err);
+    }
+    bool refused = false;
+    for (size_t done = 0; done < extent.length;) {
+        const ssize_t written = pwrite(sink->fd, extent.bytes + done, extent.length - done,
+                                       (off_t)(extent.offset + done));
+        if (written > 0) {
+            done += (size_t)written;
+        } else if (written < 0 && errno == EINVAL && !refused) {
+            /* A device with larger blocks, or after a short write: go on in the ordinary way. */
+            refused = true;
+            set_direct(sink->fd, false);
+        } else if (written == 0 || errno != EINTR) {
+            return lk_file_failure("write", sink->name, err);
+        }
+    }
+    return LK_OK;
+}
+
+lk_status lk_sink_finish(const lk_sink *sink, lk_error *err)
 {
     set_direct(sink->fd, false);
-    return lk_fd_write(sink->fd, sink->name, sink->tail, sink->tail_length, err);
+    const lk_status status =
+        lk_sink_write(sink, (lk_extent){sink->tail, sink->tail_length, sink->claimed}, err);
+    if (status == LK_OK && sink->placed &&
+        ftruncate(sink->fd, (off_t)(sink->claimed + sink->tail_length)) != 0) {
+        return lk_file_failure("write", sink->name, err);
+    }
+    return status;
 }

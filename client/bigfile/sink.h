@@ -15,12 +15,23 @@ enum {
 typedef struct {
     int fd;
     const char *name;
+    bool placed; /* a file, whose extents may be written in any order */
+    uint64_t claimed;
     size_t tail_length;
     uint8_t tail[LK_SINK_BLOCK]; /* the start of a block that is not yet whole */
 } lk_sink;
 
+typedef struct {
+    const uint8_t *bytes;
+    size_t length;
+    uint64_t offset;
+} lk_extent;
+
 /* `direct` is for a new, empty file that nobody else has open. */
 void lk_sink_start(lk_sink *sink, int fd, const char *name, bool direct);
+
+/* About how long the stream will be. Writes within reserved room can overlap. */
+void lk_sink_reserve(const lk_sink *sink, uint64_t length);
 
 /* Copies the first bytes of the stream, fewer than a block. */
 void lk_sink_prefix(lk_sink *sink, const lk_buf *bytes);
@@ -29,8 +40,12 @@ void lk_sink_prefix(lk_sink *sink, const lk_buf *bytes);
  * `block` is aligned to LK_SINK_BLOCK. The `length` new bytes lie in it after a gap of (the bytes
  * so far) % LK_SINK_BLOCK, which this call fills.
  */
-LK_MUST lk_status lk_sink_write(lk_sink *sink, uint8_t *block, size_t length, lk_error *err);
+lk_extent lk_sink_claim(lk_sink *sink, uint8_t *block, size_t length);
 
-LK_MUST lk_status lk_sink_finish(lk_sink *sink, lk_error *err);
+/* Any thread may write an extent: at any time if the sink is `placed`, else in the order claimed.
+ */
+LK_MUST lk_status lk_sink_write(const lk_sink *sink, lk_extent extent, lk_error *err);
+
+LK_MUST lk_status lk_sink_finish(const lk_sink *sink, lk_error *err);
 
 #endif

@@ -58,6 +58,9 @@ def main():
     encrypt = measure(["age", "-r", recipient, "-o", "out/big.age", "big"], "big")
     gfsplit = measure(["gfsplit", "-n", "3", "-m", "5", "big", "out/big"], "big", runs=1)
 
+    disk = measure(["dd", "if=big", "of=out/big", "bs=1M", "oflag=direct", "conv=fsync", "status=none"], "big")
+    print(f"the disk alone, copying {MIB} MiB with dd: {disk[0]:.2f} s")
+
     peak = max(split[1], combine[1])
     met = [
         compare("split", split, "age", encrypt, 1),

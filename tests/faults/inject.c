@@ -108,6 +108,11 @@ ssize_t pwrite64(int fd, const void *bytes, size_t length, off64_t offset)
     return ON_DISK(SYS_pwrite64, fd, bytes, length, offset);
 }
 
+ssize_t pwrite(int fd, const void *bytes, size_t length, off_t offset)
+{
+    return pwrite64(fd, bytes, length, offset);
+}
+
 /* No test cuts the power, so a sync that succeeds need not wait for the disk. */
 int fsync(int fd)
 {
