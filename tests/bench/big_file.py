@@ -1,7 +1,7 @@
 """A big file through `split` and `combine`, beside age and gfsplit. LK_BENCH_MIB sets its size.
 
 Every program reads its input from the page cache. latinkey's times include getting the output onto
-the disk; its peers' do not, since they leave that to the kernel.
+the disk. The targets are against its peers' times without that, since they leave it to the kernel.
 """
 
 import os
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 from _programs import BUILD, LATINKEY, THREE_OF_FIVE, judge, output_of
@@ -19,9 +20,16 @@ RUNS = 3
 MEMORY_LIMIT_MIB = 32
 
 
+@dataclass
+class Cost:
+    seconds: float
+    seconds_synced: float  # until the output is on the disk
+    peak_mib: float
+
+
 def measure(command, source, runs=RUNS):
-    """The best time in seconds and the peak memory in MiB. The last output stays in out/."""
-    times, peaks = [], []
+    """The best times and the worst memory. The last output stays in out/."""
+    times, synced, peaks = [], [], []
     for _ in range(runs):
         shutil.rmtree("out", ignore_errors=True)
         os.mkdir("out")
@@ -30,14 +38,19 @@ def measure(command, source, runs=RUNS):
         start = time.perf_counter()
         output_of("time", "-f", "%M", "-o", "peak", *command)
         times.append(time.perf_counter() - start)
+        output_of("sync", *Path("out").iterdir())
+        synced.append(time.perf_counter() - start)
         peaks.append(int(Path("peak").read_text()) / 1024)
-    return min(times), max(peaks)
+    return Cost(min(times), min(synced), max(peaks))
 
 
 def compare(work, own, name, peer, factor):
-    return judge(f"{work} {MIB} MiB: {own[0]:.2f} s, {name}: {peer[0]:.2f} s, "
-                 f"{peer[0] / own[0]:.2f} times as fast (target: {factor})",
-                 own[0] * factor <= peer[0])
+    met = judge(f"{work} {MIB} MiB: {own.seconds:.2f} s, {name}: {peer.seconds:.2f} s, "
+                f"{peer.seconds / own.seconds:.2f} times as fast (target: {factor})",
+                own.seconds * factor <= peer.seconds)
+    print(f"  with both outputs on the disk: {own.seconds_synced:.2f} s and "
+          f"{peer.seconds_synced:.2f} s, {peer.seconds_synced / own.seconds_synced:.2f} times as fast")
+    return met
 
 
 def main():
@@ -59,14 +72,14 @@ def main():
     gfsplit = measure(["gfsplit", "-n", "3", "-m", "5", "big", "out/big"], "big", runs=1)
 
     disk = measure(["dd", "if=big", "of=out/big", "bs=1M", "oflag=direct", "conv=fsync", "status=none"], "big")
-    print(f"the disk alone, copying {MIB} MiB with dd: {disk[0]:.2f} s")
+    print(f"the disk alone, copying {MIB} MiB with dd: {disk.seconds:.2f} s")
 
-    peak = max(split[1], combine[1])
+    peak = max(split.peak_mib, combine.peak_mib)
     met = [
         compare("split", split, "age", encrypt, 1),
         compare("combine", combine, "age -d", decrypt, 1),
         compare("split", split, "gfsplit", gfsplit, 5),
-        judge(f"peak memory: {peak:.1f} MiB, age: {max(encrypt[1], decrypt[1]):.1f} MiB "
+        judge(f"peak memory: {peak:.1f} MiB, age: {max(encrypt.peak_mib, decrypt.peak_mib):.1f} MiB "
               f"(target: under {MEMORY_LIMIT_MIB})", peak < MEMORY_LIMIT_MIB),
     ]
     return 0 if all(met) else 1
