@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -156,10 +155,4 @@ bool lk_colour_allowed(int fd)
     const char *terminal = getenv("TERM");
     return (refusal == NULL || refusal[0] == '\0') && terminal != NULL &&
            strcmp(terminal, "dumb") != 0 && isatty(fd);
-}
-
-size_t lk_terminal_width(void)
-{
-    struct winsize size;
-    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }

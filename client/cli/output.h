@@ -45,7 +45,4 @@ void lk_add_field(lk_buf *out, const char *name, const char *value);
 /* Whether `fd` is a terminal that may be coloured: NO_COLOR and TERM=dumb forbid it. */
 bool lk_colour_allowed(int fd);
 
-/* The columns of the terminal on standard output, or 80. */
-size_t lk_terminal_width(void);
-
 #endif

@@ -98,15 +98,6 @@ lk_status lk_log_append(lk_tx *tx, const lk_event *event, lk_error *err)
     return status;
 }
 
-lk_status lk_log_refusal(lk_tx *tx, const lk_event *event, lk_error *err)
-{
-    lk_status status = lk_tx_undo(tx, err);
-    if (status == LK_OK) {
-        status = lk_log_append(tx, event, err);
-    }
-    return status == LK_OK ? lk_tx_keep(tx, err) : status;
-}
-
 static lk_status append_work(lk_tx *tx, void *context, lk_error *err)
 {
     return lk_log_append(tx, context, err);

@@ -22,12 +22,6 @@ typedef struct {
 /* Within lk_store_write: the record stands or falls with the rest of the work. */
 LK_MUST lk_status lk_log_append(lk_tx *tx, const lk_event *event, lk_error *err);
 
-/*
- * Undoes the work so far and appends a record that is committed although the work goes on to fail.
- * Leaves `err` alone when it succeeds.
- */
-LK_MUST lk_status lk_log_refusal(lk_tx *tx, const lk_event *event, lk_error *err);
-
 /* Appends one record in a transaction of its own. Leaves `err` alone when it succeeds. */
 LK_MUST lk_status lk_store_record(lk_store *store, const lk_event *event, lk_error *err);
 

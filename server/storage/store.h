@@ -47,16 +47,13 @@ LK_MUST lk_status lk_store_read(lk_store *store, lk_work *work, void *context, l
 
 /*
  * Runs `work` alone among the writers of all replicas, so what it reads stays true until it ends.
- * LK_OK means that its writes are durable. If it fails they are undone, apart from lk_tx_keep's.
+ * LK_OK means that its writes are durable. If it fails they are undone.
  * Callers that wait at the same time share one commit. After LK_E_UNAVAILABLE the work may or may
  * not have been committed: release no result.
  */
 LK_MUST lk_status lk_store_write(lk_store *store, lk_work *work, void *context, lk_error *err);
 
-/* What the work has written so far is committed even if it goes on to fail. */
-LK_MUST lk_status lk_tx_keep(lk_tx *tx, lk_error *err);
-
-/* Undoes what the work has written since it began, or since lk_tx_keep. */
+/* Undoes what the work has written. */
 LK_MUST lk_status lk_tx_undo(lk_tx *tx, lk_error *err);
 
 /*

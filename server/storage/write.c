@@ -31,12 +31,6 @@ static lk_status release_savepoint(lk_tx *tx, lk_error *err)
     return lk_sql_run(tx, LK_SQL_PLAIN("RELEASE SAVEPOINT work"), err);
 }
 
-lk_status lk_tx_keep(lk_tx *tx, lk_error *err)
-{
-    const lk_status status = release_savepoint(tx, err);
-    return status == LK_OK ? set_savepoint(tx, err) : status;
-}
-
 lk_status lk_tx_undo(lk_tx *tx, lk_error *err)
 {
     const lk_status status = lk_sql_run(tx, LK_SQL_PLAIN("ROLLBACK TO SAVEPOINT work"), err);
@@ -123,7 +117,7 @@ static void run_group(lk_store *store, job *group)
             store->writer = NULL;
         }
     }
-    /* A refusal falls with the rest: its record is lost, and it may rest on undone writes. */
+    /* A refusal falls with the rest, since it may rest on undone writes. */
     for (job *item = group; item != NULL && status != LK_OK; item = item->next) {
         item->status = status;
         item->error = reason;

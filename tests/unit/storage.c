@@ -71,8 +71,14 @@ static lk_status change_roster(lk_tx *tx, void *context, lk_error *err)
     require_ok(lk_holders_revoke(tx, "one", "Zoé", 7, err));
     require_ok(lk_holders_set_proved(tx, "one", "eve", 9, err));
     require_ok(lk_deals_set_state(tx, "one", LK_DEAL_RETIRED, err));
-    require_ok(lk_deals_set_hierarchy(tx, "one", 1, "stale", err));
-    require_ok(lk_tx_keep(tx, err));
+    return lk_deals_set_hierarchy(tx, "one", 1, "stale", err);
+}
+
+static lk_status change_roster_wrongly(lk_tx *tx, void *context, lk_error *err)
+{
+    (void)context;
+    const lk_stored_holder eve = {.name = "eve", .appointed = 6, .stands_for = "Zoé"};
+    require_ok(lk_holders_revoke(tx, "one", "eve", 8, err));
     assert_int_equal(lk_holders_revoke(tx, "one", "nobody", 7, err), LK_E_NOT_FOUND);
     assert_int_equal(lk_deals_set_state(tx, "none", LK_DEAL_ACTIVE, err), LK_E_NOT_FOUND);
     return lk_holders_add(tx, "one", &eve, err);
@@ -84,7 +90,9 @@ static void a_deal_comes_back_as_stored(void **state)
     store_deal(place->store, "one");
     assert_int_equal(revision_of(place->store, "{}"), 1);
     lk_error err;
-    assert_error(lk_store_write(place->store, change_roster, NULL, &err), &err, LK_E_EXISTS, "eve");
+    require_ok(lk_store_write(place->store, change_roster, NULL, NULL));
+    assert_error(lk_store_write(place->store, change_roster_wrongly, NULL, &err), &err, LK_E_EXISTS,
+                 "eve");
     assert_int_equal(revision_of(place->store, ""), 5);
 
     lk_stored_deal deal = {0};
@@ -147,7 +155,7 @@ typedef struct {
     size_t surprises;
 } writer;
 
-/* Reads and then writes a counter; three rounds in four then fail, each in its own way. */
+/* Reads and then writes a counter; of four rounds, one then fails in SQL and two refuse. */
 static lk_status count_up(lk_tx *tx, void *context, lk_error *err)
 {
     writer *self = context;
@@ -166,8 +174,7 @@ static lk_status count_up(lk_tx *tx, void *context, lk_error *err)
     if (self->round % 4 == 1) {
         return lk_sql_run(tx, LK_SQL_PLAIN("UPDATE deals SET id = NULL"), err);
     }
-    status = self->round % 4 == 2 ? lk_log_refusal(tx, &event, err) : LK_OK;
-    return status == LK_OK ? LK_FAIL(err, LK_E_REVOKED, "refused") : status;
+    return LK_FAIL(err, LK_E_REVOKED, "refused");
 }
 
 static void *write_rounds(void *context)
@@ -202,7 +209,7 @@ static void writers_on_two_replicas_take_turns_and_fail_alone(void **state)
     lk_stored_deal deal = {0};
     require_ok(lk_store_load_deal(replica, &deal, "one", 0, NULL));
     assert_int_equal(deal.created - (INT64_C(1) << 33), THREADS * ROUNDS / 4);
-    assert_chain(place, THREADS * ROUNDS / 2);
+    assert_chain(place, THREADS * ROUNDS / 4);
     lk_stored_deal_free(&deal);
     lk_store_close(replica);
 }
