@@ -88,6 +88,13 @@ void lk_free(void *memory)
     pthread_mutex_unlock(&arena.lock);
 }
 
+void lk_free_variable(const void *address)
+{
+    void *memory = NULL;
+    memcpy(&memory, address, sizeof memory);
+    lk_free(memory);
+}
+
 void *lk_memdup(const void *items, size_t count, size_t size)
 {
     void *copy = lk_alloc(count, size);

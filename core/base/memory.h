@@ -16,6 +16,10 @@ LK_MUST void *lk_alloc_locked(size_t count, size_t size);
 /* Wipes and frees. Accepts NULL. */
 void lk_free(void *memory);
 
+/* `LK_AUTO_FREE char *copy = lk_strdup(text);` is freed when it goes out of scope. */
+#define LK_AUTO_FREE LK_CLEANUP(lk_free_variable)
+void lk_free_variable(const void *address);
+
 LK_MUST void *lk_memdup(const void *items, size_t count, size_t size);
 LK_MUST char *lk_strdup(const char *text);
 

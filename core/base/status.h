@@ -68,4 +68,25 @@ void lk_error_prefix(lk_error *err, const char *format, ...) LK_PRINTF(2, 3);
 #define LK_FAIL(err, status, ...) (lk_error_set((err), (status), __VA_ARGS__), (lk_status)(status))
 #define LK_NO_MEMORY(err) LK_FAIL((err), LK_E_MEMORY, "out of memory")
 
+/*
+ * The guard idiom. LK_TRY returns any failure to the caller, and what a function owns is declared
+ * so that it is freed on every way out. The path that succeeds then reads straight down:
+ *
+ *     LK_AUTO(lk_buf) text = {0};
+ *     LK_TRY(lk_file_read(&text, path, limit, err));
+ *     return lk_policy_parse(policy, lk_buf_text(&text), err);
+ *
+ * LK_AUTO(T) calls T_free(&variable), which must accept a zeroed T. For a pointer, use LK_AUTO_FREE
+ * of memory.h, or jansson's json_auto_t. For anything else, name the function with LK_CLEANUP.
+ */
+#define LK_TRY(call)                                                                               \
+    do {                                                                                           \
+        const lk_status lk_tried = (call);                                                         \
+        if (lk_tried != LK_OK) {                                                                   \
+            return lk_tried;                                                                       \
+        }                                                                                          \
+    } while (0)
+#define LK_CLEANUP(function) __attribute__((cleanup(function)))
+#define LK_AUTO(type) LK_CLEANUP(type##_free) type
+
 #endif
