@@ -183,14 +183,14 @@ lk_status lk_ceremonies_list(lk_tx *tx, const lk_ceremony_filter *filter,
                      visit, context, err);
 }
 
+#define UNCLOSED(deal_test)                                                                        \
+    "SELECT id FROM ceremonies WHERE " deal_test " AND closed = 0 ORDER BY position"
+
 lk_status lk_ceremonies_unclosed(lk_tx *tx, const char *deal, lk_ceremony_visitor *visit,
                                  void *context, lk_error *err)
 {
-    return visit_ids(tx,
-                     LK_SQL("SELECT id FROM ceremonies WHERE deal = $1 AND closed = 0"
-                            " ORDER BY position",
-                            lk_sql_text(deal)),
-                     visit, context, err);
+    const char *sql = deal != NULL ? UNCLOSED("deal = $1") : UNCLOSED("deal <> $1");
+    return visit_ids(tx, LK_SQL(sql, lk_sql_text(deal)), visit, context, err);
 }
 
 #define DUE " FROM ceremonies WHERE closed = 0 AND deadline <= $1"

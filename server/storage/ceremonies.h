@@ -80,7 +80,7 @@ LK_MUST lk_status lk_ceremonies_presume_collected(lk_tx *tx, int64_t now, lk_err
 typedef lk_status lk_ceremony_visitor(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
                                       lk_error *err);
 
-/* These visit ceremonies with their names. The first goes newest first. */
+/* These visit ceremonies with their names. The first goes newest first. A NULL deal is any. */
 LK_MUST lk_status lk_ceremonies_list(lk_tx *tx, const lk_ceremony_filter *filter,
                                      lk_ceremony_visitor *visit, void *context, lk_error *err);
 LK_MUST lk_status lk_ceremonies_unclosed(lk_tx *tx, const char *deal, lk_ceremony_visitor *visit,
