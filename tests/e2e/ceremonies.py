@@ -33,7 +33,7 @@ class Ceremony:
 
     def __init__(self, dealer, deal, *flags):
         self.dealer, self.deal = dealer, deal
-        self.holder = Cli(dealer.lk.folder, dealer.lk.home)
+        self.holder = Cli(dealer.lk.folder, dealer.lk.home, build=dealer.lk.build)
         self.invitation = dealer.lk.folder / f"invitation{next(NUMBERS)}"
         self.key = self.invitation.with_suffix(".key")
         self.opening = dealer.lk("ceremony", "open", deal.id, *flags, "--out", self.invitation)

@@ -87,8 +87,8 @@ class Deal:
 class Cli:
     """`lk("combine", path, status=3)` runs latinkey in the test's folder and checks its status."""
 
-    def __init__(self, folder, home, env=None):
-        self.folder, self.home, self.env = folder, home, env or {}
+    def __init__(self, folder, home, env=None, build=BUILD):
+        self.folder, self.home, self.env, self.build = folder, home, env or {}, build
 
     def __call__(self, *args, stdin=b"", status=0, env=None, program="latinkey", **options):
         """`status=None` accepts any exit but a crash. Other options go to subprocess.run."""
@@ -97,7 +97,7 @@ class Cli:
         else:
             options["stdin"] = stdin
         done = subprocess.run(
-            [BUILD / program, *map(str, args)],
+            [self.build / program, *map(str, args)],
             **{"stdout": subprocess.PIPE, "cwd": self.folder, **options},
             stderr=subprocess.PIPE, env=self.environment(env), timeout=PATIENCE)
         result = Result(done.returncode, done.stdout, done.stderr.decode(errors="replace"))
@@ -138,21 +138,21 @@ class Answer:
 
 
 class Dealer:
-    """A latinkeyd on loopback. `flags` and `env` may be changed before the next start."""
+    """A latinkeyd on loopback. `flags`, `env` and `build` may be changed before the next start."""
 
-    def __init__(self, cli, state, log_path, flags=(), env=None, database=None):
-        self.state, self.log_path = Path(state), log_path
+    def __init__(self, cli, state, log_path, flags=(), env=None, database=None, build=BUILD):
+        self.state, self.log_path, self.build = Path(state), log_path, build
         self.flags, self.env, self.database = list(flags), env or {}, database
         self.admin, self.auditor = self.state / "admin.json", self.state / "auditor.json"
         # `dealer.lk("list")` runs the client with this dealer's admin profile as its default.
-        self.lk = Cli(cli.folder, cli.home, {"LATINKEY_PROFILE": self.admin})
+        self.lk = Cli(cli.folder, cli.home, {"LATINKEY_PROFILE": self.admin}, cli.build)
         self.process = self.url = None
         self.port = 0
         self.log_path.touch()
 
     def start(self, **options):
         """Returns once it listens: on a free port the first time, and on the same one later."""
-        command = [BUILD / "latinkeyd", "--state", self.state]
+        command = [self.build / "latinkeyd", "--state", self.state]
         if "--listen" not in self.flags:
             command += ["--listen", f"127.0.0.1:{self.port}"]
         if self.database:
@@ -204,7 +204,9 @@ class Dealer:
         return json.loads((self.state / f"{role}.json").read_text())
 
     def tls_context(self):
-        return ssl.create_default_context(cadata=self.profile().get("ca"))
+        context = ssl.create_default_context(cadata=self.profile().get("ca"))
+        context.verify_flags |= ssl.VERIFY_X509_STRICT  # the default from Python 3.13
+        return context
 
     def connect(self):
         return http.client.HTTPSConnection(

@@ -139,7 +139,7 @@ def test_a_certificate_near_its_end_is_renewed_under_the_same_pin_and_authority(
     def issue(days):
         openssl("req", "-x509", "-key", state / "tls.key", "-subj", "/CN=latinkeyd", "-days", days,
                 "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1,IP:::1", "-out", state / "tls.pem",
-                "-CA", state / "tls-ca.pem", "-CAkey", state / "tls-ca.key")
+                "-config", "/dev/null", "-CA", state / "tls-ca.pem", "-CAkey", state / "tls-ca.key")
         return ssl.PEM_cert_to_DER_cert((state / "tls.pem").read_text())
 
     young = issue(91)

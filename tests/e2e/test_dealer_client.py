@@ -4,11 +4,11 @@ import http.server
 import json
 import os
 import ssl
-import subprocess
 import threading
 from contextlib import contextmanager
 
 from harness import POLICY, SECRET
+from wire import make_certificate
 
 
 def write_profile(lk, profile, **changes):
@@ -23,10 +23,7 @@ def states(dealer):
 @contextmanager
 def relay(lk, dealer, on_post=lambda answer: answer, name="127.0.0.1", newest=None):
     """A front for the dealer, with its own certificate. `on_post` may return None, to hang up."""
-    subprocess.run(
-        ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-         "-nodes", "-subj", "/CN=relay", "-addext", f"subjectAltName=IP:{name}",
-         "-keyout", "relay.key", "-out", "relay.pem"], cwd=lk.home, check=True, capture_output=True)
+    make_certificate(lk.home, "relay", names=f"IP:{name}")
     seen = []
 
     class Handler(http.server.BaseHTTPRequestHandler):

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import http.client
+import os
 import socket
 import subprocess
 
@@ -55,11 +56,19 @@ def openssl(*args, stdin=None):
         ["openssl", *map(str, args)], input=stdin, capture_output=True, check=True).stdout
 
 
-def make_certificate(folder, name, *options):
-    """Self-signed for loopback, unless the options name an authority. Gives the two paths."""
+def make_certificate(folder, name, *options, names="IP:127.0.0.1"):
+    """An authority that can also serve, unless the options name one with -CA. Gives the two paths.
+
+    It has the extensions that strict verification demands, which is Python's default from 3.13.
+    """
     certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
+    is_authority, usage = ("FALSE", "") if "-CA" in options else ("TRUE", ",keyCertSign")
     openssl("req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
-            "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1", "-days", "30",
+            "-config", os.devnull, "-subj", f"/CN={name}", "-days", "30",
+            "-addext", f"subjectAltName={names}",
+            "-addext", f"basicConstraints=critical,CA:{is_authority}",
+            "-addext", f"keyUsage=critical,digitalSignature{usage}",
+            "-addext", "subjectKeyIdentifier=hash", "-addext", "authorityKeyIdentifier=keyid",
             "-keyout", key, "-out", certificate, *options)
     return certificate, key
 
