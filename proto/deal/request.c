@@ -81,6 +81,7 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
                lk_json_base64(request->secret.data, request->secret.length));
     set_option(&object, "generate", request->generate > 0,
                json_integer((json_int_t)request->generate));
+    set_option(&object, "reveal", request->generate > 0 && request->hide_key, json_false());
     set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
     set_option(&object, "single_entry", request->single_entry, json_true());
     set_option(&object, "online_only", request->online_only, json_true());
@@ -119,6 +120,7 @@ lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk
     const char *theta = NULL;
     const char *label = NULL;
     const char *file = NULL;
+    bool reveal = true;
     json_t *layout = NULL;
     json_t *recipients = NULL;
     const lk_field fields[] = {
@@ -127,6 +129,7 @@ lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk
         {"secret", .base64 = &request->secret, .min = 1, .optional = true},
         {"generate", .number = &request->generate, .min = LK_MIN_GENERATED, .max = LK_MAX_SECRET,
          .optional = true},
+        {"reveal", .flag = &reveal, .optional = true},
         {"order", .number = &request->order, .min = 1, .max = LK_MAX_ORDER, .optional = true},
         {"kind", .text = &kind, .optional = true},
         {"theta", .text = &theta, .optional = true},
@@ -137,6 +140,7 @@ lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk
         {"recipients", .object = &recipients, .optional = true},
     };
     lk_status status = lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
+    request->hide_key = !reveal;
     if (status == LK_OK &&
         !(lk_text_keep(&request->policy, policy) && lk_text_keep(&request->theta, theta) &&
           lk_text_keep(&request->label, label) && lk_text_keep(&request->file, file))) {

@@ -24,6 +24,7 @@ typedef struct {
     lk_layout layout; /* ...or this, if it has holders */
     lk_buf secret;    /* either this (base64 in JSON)... */
     size_t generate;  /* ...or a random key of so many bytes */
+    bool hide_key;    /* "reveal": false, which keeps a generated key out of the dealer's answer */
     size_t order;
     lk_theta_kind kind;
     char *theta;
