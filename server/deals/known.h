@@ -12,7 +12,7 @@ typedef struct {
     lk_stored_deal stored;
     lk_manifest manifest; /* on loan: never change it */
     lk_manifest_loan *loan;
-    lk_buf sealed; /* if loaded with LK_WITH_SEALED */
+    lk_buf sealed; /* if loaded with LK_WITH_SEALED; unwrapped, or empty if that fails */
     lk_access
         roster; /* later substitutes follow the manifest's holders; the revoked hold no part */
 } lk_known_deal;
@@ -26,6 +26,15 @@ LK_MUST lk_status lk_known_deal_load(lk_known_deal *deal, const lk_dealer *deale
 
 /* The second half of lk_known_deal_load, for a `stored` that the caller loaded in a transaction. */
 LK_MUST lk_status lk_known_deal_read(lk_known_deal *deal, const lk_dealer *dealer, lk_error *err);
+
+/* The checks of lk_deal_verify that reading leaves out. Load the deal with LK_WITH_SEALED. */
+LK_MUST lk_status lk_known_deal_verify(const lk_known_deal *deal, lk_error *err);
+
+/* The part of that which concerns the sealed secret. An erased one fails it. */
+LK_MUST lk_status lk_known_deal_check_sealed(const lk_known_deal *deal, lk_error *err);
+
+/* LK_E_STORAGE, with a message that names the deal, `what` is wrong, and the remedy. */
+LK_MUST lk_status lk_deal_damaged(const char *id, const char *what, lk_error *err);
 
 /* LK_E_DEAL_RETIRED if it is retired. A pending deal serves as an active one does. */
 LK_MUST lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err);

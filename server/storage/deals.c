@@ -9,9 +9,13 @@ struct lk_deal_memory {
 };
 
 /* The order of the columns that read_deal takes. */
-#define SUMMARY                                                                                    \
+#define SUMMARY_1                                                                                  \
     "SELECT position, id, revision, state, created, creator, online_only, holder_count, replaces," \
     " idempotency_key, label, policy"
+#define SUMMARY SUMMARY_1 ", exposure, origin, erased, upgraded"
+#define LONG_COLUMNS                                                                               \
+    ", CASE WHEN $2 <> 0 THEN manifest END, CASE WHEN $3 <> 0 THEN sealed END"                     \
+    " FROM deals WHERE id = $1"
 
 enum {
     POSITION,
@@ -26,6 +30,10 @@ enum {
     IDEMPOTENCY_KEY,
     LABEL,
     POLICY,
+    EXPOSURE,
+    ORIGIN,
+    ERASED,
+    UPGRADED,
     MANIFEST,
     SEALED
 };
@@ -52,6 +60,10 @@ static lk_stored_deal read_deal(const lk_value *row)
         .online_only = row[ONLINE_ONLY].integer != 0,
         .replaces = lk_value_text(&row[REPLACES]),
         .idempotency_key = lk_value_text(&row[IDEMPOTENCY_KEY]),
+        .exposure = (unsigned)row[EXPOSURE].integer,
+        .origin = lk_value_text(&row[ORIGIN]),
+        .erased = row[ERASED].integer,
+        .upgraded = row[UPGRADED].integer != 0,
         .manifest = lk_value_text(&row[MANIFEST]),
         .sealed = (const uint8_t *)row[SEALED].text,
         .sealed_length = row[SEALED].length,
@@ -76,15 +88,16 @@ lk_status lk_deals_add(lk_tx *tx, const lk_stored_deal *deal, lk_error *err)
     lk_status status = lk_sql_run(
         tx,
         LK_SQL("INSERT INTO deals (position, id, revision, state, created, creator, online_only,"
-               " holder_count, replaces, idempotency_key, label, policy, hierarchy,"
-               " manifest, sealed) VALUES ((SELECT coalesce(max(position), 0) + 1 FROM deals), $1,"
-               " 1, $2, $3, $4, $5, $6, $7, $8, $9, $10, '', $11, $12)",
+               " holder_count, replaces, idempotency_key, label, policy, manifest, sealed,"
+               " exposure, origin, upgraded) VALUES ((SELECT coalesce(max(position), 0) + 1 FROM"
+               " deals), $1, 1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)",
                lk_sql_text(deal->id), lk_sql_integer(deal->state), lk_sql_integer(deal->created),
                lk_sql_text(deal->creator), lk_sql_integer(deal->online_only),
                lk_sql_integer((int64_t)deal->holder_count), lk_sql_text(deal->replaces),
                lk_sql_text(deal->idempotency_key), lk_sql_text(deal->label),
                lk_sql_text(deal->policy), lk_sql_text(deal->manifest),
-               lk_sql_blob(deal->sealed, deal->sealed_length)),
+               lk_sql_blob(deal->sealed, deal->sealed_length), lk_sql_integer(deal->exposure),
+               lk_sql_text(deal->origin), lk_sql_integer(deal->upgraded)),
         err);
     for (size_t i = 0; i < deal->holder_count && status == LK_OK; i++) {
         status = lk_holders_insert(tx, deal->id, (int64_t)i + 1, &deal->holders[i], err);
@@ -119,6 +132,7 @@ static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bo
     if (status == LK_OK && with_holders) {
         status = lk_holders_load(tx, &memory->roster, deal->id, err);
         deal->holders = memory->roster.holders;
+        deal->miscounted = deal->holder_count != memory->roster.rows.count;
         deal->holder_count = memory->roster.rows.count;
     }
     deal->memory = memory;
@@ -131,10 +145,12 @@ static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bo
 lk_status lk_deals_load(lk_tx *tx, lk_stored_deal *deal, const char *id, unsigned with,
                         lk_error *err)
 {
+    const char *sql =
+        (with & LK_FROM_VERSION_1) != 0 ? SUMMARY_1
+            ", CAST(0 AS BIGINT), '', CAST(0 AS BIGINT), CAST(0 AS BIGINT)" LONG_COLUMNS
+                                        : SUMMARY LONG_COLUMNS;
     return load(tx, deal,
-                LK_SQL(SUMMARY ", CASE WHEN $2 <> 0 THEN manifest END,"
-                               " CASE WHEN $3 <> 0 THEN sealed END FROM deals WHERE id = $1",
-                       lk_sql_text(id), lk_sql_integer(with & LK_WITH_MANIFEST),
+                LK_SQL(sql, lk_sql_text(id), lk_sql_integer(with & LK_WITH_MANIFEST),
                        lk_sql_integer(with & LK_WITH_SEALED)),
                 (with & LK_WITH_HOLDERS) != 0, err);
 }

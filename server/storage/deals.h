@@ -1,4 +1,4 @@
-/* What the dealer remembers of its deals and their holders. None of it is secret. */
+/* What the dealer remembers of its deals and their holders. */
 #ifndef LK_STORAGE_DEALS_H
 #define LK_STORAGE_DEALS_H
 
@@ -15,6 +15,28 @@ typedef enum {
     LK_DEAL_PENDING, /* made by a rotation, and not yet in force */
     LK_DEAL_RETIRED
 } lk_deal_state;
+
+/*
+ * The ways in which a secret, or a quorum of its shares, has left the dealer. All the deals of one
+ * chain of rotations have the same secret, and so share their marks. Stored by number.
+ */
+enum {
+    LK_EXPOSED_RECOVERED = 1,        /* by `reconstruct`, or by a recovery that was collected */
+    LK_EXPOSED_KEY_SHOWN = 2,        /* a generated key was in the answer to its dealing */
+    LK_EXPOSED_EXPORTED = 4,         /* the operator took out the sealed secret */
+    LK_EXPOSED_OFFLINE_ROTATION = 8, /* a rotation led to or from an offline deal */
+    LK_EXPOSED_APPOINTEES = 16,      /* appointed shares that alone are a quorum were collected */
+    LK_EXPOSED_UNSEALED_SHARES = 32, /* one admin got all shares in the clear */
+    LK_EXPOSED_ONE_KEY = 64,         /* several shares that are a quorum were sealed to one key */
+    LK_EXPOSED_UNRECORDED = 128,     /* dealt by release 1, which did not log how it delivered */
+
+    /*
+     * After any of these the secret can be had without the dealer, so no revocation is enforced.
+     * After the others, an online-only deal still needs the dealer.
+     */
+    LK_EXPOSED_BEYOND_DEALER = LK_EXPOSED_RECOVERED | LK_EXPOSED_KEY_SHOWN | LK_EXPOSED_EXPORTED |
+                               LK_EXPOSED_OFFLINE_ROTATION
+};
 
 typedef struct {
     uint32_t part;
@@ -46,18 +68,24 @@ typedef struct {
     bool online_only;
     const char *replaces;
     const char *idempotency_key;
+    unsigned exposure;     /* a sum of LK_EXPOSED_* */
+    const char *origin;    /* the first deal of its chain of rotations, unless it is that one */
+    int64_t erased;        /* when the sealed secret was, or 0 */
+    bool upgraded;         /* false while the row is as version 1 left it: unmarked and unwrapped */
     const char *manifest;  /* loaded with LK_WITH_MANIFEST */
-    const uint8_t *sealed; /* loaded with LK_WITH_SEALED */
+    const uint8_t *sealed; /* loaded with LK_WITH_SEALED; wrapped if online-only */
     size_t sealed_length;
     size_t holder_count;             /* always loaded */
     const lk_stored_holder *holders; /* loaded with LK_WITH_HOLDERS; in the order added */
+    bool miscounted;                 /* more or fewer holders were loaded than the deal counts */
     struct lk_deal_memory *memory;   /* owns all the above in a loaded deal; else NULL */
 } lk_stored_deal;
 
 enum {
     LK_WITH_MANIFEST = 1,
     LK_WITH_SEALED = 2,
-    LK_WITH_HOLDERS = 4
+    LK_WITH_HOLDERS = 4,
+    LK_FROM_VERSION_1 = 8 /* the tables have that version, as an old backup's do */
 };
 
 /* "active", "pending" or "retired". */

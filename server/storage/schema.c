@@ -6,6 +6,7 @@
  * {guard} goes before a column that must be erasable. When SQLite rearranges a table it can leave
  * copies of the start of a row behind, which secure_delete does not reach. The guard is a page of
  * zeros that pushes what follows into overflow pages; these never move, and are zeroed when freed.
+ * A statement that starts with {sqlite} is for SQLite alone.
  */
 #include "server/storage/schema.h"
 
@@ -68,12 +69,47 @@ static const char *const version_1[] = {
     " holder {text} NOT NULL, {guard} content {blob} NOT NULL, PRIMARY KEY (ceremony, holder))",
 };
 
+#define SQLITE_ONLY "{sqlite}"
+#define DEAL_COLUMNS_1                                                                             \
+    "position, id, revision, state, created, creator, online_only, holder_count, replaces,"        \
+    " idempotency_key, label, policy, manifest, sealed"
+
+/* What needs the dealer's keys is left to lk_deals_upgrade, in server/deals. */
+static const char *const version_2[] = {
+    /* Why this copy takes no more writes, or ''. */
+    "ALTER TABLE storage_state ADD COLUMN stopped {text} NOT NULL DEFAULT ''",
+
+    /*
+     * The sealed secret moves behind a guard. The table is emptied and filled again, which zeroes
+     * every page in which a stray copy could lie.
+     */
+    SQLITE_ONLY "PRAGMA defer_foreign_keys = ON",
+    SQLITE_ONLY "CREATE TABLE deals_1 AS SELECT " DEAL_COLUMNS_1 " FROM deals",
+    SQLITE_ONLY "DELETE FROM deals",
+    SQLITE_ONLY "ALTER TABLE deals DROP COLUMN manifest",
+    SQLITE_ONLY "ALTER TABLE deals DROP COLUMN sealed",
+    "ALTER TABLE deals DROP COLUMN hierarchy",
+    "ALTER TABLE deals ADD COLUMN upgraded {int} NOT NULL DEFAULT 0",
+    "ALTER TABLE deals ADD COLUMN exposure {int} NOT NULL DEFAULT 0",
+    "ALTER TABLE deals ADD COLUMN erased {int} NOT NULL DEFAULT 0",
+    "ALTER TABLE deals ADD COLUMN origin {text} NOT NULL DEFAULT ''",
+    "ALTER TABLE deals ADD COLUMN hierarchy {text} NOT NULL DEFAULT ''",
+    SQLITE_ONLY "ALTER TABLE deals ADD COLUMN manifest TEXT NOT NULL DEFAULT ''",
+    SQLITE_ONLY "ALTER TABLE deals ADD COLUMN guard BLOB NOT NULL DEFAULT (zeroblob(4096))",
+    SQLITE_ONLY "ALTER TABLE deals ADD COLUMN sealed BLOB NOT NULL DEFAULT x''",
+    SQLITE_ONLY "INSERT INTO deals (" DEAL_COLUMNS_1 ") SELECT * FROM deals_1",
+    SQLITE_ONLY "DROP TABLE deals_1",
+    "CREATE INDEX deals_by_origin ON deals (origin) WHERE origin <> ''",
+    "CREATE INDEX deals_to_upgrade ON deals (position) WHERE upgraded = 0",
+};
+
 /* Entry n leads from version n to version n + 1. */
 static const struct {
     const char *const *statements;
     size_t count;
 } migrations[] = {
     {version_1, LK_COUNT(version_1)},
+    {version_2, LK_COUNT(version_2)},
 };
 
 int64_t lk_schema_latest(void)
@@ -117,7 +153,11 @@ lk_status lk_schema_begin(lk_db *db, lk_error *err)
 
 static lk_status apply(lk_db *db, const char *statement, lk_error *err)
 {
-    const char *const words[][2] = {{"{int}", db->driver->integer_type},
+    if (db->driver != &lk_sqlite_driver && strstr(statement, SQLITE_ONLY) != NULL) {
+        return LK_OK;
+    }
+    const char *const words[][2] = {{SQLITE_ONLY, ""},
+                                    {"{int}", db->driver->integer_type},
                                     {"{text}", db->driver->text_type},
                                     {"{blob}", db->driver->blob_type},
                                     {"{guard}", db->driver->guard_column}};
