@@ -63,8 +63,8 @@ def documented(words):
 
 
 def mirror():
-    listed = run("apt-get", "indextargets", "--format", "$(REPO_URI)", f"Codename: {SUITE}",
-                 "Origin: Debian").split()
+    """This machine's source of Debian's main archive, which serves every suite."""
+    listed = run("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian").split()
     return [os.environ["MIRROR"]] if "MIRROR" in os.environ else listed[:1]
 
 
@@ -83,12 +83,12 @@ class Root:
         self.path, self.env = path, env
 
     @classmethod
-    def bootstrap(cls, path):
+    def bootstrap(cls, path, suite=SUITE):
         """Debian's smallest system, with this machine's mirror, proxies and authorities."""
-        if "MINIMAL_ROOT" in os.environ:
+        if "MINIMAL_ROOT" in os.environ and suite == SUITE:
             run("cp", "-a", os.environ["MINIMAL_ROOT"], path)
         else:
-            run("debootstrap", "--variant=minbase", SUITE, path, *mirror())
+            run("debootstrap", "--variant=minbase", suite, path, *mirror())
         apt = subprocess.check_output(["apt-config", "dump"], text=True).splitlines(True)
         wanted = ("acquire::http", "acquire::check-")
         root = cls(path, {"PATH": PATH, "HOME": "/root", **network_settings()})
