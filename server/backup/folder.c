@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "server/state/certificate.h"
+#include "server/state/folder.h"
 #include "server/state/keys.h"
 
 enum {
@@ -16,7 +17,7 @@ static const struct {
     const char *name;
     bool in_state; /* rather than in the keys folder */
 } key_files[] = {
-    {"admin.json", true},       {"auditor.json", true},   {LK_AUTHORITY_KEY_FILE, false},
+    {LK_ADMIN_FILE, true},      {LK_AUDITOR_FILE, true},  {LK_AUTHORITY_KEY_FILE, false},
     {LK_AUTHORITY_FILE, false}, {LK_TLS_KEY_FILE, false}, {LK_DEALER_KEY_FILE, false},
 };
 
@@ -55,21 +56,14 @@ lk_status lk_backup_save_keys(const lk_config *config, const char *folder, lk_er
     return status;
 }
 
-static bool has_dealer_key(const char *folder)
-{
-    lk_path path;
-    return lk_path_join(&path, folder, LK_DEALER_KEY_FILE, NULL) == LK_OK &&
-           lk_path_exists(path.text);
-}
-
 lk_status lk_backup_restore_keys(const lk_config *config, const char *folder, bool *copied,
                                  lk_error *err)
 {
-    *copied = !has_dealer_key(config->keys.text);
+    *copied = !lk_folder_has(config->keys.text, LK_DEALER_KEY_FILE);
     if (!*copied) {
         return LK_OK;
     }
-    if (!has_dealer_key(folder)) {
+    if (!lk_folder_has(folder, LK_DEALER_KEY_FILE)) {
         return LK_FAIL(err, LK_E_NOT_FOUND,
                        "the backup was made without the key files; first copy the dealer's own, "
                        "%s among them, into %s",

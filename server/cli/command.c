@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "proto/text/text.h"
+#include "server/state/folder.h"
 
 #define SEE_HELP "; see `latinkeyd --help`"
 
@@ -123,5 +124,7 @@ lk_status lk_daemon_run(lk_invocation *call, int argc, char **argv, lk_error *er
     if (status == LK_OK) {
         status = lk_config_load(&call->config, line.config_file, err);
     }
-    return status == LK_OK ? command->run(call, err) : status;
+    LK_TRY(status);
+    status = command->run(call, err);
+    return command->reads_only ? status : lk_blame_read_only(&call->config, status, err);
 }

@@ -30,6 +30,7 @@ typedef struct {
     const char *operand; /* what the one operand is called, or NULL if there is none */
     const char *summary;
     lk_daemon_flag flags[LK_MAX_DAEMON_FLAGS];
+    bool reads_only; /* so a read-only state folder is not why it failed */
     lk_status (*run)(lk_invocation *call, lk_error *err); /* main prints the failure */
 } lk_daemon_command;
 

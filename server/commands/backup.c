@@ -96,5 +96,6 @@ const lk_daemon_command lk_daemon_command_backup = {
     .summary = "copy the database into a new folder, also while serving",
     .flags = {[WITH_KEYS] = {"with-keys", NULL, "include the key files and the first profiles"},
               [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG},
+    .reads_only = true,
     .run = run,
 };

@@ -57,23 +57,20 @@ static lk_status take_signals(int *signal_fd, lk_error *err)
 static lk_status establish_state(daemon_state *self, lk_error *err)
 {
     const lk_config *config = self->config;
-    lk_status status = lk_keys_establish(&self->keys, config, err);
-    if (status == LK_OK) {
-        self->dealer.signer = &self->keys->signer;
-        self->dealer.server_key = self->keys->server_key;
-        status = lk_certificate_install(config, err);
+    /* SQLite would open it for reading without a word. */
+    if (lk_path_exists(config->database) && eaccess(config->database, W_OK) != 0) {
+        return lk_file_failure("write", config->database, err);
     }
-    if (status == LK_OK) {
-        self->dealer.local_store = !lk_store_is_url(config->database);
-        status = lk_store_open(&self->dealer.store, config->database, self->dealer.signer, err);
-    }
-    if (status == LK_OK) {
-        status = lk_profiles_establish(config, self->dealer.store, err);
-    }
-    if (status == LK_OK) {
-        lk_profiles_refresh(config);
-    }
-    return status;
+    LK_TRY(lk_keys_establish(&self->keys, config, err));
+    self->dealer.signer = &self->keys->signer;
+    self->dealer.server_key = self->keys->server_key;
+    self->dealer.local_store = !lk_store_is_url(config->database);
+    LK_TRY(lk_certificate_install(config, &self->keys->signer.public_key, err));
+    LK_TRY(lk_store_open(&self->dealer.store, config->database, self->dealer.signer, err));
+    LK_TRY(lk_keys_put_in_use(config, err));
+    LK_TRY(lk_profiles_establish(config, self->dealer.store, err));
+    lk_profiles_refresh(config, self->dealer.store);
+    return LK_OK;
 }
 
 /* Replicas that start together take turns at the key files. */
@@ -94,6 +91,7 @@ static lk_status establish_state_alone(daemon_state *self, lk_error *err)
     /* Where folders cannot be locked, a race ends in "already exists", never in two keys. */
     (void)flock(lock_fd, LOCK_EX);
     status = establish_state(self, err);
+    (void)fsync(lock_fd); /* the key's new name; if that is lost, the next start renames it again */
     close(lock_fd);
     return status;
 }
@@ -144,12 +142,12 @@ static lk_status start(daemon_state *self, lk_error *err)
 static void reload(const daemon_state *self)
 {
     lk_error error;
-    if (lk_certificate_install(self->config, &error) != LK_OK) {
+    if (lk_certificate_install(self->config, &self->keys->signer.public_key, &error) != LK_OK) {
         lk_metric_add(LK_METRIC_RELOAD_FAILURES, 1);
         LK_JOURNAL(LK_JOURNAL_ERROR, "certificate_kept", LK_NOTE_TEXT("error", error.message));
         return;
     }
-    lk_profiles_refresh(self->config);
+    lk_profiles_refresh(self->config, self->dealer.store);
     char pin[LK_PIN_TEXT];
     const lk_timestamp end = lk_time_text(lk_serving_expiry());
     lk_dealer_tls_pin(&self->dealer, pin);

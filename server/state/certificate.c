@@ -13,6 +13,26 @@ enum {
     WARNING_SECONDS = 14 * 24 * 60 * 60
 };
 
+#define NEW_AUTHORITY                                                                              \
+    "remove " LK_AUTHORITY_FILE " and " LK_AUTHORITY_KEY_FILE                                      \
+    ", start latinkeyd, and hand out every profile again"
+
+/* The self-made files. */
+typedef struct {
+    lk_path authority;
+    lk_path authority_key;
+    lk_path key;
+    lk_path certificate;
+} tls_paths;
+
+static lk_status find_paths(tls_paths *paths, const lk_config *config, lk_error *err)
+{
+    LK_TRY(lk_path_join(&paths->authority, config->keys.text, LK_AUTHORITY_FILE, err));
+    LK_TRY(lk_path_join(&paths->authority_key, config->keys.text, LK_AUTHORITY_KEY_FILE, err));
+    LK_TRY(lk_path_join(&paths->key, config->keys.text, LK_TLS_KEY_FILE, err));
+    return lk_path_join(&paths->certificate, config->state.text, LK_CERTIFICATE_FILE, err);
+}
+
 /* PEM is ASCII, whatever an editor wrapped it in. */
 static lk_status read_pem(lk_buf *out, const char *path, bool secret, lk_error *err)
 {
@@ -46,35 +66,82 @@ static lk_status establish_key(lk_buf *key, const char *path, lk_error *err)
     return status == LK_OK ? lk_file_create(path, key->data, key->length, err) : status;
 }
 
-/* The key is written first, so a certificate without one is a loss and not a crash. */
-static lk_status establish_authority(lk_x509_pair *authority, const lk_config *config,
-                                     lk_error *err)
+static lk_status check_dates(const lk_x509_facts *facts, const char *path, const char *remedy,
+                             lk_error *err)
 {
-    lk_path key;
-    lk_path certificate;
-    lk_status status = lk_path_join(&key, config->keys.text, LK_AUTHORITY_KEY_FILE, err);
-    if (status == LK_OK) {
-        status = lk_path_join(&certificate, config->keys.text, LK_AUTHORITY_FILE, err);
+    const int64_t now = lk_time_now();
+    const bool early = now < facts->start;
+    if (!early && now <= facts->end) {
+        return LK_OK;
     }
-    if (status != LK_OK) {
-        return status;
+    return LK_FAIL(err, LK_E_CONFLICT,
+                   "%s %s %s, and this machine's clock says %s. If the clock is wrong, set it. "
+                   "Otherwise the file %s: %s",
+                   lk_text_brief(path).text, early ? "is not valid until" : "expired at",
+                   lk_time_text(early ? facts->start : facts->end).text, lk_time_text(now).text,
+                   early ? "was made on a wrong clock" : "is old, or was made on a wrong clock",
+                   remedy);
+}
+
+/* The key is written first, so a certificate without one is a loss and not a crash. */
+static lk_status read_authority(lk_x509_pair *authority, const tls_paths *paths,
+                                const lk_public_key *dealer, lk_error *err)
+{
+    const lk_brief key = lk_text_brief(paths->authority_key.text);
+    lk_x509_facts facts;
+    lk_public_key owner;
+    LK_TRY(read_certificates(&authority->certificate, paths->authority.text, err));
+    if (!lk_path_exists(paths->authority_key.text)) {
+        return LK_FAIL(err, LK_E_IO, "%s is missing. Restore it; or " NEW_AUTHORITY, key.text);
     }
-    const bool exists = lk_path_exists(certificate.text);
-    if (exists && !lk_path_exists(key.text)) {
-        return LK_FAIL(err, LK_E_IO,
-                       "%s is missing. Restore it; or remove " LK_AUTHORITY_FILE
-                       " too, and hand out every profile again",
-                       lk_text_brief(key.text).text);
+    LK_TRY(read_pem(&authority->key, paths->authority_key.text, true, err));
+    LK_TRY(lk_x509_describe(&facts, authority, err));
+    if (!facts.has_key) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "%s is not the key of " LK_AUTHORITY_FILE ": one is damaged or another "
+                       "dealer's. Restore both from one backup; or " NEW_AUTHORITY,
+                       key.text);
     }
-    status = establish_key(&authority->key, key.text, err);
-    if (status != LK_OK || exists) {
-        return status == LK_OK ? read_certificates(&authority->certificate, certificate.text, err)
-                               : status;
+    if (lk_paserk_parse(&owner, facts.owner) && memcmp(&owner, dealer, sizeof owner) != 0) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "%s was made for the dealer %s, but " LK_DEALER_KEY_FILE " is that of %s. "
+                       "Restore the key files from one backup; or, if " LK_DEALER_KEY_FILE
+                       " is the right one, " NEW_AUTHORITY,
+                       lk_text_brief(paths->authority.text).text, lk_paserk_of(&owner).text,
+                       lk_paserk_of(dealer).text);
     }
-    lk_buf *made = &authority->certificate;
-    status = lk_x509_new_authority(made, &authority->key, err);
-    return status == LK_OK ? lk_file_create(certificate.text, made->data, made->length, err)
-                           : status;
+    return check_dates(&facts, paths->authority.text, NEW_AUTHORITY, err);
+}
+
+static lk_status establish_authority(lk_x509_pair *authority, const tls_paths *paths,
+                                     const lk_public_key *dealer, lk_error *err)
+{
+    if (!lk_path_exists(paths->authority.text)) {
+        LK_AUTO(lk_x509_pair) made = {0};
+        LK_TRY(establish_key(&made.key, paths->authority_key.text, err));
+        LK_TRY(lk_x509_new_authority(&made.certificate, &made.key, lk_paserk_of(dealer).text, err));
+        LK_TRY(lk_file_create(paths->authority.text, made.certificate.data, made.certificate.length,
+                              err));
+    }
+    return read_authority(authority, paths, dealer, err);
+}
+
+/* The last certificate issued is the only witness of which TLS key and authority served together.
+ */
+static lk_status check_issued(const lk_x509_pair *pair, const lk_x509_pair *authority,
+                              const tls_paths *paths, lk_error *err)
+{
+    lk_x509_facts facts;
+    LK_TRY(lk_x509_describe(&facts, pair, err));
+    const bool signed_here = lk_x509_leads_to(&pair->certificate, &authority->certificate);
+    if (!signed_here || !facts.has_key) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "%s does not belong with %s: one was replaced, perhaps by another dealer's. "
+                       "Unless you meant that, restore the key files from one backup",
+                       lk_text_brief(signed_here ? paths->key.text : paths->authority.text).text,
+                       lk_text_brief(paths->certificate.text).text);
+    }
+    return check_dates(&facts, paths->certificate.text, "a start or SIGHUP makes a new one", err);
 }
 
 static const char *public_host(const lk_config *config)
@@ -91,7 +158,7 @@ static void add_name(const char **names, const char *name)
 }
 
 static lk_status renew_if_due(lk_x509_pair *pair, const lk_x509_pair *authority,
-                              const lk_config *config, lk_error *err)
+                              const tls_paths *paths, const lk_config *config, lk_error *err)
 {
     const char *names[USUAL_NAMES + LK_MAX_TLS_NAMES + 1] = {"localhost", "127.0.0.1", "::1"};
     add_name(names, lk_endpoint_local_host(&config->listen));
@@ -99,55 +166,102 @@ static lk_status renew_if_due(lk_x509_pair *pair, const lk_x509_pair *authority,
     for (size_t i = 0; i < config->tls_name_count; i++) {
         add_name(names, config->tls_names[i]);
     }
-    lk_path path;
+    const char *path = paths->certificate.text;
     lk_buf *text = &pair->certificate;
-    lk_status status = lk_path_join(&path, config->state.text, LK_CERTIFICATE_FILE, err);
-    if (status != LK_OK || (read_certificates(text, path.text, NULL) == LK_OK &&
-                            lk_x509_is_current(pair, &authority->certificate, names))) {
-        return status;
+    lk_error doubt;
+    if (read_certificates(text, path, NULL) == LK_OK) {
+        if (lk_x509_is_current(pair, &authority->certificate, names)) {
+            return LK_OK;
+        }
+        if (check_issued(pair, authority, paths, &doubt) != LK_OK) {
+            LK_JOURNAL(LK_JOURNAL_WARNING, "certificate_in_doubt",
+                       LK_NOTE_TEXT("error", doubt.message));
+        }
     }
     lk_buf_free(text);
-    status = lk_x509_issue(text, authority, &pair->key, names, err);
+    const lk_status status = lk_x509_issue(text, authority, &pair->key, names, err);
     if (status != LK_OK) {
         lk_error_prefix(err, "the tls files in %s", lk_text_brief(config->keys.text).text);
         return status;
     }
-    LK_JOURNAL(LK_JOURNAL_INFO, "certificate_issued", LK_NOTE_TEXT("file", path.text));
-    return lk_file_replace(path.text, text->data, text->length, err);
+    LK_JOURNAL(LK_JOURNAL_INFO, "certificate_issued", LK_NOTE_TEXT("file", path));
+    return lk_file_replace(path, text->data, text->length, err);
 }
 
-static lk_status self_made(lk_x509_pair *pair, const lk_config *config, lk_error *err)
+static lk_status self_made(lk_x509_pair *pair, const lk_config *config, const lk_public_key *dealer,
+                           lk_error *err)
 {
-    lk_x509_pair authority = {0};
-    lk_path key;
-    lk_status status = establish_authority(&authority, config, err);
-    if (status == LK_OK) {
-        status = lk_path_join(&key, config->keys.text, LK_TLS_KEY_FILE, err);
-    }
-    if (status == LK_OK) {
-        status = establish_key(&pair->key, key.text, err);
-    }
-    if (status == LK_OK) {
-        status = renew_if_due(pair, &authority, config, err);
-    }
-    lk_x509_pair_free(&authority);
-    return status;
+    LK_AUTO(lk_x509_pair) authority = {0};
+    tls_paths paths;
+    LK_TRY(find_paths(&paths, config, err));
+    LK_TRY(establish_authority(&authority, &paths, dealer, err));
+    LK_TRY(establish_key(&pair->key, paths.key.text, err));
+    return renew_if_due(pair, &authority, &paths, config, err);
 }
 
 static lk_status operators_own(lk_x509_pair *pair, const lk_config *config, lk_error *err)
 {
-    const lk_status status = read_certificates(&pair->certificate, config->tls_cert, err);
-    return status == LK_OK ? read_pem(&pair->key, config->tls_key, true, err) : status;
+    LK_TRY(read_certificates(&pair->certificate, config->tls_cert, err));
+    return read_pem(&pair->key, config->tls_key, true, err);
 }
 
-lk_status lk_certificate_install(const lk_config *config, lk_error *err)
+static lk_status check_operators(const lk_x509_pair *pair, const lk_config *config, lk_error *err)
+{
+    const lk_brief certificate = lk_text_brief(config->tls_cert);
+    LK_AUTO(lk_buf) anchor = {0};
+    lk_x509_facts facts;
+    LK_TRY(lk_x509_describe(&facts, pair, err));
+    if (!facts.has_key) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "%s is not the key of the first certificate in %s, or has a passphrase",
+                       lk_text_brief(config->tls_key).text, certificate.text);
+    }
+    LK_TRY(lk_certificate_anchor(&anchor, config, err));
+    if (!lk_x509_leads_to(&pair->certificate, &anchor)) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "the chain in %s does not lead to the authority that profiles trust; check "
+                       "its intermediates and tls-ca",
+                       certificate.text);
+    }
+    return check_dates(&facts, config->tls_cert, "get a new certificate", err);
+}
+
+lk_status lk_certificate_check(const lk_config *config, const lk_public_key *dealer, lk_error *err)
+{
+    LK_AUTO(lk_x509_pair) authority = {0};
+    LK_AUTO(lk_x509_pair) pair = {0};
+    tls_paths paths;
+    if (config->tls_cert != NULL) {
+        LK_TRY(operators_own(&pair, config, err));
+        return check_operators(&pair, config, err);
+    }
+    LK_TRY(find_paths(&paths, config, err));
+    LK_TRY(read_authority(&authority, &paths, dealer, err));
+    LK_TRY(read_pem(&pair.key, paths.key.text, true, err));
+    if (!lk_path_exists(paths.certificate.text)) {
+        /* As after a restore. A trial shows that the next start can make one. */
+        return lk_x509_issue(&pair.certificate, &authority, &pair.key,
+                             (const char *[]){"localhost", NULL}, err);
+    }
+    LK_TRY(read_certificates(&pair.certificate, paths.certificate.text, err));
+    return check_issued(&pair, &authority, &paths, err);
+}
+
+lk_status lk_certificate_install(const lk_config *config, const lk_public_key *dealer,
+                                 lk_error *err)
 {
     lk_x509_pair pair = {0};
+    lk_error doubt;
     const bool own = config->tls_cert != NULL;
-    lk_status status = own ? operators_own(&pair, config, err) : self_made(&pair, config, err);
+    lk_status status =
+        own ? operators_own(&pair, config, err) : self_made(&pair, config, dealer, err);
     if (status == LK_OK && (status = lk_serving_install(&pair, err)) != LK_OK && own) {
         lk_error_prefix(err, "%s with %s", lk_text_brief(config->tls_cert).text,
                         lk_text_brief(config->tls_key).text);
+    }
+    if (status == LK_OK && own && check_operators(&pair, config, &doubt) != LK_OK) {
+        LK_JOURNAL(LK_JOURNAL_WARNING, "certificate_in_doubt",
+                   LK_NOTE_TEXT("error", doubt.message));
     }
     if (status == LK_OK && !lk_x509_names(&pair.certificate, public_host(config))) {
         LK_JOURNAL(LK_JOURNAL_WARNING, "certificate_lacks_name",

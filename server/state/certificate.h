@@ -16,7 +16,12 @@
 #define LK_CERTIFICATE_FILE "tls.pem"
 
 /* Reads or makes it and serves it from now on. On failure the one in use stays. */
-LK_MUST lk_status lk_certificate_install(const lk_config *config, lk_error *err);
+LK_MUST lk_status lk_certificate_install(const lk_config *config, const lk_public_key *dealer,
+                                         lk_error *err);
+
+/* Whether the TLS files belong together and to `dealer`, and are valid now. Creates nothing. */
+LK_MUST lk_status lk_certificate_check(const lk_config *config, const lk_public_key *dealer,
+                                       lk_error *err);
 
 /* Appends the PEM text that a profile must trust. Creates nothing. */
 LK_MUST lk_status lk_certificate_anchor(lk_buf *out, const lk_config *config, lk_error *err);

@@ -1,13 +1,17 @@
 #include "server/state/keys.h"
 
 #include <sodium.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "core/base/memory.h"
 #include "proto/json/fields.h"
 #include "proto/text/text.h"
+#include "server/state/folder.h"
 #include "server/storage/store.h"
+
+#define UNUSED_KEY_FILE LK_DEALER_KEY_FILE ".new"
 
 enum {
     KEY_FILE_VERSION = 1,
@@ -55,31 +59,34 @@ static lk_status parse_keys(key_material *material, const lk_buf *text, lk_error
     return status;
 }
 
+static lk_status load_file(lk_keys **keys, const char *path, lk_error *err)
+{
+    LK_AUTO(lk_buf) text = {0};
+    LK_AUTO_FREE key_material *material = lk_alloc_locked(1, sizeof *material);
+    if (material == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    LK_TRY(lk_key_file_read(&text, path, err));
+    const lk_status status = parse_keys(material, &text, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "%s", lk_text_brief(path).text);
+        return status;
+    }
+    *keys = lk_alloc_locked(1, sizeof **keys);
+    if (*keys == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    lk_signer_from_seed(&(*keys)->signer, material->seed);
+    memcpy((*keys)->server_key, material->server_key, sizeof material->server_key);
+    return LK_OK;
+}
+
 lk_status lk_keys_load(lk_keys **keys, const lk_config *config, lk_error *err)
 {
     lk_path path;
-    lk_buf text = {0};
-    key_material *material = lk_alloc_locked(1, sizeof *material);
-    *keys = lk_alloc_locked(1, sizeof **keys);
-    lk_status status = material == NULL || *keys == NULL
-                           ? LK_NO_MEMORY(err)
-                           : lk_path_join(&path, config->keys.text, LK_DEALER_KEY_FILE, err);
-    if (status == LK_OK) {
-        status = lk_key_file_read(&text, path.text, err);
-    }
-    if (status == LK_OK && (status = parse_keys(material, &text, err)) != LK_OK) {
-        lk_error_prefix(err, "%s", lk_text_brief(path.text).text);
-    }
-    if (status == LK_OK) {
-        lk_signer_from_seed(&(*keys)->signer, material->seed);
-        memcpy((*keys)->server_key, material->server_key, sizeof material->server_key);
-    } else {
-        lk_free(*keys);
-        *keys = NULL;
-    }
-    lk_free(material);
-    lk_buf_free(&text);
-    return status;
+    *keys = NULL;
+    LK_TRY(lk_path_join(&path, config->keys.text, LK_DEALER_KEY_FILE, err));
+    return load_file(keys, path.text, err);
 }
 
 static lk_status create_keys(const char *path, lk_error *err)
@@ -108,27 +115,55 @@ static lk_status create_keys(const char *path, lk_error *err)
     return status;
 }
 
-lk_status lk_keys_establish(lk_keys **keys, const lk_config *config, lk_error *err)
+static lk_status load_unused(lk_keys **keys, const lk_config *config, bool tied, lk_error *err)
 {
     lk_path path;
-    bool tied = false;
-    lk_status status = lk_path_join(&path, config->keys.text, LK_DEALER_KEY_FILE, err);
-    if (status != LK_OK || lk_path_exists(path.text)) {
-        return status == LK_OK ? lk_keys_load(keys, config, err) : status;
+    LK_TRY(lk_path_join(&path, config->keys.text, UNUSED_KEY_FILE, err));
+    if (lk_path_exists(path.text)) {
+        return load_file(keys, path.text, err);
     }
-    status = lk_store_has_dealer(config->database, &tied, err);
-    if (status == LK_OK && tied) {
+    if (tied) {
         return LK_FAIL(err, LK_E_CONFLICT,
-                       "%s is missing, but the database already belongs to a dealer. A new key "
-                       "could not serve its deals: restore the file from a backup, or give --keys "
-                       "the folder of the other replicas",
-                       lk_text_brief(path.text).text);
+                       LK_DEALER_KEY_FILE
+                       " is missing from %s, but the database already belongs "
+                       "to a dealer. A new key could not serve its deals: restore the file from a "
+                       "backup, or give --keys the folder of the other replicas",
+                       lk_text_brief(config->keys.text).text);
     }
-    if (status == LK_OK) {
-        status = create_keys(path.text, err);
+    if (lk_folder_has(config->state.text, LK_ADMIN_FILE) ||
+        lk_folder_has(config->state.text, LK_AUDITOR_FILE)) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "%s holds a dealer's profiles, but " LK_DEALER_KEY_FILE " and the database "
+                       "are both gone. Check the settings, or run `latinkeyd restore BACKUP`. To "
+                       "begin a new dealer, use an empty folder",
+                       lk_text_brief(config->state.text).text);
     }
-    if (status == LK_OK) {
-        LK_JOURNAL(LK_JOURNAL_INFO, "key_created", LK_NOTE_TEXT("file", path.text));
+    LK_TRY(create_keys(path.text, err));
+    return load_file(keys, path.text, err);
+}
+
+lk_status lk_keys_establish(lk_keys **keys, const lk_config *config, lk_error *err)
+{
+    bool tied = false;
+    LK_TRY(lk_store_has_dealer(config->database, &tied, err));
+    if (!lk_folder_has(config->keys.text, LK_DEALER_KEY_FILE)) {
+        return load_unused(keys, config, tied, err);
     }
-    return status == LK_OK ? lk_keys_load(keys, config, err) : status;
+    return tied ? lk_keys_load(keys, config, err) : lk_database_lost(config, err);
+}
+
+lk_status lk_keys_put_in_use(const lk_config *config, lk_error *err)
+{
+    lk_path unused;
+    lk_path path;
+    LK_TRY(lk_path_join(&unused, config->keys.text, UNUSED_KEY_FILE, err));
+    LK_TRY(lk_path_join(&path, config->keys.text, LK_DEALER_KEY_FILE, err));
+    if (lk_path_exists(path.text)) {
+        return LK_OK;
+    }
+    if (rename(unused.text, path.text) != 0) {
+        return lk_file_failure("create", path.text, err);
+    }
+    LK_JOURNAL(LK_JOURNAL_INFO, "key_created", LK_NOTE_TEXT("file", path.text));
+    return LK_OK;
 }

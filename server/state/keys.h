@@ -17,8 +17,13 @@ typedef struct {
 /* Reads the file in the keys folder, and creates nothing. */
 LK_MUST lk_status lk_keys_load(lk_keys **keys, const lk_config *config, lk_error *err);
 
-/* The same, but a first start creates it. Refuses to if the database already has a dealer. */
+/*
+ * The same, for a start. A first start makes the key under another name, and calls
+ * lk_keys_put_in_use once the database is tied to it. So LK_DEALER_KEY_FILE always has a database,
+ * and finding either without the other is a loss, which this refuses.
+ */
 LK_MUST lk_status lk_keys_establish(lk_keys **keys, const lk_config *config, lk_error *err);
+LK_MUST lk_status lk_keys_put_in_use(const lk_config *config, lk_error *err);
 
 /* Reads a file with a private key, and warns in the log if every user could read it too. */
 LK_MUST lk_status lk_key_file_read(lk_buf *out, const char *path, lk_error *err);

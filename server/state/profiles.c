@@ -6,10 +6,13 @@
 #include <unistd.h>
 
 #include "proto/profile.h"
+#include "proto/text/text.h"
 #include "server/state/certificate.h"
+#include "server/state/folder.h"
+#include "server/storage/inspect.h"
 #include "server/storage/tokens.h"
 
-static const char *const files[] = {"admin.json", "auditor.json"};
+static const char *const files[] = {LK_ADMIN_FILE, LK_AUDITOR_FILE};
 
 lk_url lk_public_url(const lk_config *config)
 {
@@ -114,19 +117,69 @@ lk_status lk_profiles_establish(const lk_config *config, lk_store *store, lk_err
     return status;
 }
 
-void lk_profiles_refresh(const lk_config *config)
+typedef struct {
+    const char *path;
+    lk_profile profile;
+} profile_file;
+
+static void profile_file_free(profile_file *file)
+{
+    lk_profile_free(&file->profile);
+}
+
+static lk_status check_token(lk_tx *tx, void *context, lk_error *err)
+{
+    const profile_file *file = context;
+    bool issued = false;
+    LK_TRY(lk_token_was_issued(tx, file->profile.token, &issued, err));
+    if (!issued) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "the database never issued the token in %s, so that profile is damaged or "
+                       "another dealer's. Move it away; `latinkeyd new-admin` writes a new one",
+                       lk_text_brief(file->path).text);
+    }
+    return LK_OK;
+}
+
+static lk_status refresh(const lk_config *config, lk_store *store, const char *path, lk_error *err)
+{
+    LK_AUTO(profile_file) old = {.path = path};
+    LK_TRY(lk_profile_read(&old.profile, path, err));
+    LK_TRY(lk_store_read(store, check_token, &old, err));
+    return write_profile(config, old.profile.token, path, &old.profile, err);
+}
+
+void lk_profiles_refresh(const lk_config *config, lk_store *store)
 {
     for (size_t i = 0; i < LK_COUNT(files); i++) {
         lk_path path;
-        lk_profile old = {0};
         lk_error error;
         if (lk_path_join(&path, config->state.text, files[i], NULL) == LK_OK &&
-            lk_path_exists(path.text) &&
-            (lk_profile_read(&old, path.text, &error) != LK_OK ||
-             write_profile(config, old.token, path.text, &old, &error) != LK_OK)) {
+            lk_path_exists(path.text) && refresh(config, store, path.text, &error) != LK_OK) {
             LK_JOURNAL(LK_JOURNAL_WARNING, "profile_not_updated",
                        LK_NOTE_TEXT("error", error.message));
         }
-        lk_profile_free(&old);
     }
+}
+
+lk_status lk_profile_check(const lk_config *config, lk_tx *tx, const char *name, lk_error *err)
+{
+    lk_path path;
+    LK_AUTO(profile_file) file = {.path = path.text};
+    LK_AUTO(lk_buf) anchor = {0};
+    LK_TRY(lk_path_join(&path, config->state.text, name, err));
+    if (!lk_path_exists(path.text)) {
+        return LK_OK;
+    }
+    LK_TRY(lk_profile_read(&file.profile, path.text, err));
+    LK_TRY(check_token(tx, &file, err));
+    LK_TRY(lk_certificate_anchor(&anchor, config, err));
+    if (file.profile.ca == NULL || strcmp(file.profile.ca, lk_buf_text(&anchor)) != 0) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "%s trusts another authority than the dealer now has. Restore the key "
+                       "files; or, if you changed them on purpose, start latinkeyd and hand out "
+                       "every profile again",
+                       lk_text_brief(path.text).text);
+    }
+    return LK_OK;
 }

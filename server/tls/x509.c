@@ -129,7 +129,7 @@ static bool sign(X509 *certificate, X509 *issuer, EVP_PKEY *key, const extension
            X509_sign(certificate, key, EVP_sha256()) > 0;
 }
 
-lk_status lk_x509_new_authority(lk_buf *out, const lk_buf *key, lk_error *err)
+lk_status lk_x509_new_authority(lk_buf *out, const lk_buf *key, const char *owner, lk_error *err)
 {
     static const extension extensions[] = {{NID_basic_constraints, "critical,CA:TRUE,pathlen:0"},
                                            {NID_key_usage, "critical,keyCertSign"},
@@ -140,6 +140,9 @@ lk_status lk_x509_new_authority(lk_buf *out, const lk_buf *key, lk_error *err)
     EVP_PKEY *own = read_key(key);
     X509 *made = blank_certificate(name, own);
     const bool done = made &&
+                      X509_NAME_add_entry_by_txt(X509_get_subject_name(made), "OU", MBSTRING_ASC,
+                                                 (const unsigned char *)owner, -1, -1, 0) &&
+                      ASN1_TIME_set_string_X509(X509_getm_notBefore(made), "20000101000000Z") &&
                       ASN1_TIME_set_string_X509(X509_getm_notAfter(made), "99991231235959Z") &&
                       sign(made, made, own, extensions);
     const lk_status status = write_certificate(out, done ? made : NULL, err);
@@ -215,6 +218,46 @@ bool lk_x509_names(const lk_buf *chain, const char *host)
     const bool named = certificate != NULL && is_for(certificate, host);
     X509_free(certificate);
     return named;
+}
+
+lk_status lk_x509_describe(lk_x509_facts *facts, const lk_x509_pair *pair, lk_error *err)
+{
+    struct tm start;
+    struct tm end;
+    X509 *certificate = read_certificate(&pair->certificate);
+    EVP_PKEY *key = read_key(&pair->key);
+    const bool read = certificate && ASN1_TIME_to_tm(X509_get0_notBefore(certificate), &start) &&
+                      ASN1_TIME_to_tm(X509_get0_notAfter(certificate), &end);
+    if (read) {
+        *facts = (lk_x509_facts){.start = timegm(&start),
+                                 .end = timegm(&end),
+                                 .has_key = key && X509_check_private_key(certificate, key)};
+        X509_NAME_get_text_by_NID(X509_get_subject_name(certificate), NID_organizationalUnitName,
+                                  facts->owner, sizeof facts->owner);
+    }
+    X509_free(certificate);
+    EVP_PKEY_free(key);
+    ERR_clear_error();
+    return read ? LK_OK : LK_FAIL(err, LK_E_INPUT, "a TLS certificate is unusable");
+}
+
+bool lk_x509_leads_to(const lk_buf *chain, const lk_buf *anchors)
+{
+    STACK_OF(X509) *given = read_chain(chain);
+    STACK_OF(X509) *trusted = read_chain(anchors);
+    X509_STORE_CTX *check = X509_STORE_CTX_new();
+    bool leads = given && trusted && check &&
+                 X509_STORE_CTX_init(check, NULL, sk_X509_value(given, 0), given);
+    if (leads) {
+        X509_STORE_CTX_set0_trusted_stack(check, trusted);
+        X509_STORE_CTX_set_flags(check, X509_V_FLAG_NO_CHECK_TIME | X509_V_FLAG_PARTIAL_CHAIN);
+        leads = X509_verify_cert(check) == 1;
+    }
+    X509_STORE_CTX_free(check);
+    sk_X509_pop_free(given, X509_free);
+    sk_X509_pop_free(trusted, X509_free);
+    ERR_clear_error();
+    return leads;
 }
 
 lk_status lk_x509_anchor(lk_buf *out, const lk_buf *chain, lk_error *err)
