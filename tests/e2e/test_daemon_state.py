@@ -80,6 +80,7 @@ def test_a_first_start_cut_short_after_any_file_is_completed(dealer, start_deale
         state.mkdir()
         for name in files[:count]:
             shutil.copy(dealer.state / name, state)
+        (state / "dealer.key").rename(state / "dealer.key.new")
         again = start_dealer(state=state)
         for role in ("admin", "auditor"):
             again.get("/v1/deals", token=role, status=200)
@@ -106,9 +107,10 @@ def test_a_missing_damaged_or_foreign_key_stops_the_start(any_dealer, lk):
     any_dealer.start().get("/readyz", status=200)
 
 
-def test_a_key_file_of_version_1_still_gives_the_same_dealer(start_dealer, tmp_path):
+def test_a_key_file_of_version_1_still_gives_the_same_dealer(start_dealer, lk, tmp_path):
     shutil.copy(ROOT / "tests/fixtures/dealer-v1.key", tmp_path / "dealer.key")
-    dealer = start_dealer("--keys", tmp_path)
+    lk("new-database", "--state", tmp_path / "state", "--keys", tmp_path, program="latinkeyd")
+    dealer = start_dealer("--keys", tmp_path, state=tmp_path / "state")
     assert dealer.get("/v1/dealer").json["dealer"] == "k4.public.O2onvM62pC1io6jQKm8Nc2UyFXcd4kOmOsBIoYtZ2ik"
     assert not (dealer.state / "dealer.key").exists()
 
