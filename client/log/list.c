@@ -6,7 +6,9 @@
 #include "client/log/commands.h"
 #include "client/net/dealer.h"
 #include "proto/json/fields.h"
+#include "proto/log/actions.h"
 #include "proto/log/log.h"
+#include "proto/text/text.h"
 #include "proto/text/timestamp.h"
 
 enum {
@@ -148,6 +150,25 @@ static lk_status add_page(listing *list, lk_remote *dealer, const lk_args *args,
     return status;
 }
 
+/* A later dealer may know more actions than this program, so any that has a record will do. */
+static lk_status check_action(lk_remote *dealer, const char *action, lk_error *err)
+{
+    if (action == NULL || lk_log_action_is_known(action)) {
+        return LK_OK;
+    }
+    const lk_call request = {.path = "/v1/log", .query = {{"action", action}, {"limit", "1"}}};
+    json_auto_t *answer = NULL;
+    LK_TRY(lk_remote_call(dealer, &request, &answer, err));
+    if (json_array_size(json_object_get(answer, "records")) > 0) {
+        return LK_OK;
+    }
+    LK_AUTO(lk_buf) known = {0};
+    lk_log_actions_write(&known);
+    LK_TRY(lk_buf_check(&known, err));
+    return LK_FAIL(err, LK_E_USAGE, "there is no action '%s'; --action takes one of: %s",
+                   lk_text_brief(action).text, lk_buf_text(&known));
+}
+
 static lk_status run(const lk_args *args, lk_error *err)
 {
     listing list = {0};
@@ -155,6 +176,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_status status = read_flags(&list, args, err);
     if (status == LK_OK) {
         status = lk_remote_open(&dealer, args, err);
+    }
+    if (status == LK_OK) {
+        status = check_action(dealer, lk_flag_text(args, "action"), err);
     }
     lk_buf_add_text(&list.out, args->json ? "{\"records\": [" : "");
     for (bool more = true; more && status == LK_OK; more = list.next != 0 && list.left > 0) {
@@ -183,7 +207,7 @@ static lk_status run(const lk_args *args, lk_error *err)
 
 static const lk_flag flags[] = {
     {"deal", "ID", .help = "Only records about this deal"},
-    {"actor", "NAME", .help = "Only what this token did, or holder:NAME"},
+    {"actor", "NAME", .help = "Only what tokens of this name did; or NAME#2, or holder:NAME"},
     {"action", "ACTION", .help = "Only this action, such as deal.recovered"},
     {"since", "TIME", .help = "From this day (UTC) or RFC 3339 time on"},
     {"until", "TIME", .help = "Before this day (UTC) or RFC 3339 time"},

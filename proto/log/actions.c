@@ -1,0 +1,31 @@
+#include "proto/log/actions.h"
+
+#include <string.h>
+
+/* tests/e2e/test_log_actions.py holds this against the server's sources and the docs. */
+static const char *const actions[] = {
+    "access.omitted",     "access.refused",    "ceremony.cancelled", "ceremony.collected",
+    "ceremony.completed", "ceremony.expired",  "ceremony.opened",    "ceremony.refused",
+    "database.moved",     "database.restored", "deal.activated",     "deal.created",
+    "deal.recovered",     "deal.refused",      "deal.retired",       "deal.rotated",
+    "holder.appointed",   "holder.revoked",    "log.resumed",        "recovery.refused",
+    "revocation.refused", "share.proved",      "share.refused",      "share.submitted",
+    "token.created",      "token.revoked",
+};
+
+bool lk_log_action_is_known(const char *action)
+{
+    for (size_t i = 0; i < LK_COUNT(actions); i++) {
+        if (strcmp(actions[i], action) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void lk_log_actions_write(lk_buf *out)
+{
+    for (size_t i = 0; i < LK_COUNT(actions); i++) {
+        lk_buf_printf(out, "%s%s", i == 0 ? "" : ", ", actions[i]);
+    }
+}
