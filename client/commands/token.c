@@ -88,7 +88,9 @@ static lk_status print_tokens(const json_t *tokens, lk_error *err)
     }
     for (size_t i = 0; i < json_array_size(tokens); i++) {
         for (size_t column = 0; column < LK_COUNT(columns); column++) {
-            const char *text = lk_member_text(json_array_get(tokens, i), columns[column][1]);
+            const json_t *token = json_array_get(tokens, i);
+            const bool numbered = column == 0 && json_object_get(token, "actor") != NULL;
+            const char *text = lk_member_text(token, numbered ? "actor" : columns[column][1]);
             lk_table_cell(&table, "%s", *text == '\0' ? "-" : text);
         }
     }
@@ -111,21 +113,59 @@ static lk_status list(const lk_args *args, lk_error *err)
     return status;
 }
 
+/* A line for each item of the array `key`. `members` has pairs of a text and a member, then NULL.
+ */
+static void add_section(lk_buf *out, const json_t *report, const char *key, const char *title,
+                        const char *const *members)
+{
+    const json_t *items = json_object_get(report, key);
+    if (json_array_size(items) == 0) {
+        return;
+    }
+    lk_buf_printf(out, "\n%s\n", title);
+    for (size_t i = 0; i < json_array_size(items); i++) {
+        for (const char *const *member = members; *member != NULL; member += 2) {
+            lk_buf_add_text(out, member[0]);
+            lk_add_escaped(out, lk_member_text(json_array_get(items, i), member[1]));
+        }
+        lk_buf_add_byte(out, '\n');
+    }
+}
+
+static lk_status print_revocation(const json_t *report, lk_error *err)
+{
+    static const char *const token[] = {"  ",      "actor", ", ",    "role", ", made by ",
+                                        "creator", ": ",    "state", NULL};
+    static const char *const ceremony[] = {"  ", "ceremony", ", opened by ", "by", NULL};
+    static const char *const deal[] = {"  ", "deal", ", by ", "by", NULL};
+    static const char *const appointee[] = {"  ",    "holder", " in deal ", "deal",
+                                            ", by ", "by",     NULL};
+    const bool earlier = json_is_true(json_object_get(report, "already_revoked"));
+    const char *actor = lk_member_text(report, "actor");
+    LK_AUTO(lk_buf) out = {0};
+    lk_buf_add_text(&out, earlier ? "The token of " : "Revoked the token of ");
+    lk_add_escaped(&out, *actor != '\0' ? actor : lk_member_text(report, "revoked"));
+    lk_buf_add_text(&out, earlier ? " was already revoked.\n" : ".\n");
+    add_section(&out, report, "descendants", "Tokens that descend from it:", token);
+    add_section(&out, report, "cancelled",
+                "Ceremonies cancelled, with any result erased:", ceremony);
+    add_section(&out, report, "kept", "Ceremonies not cancelled:", ceremony);
+    add_section(&out, report, "deals", "Deals to review:", deal);
+    add_section(&out, report, "appointees", "Appointees to review:", appointee);
+    return lk_print(&out, err);
+}
+
 static lk_status revoke_token(const lk_args *args, lk_error *err)
 {
-    const lk_call request = {.method = "DELETE",
-                             .path = "/v1/tokens/{}",
-                             .ids = {args->operands[0]},
-                             .query = {{"force", lk_flag_given(args, "force") ? "true" : NULL}}};
-    json_t *answer = NULL;
-    lk_status status = lk_remote_ask(args, &request, &answer, err);
-    if (status == LK_OK) {
-        status = args->json ? lk_print_json(answer, err)
-                            : lk_print_line(err, "Revoked the token of %s.",
-                                            lk_member_text(answer, "revoked"));
-    }
-    json_decref(answer);
-    return status;
+    const lk_call request = {
+        .method = "DELETE",
+        .path = "/v1/tokens/{}",
+        .ids = {args->operands[0]},
+        .query = {{"force", lk_flag_given(args, "force") ? "true" : NULL},
+                  {"descendants", lk_flag_given(args, "descendants") ? "true" : NULL}}};
+    json_auto_t *answer = NULL;
+    LK_TRY(lk_remote_ask(args, &request, &answer, err));
+    return args->json ? lk_print_json(answer, err) : print_revocation(answer, err);
 }
 
 static const lk_flag create_flags[] = {
@@ -157,6 +197,7 @@ static const lk_command list_command = {
 };
 
 static const lk_flag revoke_flags[] = {
+    {"descendants", .help = "Also revoke the tokens that it made, and those that they made"},
     {"force", .help = "Revoke even the last admin token"},
     {0},
 };
@@ -164,11 +205,15 @@ static const lk_flag revoke_flags[] = {
 static const lk_command revoke_command = {
     .name = "revoke",
     .summary = "Refuse a token from now on, on every replica",
+    .description =
+        "Cancels the token's ceremonies, and names the tokens, deals and appointees that "
+        "came from it. If a name was reused, NAME#1 means its first token.",
     .operands = "NAME",
     .min_operands = 1,
     .max_operands = 1,
     .flags = {revoke_flags, lk_profile_flags},
-    .examples = LK_EXAMPLES({"Ann has left", "latinkey token revoke ann"}),
+    .examples = LK_EXAMPLES({"Ann has left", "latinkey token revoke ann"},
+                            {"Bob's token has leaked", "latinkey token revoke bob --descendants"}),
     .run = revoke_token,
 };
 

@@ -122,14 +122,27 @@ static enum MHD_Result hand_over(lk_request *request, lk_stage stage)
     return MHD_YES;
 }
 
+/* A token may be revoked during the wait. The write lane checks it in the transaction that acts. */
+static bool must_check_token(const lk_request *request, lk_lane lane)
+{
+    return request->token_due ||
+           (lane != LK_LANE_WRITE && lk_route_takes_token(request->match.route));
+}
+
 void lk_dispatch_work(lk_request *request, lk_lane lane)
 {
     const lk_gate *gate = request->gate;
     if (gate->stopping || lk_clock() - request->queued > gate->timeout) {
         lk_gate_refuse(request, LK_E_UNAVAILABLE,
                        "the dealer did not get to this request, and did nothing; try again");
-    } else if (request->token_due) {
+    } else if (request->forbidden) {
+        lk_gate_log_forbidden(request);
+    } else if (must_check_token(request, lane)) {
         lk_gate_authenticate(request);
+    }
+    if (!has_answer(request) && request->forbidden) {
+        enqueue(request, request->lane);
+        return;
     }
     if (!has_answer(request) && request->stage == LK_STAGE_WORK) {
         if (request->lane == lane || request->lane == LK_LANE_NETWORK) {

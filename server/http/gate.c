@@ -6,6 +6,7 @@
 #include "core/base/memory.h"
 #include "server/observe/clock.h"
 #include "server/observe/metrics.h"
+#include "server/tokens/refusals.h"
 
 void lk_gate_refuse(lk_request *request, lk_status status, const char *message)
 {
@@ -79,6 +80,19 @@ void lk_gate_screen(lk_request *request, const char *method, const char *path)
     }
 }
 
+static void forbid(lk_request *request)
+{
+    lk_gate_refuse(request, LK_E_FORBIDDEN, "this takes an admin's token, not an auditor's");
+}
+
+void lk_gate_log_forbidden(lk_request *request)
+{
+    const lk_route *route = request->match.route;
+    lk_refusals_log(request->gate->dealer->store, &request->caller.actor, route->method,
+                    route->path);
+    forbid(request);
+}
+
 void lk_gate_authenticate(lk_request *request)
 {
     lk_error error;
@@ -96,7 +110,12 @@ void lk_gate_authenticate(lk_request *request)
     }
     request->caller = caller;
     if (request->match.route->role == LK_FOR_ADMIN && caller.role != LK_ROLE_ADMIN) {
-        lk_gate_refuse(request, LK_E_FORBIDDEN, "this takes an admin's token, not an auditor's");
+        if (lk_refusals_omit(&caller.actor)) {
+            forbid(request);
+        } else {
+            request->forbidden = true;
+            request->lane = LK_LANE_WRITE;
+        }
         return;
     }
     request->peer->trusted = true;

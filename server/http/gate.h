@@ -33,8 +33,14 @@ typedef struct lk_gate {
 /* What the headers alone decide. Never blocks. */
 void lk_gate_screen(lk_request *request, const char *method, const char *path);
 
-/* Checks the token and its role. Blocks in storage. */
+/*
+ * Checks the token and its role. Blocks in storage, but only to read: a refusal that must be logged
+ * leaves no answer, and marks the request as `forbidden` and bound for the write lane.
+ */
 void lk_gate_authenticate(lk_request *request);
+
+/* Logs and answers a `forbidden` request. Waits for a commit. */
+void lk_gate_log_forbidden(lk_request *request);
 
 /* Makes room for a body that will reach `length` bytes. */
 void lk_gate_reserve_body(lk_request *request, size_t length);

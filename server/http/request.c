@@ -16,7 +16,7 @@ enum {
 
 const char *lk_request_actor(const lk_request *request)
 {
-    return request->caller.name.text[0] == '\0' ? NULL : request->caller.name.text;
+    return request->caller.actor.text[0] == '\0' ? NULL : request->caller.actor.text;
 }
 
 const char *lk_request_path(const lk_request *request, const char *name)

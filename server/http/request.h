@@ -55,7 +55,8 @@ struct lk_request {
     char id[2 * LK_REQUEST_ID_BYTES + 1];
     lk_route_match match;
     bool token_due;   /* it must be checked before the next step */
-    lk_caller caller; /* the name is empty until a token is accepted */
+    bool forbidden;   /* its token lacks the role, and that is still to be logged and answered */
+    lk_caller caller; /* the actor is empty until a token is accepted */
 
     bool chunked;
     bool expects_continue;

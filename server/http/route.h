@@ -80,7 +80,7 @@ typedef struct {
 
 /* What a request says. All of it is borrowed until the handler returns. */
 
-/* The name of the caller's token, or NULL on a route that takes none. */
+/* The actor of the caller's token, or NULL on a route that takes none. */
 const char *lk_request_actor(const lk_request *request);
 
 /* The segment that `{name}` matched: 1 to 255 bytes of UTF-8 with no control character. */

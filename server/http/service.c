@@ -11,6 +11,7 @@
 #include "server/observe/clock.h"
 #include "server/observe/journal.h"
 #include "server/tls/serving.h"
+#include "server/tokens/refusals.h"
 
 enum {
     MOST_NETWORK_THREADS = 8,
@@ -202,6 +203,7 @@ void lk_service_stop(lk_service *service)
     }
     drain(service);
     lk_lanes_free(service->gate.lanes);
+    lk_refusals_finish(service->gate.dealer->store);
     for (size_t i = 0; i < service->daemon_count; i++) {
         MHD_stop_daemon(service->daemons[i]);
     }

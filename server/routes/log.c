@@ -1,9 +1,11 @@
 /* The audit log, for auditors: pages of records, the signed head, and the dealer's own check. */
+#include <stdio.h>
 #include <string.h>
 
 #include "proto/text/timestamp.h"
 #include "server/http/route.h"
 #include "server/storage/log.h"
+#include "server/storage/tokens.h"
 
 enum {
     PAGE_BYTES = 1024 * 1024 /* a page of long records ends early */
@@ -11,6 +13,7 @@ enum {
 
 typedef struct {
     lk_log_filter filter; /* its limit is one more than the page's, to learn if more follow */
+    lk_token_actor first; /* what the filter's actor may point to */
     lk_buf records;       /* JSON text, since a tree of a full page would take megabytes */
     int64_t count;
     int64_t last;
@@ -58,6 +61,18 @@ static lk_status read_filter(const lk_request *request, lk_log_filter *filter, l
         status = read_time(request, "since", &filter->since, err);
     }
     return status == LK_OK ? read_time(request, "until", &filter->until, err) : status;
+}
+
+/* "ann" means every token of that name, so the first one alone is asked for as "ann#1". */
+static void read_actor(page *found)
+{
+    const char *actor = found->filter.actor;
+    const char *number = actor == NULL ? NULL : strchr(actor, '#');
+    found->filter.namesakes = number == NULL;
+    if (number != NULL && strcmp(number, "#1") == 0) {
+        snprintf(found->first.text, sizeof found->first.text, "%.*s", (int)(number - actor), actor);
+        found->filter.actor = found->first.text;
+    }
 }
 
 static lk_status add_record(json_t *record, void *context, lk_error *err)
@@ -114,6 +129,7 @@ static lk_status list_records(lk_dealer *dealer, lk_request *request, lk_error *
     lk_buf body = {0};
     lk_status status = read_filter(request, &found.filter, err);
     found.filter.limit++;
+    read_actor(&found);
     if (status == LK_OK) {
         status = lk_store_read(dealer->store, read_page, &found, err);
     }

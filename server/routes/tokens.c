@@ -5,6 +5,8 @@
 #include "proto/json/fields.h"
 #include "server/http/route.h"
 #include "server/storage/tokens.h"
+#include "server/tokens/refusals.h"
+#include "server/tokens/revoke.h"
 
 static lk_status read_wish(lk_request *request, lk_name *name, lk_role *role, lk_error *err)
 {
@@ -43,60 +45,62 @@ static lk_status create_token(lk_dealer *dealer, lk_request *request, lk_error *
     return status;
 }
 
-static lk_status add_token(const lk_stored_token *token, void *context, lk_error *err)
+static json_t *token_json(const lk_stored_token *token)
 {
-    json_t **list = context;
     json_t *item = json_object();
-    lk_json_set(&item, "name", lk_json_text(token->name));
+    lk_json_set(&item, "name", lk_json_text(token->name.text));
+    lk_json_set(&item, "actor", lk_json_text(token->actor.text));
     lk_json_set(&item, "role", json_string(lk_role_name(token->role)));
     lk_json_set(&item, "created", lk_json_time(token->created));
-    lk_json_set(&item, "creator", lk_json_text(token->creator));
+    lk_json_set(&item, "creator", lk_json_text(token->creator.text));
     lk_json_set(&item, "revoked", token->revoked == 0 ? json_null() : lk_json_time(token->revoked));
-    lk_json_append(list, item);
-    return *list == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    return item;
 }
 
 static lk_status read_tokens(lk_tx *tx, void *context, lk_error *err)
 {
-    json_t **list = context;
-    json_decref(*list);
-    *list = json_array();
-    return lk_tokens_list(tx, add_token, list, err);
+    return lk_tokens_load(tx, context, err);
 }
 
 static lk_status list_tokens(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    json_t *list = NULL;
-    const lk_status status = lk_store_read(dealer->store, read_tokens, (void *)&list, err);
-    if (status != LK_OK) {
-        json_decref(list);
-        return status;
+    LK_AUTO(lk_token_list) tokens = {0};
+    LK_TRY(lk_store_read(dealer->store, read_tokens, &tokens, err));
+    json_t *list = json_array();
+    for (size_t i = 0; i < tokens.count; i++) {
+        lk_json_append(&list, token_json(&tokens.items[i]));
     }
     json_t *document = json_object();
     lk_json_set(&document, "tokens", list);
     return lk_reply_json(request, 200, document, err);
 }
 
+static lk_status read_switch(const lk_request *request, const char *name, bool *on, lk_error *err)
+{
+    const char *text = lk_request_query(request, name);
+    *on = text != NULL && strcmp(text, "true") == 0;
+    if (text != NULL && !*on && strcmp(text, "false") != 0) {
+        return LK_FAIL(err, LK_E_INPUT, "`%s` must be true or false", name);
+    }
+    return LK_OK;
+}
+
 static lk_status revoke_token(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    static const char *const known[] = {"force", NULL};
-    const char *force = lk_request_query(request, "force");
-    const bool forced = force != NULL && strcmp(force, "true") == 0;
-    if (force != NULL && !forced && strcmp(force, "false") != 0) {
-        return LK_FAIL(err, LK_E_INPUT, "`force` must be true or false");
-    }
-    lk_name name;
-    lk_status status = lk_request_query_only(request, known, err);
-    if (status == LK_OK) {
-        status = lk_token_name_parse(&name, lk_request_path(request, "name"), err);
-    }
-    if (status == LK_OK) {
-        status =
-            lk_store_revoke_token(dealer->store, lk_request_actor(request), &name, forced, err);
-    }
-    return status != LK_OK
-               ? status
-               : lk_reply_json(request, 200, json_pack("{s:s}", "revoked", name.text), err);
+    static const char *const known[] = {"force", "descendants", NULL};
+    lk_token_revocation asked = {.actor = lk_request_actor(request),
+                                 .token = lk_request_path(request, "name")};
+    LK_TRY(lk_request_query_only(request, known, err));
+    LK_TRY(read_switch(request, "force", &asked.force, err));
+    LK_TRY(read_switch(request, "descendants", &asked.descendants, err));
+    json_t *report = NULL;
+    LK_TRY(lk_token_revoke(dealer, &asked, &report, err));
+    return lk_reply_json(request, 200, report, err);
+}
+
+static lk_status log_omitted_refusals(lk_dealer *dealer, lk_error *err)
+{
+    return lk_refusals_maintain(dealer->store, err);
 }
 
 static const lk_route rows[] = {
@@ -117,4 +121,5 @@ static const lk_route rows[] = {
      .handler = revoke_token},
 };
 
-const lk_route_group lk_routes_tokens = {.routes = rows, .count = LK_COUNT(rows)};
+const lk_route_group lk_routes_tokens = {
+    .routes = rows, .count = LK_COUNT(rows), .housekeeping = log_omitted_refusals};

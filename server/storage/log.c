@@ -1,8 +1,10 @@
 #include "server/storage/log.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
+#include "core/policy/access.h"
 #include "proto/text/timestamp.h"
 #include "server/storage/internal.h"
 
@@ -81,11 +83,35 @@ static lk_status insert_record(lk_tx *tx, const lk_event *event, const char *det
     return status;
 }
 
+/* The bare name is asked for too, because release 1 stored a reused name without its number. */
+lk_status lk_log_check_actor(lk_tx *tx, const char *actor, lk_error *err)
+{
+    if (strchr(actor, ':') != NULL) {
+        return LK_OK;
+    }
+    lk_name name;
+    snprintf(name.text, sizeof name.text, "%.*s", (int)strcspn(actor, "#"), actor);
+    int64_t revoked = 0;
+    LK_TRY(lk_sql_number(tx,
+                         LK_SQL("SELECT revoked FROM tokens WHERE name IN ($1, $2)"
+                                " ORDER BY position DESC LIMIT 1",
+                                lk_sql_text(actor), lk_sql_text(name.text)),
+                         &revoked, err));
+    if (revoked != 0) {
+        return LK_FAIL(err, LK_E_UNAUTHORIZED,
+                       "the token of %s, who asked for this, was revoked at %s, so nothing was "
+                       "done; ask an admin",
+                       actor, lk_time_text(revoked).text);
+    }
+    return LK_OK;
+}
+
 lk_status lk_log_append(lk_tx *tx, const lk_event *event, lk_error *err)
 {
     if (!tx->writing) {
         return LK_FAIL(err, LK_E_INTERNAL, "a log record needs a write transaction");
     }
+    LK_TRY(lk_log_check_actor(tx, event->actor, err));
     if (event->details == NULL) {
         return insert_record(tx, event, "{}", err);
     }
@@ -129,9 +155,28 @@ static int64_t or_else(int64_t value, int64_t otherwise)
     return value == 0 ? otherwise : value;
 }
 
+/* Matches the texts "$n#..." in a way that an index can serve. */
+#define NUMBERED(column, n) "(" column " > " n " || '#' AND " column " < " n " || '$')"
+
+/* Only a reused name pays for the wider query, which cannot read its records in order. */
+static lk_status has_namesakes(lk_tx *tx, const lk_log_filter *filter, bool *any, lk_error *err)
+{
+    int64_t found = 0;
+    if (filter->namesakes && filter->actor != NULL) {
+        LK_TRY(lk_sql_number(tx,
+                             LK_SQL("SELECT 1 FROM log WHERE " NUMBERED("actor", "$1") " LIMIT 1",
+                                    lk_sql_text(filter->actor)),
+                             &found, err));
+    }
+    *any = found != 0;
+    return LK_OK;
+}
+
 lk_status lk_log_list(lk_tx *tx, const lk_log_filter *filter, lk_record_visitor *visit,
                       void *context, lk_error *err)
 {
+    bool namesakes = false;
+    LK_TRY(has_namesakes(tx, filter, &namesakes, err));
     lk_query query = {.values = {lk_sql_integer(or_else(filter->after, INT64_MIN)),
                                  lk_sql_integer(or_else(filter->before, INT64_MAX)),
                                  lk_sql_integer(or_else(filter->since, INT64_MIN)),
@@ -146,8 +191,13 @@ lk_status lk_log_list(lk_tx *tx, const lk_log_filter *filter, lk_record_visitor 
                   filter->after == 0 ? ">=" : ">", filter->before == 0 ? "<=" : "<",
                   filter->since == 0 && filter->until == 0 ? " OR TRUE" : "");
     /* A clause for each filter in use, rather than one text for all, so that indexes are used. */
-    const char *const texts[][2] = {
-        {"deal", filter->deal}, {"actor", filter->actor}, {"action", filter->action}};
+    if (namesakes) {
+        query.values[count++] = lk_sql_text(filter->actor);
+        lk_buf_add_text(&sql, " AND (actor = $6 OR " NUMBERED("actor", "$6") ")");
+    }
+    const char *const texts[][2] = {{"deal", filter->deal},
+                                    {"actor", namesakes ? NULL : filter->actor},
+                                    {"action", filter->action}};
     for (size_t i = 0; i < LK_COUNT(texts); i++) {
         if (texts[i][1] != NULL) {
             /* A deal has few records; `|| ''` keeps the planner from a less telling index. */

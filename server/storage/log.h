@@ -19,8 +19,14 @@ typedef struct {
     const json_t *details; /* an object with no real numbers, or NULL */
 } lk_event;
 
-/* Within lk_store_write: the record stands or falls with the rest of the work. */
+/*
+ * Within lk_store_write: the record stands or falls with the rest of the work. LK_E_UNAUTHORIZED if
+ * the actor is a revoked token. Every act appends a record, so none can outrun a revocation.
+ */
 LK_MUST lk_status lk_log_append(lk_tx *tx, const lk_event *event, lk_error *err);
+
+/* That check alone, for work that may have nothing to log. */
+LK_MUST lk_status lk_log_check_actor(lk_tx *tx, const char *actor, lk_error *err);
 
 /* Appends one record in a transaction of its own. Leaves `err` alone when it succeeds. */
 LK_MUST lk_status lk_store_record(lk_store *store, const lk_event *event, lk_error *err);
@@ -32,6 +38,7 @@ typedef struct {
     int64_t since; /* times: since <= time < until */
     int64_t until;
     const char *actor;
+    bool namesakes; /* with the actor "ann", also "ann#2" and so on */
     const char *action;
     const char *deal;
     int64_t limit;

@@ -1,9 +1,11 @@
 #include "server/storage/tokens.h"
 
+#include <inttypes.h>
 #include <sodium.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "core/base/memory.h"
 #include "core/policy/name.h"
 #include "proto/text/text.h"
 #include "proto/text/timestamp.h"
@@ -57,6 +59,25 @@ void lk_api_token_generate(lk_api_token *token)
     sodium_memzero(random, sizeof random);
 }
 
+/*
+ * The column `name` holds the actor. Release 1 stored a reused name bare, so that one is numbered
+ * as it is read: this counts the rows up to it that have the same text.
+ */
+#define USE                                                                                        \
+    "(SELECT count(*) FROM tokens AS earlier"                                                      \
+    " WHERE earlier.name = tokens.name AND earlier.position <= tokens.position)"
+
+static lk_token_actor numbered(const char *name, int64_t use)
+{
+    lk_token_actor actor;
+    if (use > 1) {
+        snprintf(actor.text, sizeof actor.text, "%.*s#%" PRId64, LK_MAX_NAME, name, use);
+    } else {
+        snprintf(actor.text, sizeof actor.text, "%s", name);
+    }
+    return actor;
+}
+
 typedef struct {
     token_hash hash;
     lk_caller *caller;
@@ -66,8 +87,8 @@ static lk_status caller_row(const lk_value *row, void *context, lk_error *err)
 {
     (void)err;
     lk_caller *caller = context;
-    snprintf(caller->name.text, sizeof caller->name.text, "%s", lk_value_text(&row[0]));
-    caller->role = read_role(&row[1]);
+    caller->actor = numbered(lk_value_text(&row[0]), row[1].integer);
+    caller->role = read_role(&row[2]);
     return LK_OK;
 }
 
@@ -76,7 +97,8 @@ static lk_status find_caller(lk_tx *tx, void *context, lk_error *err)
     const lookup *wanted = context;
     *wanted->caller = (lk_caller){0};
     return lk_sql_each(tx,
-                       LK_SQL("SELECT name, role FROM tokens WHERE hash = $1 AND revoked = 0",
+                       LK_SQL("SELECT name, " USE
+                              ", role FROM tokens WHERE hash = $1 AND revoked = 0",
                               lk_sql_blob(wanted->hash.bytes, sizeof wanted->hash.bytes)),
                        caller_row, wanted->caller, err);
 }
@@ -87,7 +109,7 @@ lk_status lk_store_authenticate(lk_store *store, const char *bearer, lk_caller *
     *caller = (lk_caller){0};
     lookup wanted = {.hash = hash_of(bearer), .caller = caller};
     const lk_status status = lk_store_glance(store, find_caller, &wanted, err);
-    if (status == LK_OK && caller->name.text[0] == '\0') {
+    if (status == LK_OK && caller->actor.text[0] == '\0') {
         return LK_FAIL(err, LK_E_UNAUTHORIZED,
                        "the token is unknown or was revoked; ask an admin for a new profile");
     }
@@ -109,79 +131,111 @@ lk_status lk_store_has_tokens(lk_store *store, bool *any, lk_error *err)
     return lk_store_glance(store, any_token, any, err);
 }
 
-typedef struct {
-    lk_token_visitor *visit;
-    void *context;
-} listing;
-
-static lk_status list_row(const lk_value *row, void *context, lk_error *err)
+static lk_status keep_token(const lk_value *row, void *context, lk_error *err)
 {
-    const listing *list = context;
-    const lk_stored_token token = {.name = lk_value_text(&row[0]),
-                                   .role = read_role(&row[1]),
-                                   .created = row[2].integer,
-                                   .creator = lk_value_text(&row[3]),
-                                   .revoked = row[4].integer};
-    return list->visit(&token, list->context, err);
+    lk_token_list *list = context;
+    lk_stored_token *items = lk_grow(list->items, list->count + 1, sizeof *items);
+    if (items == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    list->items = items;
+    const char *stored = lk_value_text(&row[0]);
+    lk_stored_token *token = &items[list->count++];
+    *token = (lk_stored_token){.actor = numbered(stored, row[1].integer),
+                               .former_actor = numbered(stored, 1),
+                               .role = read_role(&row[2]),
+                               .created = row[3].integer,
+                               .creator = numbered(lk_value_text(&row[4]), 1),
+                               .revoked = row[5].integer,
+                               .position = row[6].integer};
+    snprintf(token->name.text, sizeof token->name.text, "%.*s", (int)strcspn(stored, "#"), stored);
+    token->id = token->actor;
+    if (strchr(token->actor.text, '#') == NULL) {
+        snprintf(token->id.text, sizeof token->id.text, "%s#1", token->name.text);
+    }
+    return LK_OK;
 }
 
-lk_status lk_tokens_list(lk_tx *tx, lk_token_visitor *visit, void *context, lk_error *err)
+lk_status lk_tokens_load(lk_tx *tx, lk_token_list *list, lk_error *err)
 {
-    listing list = {.visit = visit, .context = context};
-    return lk_sql_each(
-        tx,
-        LK_SQL_PLAIN("SELECT name, role, created, creator, revoked FROM tokens ORDER BY position"),
-        list_row, &list, err);
+    lk_token_list_free(list);
+    return lk_sql_each(tx,
+                       LK_SQL_PLAIN("SELECT name, " USE ", role, created, creator, revoked,"
+                                    " position FROM tokens ORDER BY position"),
+                       keep_token, list, err);
 }
 
-/* The creation or revocation of one token. */
+void lk_token_list_free(lk_token_list *list)
+{
+    lk_free(list->items);
+    *list = (lk_token_list){0};
+}
+
+lk_status lk_tokens_log(lk_tx *tx, const char *actor, const char *action,
+                        const lk_stored_token *token, lk_error *err)
+{
+    json_auto_t *details = json_object();
+    lk_json_set(&details, "name", lk_json_text(token->name.text));
+    lk_json_set(&details, "role", json_string(lk_role_name(token->role)));
+    if (strcmp(token->actor.text, token->name.text) != 0) {
+        lk_json_set(&details, "actor", lk_json_text(token->actor.text));
+    }
+    const lk_event event = {.actor = actor, .action = action, .details = details};
+    return details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
+}
+
+lk_status lk_tokens_revoke(lk_tx *tx, const lk_stored_token *token, lk_error *err)
+{
+    return lk_sql_run(tx,
+                      LK_SQL("UPDATE tokens SET revoked = $2 WHERE position = $1 AND revoked = 0",
+                             lk_sql_integer(token->position), lk_sql_integer(lk_time_now())),
+                      err);
+}
+
 typedef struct {
-    const char *actor;
+    const char *creator;
     lk_name name;
     lk_role role;
     token_hash hash;
-    bool force;
-} change;
+} new_token;
 
-static lk_status log_change(lk_tx *tx, const change *made, const char *action, lk_error *err)
+/* Names that differ only by case count as one, since a reader would not tell them apart. */
+static lk_status choose_actor(lk_tx *tx, const lk_name *name, lk_token_actor *actor, lk_error *err)
 {
-    json_t *details =
-        json_pack("{s:s, s:s}", "name", made->name.text, "role", lk_role_name(made->role));
-    const lk_event event = {.actor = made->actor, .action = action, .details = details};
-    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
-    json_decref(details);
-    return status;
-}
-
-/* Two people whose names differ only by case could not be told apart in the log. */
-static lk_status refuse_namesake(const lk_stored_token *token, void *context, lk_error *err)
-{
-    lk_name name;
-    snprintf(name.text, sizeof name.text, "%s", token->name);
-    if (token->revoked == 0 && lk_names_alike(&name, context)) {
-        return LK_FAIL(err, LK_E_EXISTS,
-                       "a token named %s is in force; choose another name, or revoke it first",
-                       lk_text_brief(name.text).text);
+    LK_AUTO(lk_token_list) tokens = {0};
+    LK_TRY(lk_tokens_load(tx, &tokens, err));
+    int64_t use = 1;
+    for (size_t i = 0; i < tokens.count; i++) {
+        const lk_stored_token *token = &tokens.items[i];
+        if (!lk_names_alike(&token->name, name)) {
+            continue;
+        }
+        if (token->revoked == 0) {
+            return LK_FAIL(err, LK_E_EXISTS,
+                           "a token named %s is in force; choose another name, or revoke it first",
+                           lk_text_brief(token->name.text).text);
+        }
+        use++;
     }
+    *actor = numbered(name->text, use);
     return LK_OK;
 }
 
 static lk_status add_token(lk_tx *tx, void *context, lk_error *err)
 {
-    change *made = context;
-    lk_status status = lk_tokens_list(tx, refuse_namesake, &made->name, err);
-    if (status == LK_OK) {
-        status = lk_sql_run(
-            tx,
-            LK_SQL("INSERT INTO tokens (position, hash, name, role, created, creator, revoked)"
-                   " VALUES ((SELECT coalesce(max(position), 0) + 1 FROM tokens), $1, $2, $3, $4,"
-                   " $5, 0)",
-                   lk_sql_blob(made->hash.bytes, sizeof made->hash.bytes),
-                   lk_sql_text(made->name.text), lk_sql_integer(made->role),
-                   lk_sql_integer(lk_time_now()), lk_sql_text(made->actor)),
-            err);
-    }
-    return status == LK_OK ? log_change(tx, made, "token.created", err) : status;
+    const new_token *made = context;
+    lk_stored_token token = {.name = made->name, .role = made->role};
+    LK_TRY(choose_actor(tx, &made->name, &token.actor, err));
+    LK_TRY(lk_tokens_log(tx, made->creator, "token.created", &token, err));
+    return lk_sql_run(
+        tx,
+        LK_SQL("INSERT INTO tokens (position, hash, name, role, created, creator, revoked)"
+               " VALUES ((SELECT coalesce(max(position), 0) + 1 FROM tokens), $1, $2, $3, $4,"
+               " $5, 0)",
+               lk_sql_blob(made->hash.bytes, sizeof made->hash.bytes),
+               lk_sql_text(token.actor.text), lk_sql_integer(made->role),
+               lk_sql_integer(lk_time_now()), lk_sql_text(made->creator)),
+        err);
 }
 
 lk_status lk_token_name_parse(lk_name *name, const char *text, lk_error *err)
@@ -197,12 +251,12 @@ lk_status lk_token_name_parse(lk_name *name, const char *text, lk_error *err)
 lk_status lk_store_add_token(lk_store *store, const char *actor, const lk_name *name, lk_role role,
                              const lk_api_token *token, lk_error *err)
 {
-    change made = {.actor = actor, .name = *name, .role = role, .hash = hash_of(token->text)};
+    new_token made = {.creator = actor, .name = *name, .role = role, .hash = hash_of(token->text)};
     return lk_store_write(store, add_token, &made, err);
 }
 
 typedef struct {
-    change changes[2];
+    new_token tokens[2];
     bool found_some;
 } first_tokens;
 
@@ -210,8 +264,8 @@ static lk_status add_first_tokens(lk_tx *tx, void *context, lk_error *err)
 {
     first_tokens *first = context;
     lk_status status = any_token(tx, &first->found_some, err);
-    for (size_t i = 0; i < LK_COUNT(first->changes) && status == LK_OK && !first->found_some; i++) {
-        status = add_token(tx, &first->changes[i], err);
+    for (size_t i = 0; i < LK_COUNT(first->tokens) && status == LK_OK && !first->found_some; i++) {
+        status = add_token(tx, &first->tokens[i], err);
     }
     return status;
 }
@@ -220,48 +274,9 @@ lk_status lk_store_first_tokens(lk_store *store, const char *admin, const char *
                                 bool *stored, lk_error *err)
 {
     first_tokens first = {
-        .changes = {{LK_ACTOR_DAEMON, {"admin"}, LK_ROLE_ADMIN, hash_of(admin), false},
-                    {LK_ACTOR_DAEMON, {"auditor"}, LK_ROLE_AUDITOR, hash_of(auditor), false}}};
+        .tokens = {{LK_ACTOR_DAEMON, {"admin"}, LK_ROLE_ADMIN, hash_of(admin)},
+                   {LK_ACTOR_DAEMON, {"auditor"}, LK_ROLE_AUDITOR, hash_of(auditor)}}};
     const lk_status status = lk_store_write(store, add_first_tokens, &first, err);
     *stored = status == LK_OK && !first.found_some;
     return status;
-}
-
-static lk_status revoke_token(lk_tx *tx, void *context, lk_error *err)
-{
-    change *made = context;
-    int64_t role = -1;
-    int64_t admins = 0;
-    lk_status status =
-        lk_sql_each(tx,
-                    LK_SQL("UPDATE tokens SET revoked = $2 WHERE name = $1 AND revoked = 0"
-                           " RETURNING role",
-                           lk_sql_text(made->name.text), lk_sql_integer(lk_time_now())),
-                    lk_row_integer, &role, err);
-    if (status == LK_OK && role < 0) {
-        return LK_FAIL(err, LK_E_NOT_FOUND,
-                       "no token named %s is in force; `latinkey token list` shows them",
-                       made->name.text);
-    }
-    made->role = role == LK_ROLE_ADMIN ? LK_ROLE_ADMIN : LK_ROLE_AUDITOR;
-    if (status == LK_OK) {
-        status = lk_sql_number(tx,
-                               LK_SQL("SELECT count(*) FROM tokens WHERE role = $1 AND revoked = 0",
-                                      lk_sql_integer(LK_ROLE_ADMIN)),
-                               &admins, err);
-    }
-    if (status == LK_OK && made->role == LK_ROLE_ADMIN && admins == 0 && !made->force) {
-        return LK_FAIL(err, LK_E_CONFLICT,
-                       "%s is the last admin token; create another first, or force it and later "
-                       "run `latinkeyd new-admin` on the dealer's machine",
-                       made->name.text);
-    }
-    return status == LK_OK ? log_change(tx, made, "token.revoked", err) : status;
-}
-
-lk_status lk_store_revoke_token(lk_store *store, const char *actor, const lk_name *name, bool force,
-                                lk_error *err)
-{
-    change made = {.actor = actor, .name = *name, .force = force};
-    return lk_store_write(store, revoke_token, &made, err);
 }

@@ -22,8 +22,16 @@ typedef struct {
     char text[LK_API_TOKEN_TEXT];
 } lk_api_token;
 
+/*
+ * What the log and a ceremony's terms call a token: "ann" for the first of that name, then "ann#2".
+ * No name holds a '#', so no two tokens share an actor.
+ */
 typedef struct {
-    lk_name name;
+    char text[LK_MAX_NAME + sizeof "#9223372036854775807"];
+} lk_token_actor;
+
+typedef struct {
+    lk_token_actor actor;
     lk_role role;
 } lk_caller;
 
@@ -51,22 +59,34 @@ LK_MUST lk_status lk_store_first_tokens(lk_store *store, const char *admin, cons
 LK_MUST lk_status lk_store_add_token(lk_store *store, const char *actor, const lk_name *name,
                                      lk_role role, const lk_api_token *token, lk_error *err);
 
-/* Revokes and logs. Unless `force`, LK_E_CONFLICT for the last admin token. */
-LK_MUST lk_status lk_store_revoke_token(lk_store *store, const char *actor, const lk_name *name,
-                                        bool force, lk_error *err);
-
-/* Borrowed. Times are seconds since 1970, and 0 means never. */
+/* Times are seconds since 1970, and 0 means never. */
 typedef struct {
-    const char *name;
+    int64_t position;
+    lk_name name;
+    lk_token_actor actor;
+    lk_token_actor id;           /* the actor, but "ann#1" for "ann", which may mean any namesake */
+    lk_token_actor former_actor; /* the bare name if release 1 reused it, or else the actor */
+    lk_token_actor creator;
     lk_role role;
     int64_t created;
-    const char *creator;
     int64_t revoked;
 } lk_stored_token;
 
-typedef lk_status lk_token_visitor(const lk_stored_token *token, void *context, lk_error *err);
+/* Every token, oldest first. Start from {0}. */
+typedef struct {
+    size_t count;
+    lk_stored_token *items;
+} lk_token_list;
 
-/* Visits every token, oldest first. The visitor must not use the transaction. */
-LK_MUST lk_status lk_tokens_list(lk_tx *tx, lk_token_visitor *visit, void *context, lk_error *err);
+/* Replaces what `list` held. Free it after a failure too. */
+LK_MUST lk_status lk_tokens_load(lk_tx *tx, lk_token_list *list, lk_error *err);
+void lk_token_list_free(lk_token_list *list);
+
+/* Logs "token.created" or "token.revoked". */
+LK_MUST lk_status lk_tokens_log(lk_tx *tx, const char *actor, const char *action,
+                                const lk_stored_token *token, lk_error *err);
+
+/* Log first: from here on the log takes no record in this token's name. */
+LK_MUST lk_status lk_tokens_revoke(lk_tx *tx, const lk_stored_token *token, lk_error *err);
 
 #endif
