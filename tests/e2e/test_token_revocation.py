@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 from ceremonies import Ceremony, Tables, hierarchy_of, records, token_of
-from harness import b64, wait_for
+from harness import BUILD, Cli, Dealer, b64, wait_for
+from release_1 import OLD, needs_release_1
 
 POLICY = "2 of (ann, bob, cat)"
 NEW_DEAL = {"policy": POLICY, "secret": b64(b"a secret")}
@@ -65,31 +66,39 @@ def test_a_reused_name_is_another_actor(any_dealer):
     dealer.lk("log", "verify")
 
 
-def test_a_name_that_release_1_reused_is_numbered_too(any_dealer, request):
-    dealer, tables = any_dealer, Tables(any_dealer, request)
-    deal = dealer.deal(policy=POLICY)
-    first = Person(dealer, "eve")
-    Person(dealer, "kid", by=first)
-    earlier = Ceremony(dealer, deal, *first.flags)
-    second = Person(dealer, "other")
-    Person(dealer, "tot", by=second)
-    tables.sql("UPDATE tokens SET revoked = 1 WHERE name = 'eve'")
+@needs_release_1
+def test_a_name_that_release_1_reused_is_numbered_too(database, tmp_path, request):
+    """The client is release 1's throughout."""
+    dealer = Dealer(Cli(tmp_path, tmp_path, build=OLD), tmp_path / "state", tmp_path / "log",
+                    database=database, build=OLD)
+    request.addfinalizer(dealer.stop)
+    deal = dealer.start().deal(policy=POLICY)
+    Person(dealer, "kid", by=Person(dealer, "eve"))
+    revoke(dealer, "eve")
+    eve = Person(dealer, "eve")
+    Person(dealer, "tot", by=eve)
+    earlier, orphan = (Ceremony(dealer, deal, *who.flags) for who in (eve, Person(dealer, "zed")))
+    revoke(dealer, "zed")
+    dealer.build = BUILD
+    dealer.restart()
 
+    assert earlier.outcomes("ann", "bob")[-1] == "completed" and earlier.collect().stdout == deal.secret
     # Release 1 left a revoked token's ceremonies open. They cannot complete.
-    assert earlier.outcomes("ann") == ["counted"]
-    assert "revoked" in earlier.post(share=token_of(deal["bob"]), status=401)["detail"]
-    assert earlier.status["state"] == "open"
+    assert orphan.outcomes("ann") == ["counted"]
+    assert "zed, who asked for this, was revoked" in orphan.post(share=token_of(deal["bob"]), status=401)["detail"]
+    assert revoke(dealer, "zed?descendants=true")["cancelled"] == [{"ceremony": orphan.id, "by": "zed"}]
 
-    tables.sql("UPDATE tokens SET name = 'eve' WHERE name = 'other'")
-    tables.sql("UPDATE tokens SET creator = 'eve' WHERE name = 'tot'")
-    later = Ceremony(dealer, deal, *second.flags)
-    assert later.status["opener"] == "eve#2"
-    report = revoke(dealer, "eve")
+    later = Ceremony(dealer, deal, *eve.flags)
+    later.holder = dealer.lk
+    assert "Asked by:  eve#2" in later.submit("ann").stderr
+    report = dealer.lk.json("token", "revoke", "eve")
     assert family(report) == [("tot", "in force")]
     assert {each["ceremony"] for each in report["cancelled"]} == {earlier.id, later.id}
     assert family(revoke(dealer, "eve%231?descendants=true")) == [("kid", "revoked now")]
     Person(dealer, "eve")
     assert records(dealer, "token.created")[-1]["details"]["actor"] == "eve#3"
+    dealer.post("/v1/deals", {}, token="auditor", status=403)
+    dealer.lk("log", "verify")
 
 
 def test_revoking_cancels_ceremonies_and_names_what_came_of_the_token(any_dealer, request):
@@ -125,6 +134,17 @@ def test_revoking_cancels_ceremonies_and_names_what_came_of_the_token(any_dealer
     assert report["cancelled"] == [{"ceremony": of_tot.id, "by": "tot"}]
     assert [dealer.get("/v1/deals", token=who.token).status for who in (tot, namesake, new_eve)] == [401, 200, 200]
     assert [each["details"]["name"] for each in records(dealer, "token.revoked")] == ["kid", "eve", "tot"]
+
+
+def test_a_rotation_that_is_the_last_way_to_a_secret_is_kept(any_dealer):
+    dealer = any_dealer
+    old = dealer.deal("--online-only", policy="ann and bob")
+    ceremony = Ceremony(dealer, old, "--rotate", *Person(dealer, "eve").flags)
+    ceremony.outcomes("ann", "bob")
+    dealer.lk("revoke", old.id, "ann", "--force")
+    done = dealer.lk("token", "revoke", "eve")
+    assert f"not cancelled:\n  {ceremony.id}" in done.text and "last way to the secret" in done.stderr
+    assert dealer.lk("reconstruct", *ceremony.collect_deal().of("ann", "bob")).stdout == old.secret
 
 
 def test_descendants_that_are_the_last_admins_go_only_by_force(any_dealer):
