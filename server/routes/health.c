@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "server/http/route.h"
+#include "server/observe/clock.h"
 #include "server/observe/metrics.h"
 #include "server/storage/store.h"
 
@@ -16,8 +17,11 @@ static lk_status alive(lk_dealer *dealer, lk_request *request, lk_error *err)
 
 static lk_status ready(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    return lk_store_ping(dealer->store, err) == LK_OK ? alive(dealer, request, err)
-                                                      : LK_E_UNAVAILABLE;
+    const int64_t asked = lk_clock() / (LK_SECOND / 1000);
+    if (lk_store_ready(dealer->store, asked, err) != LK_OK) {
+        return LK_E_UNAVAILABLE;
+    }
+    return alive(dealer, request, err);
 }
 
 static lk_status metrics(lk_dealer *dealer, lk_request *request, lk_error *err)

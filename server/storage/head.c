@@ -3,6 +3,8 @@
  * what the table of records holds, so the dealer's key never vouches for an edited log.
  */
 #include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "server/storage/internal.h"
@@ -11,6 +13,10 @@
 #define HEAD_QUERY                                                                                 \
     "SELECT dealer, token, (SELECT version FROM storage_state),"                                   \
     " (SELECT moved FROM storage_state) FROM log_head"
+
+enum {
+    RECHECK_MS = 50 /* a connection that is busy with reads looks at the head only this often */
+};
 
 typedef struct {
     const lk_signer *signer;
@@ -62,9 +68,9 @@ lk_status lk_head_check(lk_log_head *head, const lk_buf *token, const lk_signer 
 void lk_head_remember(lk_store *store, const lk_log_head *head, lk_buf *token)
 {
     pthread_mutex_lock(&store->head_lock);
-    if (head->sequence >= store->head.sequence) {
+    if (store->seen.loss == LK_LOSS_NONE && head->sequence >= store->seen.head.sequence) {
         const lk_buf old = store->head_token;
-        store->head = *head;
+        store->seen.head = *head;
         store->head_token = *token;
         *token = old;
     }
@@ -79,37 +85,151 @@ static bool recall(lk_store *store, const lk_buf *token, lk_log_head *head)
     const bool known =
         token->length > 0 && strcmp(lk_buf_text(token), lk_buf_text(&store->head_token)) == 0;
     if (known) {
-        *head = store->head;
+        *head = store->seen.head;
     }
     pthread_mutex_unlock(&store->head_lock);
     return known;
 }
 
+static lk_log_memory memory_of(lk_store *store)
+{
+    pthread_mutex_lock(&store->head_lock);
+    const lk_log_memory seen = store->seen;
+    pthread_mutex_unlock(&store->head_lock);
+    return seen;
+}
+
+static void set_memory(lk_store *store, const lk_log_memory *seen)
+{
+    pthread_mutex_lock(&store->head_lock);
+    store->seen = *seen;
+    lk_buf_free(&store->head_token);
+    pthread_mutex_unlock(&store->head_lock);
+}
+
+/* `storage_state.stopped` is empty, or holds the number of a lost record. */
+static lk_status mark_row(const lk_value *row, void *context, lk_error *err)
+{
+    (void)err;
+    const int64_t number = strtoll(lk_value_text(&row[0]), NULL, 10);
+    *(int64_t *)context = row[0].length > 0 && number < 1 ? 1 : number;
+    return LK_OK;
+}
+
+/* A query of its own: one that waited for the writers' lock sees other tables as they were. */
+static lk_status read_mark(lk_tx *tx, int64_t *lost_record, lk_error *err)
+{
+    *lost_record = 0;
+    return lk_sql_each(tx, LK_SQL_PLAIN("SELECT stopped FROM storage_state"), mark_row, lost_record,
+                       err);
+}
+
+lk_status lk_head_unmark(lk_tx *tx, int64_t *lost_record, lk_error *err)
+{
+    LK_TRY(read_mark(tx, lost_record, err));
+    return lk_sql_run(tx, LK_SQL_PLAIN("UPDATE storage_state SET stopped = ''"), err);
+}
+
+/* Whether tx->head goes on from what was seen or, after a stop, from the operator's act. */
+static lk_status check_descent(lk_tx *tx, const lk_log_memory *seen, bool *descends, lk_error *err)
+{
+    const lk_log_head *old = &seen->head;
+    int64_t found = 0;
+    if (seen->loss == LK_LOSS_MARKED) {
+        LK_TRY(lk_sql_number(tx,
+                             LK_SQL("SELECT 1 FROM log WHERE action = 'log.resumed'"
+                                    " AND sequence > $1",
+                                    lk_sql_integer(old->sequence)),
+                             &found, err));
+    } else if (seen->loss == LK_LOSS_FOUND || tx->head.sequence < old->sequence) {
+        found = 0;
+    } else if (old->sequence == 0 || tx->head.sequence == old->sequence) {
+        found = old->sequence == 0 || memcmp(tx->head.hash, old->hash, sizeof old->hash) == 0;
+    } else {
+        LK_TRY(lk_sql_number(tx,
+                             LK_SQL("SELECT 1 FROM log WHERE sequence = $1 AND hash = $2",
+                                    lk_sql_integer(old->sequence),
+                                    lk_sql_blob(old->hash, sizeof old->hash)),
+                             &found, err));
+    }
+    *descends = found != 0;
+    return LK_OK;
+}
+
+/* If this fails, the next use of the store tries again. */
+static bool write_mark(lk_db *db, int64_t lost_record)
+{
+    char number[24];
+    snprintf(number, sizeof number, "%" PRId64, lost_record);
+    lk_db_roll_back(db);
+    return lk_db_each(db, LK_SQL("UPDATE storage_state SET stopped = $1", lk_sql_text(number)), NULL,
+                      NULL, NULL) == LK_OK;
+}
+
+static lk_status stop(lk_tx *tx, lk_loss loss, int64_t lost_record, lk_error *err)
+{
+    lk_log_memory seen = {.head = tx->head, .loss = loss, .lost_record = lost_record};
+    set_memory(tx->store, &seen);
+    if (loss == LK_LOSS_FOUND && write_mark(tx->db, lost_record)) {
+        seen.loss = LK_LOSS_MARKED;
+        set_memory(tx->store, &seen);
+    }
+    return LK_FAIL(err, LK_E_LOG_BROKEN,
+                   "the database has gone back to before record %" PRId64 " of the audit log, as "
+                   "after a failover that lost commits, so the dealer has stopped. Deals and "
+                   "revocations may be missing. Restore the newer data, or accept the loss with "
+                   "`latinkeyd resume-log`",
+                   lost_record);
+}
+
 lk_status lk_head_begin(lk_tx *tx, lk_error *err)
 {
     lk_store *store = tx->store;
-    /* Taken before the query, whose snapshot is therefore no older. */
-    pthread_mutex_lock(&store->head_lock);
-    const lk_log_head seen = store->head;
-    pthread_mutex_unlock(&store->head_lock);
-    lk_buf token = {0};
-    lk_status status = lk_head_fetch(tx->db, store->signer, tx->writing, &token, err);
-    if (status == LK_OK && !recall(store, &token, &tx->head)) {
-        status = lk_head_check(&tx->head, &token, store->signer, err);
+    /* Taken before the queries, whose snapshots are therefore no older. */
+    const lk_log_memory seen = memory_of(store);
+    LK_AUTO(lk_buf) token = {0};
+    LK_TRY(lk_head_fetch(tx->db, store->signer, tx->writing, &token, err));
+    if (tx->db->driver->check_primary != NULL) {
+        LK_TRY(tx->db->driver->check_primary(tx->db, err));
     }
-    if (status == LK_OK && (tx->head.sequence < seen.sequence ||
-                            (tx->head.sequence == seen.sequence &&
-                             memcmp(tx->head.hash, seen.hash, sizeof seen.hash) != 0))) {
-        status = LK_FAIL(err, LK_E_LOG_BROKEN,
-                         "the database has gone back to before record %" PRId64 " of the audit "
-                         "log; if you restored it yourself, restart latinkeyd",
-                         seen.sequence);
+    if (!recall(store, &token, &tx->head)) {
+        LK_TRY(lk_head_check(&tx->head, &token, store->signer, err));
     }
+    int64_t marked = 0;
+    LK_TRY(read_mark(tx, &marked, err));
+    if (marked != 0) {
+        return stop(tx, LK_LOSS_MARKED, marked, err);
+    }
+    bool descends = false;
+    LK_TRY(check_descent(tx, &seen, &descends, err));
+    if (!descends) {
+        const bool is_new = seen.loss == LK_LOSS_NONE;
+        return stop(tx, LK_LOSS_FOUND, is_new ? seen.head.sequence : seen.lost_record, err);
+    }
+    if (seen.loss == LK_LOSS_MARKED) {
+        set_memory(store, &(lk_log_memory){.head = tx->head});
+    }
+    lk_head_remember(store, &tx->head, &token);
+    return LK_OK;
+}
+
+lk_status lk_head_allow_read(lk_tx *tx, lk_error *err)
+{
+    lk_db *db = tx->db;
+    const lk_log_memory seen = memory_of(tx->store);
+    const int64_t now = lk_db_clock();
+    if (seen.loss == LK_LOSS_NONE && seen.head.sequence == db->checked_sequence &&
+        now - db->checked_at < RECHECK_MS) {
+        return LK_OK;
+    }
+    const lk_status status = lk_head_begin(tx, err);
     if (status == LK_OK) {
-        lk_head_remember(store, &tx->head, &token);
+        db->checked_at = now;
+        db->checked_sequence = tx->head.sequence;
     }
-    lk_buf_free(&token);
-    return status;
+    /* A damaged head or a newer schema stops only writes: auditors must be able to look. */
+    const bool readable = status == LK_E_LOG_BROKEN || status == LK_E_VERSION;
+    return readable && memory_of(tx->store).loss == LK_LOSS_NONE ? LK_OK : status;
 }
 
 lk_status lk_head_write(lk_tx *tx, const lk_signer *signer, lk_buf *token, lk_error *err)

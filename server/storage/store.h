@@ -29,8 +29,14 @@ bool lk_store_is_url(const char *location);
 /* Whether a dealer's key is already tied to the database. Creates nothing. */
 LK_MUST lk_status lk_store_has_dealer(const char *location, bool *tied, lk_error *err);
 
-/* For readiness: LK_OK if the database answers and the log can be appended to. */
+/* A trial write, which is committed like any other and changes nothing. */
 LK_MUST lk_status lk_store_ping(lk_store *store, lk_error *err);
+
+/*
+ * The result of a trial write that began after `asked`, in milliseconds of CLOCK_MONOTONIC. Callers
+ * share trials, at most ten run in a second, and one that takes three seconds counts as failed.
+ */
+LK_MUST lk_status lk_store_ready(lk_store *store, int64_t asked, lk_error *err);
 
 /* Call about once a second. Finishes an erasure that a long reader held up. */
 LK_MUST lk_status lk_store_maintain(lk_store *store, lk_error *err);
@@ -42,7 +48,10 @@ LK_MUST lk_status lk_store_maintain(lk_store *store, lk_error *err);
  */
 typedef lk_status lk_work(lk_tx *tx, void *context, lk_error *err);
 
-/* Runs `work` on one snapshot. Never waits for a writer. */
+/*
+ * Runs `work` on one snapshot. Never waits for a writer. Reads and writes alike fail with
+ * LK_E_LOG_BROKEN once the database has lost commits, until an operator resumes the log.
+ */
 LK_MUST lk_status lk_store_read(lk_store *store, lk_work *work, void *context, lk_error *err);
 
 /*
@@ -52,6 +61,9 @@ LK_MUST lk_status lk_store_read(lk_store *store, lk_work *work, void *context, l
  * not have been committed: release no result.
  */
 LK_MUST lk_status lk_store_write(lk_store *store, lk_work *work, void *context, lk_error *err);
+
+/* Whether a write of this thread was committed, or may have been, since the last such call. */
+bool lk_store_take_committed(void);
 
 /* Undoes what the work has written. */
 LK_MUST lk_status lk_tx_undo(lk_tx *tx, lk_error *err);

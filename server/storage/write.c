@@ -16,9 +16,12 @@ typedef struct lk_job {
     pthread_cond_t woken;
     bool leads;
     bool done;
+    bool committed; /* or may have been */
     lk_status status;
     lk_error error;
 } job;
+
+static _Thread_local bool thread_committed;
 
 static lk_status set_savepoint(lk_tx *tx, lk_error *err)
 {
@@ -65,16 +68,22 @@ static lk_status run_job(lk_tx *tx, job *item, lk_error *err)
 /* Everything short of the commit. `token` stays empty if no record was appended. */
 static lk_status run_jobs(lk_tx *tx, job *group, lk_buf *token, lk_error *err)
 {
-    lk_status status = lk_db_run(tx->db, tx->db->driver->begin_write, err);
-    if (status == LK_OK) {
-        status = lk_head_begin(tx, err);
-    }
+    LK_TRY(lk_store_check_files(tx->store, err));
+    LK_TRY(lk_db_run(tx->db, tx->db->driver->begin_write, err));
+    LK_TRY(lk_head_begin(tx, err));
     const int64_t first = tx->head.sequence;
-    for (job *item = group; item != NULL && status == LK_OK; item = item->next) {
-        status = run_job(tx, item, err);
+    for (job *item = group; item != NULL; item = item->next) {
+        LK_TRY(run_job(tx, item, err));
     }
-    if (status == LK_OK && tx->head.sequence != first) {
-        status = lk_head_write(tx, tx->store->signer, token, err);
+    return tx->head.sequence == first ? LK_OK : lk_head_write(tx, tx->store->signer, token, err);
+}
+
+static lk_status commit(lk_tx *tx, job *group, lk_error *err)
+{
+    bool in_doubt = false;
+    const lk_status status = lk_db_commit(tx->db, &in_doubt, err);
+    for (job *item = group; item != NULL; item = item->next) {
+        item->committed = item->status == LK_OK && (status == LK_OK || in_doubt);
     }
     return status;
 }
@@ -87,7 +96,7 @@ static lk_status try_group(lk_store *store, job *group, bool *repeatable, lk_err
     lk_status status = run_jobs(&tx, group, &token, err);
     *repeatable = status != LK_OK && tx.db->dropped;
     if (status == LK_OK) {
-        status = lk_sql_run(&tx, LK_SQL_PLAIN("COMMIT"), err);
+        status = commit(&tx, group, err);
     }
     lk_db_roll_back(tx.db);
     if (status == LK_OK && token.length > 0) {
@@ -104,6 +113,7 @@ static void run_group(lk_store *store, job *group)
 {
     lk_error reason = {0};
     lk_status status = LK_OK;
+    lk_store_drop_if_lost(store, &store->writer);
     for (bool again = true; again;) {
         const bool is_new = store->writer == NULL;
         status = is_new ? lk_store_connect(store, &store->writer, &reason) : LK_OK;
@@ -112,10 +122,7 @@ static void run_group(lk_store *store, job *group)
         }
         status = try_group(store, group, &again, &reason);
         again = again && !is_new;
-        if (store->writer->lost) {
-            lk_db_close(store->writer);
-            store->writer = NULL;
-        }
+        lk_store_drop_if_lost(store, &store->writer);
     }
     /* A refusal falls with the rest, since it may rest on undone writes. */
     for (job *item = group; item != NULL && status != LK_OK; item = item->next) {
@@ -168,7 +175,18 @@ lk_status lk_store_write(lk_store *store, lk_work *work, void *context, lk_error
     }
     pthread_mutex_unlock(&store->queue_lock);
     pthread_cond_destroy(&own.woken);
+    thread_committed |= own.committed;
+    if (own.status == LK_E_STORAGE) {
+        atomic_store(&store->write_failed, true);
+    }
     return own.status == LK_OK ? LK_OK : LK_FAIL(err, own.status, "%s", own.error.message);
+}
+
+bool lk_store_take_committed(void)
+{
+    const bool committed = thread_committed;
+    thread_committed = false;
+    return committed;
 }
 
 static lk_status erase_only(lk_tx *tx, void *context, lk_error *err)

@@ -218,7 +218,7 @@ static lk_status read_in_mid_write(lk_tx *tx, void *context, lk_error *err)
 {
     require_ok(lk_deals_set_state(tx, "one", LK_DEAL_RETIRED, err));
     assert_int_equal(revision_of(context, "{}"), 1);
-    return lk_store_ping(context, err);
+    return LK_OK;
 }
 
 static void a_reader_does_not_wait_for_the_writer(void **state)

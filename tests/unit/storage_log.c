@@ -154,19 +154,17 @@ static void a_cut_tail_shows_against_a_saved_head(void **state)
 {
     scratch *place = *state;
     append(place->store, RECORDS);
-    const lk_log_head older = place->store->head;
+    const lk_log_head older = place->store->seen.head;
     append(place->store, 2);
     require_ok(reopen(place));
-    lk_log_head saved = place->store->head;
+    lk_log_head saved = place->store->seen.head;
     assert_faults(place, &saved, "");
     scratch_edit(place, "DELETE FROM log WHERE sequence > 5");
     store_head(place, &older, &place->signer);
+    require_ok(reopen(place));
     assert_faults(place, NULL, "");
     assert_faults(place, &saved, "cut@6 ");
-    lk_error err;
-    assert_error(lk_store_record(place->store, &event, &err), &err, LK_E_LOG_BROKEN, "gone back");
 
-    require_ok(reopen(place));
     const lk_event other = {.actor = "bob", .action = "test.done"};
     require_ok(lk_store_record(place->store, &other, NULL));
     append(place->store, 2);

@@ -183,6 +183,23 @@ lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err)
     return lk_db_each(db, LK_SQL_PLAIN(sql), NULL, NULL, err);
 }
 
+lk_status lk_db_commit(lk_db *db, bool *in_doubt, lk_error *err)
+{
+    *in_doubt = false;
+    if (db->lost || !db->driver->in_transaction(db)) {
+        return LK_FAIL(err, LK_E_STORAGE, "the transaction failed and was undone; try again");
+    }
+    db->warned = false;
+    lk_error reason = {.message = "its wait for a standby was cancelled"};
+    const lk_status status = db->driver->script(db, db->driver->commit, &reason);
+    *in_doubt = db->lost || db->warned;
+    if (*in_doubt) {
+        return LK_FAIL(err, LK_E_UNAVAILABLE, "a commit was sent and not confirmed: %s",
+                       reason.message);
+    }
+    return status == LK_OK ? LK_OK : LK_FAIL(err, status, "%s", reason.message);
+}
+
 void lk_db_roll_back(lk_db *db)
 {
     if (!db->lost && db->driver->in_transaction(db) &&

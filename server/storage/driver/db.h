@@ -67,12 +67,18 @@ typedef struct {
     void *handle;
     bool lost;    /* no further use: close it */
     bool dropped; /* lost because the server hung up, so a new connection may work at once */
+    bool warned;  /* the server sent a warning */
     size_t statement_count;
     struct lk_statement {
         char *sql;
         size_t length;
         void *prepared;
     } * statements;
+
+    /* For the store that owns the connection. */
+    uint64_t generation;
+    int64_t checked_at;       /* when it last showed a sound head, on lk_db_clock */
+    int64_t checked_sequence; /* the newest record that the store knew of then */
 } lk_db;
 
 struct lk_driver {
@@ -85,10 +91,13 @@ struct lk_driver {
     bool (*in_transaction)(const lk_db *db);
     /* Drops old copies of deleted rows. False if a reader is in the way. May be NULL. */
     bool (*scrub)(lk_db *db);
+    /* Fails if the server's last answer showed that it takes no more writes. May be NULL. */
+    lk_status (*check_primary)(lk_db *db, lk_error *err);
 
     const char *begin_read;
     const char *begin_write;
     const char *begin_migration; /* a script, which also shuts out other migrations */
+    const char *commit;          /* a script, for a transaction that wrote */
     const char *count_tables;    /* named $1 */
     bool locks_rows;             /* a writer must ask for its lock with FOR UPDATE */
     const char *integer_type;
@@ -111,6 +120,9 @@ LK_MUST lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *v
 
 /* One statement with no parameters and no rows. */
 LK_MUST lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err);
+
+/* Commits durably. After a failure, `in_doubt` says whether it may have happened all the same. */
+LK_MUST lk_status lk_db_commit(lk_db *db, bool *in_doubt, lk_error *err);
 
 /* Ends any open transaction. If that fails the connection is marked as lost. */
 void lk_db_roll_back(lk_db *db);

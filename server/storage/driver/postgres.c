@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "server/storage/driver/db.h"
+#include "server/storage/driver/postgres_connect.h"
 
 enum {
     ANSWER_MS = 15000, /* beyond the server's own time-outs, which keep the connection */
@@ -19,14 +20,21 @@ enum {
 };
 
 /*
+ * A commit must reach the disk, but a stricter setting of the operator's stays. The server reloads
+ * its settings only between messages, so a commit sets this in its own message.
+ */
+#define RAISE_DURABILITY(for_one_transaction)                                                      \
+    "SELECT set_config('synchronous_commit', 'on', " for_one_transaction ")"                       \
+    " WHERE current_setting('synchronous_commit') = 'off';"
+
+/*
  * A replica that freezes while it holds the writers' lock is cut off before those who wait for the
- * lock give up. A commit must reach the disk, but a stricter setting of the operator's stays.
+ * lock give up.
  */
 static const char settings[] =
     "SET idle_in_transaction_session_timeout = '8s'; SET lock_timeout = '10s';"
-    "SET statement_timeout = '12s'; SET client_min_messages = error; SET client_encoding = 'UTF8';"
-    "SELECT set_config('synchronous_commit', 'on', false)"
-    " WHERE current_setting('synchronous_commit') = 'off'";
+    "SET statement_timeout = '12s'; SET client_min_messages = warning;"
+    "SET client_encoding = 'UTF8';" RAISE_DURABILITY("false");
 
 static int first_line(const char *text)
 {
@@ -158,56 +166,41 @@ static lk_status run_script(lk_db *db, const char *sql, lk_error *err)
     return take_results(db, PQsendQuery(db->handle, sql), NULL, NULL, err);
 }
 
-/* libpq's complaints quote the URL, and a stray @ or / makes it take a password for a host. */
-static lk_status check_url(const char *url, lk_error *err)
+/*
+ * The default would print to standard error, among the daemon's structured lines. A commit whose
+ * wait for a standby is cancelled reports success, with only a warning to say so.
+ */
+static void note_warning(void *context, const char *message)
 {
-    const char *authority = strstr(url, "://") + strlen("://");
-    const char *rest = authority + strcspn(authority, "@/");
-    rest += *rest == '@' ? 1 : 0;
-    PQconninfoOption *options = PQconninfoParse(url, NULL);
-    const bool valid = options != NULL && memchr(rest, '@', strcspn(rest, "?")) == NULL;
-    PQconninfoFree(options);
-    return valid ? LK_OK
-                 : LK_FAIL(err, LK_E_USAGE,
-                           "the database URL is malformed or has an unknown parameter; write "
-                           "postgresql://USER:PASSWORD@HOST:PORT/NAME, and percent-encode any of "
-                           "@ / ? %% in a password");
-}
-
-/* The default would print to standard error, among the daemon's structured lines. */
-static void ignore_notice(void *context, const char *message)
-{
-    (void)context;
+    lk_db *db = context;
     (void)message;
+    db->warned = true;
 }
 
 static lk_status open_connection(lk_db *db, const char *url, lk_db_mode mode, lk_error *err)
 {
-    /* The URL comes last, so that its own parameters win. */
-    const char *const names[] = {"connect_timeout", "keepalives_idle", "fallback_application_name",
-                                 "dbname", NULL};
-    const char *const values[] = {"5", "30", "latinkeyd", url, NULL};
-    lk_status status = check_url(url, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    PGconn *connection = PQconnectdbParams(names, values, 1);
+    PGconn *connection = NULL;
+    const lk_status status = lk_postgres_connect(&connection, url, mode != LK_DB_READ_ONLY, err);
     db->handle = connection;
-    if (connection == NULL) {
-        return LK_NO_MEMORY(err);
+    LK_TRY(status);
+    PQsetNoticeProcessor(connection, note_warning, db);
+    LK_TRY(run_script(db, settings, err));
+    if (mode != LK_DB_READ_ONLY) {
+        return LK_OK;
     }
-    if (PQstatus(connection) != CONNECTION_OK || PQsetnonblocking(connection, 1) != 0) {
-        const char *reason = PQerrorMessage(connection);
-        return LK_FAIL(err, LK_E_UNAVAILABLE, "cannot connect to the database: %.*s",
-                       first_line(reason), reason);
+    /* A reader holds no lock, and a backup streams whole tables. */
+    return run_script(db, "SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0",
+                      err);
+}
+
+/* Operators fence off an old primary by making it read-only, which leaves its sessions open. */
+static lk_status check_primary(lk_db *db, lk_error *err)
+{
+    if (!lk_postgres_is_read_only(db->handle)) {
+        return LK_OK;
     }
-    PQsetNoticeProcessor(connection, ignore_notice, NULL);
-    status = run_script(db, settings, err);
-    if (status == LK_OK && mode == LK_DB_READ_ONLY) {
-        /* A reader holds no lock, and a backup streams whole tables. */
-        status = run_script(
-            db, "SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0", err);
-    }
+    const lk_status status = lose(db, "its server has become read-only", err);
+    db->dropped = true;
     return status;
 }
 
@@ -275,9 +268,12 @@ const lk_driver lk_postgres_driver = {
     .execute = execute,
     .script = run_script,
     .in_transaction = in_transaction,
+    .check_primary = check_primary,
     .begin_read = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
     .begin_write = "BEGIN ISOLATION LEVEL READ COMMITTED",
-    .begin_migration = "BEGIN ISOLATION LEVEL READ COMMITTED;"
+    .commit = RAISE_DURABILITY("true") "COMMIT",
+    .begin_migration = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT set_config('synchronous_commit',"
+                       " current_setting('synchronous_commit'), true);" RAISE_DURABILITY("true")
                        "SELECT pg_advisory_xact_lock(7809651225010070905)", /* "latinkey" */
     .count_tables = "SELECT count(*) FROM pg_catalog.pg_tables"
                     " WHERE tablename = $1 AND schemaname = ANY (current_schemas(false))",

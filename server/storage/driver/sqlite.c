@@ -238,6 +238,7 @@ const lk_driver lk_sqlite_driver = {
     .begin_read = "BEGIN",
     .begin_write = "BEGIN IMMEDIATE",
     .begin_migration = "BEGIN IMMEDIATE",
+    .commit = "COMMIT",
     .count_tables = "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name = $1",
     .integer_type = "INTEGER",
     .text_type = "TEXT",
