@@ -36,19 +36,24 @@ class Postgres:
             self.owner = {"user": user.pw_uid, "group": user.pw_gid, "extra_groups": []}
         self.options = {"cwd": self.folder, "env": {"PATH": os.defpath, "LC_ALL": "C"}}
         self.numbers = itertools.count(1)
+        self.listening = ["-c", "listen_addresses="]
         self.process = None
 
     def __enter__(self):
         try:
-            subprocess.run(
-                [self.programs / "initdb", "--no-sync", "--auth=trust", "--encoding=UTF8",
-                 "--username=latinkey", "data"],
-                check=True, stdout=subprocess.DEVNULL, **self.options, **self.owner)
+            self.create()
             self.start()
         except BaseException:
             self.__exit__()
             raise
         return self
+
+    def run(self, program, *args):
+        subprocess.run([self.programs / program, *map(str, args)], check=True,
+                       stdout=subprocess.DEVNULL, **self.options, **self.owner)
+
+    def create(self):
+        self.run("initdb", "--no-sync", "--auth=trust", "--encoding=UTF8", "--username=latinkey", "data")
 
     def __exit__(self, *_):
         self.stop()
@@ -59,7 +64,7 @@ class Postgres:
         with open(self.folder / "log", "ab") as log:
             self.process = subprocess.Popen(
                 ["setpriv", "--pdeathsig", "QUIT", self.programs / "postgres", "-D", "data", "-F",
-                 "-k", self.folder, "-c", "listen_addresses=", "-c", "shared_buffers=16MB",
+                 "-k", self.folder, *self.listening, "-c", "shared_buffers=16MB",
                  "-c", "dynamic_shared_memory_type=mmap"],
                 stdout=log, stderr=log, **self.options, **self.owner)
         deadline = time.monotonic() + 60
@@ -87,9 +92,9 @@ class Postgres:
         assert done.returncode == 0, done.stderr
         return [line.split("|") for line in done.stdout.splitlines()]
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"test{next(self.numbers)}"
-        self.sql(self.url("postgres"), f"CREATE DATABASE {name}")
+        self.sql(self.url("postgres"), f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
 

@@ -60,3 +60,23 @@ def test_a_database_restart_gives_503_and_then_heals(postgres, postgres_url, sta
     assert [deal["id"] for deal in dealer.get("/v1/deals").json["deals"]] == [second, first]
     assert dealer.lk.json("log", "verify")["records"] == 6
     assert "hunter2" not in dealer.log + refused.body.decode()
+
+
+def test_a_database_in_another_encoding_is_refused_and_can_be_left(postgres, postgres_url, start_dealer, lk):
+    dealer = start_dealer(database=postgres_url)
+    made = dealer.deal("--online-only", "--label", "Zoë", policy="josé and ann")
+    dealer.stop()
+    latin = postgres.new_database("ENCODING LATIN1 TEMPLATE template0")
+    postgres.run("pg_dump", "-d", postgres_url, "-f", "dump")
+    postgres.run("psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-d", latin, "-f", "dump")
+
+    def operate(*args, database, status=0):
+        return lk(*args, "--state", dealer.state, "--database", database, program="latinkeyd", status=status)
+
+    said = operate("--listen", "127.0.0.1:0", database=latin, status=2).stderr
+    assert "encoding is LATIN1" in said and "latinkeyd backup" in said
+    operate("backup", "out", database=latin)
+    dealer.database = postgres.new_database()
+    operate("restore", "out", database=dealer.database)
+    assert dealer.start().get(f"/v1/deals/{made.id}").json["label"] == "Zoë"
+    assert dealer.lk("reconstruct", *made.folder.glob("*.share")).stdout == SECRET

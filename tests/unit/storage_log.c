@@ -138,12 +138,12 @@ static void resuming_keeps_the_break_on_record(void **state)
     scratch *place = *state;
     int64_t sequence = -1;
     append(place->store, RECORDS);
-    require(lk_log_resume(place->location.text, &place->signer, &sequence, NULL) == LK_OK);
+    require(lk_log_resume(place->location.text, &place->signer, &sequence, &(int64_t){0}, NULL) == LK_OK);
     assert_int_equal(sequence, 0);
     scratch_edit(place, "DELETE FROM log; DELETE FROM log_head");
     assert_faults(place, NULL, "bad_head@0 ");
     assert_int_equal(reopen(place), LK_E_LOG_BROKEN);
-    require(lk_log_resume(place->location.text, &place->signer, &sequence, NULL) == LK_OK);
+    require(lk_log_resume(place->location.text, &place->signer, &sequence, &(int64_t){0}, NULL) == LK_OK);
     assert_int_equal(sequence, 1);
     require_ok(reopen(place));
     append(place->store, 1);
@@ -172,6 +172,47 @@ static void a_cut_tail_shows_against_a_saved_head(void **state)
     saved = older;
     saved.dealer.bytes[0] ^= 1;
     assert_faults(place, &saved, "dealer_changed@5 ");
+}
+
+static void assert_stopped(lk_store *store)
+{
+    lk_error err;
+    assert_error(lk_store_record(store, &event, &err), &err, LK_E_LOG_BROKEN, "before record 7");
+    assert_error(lk_store_read(store, append_many, &(size_t){0}, &err), &err, LK_E_LOG_BROKEN,
+                 "before record 7");
+}
+
+/* Whether the other replica has written short of the lost records, up to them, or past them. */
+static void lost_records_stop_every_replica(void **state)
+{
+    scratch *place = *state;
+    for (size_t rewritten = 0; rewritten < 4; rewritten++) {
+        place->location = scratch_another(place);
+        require_ok(reopen(place));
+        append(place->store, RECORDS);
+        const lk_log_head older = place->store->seen.head;
+        append(place->store, 2);
+        scratch_edit(place, "DELETE FROM log WHERE sequence > 5");
+        store_head(place, &older, &place->signer);
+        lk_store *other = NULL;
+        require_ok(lk_store_open(&other, place->location.text, &place->signer, NULL));
+        for (size_t i = 0; i < rewritten; i++) {
+            require_ok(lk_store_record(other, &(lk_event){.actor = "bob", .action = "a.b"}, NULL));
+        }
+        assert_stopped(place->store);
+        assert_stopped(other);
+        scratch_edit(place, "UPDATE storage_state SET stopped = ''");
+        assert_stopped(other);
+        assert_int_equal(reopen(place), LK_E_LOG_BROKEN);
+
+        int64_t sequence = 0;
+        require_ok(lk_log_resume(place->location.text, &place->signer, &sequence, &(int64_t){0}, NULL));
+        assert_int_equal(sequence, RECORDS + rewritten + 1);
+        append(other, 1);
+        lk_store_close(other);
+        require_ok(reopen(place));
+        assert_faults(place, NULL, "");
+    }
 }
 
 static lk_status transfer(const lk_transfer *wanted, int64_t records)
@@ -213,6 +254,7 @@ int main(void)
         SCRATCH_TEST(the_dealer_never_signs_a_rewritten_chain),
         SCRATCH_TEST(resuming_keeps_the_break_on_record),
         SCRATCH_TEST(a_cut_tail_shows_against_a_saved_head),
+        SCRATCH_TEST(lost_records_stop_every_replica),
         SCRATCH_TEST(a_long_log_survives_backup_and_restore),
     };
     return lk_startup(0, NULL, NULL) == LK_OK ? cmocka_run_group_tests(tests, NULL, NULL) : 1;
