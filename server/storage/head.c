@@ -117,17 +117,11 @@ static lk_status mark_row(const lk_value *row, void *context, lk_error *err)
 }
 
 /* A query of its own: one that waited for the writers' lock sees other tables as they were. */
-static lk_status read_mark(lk_tx *tx, int64_t *lost_record, lk_error *err)
+lk_status lk_head_read_mark(lk_tx *tx, int64_t *lost_record, lk_error *err)
 {
     *lost_record = 0;
     return lk_sql_each(tx, LK_SQL_PLAIN("SELECT stopped FROM storage_state"), mark_row, lost_record,
                        err);
-}
-
-lk_status lk_head_unmark(lk_tx *tx, int64_t *lost_record, lk_error *err)
-{
-    LK_TRY(read_mark(tx, lost_record, err));
-    return lk_sql_run(tx, LK_SQL_PLAIN("UPDATE storage_state SET stopped = ''"), err);
 }
 
 /* Whether tx->head goes on from what was seen or, after a stop, from the operator's act. */
@@ -162,8 +156,8 @@ static bool write_mark(lk_db *db, int64_t lost_record)
     char number[24];
     snprintf(number, sizeof number, "%" PRId64, lost_record);
     lk_db_roll_back(db);
-    return lk_db_each(db, LK_SQL("UPDATE storage_state SET stopped = $1", lk_sql_text(number)), NULL,
-                      NULL, NULL) == LK_OK;
+    return lk_db_each(db, LK_SQL("UPDATE storage_state SET stopped = $1", lk_sql_text(number)),
+                      NULL, NULL, NULL) == LK_OK;
 }
 
 static lk_status stop(lk_tx *tx, lk_loss loss, int64_t lost_record, lk_error *err)
@@ -196,7 +190,7 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
         LK_TRY(lk_head_check(&tx->head, &token, store->signer, err));
     }
     int64_t marked = 0;
-    LK_TRY(read_mark(tx, &marked, err));
+    LK_TRY(lk_head_read_mark(tx, &marked, err));
     if (marked != 0) {
         return stop(tx, LK_LOSS_MARKED, marked, err);
     }

@@ -45,7 +45,8 @@ struct lk_store {
     char *location;
     const lk_signer *signer;
     atomic_bool erasure_pending;
-    atomic_bool write_failed; /* for lack of room or the like, and no large trial has passed since */
+    atomic_bool
+        write_failed; /* for lack of room or the like, and no large trial has passed since */
     lk_probe probe;
 
     /* SQLite's file and its write-ahead log, as they were opened. Fixed once the store is open. */
@@ -62,7 +63,7 @@ struct lk_store {
     size_t idle_count;
     size_t lent_count;
     _Atomic uint64_t generation; /* rises when a connection is lost; older ones are not used */
-    int64_t away_until; /* no connection is tried before this time on lk_db_clock */
+    int64_t away_until;          /* no connection is tried before this time on lk_db_clock */
     lk_error away_reason;
 
     pthread_mutex_t queue_lock;
@@ -113,15 +114,15 @@ LK_MUST lk_status lk_head_check(lk_log_head *head, const lk_buf *token, const lk
 
 /*
  * Fetches and checks tx->head. If the log has lost what the store has seen, this ends the
- * transaction and marks the database, which stops every replica until lk_head_unmark.
+ * transaction and marks the database, which stops every replica until lk_loss_accept.
  */
 LK_MUST lk_status lk_head_begin(lk_tx *tx, lk_error *err);
 
 /* Before a read, outside its transaction: fails if the dealer is stopped, or the server unfit. */
 LK_MUST lk_status lk_head_allow_read(lk_tx *tx, lk_error *err);
 
-/* Takes the mark away and gives the lost record that it named, or 0. Append `log.resumed` next. */
-LK_MUST lk_status lk_head_unmark(lk_tx *tx, int64_t *lost_record, lk_error *err);
+/* The lost record that the database's mark names, or 0 if it has none. */
+LK_MUST lk_status lk_head_read_mark(lk_tx *tx, int64_t *lost_record, lk_error *err);
 
 /* Signs tx->head into `token` and stores it. */
 LK_MUST lk_status lk_head_write(lk_tx *tx, const lk_signer *signer, lk_buf *token, lk_error *err);

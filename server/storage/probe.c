@@ -16,7 +16,8 @@ enum {
     LARGE_TRIAL_BYTES = 256 * 1024
 };
 
-/* Appends a record and takes it back. Then changes the head and back, which leaves work to commit. */
+/* Appends a record and takes it back. Then changes the head and back, which leaves work to commit.
+ */
 static lk_status try_writing(lk_tx *tx, void *padding, lk_error *err)
 {
     LK_TRY(lk_log_append(tx, &(lk_event){.actor = LK_ACTOR_DAEMON, .action = "trial"}, err));
@@ -85,7 +86,8 @@ static lk_status await_trial(lk_store *store, int64_t asked, lk_error *err)
     while (probe->running || probe->started <= asked) {
         const int64_t now = lk_db_clock();
         if (probe->running) {
-            const int64_t deadline = (asked < probe->started ? asked : probe->started) + PATIENCE_MS;
+            const int64_t deadline =
+                (asked < probe->started ? asked : probe->started) + PATIENCE_MS;
             if (now >= deadline) {
                 return LK_FAIL(err, LK_E_UNAVAILABLE,
                                "the database has not finished a trial write in %d s; it may be "

@@ -3,6 +3,7 @@
 
 #include "proto/startup.h"
 #include "server/storage/internal.h"
+#include "server/storage/loss.h"
 #include "server/storage/transfer.h"
 #include "tests/support/scratch_database.h"
 #include "tests/support/unit.h"
@@ -138,12 +139,12 @@ static void resuming_keeps_the_break_on_record(void **state)
     scratch *place = *state;
     int64_t sequence = -1;
     append(place->store, RECORDS);
-    require(lk_log_resume(place->location.text, &place->signer, &sequence, &(int64_t){0}, NULL) == LK_OK);
+    require(lk_log_resume(place->location.text, &place->signer, &sequence, NULL) == LK_OK);
     assert_int_equal(sequence, 0);
     scratch_edit(place, "DELETE FROM log; DELETE FROM log_head");
     assert_faults(place, NULL, "bad_head@0 ");
     assert_int_equal(reopen(place), LK_E_LOG_BROKEN);
-    require(lk_log_resume(place->location.text, &place->signer, &sequence, &(int64_t){0}, NULL) == LK_OK);
+    require(lk_log_resume(place->location.text, &place->signer, &sequence, NULL) == LK_OK);
     assert_int_equal(sequence, 1);
     require_ok(reopen(place));
     append(place->store, 1);
@@ -205,9 +206,9 @@ static void lost_records_stop_every_replica(void **state)
         assert_stopped(other);
         assert_int_equal(reopen(place), LK_E_LOG_BROKEN);
 
-        int64_t sequence = 0;
-        require_ok(lk_log_resume(place->location.text, &place->signer, &sequence, &(int64_t){0}, NULL));
-        assert_int_equal(sequence, RECORDS + rewritten + 1);
+        int64_t lost = 0;
+        require_ok(lk_loss_accept(place->location.text, &place->signer, &lost, NULL));
+        assert_int_equal(lost, 7);
         append(other, 1);
         lk_store_close(other);
         require_ok(reopen(place));

@@ -272,9 +272,10 @@ const lk_driver lk_postgres_driver = {
     .begin_read = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
     .begin_write = "BEGIN ISOLATION LEVEL READ COMMITTED",
     .commit = RAISE_DURABILITY("true") "COMMIT",
-    .begin_migration = "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT set_config('synchronous_commit',"
-                       " current_setting('synchronous_commit'), true);" RAISE_DURABILITY("true")
-                       "SELECT pg_advisory_xact_lock(7809651225010070905)", /* "latinkey" */
+    .begin_migration =
+        "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT set_config('synchronous_commit',"
+        " current_setting('synchronous_commit'), true);" RAISE_DURABILITY(
+            "true") "SELECT pg_advisory_xact_lock(7809651225010070905)", /* "latinkey" */
     .count_tables = "SELECT count(*) FROM pg_catalog.pg_tables"
                     " WHERE tablename = $1 AND schemaname = ANY (current_schemas(false))",
     .locks_rows = true,

@@ -52,8 +52,9 @@ lk_status lk_postgres_connect(PGconn **connection, const char *url, bool writes,
 {
     LK_TRY(check_url(url, err));
     /* The URL overrides what comes before it, and not what follows. */
-    const char *const names[] = {"connect_timeout", "keepalives_idle", "fallback_application_name",
-                                 "dbname", "target_session_attrs", NULL};
+    const char *const names[] = {"connect_timeout",           "keepalives_idle",
+                                 "fallback_application_name", "dbname",
+                                 "target_session_attrs",      NULL};
     const char *const values[] = {"5", "30", "latinkeyd", url, writes ? "read-write" : "primary",
                                   NULL};
     *connection = PQconnectdbParams(names, values, 1);
