@@ -7,7 +7,7 @@ import pytest
 pytest.register_assert_rewrite("harness", "terminal")
 
 from databases import database, postgres, postgres_cluster, postgres_url  # noqa: E402, F401
-from harness import BUILD, Cli, Dealer  # noqa: E402
+from harness import Cli, Dealer  # noqa: E402
 
 
 @pytest.fixture
@@ -17,10 +17,10 @@ def lk(tmp_path, tmp_path_factory):
 
 @pytest.fixture
 def start_dealer(lk, tmp_path_factory):
-    """start_dealer(*flags, state=None, env=None, database=None, build=BUILD) gives a running Dealer."""
+    """start_dealer(*flags, state=None, env=None, database=None, build=None) gives a running Dealer."""
     with ExitStack() as running:
 
-        def start(*flags, state=None, env=None, database=None, build=BUILD):
+        def start(*flags, state=None, env=None, database=None, build=None):
             folder = tmp_path_factory.mktemp("dealer")
             dealer = Dealer(lk, state or folder / "state", folder / "log", flags, env, database, build)
             running.callback(dealer.stop)

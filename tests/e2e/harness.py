@@ -87,7 +87,7 @@ class Deal:
 class Cli:
     """`lk("combine", path, status=3)` runs latinkey in the test's folder and checks its status."""
 
-    def __init__(self, folder, home, env=None, build=BUILD):
+    def __init__(self, folder, home, env=None, build=None):
         self.folder, self.home, self.env, self.build = folder, home, env or {}, build
 
     def __call__(self, *args, stdin=b"", status=0, env=None, program="latinkey", **options):
@@ -97,7 +97,7 @@ class Cli:
         else:
             options["stdin"] = stdin
         done = subprocess.run(
-            [self.build / program, *map(str, args)],
+            [(self.build or BUILD) / program, *map(str, args)],
             **{"stdout": subprocess.PIPE, "cwd": self.folder, **options},
             stderr=subprocess.PIPE, env=self.environment(env), timeout=PATIENCE)
         result = Result(done.returncode, done.stdout, done.stderr.decode(errors="replace"))
@@ -140,7 +140,7 @@ class Answer:
 class Dealer:
     """A latinkeyd on loopback. `flags`, `env` and `build` may be changed before the next start."""
 
-    def __init__(self, cli, state, log_path, flags=(), env=None, database=None, build=BUILD):
+    def __init__(self, cli, state, log_path, flags=(), env=None, database=None, build=None):
         self.state, self.log_path, self.build = Path(state), log_path, build
         self.flags, self.env, self.database = list(flags), env or {}, database
         self.admin, self.auditor = self.state / "admin.json", self.state / "auditor.json"
@@ -152,7 +152,7 @@ class Dealer:
 
     def start(self, **options):
         """Returns once it listens: on a free port the first time, and on the same one later."""
-        command = [self.build / "latinkeyd", "--state", self.state]
+        command = [(self.build or BUILD) / "latinkeyd", "--state", self.state]
         if "--listen" not in self.flags:
             command += ["--listen", f"127.0.0.1:{self.port}"]
         if self.database:
