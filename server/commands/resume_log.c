@@ -4,32 +4,39 @@
 #include "server/cli/command.h"
 #include "server/cli/report.h"
 #include "server/state/keys.h"
+#include "server/storage/loss.h"
 #include "server/storage/transfer.h"
 
 static lk_status run(lk_invocation *call, lk_error *err)
 {
-    lk_keys *keys = NULL;
+    LK_AUTO_FREE lk_keys *keys = NULL;
     int64_t sequence = 0;
-    lk_status status = lk_keys_load(&keys, &call->config, err);
-    if (status == LK_OK) {
-        status = lk_log_resume(call->config.database, &keys->signer, &sequence, err);
-    }
-    lk_free(keys);
+    int64_t lost = 0;
+    LK_TRY(lk_keys_load(&keys, &call->config, err));
+    LK_TRY(lk_log_resume(call->config.database, &keys->signer, &sequence, err));
+    LK_TRY(lk_loss_accept(call->config.database, &keys->signer, &lost, err));
     lk_buf report = {0};
-    if (sequence == 0) {
+    if (lost != 0) {
+        lk_buf_printf(&report,
+                      "The dealer goes on without record %" PRId64 " and whatever was lost with "
+                      "it, and the log says so. Lost deals are unknown to the dealer, and lost "
+                      "revocations are undone: revoke those tokens and shares again now.\n",
+                      lost);
+    }
+    if (sequence == 0 && lost == 0) {
         lk_buf_add_text(&report, "The log's head is sound, so nothing was changed.\n");
-    } else {
+    } else if (sequence != 0) {
         lk_buf_printf(&report,
                       "The log goes on from record %" PRId64 ", where verification will always "
                       "show a break. Whoever changed the log could change tokens and revocations "
                       "too: check them, and restart latinkeyd.\n",
                       sequence);
     }
-    return lk_daemon_report(status, &report, err);
+    return lk_daemon_report(LK_OK, &report, err);
 }
 
 const lk_daemon_command lk_daemon_command_resume_log = {
     .name = "resume-log",
-    .summary = "go on after damage to the log's head, with the break on record",
+    .summary = "go on after lost commits or a damaged log head, on the record",
     .run = run,
 };

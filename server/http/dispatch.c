@@ -88,7 +88,9 @@ static enum MHD_Result answer(lk_request *request)
 static void run_handler(lk_request *request)
 {
     lk_error error = {0};
+    (void)lk_store_take_committed(); /* what this thread did for an earlier request */
     lk_status status = request->match.route->handler(request->gate->dealer, request, &error);
+    request->committed |= lk_store_take_committed();
     if (status == LK_OK && request->moved) {
         request->moved = false;
         return;

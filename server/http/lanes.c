@@ -24,7 +24,7 @@ static const struct {
 } sizes[LANE_COUNT] = {
     [LK_LANE_READ] = {4, 4096},    [LK_LANE_WRITE] = {MOST_THREADS, 512},
     [LK_LANE_CEREMONY] = {8, 512}, [LK_LANE_HEAVY] = {8, 256},
-    [LK_LANE_ROTATION] = {2, 64},
+    [LK_LANE_ROTATION] = {2, 64},  [LK_LANE_PROBE] = {1, 4096},
 };
 
 typedef struct {

@@ -122,7 +122,12 @@ static lk_status add_problem_headers(lk_request *request, unsigned status, unsig
 void lk_reply_problem(lk_request *request, const lk_error *error, unsigned retry_after)
 {
     const lk_error_info *info = lk_error_info_of(error->status);
-    json_t *problem = lk_problem_json(error);
+    lk_error told = *error;
+    if (request->committed && info->http_status == MHD_HTTP_SERVICE_UNAVAILABLE) {
+        lk_error_prefix(&told, "in doubt, as the act may have been committed");
+        lk_reply_problem_member(request, "in_doubt", json_true());
+    }
+    json_t *problem = lk_problem_json(&told);
     lk_json_set(&problem, "request_id", json_string(request->id));
     if (problem != NULL && request->reply.problem != NULL) {
         (void)json_object_update_missing(problem, request->reply.problem);

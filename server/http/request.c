@@ -19,6 +19,11 @@ const char *lk_request_actor(const lk_request *request)
     return request->caller.actor.text[0] == '\0' ? NULL : request->caller.actor.text;
 }
 
+int64_t lk_request_arrival(const lk_request *request)
+{
+    return request->began / 1000;
+}
+
 const char *lk_request_path(const lk_request *request, const char *name)
 {
     return lk_route_match_segment(&request->match, name);

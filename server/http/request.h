@@ -52,6 +52,7 @@ struct lk_request {
     int64_t queued;
     bool late;      /* it began after the order to stop */
     bool cut_short; /* its target has %00, after which libmicrohttpd drops the rest */
+    bool committed; /* its handler has made a commit, or may have */
     char id[2 * LK_REQUEST_ID_BYTES + 1];
     lk_route_match match;
     bool token_due;   /* it must be checked before the next step */

@@ -44,6 +44,7 @@ typedef enum {
     LK_LANE_CEREMONY, /* what holders send */
     LK_LANE_HEAVY,    /* dealing, and whatever else may compute for seconds */
     LK_LANE_ROTATION, /* the dealing that a ceremony does, which other deals must not hold up */
+    LK_LANE_PROBE,    /* readiness, which neither waits behind other work nor holds it up */
     LK_LANE_NETWORK   /* on the network thread itself: the handler must never wait */
 } lk_lane;
 
@@ -82,6 +83,9 @@ typedef struct {
 
 /* The actor of the caller's token, or NULL on a route that takes none. */
 const char *lk_request_actor(const lk_request *request);
+
+/* When it began to arrive, in milliseconds of CLOCK_MONOTONIC. */
+int64_t lk_request_arrival(const lk_request *request);
 
 /* The segment that `{name}` matched: 1 to 255 bytes of UTF-8 with no control character. */
 const char *lk_request_path(const lk_request *request, const char *name);

@@ -35,6 +35,7 @@ static const struct {
     {"latinkey_queued_requests", "{lane=\"ceremony\"}", NULL, NULL},
     {"latinkey_queued_requests", "{lane=\"heavy\"}", NULL, NULL},
     {"latinkey_queued_requests", "{lane=\"rotation\"}", NULL, NULL},
+    {"latinkey_queued_requests", "{lane=\"probe\"}", NULL, NULL},
 };
 
 static const struct {

@@ -19,7 +19,7 @@ typedef enum {
     LK_METRIC_MEMORY_LOCKED,
     LK_METRIC_START_TIME,
     LK_METRIC_QUEUED, /* the first of one for each lane that has threads, in lk_lane's order */
-    LK_METRIC_COUNT = LK_METRIC_QUEUED + 5
+    LK_METRIC_COUNT = LK_METRIC_QUEUED + 6
 } lk_metric;
 
 void lk_metric_add(lk_metric metric, int64_t amount);

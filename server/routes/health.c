@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "server/http/route.h"
-#include "server/observe/clock.h"
 #include "server/observe/metrics.h"
 #include "server/storage/store.h"
 
@@ -17,8 +16,7 @@ static lk_status alive(lk_dealer *dealer, lk_request *request, lk_error *err)
 
 static lk_status ready(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    const int64_t asked = lk_clock() / (LK_SECOND / 1000);
-    if (lk_store_ready(dealer->store, asked, err) != LK_OK) {
+    if (lk_store_ready(dealer->store, lk_request_arrival(request), err) != LK_OK) {
         return LK_E_UNAVAILABLE;
     }
     return alive(dealer, request, err);
@@ -34,7 +32,7 @@ static lk_status metrics(lk_dealer *dealer, lk_request *request, lk_error *err)
 
 static const lk_route rows[] = {
     {"GET", "/healthz", LK_FOR_PROBES, LK_LANE_NETWORK, 0, alive},
-    {"GET", "/readyz", LK_FOR_PROBES, LK_LANE_READ, 0, ready},
+    {"GET", "/readyz", LK_FOR_PROBES, LK_LANE_PROBE, 0, ready},
     {"GET", "/metrics", LK_FOR_AUDITOR, LK_LANE_READ, 0, metrics},
 };
 
