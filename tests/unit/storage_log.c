@@ -234,12 +234,17 @@ static void a_long_log_survives_backup_and_restore(void **state)
     scratch_edit(place, "DELETE FROM log WHERE sequence = 1001");
     char file[300];
     snprintf(file, sizeof file, "%s/backup", place->folder);
-    const lk_transfer backup = {LK_TRANSFER_BACKUP, place->location.text, file, &place->signer,
-                                false};
+    const lk_transfer backup = {.kind = LK_TRANSFER_BACKUP,
+                                .source = place->location.text,
+                                .target = file,
+                                .signer = &place->signer};
     require_ok(transfer(&backup, records - 1));
 
     place->location = scratch_another(place);
-    lk_transfer restore = {LK_TRANSFER_RESTORE, file, place->location.text, &place->signer, false};
+    lk_transfer restore = {.kind = LK_TRANSFER_RESTORE,
+                           .source = file,
+                           .target = place->location.text,
+                           .signer = &place->signer};
     assert_int_equal(transfer(&restore, records - 1), LK_E_LOG_BROKEN);
     restore.allow_broken_log = true;
     require_ok(transfer(&restore, records - 1));
