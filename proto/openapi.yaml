@@ -475,7 +475,10 @@ paths:
       x-role: auditor
       parameters:
         - {name: deal, in: query, schema: {type: string}}
-        - {name: actor, in: query, schema: {type: string}}
+        - name: actor
+          in: query
+          description: "`ann` means every token of that name, and `ann#1` or `ann#2` one of them"
+          schema: {type: string}
         - {name: action, in: query, schema: {type: string}}
         - name: since
           in: query
@@ -602,9 +605,10 @@ paths:
                     type: array
                     items:
                       type: object
-                      required: [name, role, created, creator, revoked]
+                      required: [name, actor, role, created, creator, revoked]
                       properties:
                         name: {type: string}
+                        actor: {type: string, description: "The name, or `ann#2` if it was reused"}
                         role: {$ref: "#/components/schemas/Role"}
                         created: {$ref: "#/components/schemas/Time"}
                         creator: {type: string}
@@ -614,10 +618,18 @@ paths:
   /v1/tokens/{name}:
     delete:
       operationId: revokeToken
-      summary: Revoke a token, on every replica
+      summary: Revoke a token on every replica, and cancel its ceremonies
       x-role: admin
       parameters:
-        - {name: name, in: path, required: true, schema: {type: string}}
+        - name: name
+          in: path
+          required: true
+          description: "`ann` means the latest token of that name, and `ann#1` the first"
+          schema: {type: string}
+        - name: descendants
+          in: query
+          description: Also revoke those. The token itself may then be revoked already
+          schema: {type: boolean}
         - name: force
           in: query
           description: Without it, the last admin token gives 409 `conflict`
@@ -629,9 +641,46 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [revoked]
+                required: [revoked, actor, already_revoked, descendants, cancelled, kept, deals,
+                           appointees, warnings]
                 properties:
                   revoked: {type: string, description: The token's name}
+                  actor: {type: string}
+                  already_revoked: {type: boolean}
+                  descendants:
+                    type: array
+                    description: The tokens that it made, and those that they made
+                    items:
+                      type: object
+                      required: [name, actor, role, creator, state]
+                      properties:
+                        name: {type: string}
+                        actor: {type: string}
+                        role: {$ref: "#/components/schemas/Role"}
+                        creator: {type: string}
+                        state: {enum: [in force, revoked now, revoked earlier]}
+                  cancelled: &ceremonies_of_tokens
+                    type: array
+                    description: A ceremony is kept if its shares are the last way to a secret
+                    items:
+                      type: object
+                      required: [ceremony, by]
+                      properties:
+                        ceremony: {$ref: "#/components/schemas/CeremonyId"}
+                        by: {type: string}
+                  kept: *ceremonies_of_tokens
+                  deals: &products_of_tokens
+                    type: array
+                    description: Brought about by the token or a descendant; at most 100
+                    items:
+                      type: object
+                      required: [deal, by]
+                      properties:
+                        deal: {$ref: "#/components/schemas/DealId"}
+                        holder: {type: string, description: Only for an appointee}
+                        by: {type: string}
+                  appointees: *products_of_tokens
+                  warnings: {type: array, items: {type: string}}
         default: {$ref: "#/components/responses/Problem"}
 
 components:
@@ -887,7 +936,7 @@ components:
         id: {$ref: "#/components/schemas/CeremonyId"}
         deal: {$ref: "#/components/schemas/DealId"}
         purpose: {$ref: "#/components/schemas/Purpose"}
-        opener: {type: string, description: The name of an API token}
+        opener: {type: string, description: The actor of an API token}
         reason: {type: [string, "null"]}
         recipient: {type: [string, "null"]}
         deadline: {$ref: "#/components/schemas/Time"}
