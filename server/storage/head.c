@@ -221,8 +221,9 @@ lk_status lk_head_allow_read(lk_tx *tx, lk_error *err)
         db->checked_at = now;
         db->checked_sequence = tx->head.sequence;
     }
-    /* A damaged head or a newer schema stops only writes: auditors must be able to look. */
-    const bool readable = status == LK_E_LOG_BROKEN || status == LK_E_VERSION;
+    /* A damaged head, a newer schema or a moved file stops only writes: auditors may still look. */
+    const bool moved = status == LK_E_UNAVAILABLE && db->driver == &lk_sqlite_driver;
+    const bool readable = moved || status == LK_E_LOG_BROKEN || status == LK_E_VERSION;
     return readable && memory_of(tx->store).loss == LK_LOSS_NONE ? LK_OK : status;
 }
 
