@@ -7,6 +7,7 @@
 #include "proto/errors.h"
 #include "proto/startup.h"
 #include "server/cli/command.h"
+#include "server/deals/manifests.h"
 
 enum {
     LOCKED_BYTES = 960 * 1024 /* the part keys of several largest deals, within `ulimit -l 1024` */
@@ -25,6 +26,7 @@ int main(int argc, char **argv)
     if (status == LK_OK) {
         status = lk_daemon_run(&call, argc, argv, &error);
     }
+    lk_manifests_forget();
     lk_config_free(&call.config);
     if (status != LK_OK) {
         fprintf(stderr, "latinkeyd: %s\n", error.message);

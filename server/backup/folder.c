@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "core/base/memory.h"
+#include "server/check/survey.h"
 #include "server/state/certificate.h"
 #include "server/state/folder.h"
 #include "server/state/keys.h"
@@ -87,6 +88,13 @@ static void remove_file(const char *folder, const char *name)
     }
 }
 
+lk_status lk_backup_check_keys(const lk_config *config, lk_error *err)
+{
+    LK_AUTO_FREE lk_keys *keys = NULL;
+    LK_TRY(lk_keys_load(&keys, config, err));
+    return lk_authority_check(config, &keys->signer.public_key, err);
+}
+
 void lk_backup_discard(const char *folder)
 {
     for (size_t i = 0; i < LK_COUNT(key_files); i++) {
@@ -97,26 +105,65 @@ void lk_backup_discard(const char *folder)
     rmdir(folder);
 }
 
-lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer, lk_buf *report,
-                             lk_error *verdict, lk_error *err)
+typedef struct {
+    lk_dealer dealer;
+    lk_log_check log;
+    lk_survey deals;
+    bool refuses_damage;
+} examination;
+
+static void examination_free(examination *copy)
 {
-    lk_keys *keys = NULL;
-    lk_log_check check = {0};
-    int64_t deals = 0;
-    *verdict = (lk_error){0};
-    lk_status status = lk_keys_load(&keys, config, err);
-    if (status == LK_OK) {
-        transfer.signer = &keys->signer;
-        status = lk_transfer_run(&transfer, &check, &deals, err);
+    lk_log_check_free(&copy->log);
+    lk_survey_free(&copy->deals);
+}
+
+static lk_status verify_deals(lk_tx *tx, void *context, lk_error *err)
+{
+    examination *copy = context;
+    lk_error verdict;
+    LK_TRY(lk_survey_all(tx, &copy->deals, err));
+    if (copy->refuses_damage && lk_survey_verdict(&copy->deals, &verdict) != LK_OK) {
+        return LK_FAIL(err, verdict.status,
+                       "nothing was copied: %s. Use an older backup, or add --allow-damaged-deals "
+                       "to take the data as it is",
+                       verdict.message);
     }
-    if (status == LK_OK) {
-        const bool verified = lk_log_check_verdict(&check, verdict) == LK_OK;
-        lk_buf_printf(report, "Deals: %" PRId64 ". Log records: %" PRId64 "; %s.\n", deals,
-                      check.record_count, verified ? "the chain verifies" : verdict->message);
-    } else if (status == LK_E_LOG_BROKEN && !transfer.allow_broken_log) {
+    return LK_OK;
+}
+
+lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
+                             bool allow_damaged_deals, lk_buf *report, lk_error *verdict,
+                             lk_error *err)
+{
+    LK_AUTO_FREE lk_keys *keys = NULL;
+    *verdict = (lk_error){0};
+    LK_TRY(lk_keys_load(&keys, config, err));
+    LK_AUTO(examination) copy = {
+        .dealer = lk_dealer_of_keys(keys),
+        .deals = {.dealer = &copy.dealer},
+        .refuses_damage = transfer.kind != LK_TRANSFER_BACKUP && !allow_damaged_deals,
+    };
+    transfer.signer = &keys->signer;
+    transfer.verify = verify_deals;
+    transfer.context = &copy;
+    int64_t deals = 0;
+    const lk_status status = lk_transfer_run(&transfer, &copy.log, &deals, err);
+    if (status == LK_E_LOG_BROKEN && !transfer.allow_broken_log) {
         lk_error_set(err, status, "%s; add --allow-broken-log to take it as it is", err->message);
     }
-    lk_log_check_free(&check);
-    lk_free(keys);
-    return status;
+    LK_TRY(status);
+    lk_error fault;
+    const bool verified = lk_log_check_verdict(&copy.log, &fault) == LK_OK;
+    lk_buf_printf(report, "Deals: %" PRId64 ". Log records: %" PRId64 "; %s.\n", deals,
+                  copy.log.record_count, verified ? "the chain verifies" : fault.message);
+    lk_survey_print(report, &copy.deals);
+    if (copy.deals.damaged_count == 0) {
+        lk_buf_add_text(report, "Every deal matches its manifest.\n");
+    }
+    if ((!verified && !transfer.allow_broken_log) ||
+        (!allow_damaged_deals && lk_survey_verdict(&copy.deals, &fault) != LK_OK)) {
+        *verdict = fault;
+    }
+    return LK_OK;
 }

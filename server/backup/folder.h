@@ -13,6 +13,11 @@
         "allow-broken-log", NULL, "even if the audit log does not verify"                          \
     }
 
+#define LK_ALLOW_DAMAGED_DEALS                                                                     \
+    {                                                                                              \
+        "allow-damaged-deals", NULL, "even if a deal does not match its manifest"                  \
+    }
+
 /* Copies the key files and the first profiles into `folder`. */
 LK_MUST lk_status lk_backup_save_keys(const lk_config *config, const char *folder, lk_error *err);
 
@@ -20,14 +25,20 @@ LK_MUST lk_status lk_backup_save_keys(const lk_config *config, const char *folde
 LK_MUST lk_status lk_backup_restore_keys(const lk_config *config, const char *folder, bool *copied,
                                          lk_error *err);
 
+/* Whether the self-made authority in place, if there is one, is sound and goes with the dealer's
+ * key. */
+LK_MUST lk_status lk_backup_check_keys(const lk_config *config, lk_error *err);
+
 /* Removes a backup that was left unfinished. */
 void lk_backup_discard(const char *folder);
 
 /*
- * Runs the transfer with the dealer's key, and appends a line on what was copied. `verdict` gets
- * what verification made of the log, which need not be a failure of the transfer.
+ * Runs the transfer with the dealer's keys, verifies the log and the deals of the copy, and appends
+ * what it found. A fault that was not allowed stops a restore or a move. A backup is made all the
+ * same, and `verdict` gets the fault.
  */
-LK_MUST lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer, lk_buf *report,
-                                     lk_error *verdict, lk_error *err);
+LK_MUST lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
+                                     bool allow_damaged_deals, lk_buf *report, lk_error *verdict,
+                                     lk_error *err);
 
 #endif

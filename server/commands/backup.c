@@ -10,7 +10,8 @@
 
 enum {
     WITH_KEYS,
-    ALLOW_BROKEN_LOG
+    ALLOW_BROKEN_LOG,
+    ALLOW_DAMAGED_DEALS
 };
 
 /* The backup is built beside its place, so that it appears whole or not at all. */
@@ -43,22 +44,27 @@ static lk_status fill(const lk_invocation *call, const lk_path *draft, lk_buf *r
                       lk_error *verdict, lk_error *err)
 {
     lk_path file;
-    lk_status status = lk_path_join(&file, draft->text, LK_BACKUP_FILE, err);
-    if (status == LK_OK) {
-        const lk_transfer transfer = {
-            .kind = LK_TRANSFER_BACKUP, .source = call->config.database, .target = file.text};
-        status = lk_backup_transfer(&call->config, transfer, report, verdict, err);
-    }
+    LK_TRY(lk_path_join(&file, draft->text, LK_BACKUP_FILE, err));
+    const lk_transfer transfer = {.kind = LK_TRANSFER_BACKUP,
+                                  .source = call->config.database,
+                                  .target = file.text,
+                                  .allow_broken_log = call->flags[ALLOW_BROKEN_LOG] != NULL};
+    LK_TRY(lk_backup_transfer(&call->config, transfer, call->flags[ALLOW_DAMAGED_DEALS] != NULL,
+                              report, verdict, err));
     if (call->flags[WITH_KEYS] == NULL) {
         lk_buf_printf(report,
                       "The key files are NOT included, and a restore needs them. Keep a copy of "
                       "those in %s, or use --with-keys.\n",
                       call->config.keys.text);
-        return status;
+        return LK_OK;
     }
     lk_buf_add_text(report, "The key files and the first profiles ARE included: whoever reads this "
                             "backup can pose as the dealer.\n");
-    return status == LK_OK ? lk_backup_save_keys(&call->config, draft->text, err) : status;
+    lk_error fault;
+    if (verdict->status == LK_OK && lk_backup_check_keys(&call->config, &fault) != LK_OK) {
+        *verdict = fault;
+    }
+    return lk_backup_save_keys(&call->config, draft->text, err);
 }
 
 static lk_status run(lk_invocation *call, lk_error *err)
@@ -84,7 +90,7 @@ static lk_status run(lk_invocation *call, lk_error *err)
         lk_backup_discard(draft.text);
     }
     status = lk_daemon_report(status, &report, err);
-    if (status == LK_OK && verdict.status != LK_OK && call->flags[ALLOW_BROKEN_LOG] == NULL) {
+    if (status == LK_OK && verdict.status != LK_OK) {
         return LK_FAIL(err, verdict.status, "the backup is complete, but %s", verdict.message);
     }
     return status;
@@ -95,7 +101,8 @@ const lk_daemon_command lk_daemon_command_backup = {
     .operand = "DIR",
     .summary = "copy the database into a new folder, also while serving",
     .flags = {[WITH_KEYS] = {"with-keys", NULL, "include the key files and the first profiles"},
-              [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG},
+              [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG,
+              [ALLOW_DAMAGED_DEALS] = LK_ALLOW_DAMAGED_DEALS},
     .reads_only = true,
     .run = run,
 };

@@ -22,13 +22,16 @@ static bool ask(int socket_fd, const char *path, char *answer, size_t size)
                  "GET %s HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n", path);
     SSL_CTX *context = SSL_CTX_new(TLS_client_method());
     SSL *session = context == NULL ? NULL : SSL_new(context);
-    const bool answered = session != NULL && SSL_set_fd(session, socket_fd) == 1 &&
-                          SSL_connect(session) == 1 &&
-                          SSL_write(session, request, length) == length &&
-                          SSL_read(session, answer, (int)size - 1) > 0;
+    const bool asked = session != NULL && SSL_set_fd(session, socket_fd) == 1 &&
+                       SSL_connect(session) == 1 && SSL_write(session, request, length) == length;
+    size_t filled = 0;
+    for (size_t got = 0;
+         asked && SSL_read_ex(session, answer + filled, size - 1 - filled, &got) == 1 && got > 0;) {
+        filled += got;
+    }
     SSL_free(session);
     SSL_CTX_free(context);
-    return answered;
+    return filled > 0;
 }
 
 static lk_status check_health(lk_invocation *call, lk_error *err)
@@ -51,6 +54,9 @@ static lk_status check_health(lk_invocation *call, lk_error *err)
             LK_FAIL(err, LK_E_UNAVAILABLE, "%s did not answer 200; see the dealer's log", path);
     } else {
         puts("ok");
+        if (strstr(answer, "\"deals\":\"damaged\"") != NULL) {
+            fputs("latinkeyd: a stored deal is damaged; `latinkeyd check` names it\n", stderr);
+        }
     }
     close(socket_fd);
     return status;

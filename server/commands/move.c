@@ -5,7 +5,8 @@
 
 enum {
     FROM,
-    ALLOW_BROKEN_LOG
+    ALLOW_BROKEN_LOG,
+    ALLOW_DAMAGED_DEALS
 };
 
 /* The target is the configured database, so that its password need not be on the command line. */
@@ -27,7 +28,9 @@ static lk_status run(lk_invocation *call, lk_error *err)
                                       .target = call->config.database,
                                       .allow_broken_log = call->flags[ALLOW_BROKEN_LOG] != NULL};
         lk_error verdict;
-        status = lk_backup_transfer(&call->config, transfer, &report, &verdict, err);
+        status =
+            lk_backup_transfer(&call->config, transfer, call->flags[ALLOW_DAMAGED_DEALS] != NULL,
+                               &report, &verdict, err);
     }
     lk_buf_printf(&report,
                   "%s takes no more writes. Start latinkeyd with the new database, and then delete "
@@ -40,6 +43,7 @@ const lk_daemon_command lk_daemon_command_move = {
     .name = "move",
     .summary = "move from SQLite to the configured PostgreSQL database",
     .flags = {[FROM] = {"from", "FILE", "the SQLite file, if not the state folder's"},
-              [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG},
+              [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG,
+              [ALLOW_DAMAGED_DEALS] = LK_ALLOW_DAMAGED_DEALS},
     .run = run,
 };

@@ -2,6 +2,11 @@
 #include "server/cli/command.h"
 #include "server/cli/report.h"
 
+enum {
+    ALLOW_BROKEN_LOG,
+    ALLOW_DAMAGED_DEALS
+};
+
 static lk_status run(lk_invocation *call, lk_error *err)
 {
     lk_path file;
@@ -24,21 +29,29 @@ static lk_status run(lk_invocation *call, lk_error *err)
         const lk_transfer transfer = {.kind = LK_TRANSFER_RESTORE,
                                       .source = file.text,
                                       .target = call->config.database,
-                                      .allow_broken_log = call->flags[0] != NULL};
+                                      .allow_broken_log = call->flags[ALLOW_BROKEN_LOG] != NULL};
         lk_error verdict;
-        status = lk_backup_transfer(&call->config, transfer, &report, &verdict, err);
+        status =
+            lk_backup_transfer(&call->config, transfer, call->flags[ALLOW_DAMAGED_DEALS] != NULL,
+                               &report, &verdict, err);
     }
     lk_buf_add_text(
         &report,
         "Shares and tokens that were revoked after the backup was made are in "
         "force again: revoke them anew. So are deals retired and ceremonies cancelled since.\n");
-    return lk_daemon_report(status, &report, err);
+    LK_TRY(lk_daemon_report(status, &report, err));
+    status = lk_backup_check_keys(&call->config, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the database is restored, but the TLS files need attention");
+    }
+    return status;
 }
 
 const lk_daemon_command lk_daemon_command_restore = {
     .name = "restore",
     .operand = "DIR",
     .summary = "fill an empty database from the backup in DIR",
-    .flags = {LK_ALLOW_BROKEN_LOG},
+    .flags =
+        {[ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG, [ALLOW_DAMAGED_DEALS] = LK_ALLOW_DAMAGED_DEALS},
     .run = run,
 };

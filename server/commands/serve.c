@@ -10,8 +10,8 @@
 
 #include "core/base/memory.h"
 #include "proto/text/timestamp.h"
+#include "server/check/patrol.h"
 #include "server/cli/command.h"
-#include "server/deals/manifests.h"
 #include "server/http/housekeeper.h"
 #include "server/observe/metrics.h"
 #include "server/observe/supervisor.h"
@@ -165,6 +165,9 @@ static void serve_until_told(daemon_state *self)
             received.ssi_signo == SIGTERM || received.ssi_signo == SIGINT) {
             return;
         }
+        if (received.ssi_signo == SIGHUP) {
+            lk_patrol_hurry();
+        }
         reload(self);
     }
 }
@@ -190,8 +193,8 @@ static lk_status serve(lk_invocation *call, lk_error *err)
     }
     lk_service_stop(self.service);
     lk_housekeeper_stop(self.housekeeper);
+    lk_patrol_free();
     lk_store_close(self.dealer.store);
-    lk_manifests_forget();
     lk_serving_free();
     lk_free(self.keys);
     if (status == LK_OK) {

@@ -29,6 +29,8 @@ static const struct {
     {"latinkey_certificate_reload_failures_total", "", "counter", "Reloads that kept the old one."},
     {"latinkey_certificate_expiry_timestamp_seconds", "", "gauge", "End of the TLS certificate."},
     {"latinkey_key_memory_locked", "", "gauge", "1 when keys are locked in memory."},
+    {"latinkey_damaged_deals", "", "gauge", "Stored deals that fail verification."},
+    {"latinkey_deals_verified_timestamp_seconds", "", "gauge", "End of the last round over them."},
     {"process_start_time_seconds", "", "gauge", "When the process started."},
     {"latinkey_queued_requests", "{lane=\"read\"}", "gauge", "Requests waiting for a thread."},
     {"latinkey_queued_requests", "{lane=\"write\"}", NULL, NULL},

@@ -17,6 +17,8 @@ typedef enum {
     LK_METRIC_RELOAD_FAILURES,
     LK_METRIC_CERTIFICATE_EXPIRY,
     LK_METRIC_MEMORY_LOCKED,
+    LK_METRIC_DAMAGED_DEALS,
+    LK_METRIC_DEALS_VERIFIED_AT,
     LK_METRIC_START_TIME,
     LK_METRIC_QUEUED, /* the first of one for each lane that has threads, in lk_lane's order */
     LK_METRIC_COUNT = LK_METRIC_QUEUED + 6

@@ -226,6 +226,17 @@ static lk_status check_operators(const lk_x509_pair *pair, const lk_config *conf
     return check_dates(&facts, config->tls_cert, "get a new certificate", err);
 }
 
+lk_status lk_authority_check(const lk_config *config, const lk_public_key *dealer, lk_error *err)
+{
+    LK_AUTO(lk_x509_pair) authority = {0};
+    tls_paths paths;
+    LK_TRY(find_paths(&paths, config, err));
+    if (config->tls_cert != NULL || !lk_path_exists(paths.authority.text)) {
+        return LK_OK;
+    }
+    return read_authority(&authority, &paths, dealer, err);
+}
+
 lk_status lk_certificate_check(const lk_config *config, const lk_public_key *dealer, lk_error *err)
 {
     LK_AUTO(lk_x509_pair) authority = {0};

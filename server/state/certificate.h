@@ -23,6 +23,10 @@ LK_MUST lk_status lk_certificate_install(const lk_config *config, const lk_publi
 LK_MUST lk_status lk_certificate_check(const lk_config *config, const lk_public_key *dealer,
                                        lk_error *err);
 
+/* The part of that without which no start succeeds, if there is a self-made authority. */
+LK_MUST lk_status lk_authority_check(const lk_config *config, const lk_public_key *dealer,
+                                     lk_error *err);
+
 /* Appends the PEM text that a profile must trust. Creates nothing. */
 LK_MUST lk_status lk_certificate_anchor(lk_buf *out, const lk_config *config, lk_error *err);
 

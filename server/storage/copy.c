@@ -4,7 +4,9 @@
  */
 #include "server/storage/copy.h"
 
-#include "core/base/buffer.h"
+#include <string.h>
+
+#include "core/base/utf8.h"
 #include "server/storage/schema.h"
 #include "server/storage/sql.h"
 
@@ -33,17 +35,52 @@ static lk_status add_column(const lk_value *row, void *context, lk_error *err)
     return LK_OK;
 }
 
+/* Text that no database would take back gets U+FFFD for its bad bytes, and stays as damaged. */
+static lk_status insert_damaged(const table *copied, lk_query *insert, lk_error *err)
+{
+    LK_AUTO(lk_buf) texts = {0};
+    for (size_t i = 0; i < copied->column_count; i++) {
+        lk_value *value = &insert->values[i];
+        if (value->kind != LK_VALUE_TEXT) {
+            continue;
+        }
+        const size_t start = texts.length;
+        for (size_t at = 0; at < value->length;) {
+            const int32_t character = lk_utf8_next(value->text, value->length, &at);
+            lk_utf8_add(&texts, character > 0 ? character : 0xFFFD);
+        }
+        value->length = texts.length - start;
+        lk_buf_add_byte(&texts, '\0');
+    }
+    LK_TRY(lk_buf_check(&texts, err));
+    const char *next = lk_buf_text(&texts);
+    for (size_t i = 0; i < copied->column_count; i++) {
+        if (insert->values[i].kind == LK_VALUE_TEXT) {
+            insert->values[i].text = next;
+            next += insert->values[i].length + 1;
+        }
+    }
+    return lk_db_each(copied->target, insert, NULL, NULL, err);
+}
+
+/* One damaged deal must not keep the others from a copy. Verifying the copy will name it. */
 static lk_status copy_row(const lk_value *row, void *context, lk_error *err)
 {
     const table *copied = context;
+    const bool lenient = strcmp(copied->name, "deals") == 0 || strcmp(copied->name, "holders") == 0;
     lk_query insert = {.sql = lk_buf_text(&copied->insert)};
     for (size_t i = 0; i < copied->column_count; i++) {
-        if (row[i].kind != copied->kinds[i]) {
+        if (row[i].kind != copied->kinds[i] && !lenient) {
             return LK_FAIL(err, LK_E_STORAGE, "column %zu holds a value of the wrong type", i + 1);
         }
-        insert.values[i] = row[i];
+        /* As the dealer reads it. */
+        insert.values[i] = copied->kinds[i] == LK_VALUE_TEXT && row[i].kind != LK_VALUE_TEXT
+                               ? lk_sql_text("")
+                               : row[i];
+        insert.values[i].kind = copied->kinds[i];
     }
-    return lk_db_each(copied->target, &insert, NULL, NULL, err);
+    const lk_status status = lk_db_each(copied->target, &insert, NULL, NULL, err);
+    return status == LK_E_INPUT && lenient ? insert_damaged(copied, &insert, err) : status;
 }
 
 static lk_status copy_table(lk_db *target, lk_db *source, lk_db *model, const char *name,
@@ -81,9 +118,10 @@ static lk_status check_ends(lk_db *target, lk_db *source, int64_t *version, lk_e
 {
     lk_status status = lk_schema_version(target, version, err);
     if (status == LK_OK && *version != 0) {
-        return LK_FAIL(err, LK_E_EXISTS,
-                       "the target database already holds a dealer's data, which is never "
-                       "overwritten; name a new, empty one");
+        return LK_FAIL(
+            err, LK_E_EXISTS,
+            "the target database already holds a dealer's data, which is never "
+            "overwritten; name a new, empty one, or stop latinkeyd and move this one away");
     }
     if (status == LK_OK) {
         status = lk_schema_version(source, version, err);

@@ -77,7 +77,7 @@ lk_status lk_log_resume(const char *location, const lk_signer *signer, int64_t *
         status = find_or_mend_head(&tx, signer, &mended, err);
     }
     if (status == LK_OK) {
-        status = lk_db_run(tx.db, "COMMIT", err);
+        status = lk_db_commit(tx.db, &(bool){false}, err);
     }
     *sequence = status == LK_OK && mended ? tx.head.sequence : 0;
     lk_db_close(tx.db);
@@ -93,46 +93,73 @@ static lk_status check_dealer(lk_db *db, const lk_signer *signer, lk_error *err)
     return status;
 }
 
-static lk_status copy_all(const lk_transfer *transfer, lk_db **source, lk_db **target,
-                          lk_error *err)
+typedef struct {
+    lk_db *source;
+    lk_tx stage;
+    lk_tx target;
+} connections;
+
+static void connections_free(connections *all)
 {
-    const bool moves = transfer->kind == LK_TRANSFER_MOVE;
-    lk_status status =
-        lk_db_open(source, transfer->source, moves ? LK_DB_EXISTING : LK_DB_READ_ONLY, err);
-    if (status == LK_OK) {
-        const lk_driver *driver = (*source)->driver;
-        status = lk_db_run(*source, moves ? driver->begin_write : driver->begin_read, err);
-    }
-    if (status == LK_OK && moves) {
-        status = check_dealer(*source, transfer->signer, err);
-    }
-    if (status == LK_OK) {
-        const lk_db_mode mode = transfer->kind == LK_TRANSFER_BACKUP ? LK_DB_ARCHIVE : LK_DB_CREATE;
-        status = lk_db_open(target, transfer->target, mode, err);
-    }
-    if (status == LK_OK) {
-        status = lk_schema_begin(*target, err);
-    }
-    return status == LK_OK ? lk_copy_tables(*target, *source, err) : status;
+    lk_db_close(all->target.db);
+    lk_db_close(all->stage.db);
+    lk_db_close(all->source);
 }
 
-static lk_status record_arrival(lk_tx *tx, const lk_transfer *transfer, const lk_log_check *check,
-                                lk_error *err)
+static lk_status open_source(lk_db **source, const lk_transfer *transfer, lk_error *err)
 {
-    lk_status status = transfer->allow_broken_log ? LK_OK : lk_log_check_verdict(check, err);
+    const bool moves = transfer->kind == LK_TRANSFER_MOVE;
+    LK_TRY(lk_db_open(source, transfer->source, moves ? LK_DB_EXISTING : LK_DB_READ_ONLY, err));
+    const lk_driver *driver = (*source)->driver;
+    LK_TRY(lk_db_run(*source, moves ? driver->begin_write : driver->begin_read, err));
+    return moves ? check_dealer(*source, transfer->signer, err) : LK_OK;
+}
+
+static lk_status open_target(lk_tx *tx, const char *location, lk_db_mode mode, lk_error *err)
+{
+    tx->writing = true;
+    LK_TRY(lk_db_open(&tx->db, location, mode, err));
+    if (tx->db->driver == &lk_sqlite_driver) {
+        /* The holders of a deal whose row is gone must not keep the other deals from a copy. */
+        LK_TRY(tx->db->driver->script(tx->db, "PRAGMA foreign_keys = OFF", err));
+    }
+    return lk_schema_begin(tx->db, err);
+}
+
+static lk_status fill(lk_tx *tx, lk_db *source, const lk_transfer *transfer, lk_error *err)
+{
+    LK_TRY(lk_copy_tables(tx->db, source, err));
+    LK_TRY(check_dealer(tx->db, transfer->signer, err));
+    LK_TRY(lk_schema_migrate(tx->db, lk_schema_latest(), err));
+    return transfer->upgrade == NULL ? LK_OK : transfer->upgrade(tx, transfer->context, err);
+}
+
+/* PostgreSQL's files keep whatever was once written, so older data is upgraded in memory first. */
+static lk_status copy_all(connections *all, const lk_transfer *transfer, lk_error *err)
+{
+    const lk_db_mode mode = transfer->kind == LK_TRANSFER_BACKUP ? LK_DB_ARCHIVE : LK_DB_CREATE;
+    int64_t version = 0;
+    LK_TRY(open_source(&all->source, transfer, err));
+    LK_TRY(lk_schema_version(all->source, &version, err));
+    LK_TRY(open_target(&all->target, transfer->target, mode, err));
+    if (version == lk_schema_latest() || !lk_store_is_url(transfer->target)) {
+        return fill(&all->target, all->source, transfer, err);
+    }
+    LK_TRY(open_target(&all->stage, ":memory:", LK_DB_MEMORY, err));
+    LK_TRY(fill(&all->stage, all->source, transfer, err));
+    return fill(&all->target, all->stage.db, transfer, err);
+}
+
+static lk_status record_arrival(lk_tx *tx, const lk_transfer *transfer, lk_error *err)
+{
+    const bool moves = transfer->kind == LK_TRANSFER_MOVE;
     bool mended = false;
-    if (status == LK_OK) {
-        status = lk_schema_migrate(tx->db, lk_schema_latest(), err);
+    if (!moves) {
+        LK_TRY(lk_ceremonies_presume_collected(tx, lk_time_now(), err));
     }
-    if (status == LK_OK && transfer->kind == LK_TRANSFER_RESTORE) {
-        status = lk_ceremonies_presume_collected(tx, lk_time_now(), err);
-    }
-    if (status == LK_OK) {
-        status = find_or_mend_head(tx, transfer->signer, &mended, err);
-    }
-    const char *action =
-        transfer->kind == LK_TRANSFER_MOVE ? "database.moved" : "database.restored";
-    return status == LK_OK ? append_and_sign(tx, transfer->signer, action, err) : status;
+    LK_TRY(find_or_mend_head(tx, transfer->signer, &mended, err));
+    return append_and_sign(tx, transfer->signer, moves ? "database.moved" : "database.restored",
+                           err);
 }
 
 /* After the target's commit, so that a crash leaves two usable databases rather than none. */
@@ -152,31 +179,23 @@ static lk_status retire_source(lk_db *source, lk_error *err)
 lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int64_t *deal_count,
                           lk_error *err)
 {
+    const bool arrives = transfer->kind != LK_TRANSFER_BACKUP;
+    LK_AUTO(connections) all = {0};
+    lk_tx *tx = &all.target;
     *check = (lk_log_check){.dealer = transfer->signer->public_key};
     *deal_count = 0;
-    lk_db *source = NULL;
-    lk_tx tx = {.writing = true};
-    lk_status status = copy_all(transfer, &source, &tx.db, err);
-    if (status == LK_OK) {
-        status = check_dealer(tx.db, transfer->signer, err);
+    LK_TRY(copy_all(&all, transfer, err));
+    LK_TRY(lk_log_verify(tx, check, err));
+    LK_TRY(lk_sql_number(tx, LK_SQL_PLAIN("SELECT count(*) FROM deals"), deal_count, err));
+    if (arrives && !transfer->allow_broken_log) {
+        LK_TRY(lk_log_check_verdict(check, err));
     }
-    if (status == LK_OK) {
-        status = lk_log_verify(&tx, check, err);
+    if (transfer->verify != NULL) {
+        LK_TRY(transfer->verify(tx, transfer->context, err));
     }
-    if (status == LK_OK) {
-        status = lk_sql_number(&tx, LK_SQL_PLAIN("SELECT count(*) FROM deals"), deal_count, err);
+    if (arrives) {
+        LK_TRY(record_arrival(tx, transfer, err));
     }
-    /* A backup stays at its version, so that the release before an upgrade can restore it. */
-    if (status == LK_OK && transfer->kind != LK_TRANSFER_BACKUP) {
-        status = record_arrival(&tx, transfer, check, err);
-    }
-    if (status == LK_OK) {
-        status = lk_db_run(tx.db, "COMMIT", err);
-    }
-    if (status == LK_OK && transfer->kind == LK_TRANSFER_MOVE) {
-        status = retire_source(source, err);
-    }
-    lk_db_close(tx.db);
-    lk_db_close(source);
-    return status;
+    LK_TRY(lk_db_commit(tx->db, &(bool){false}, err));
+    return transfer->kind == LK_TRANSFER_MOVE ? retire_source(all.source, err) : LK_OK;
 }

@@ -104,7 +104,7 @@ def test_another_dealers_files_are_noticed(dealer, start_dealer, latinkeyd):
     ]:
         for name in names:
             shutil.copy(other.state / name, dealer.state)
-        #CHECK assert named in latinkeyd("check", dealer.state, status=1).text
+        assert named in latinkeyd("check", dealer.state, status=1).text
         if warning:
             dealer.start().stop()
             assert named in dealer.events(warning)[-1]["error"]
@@ -114,17 +114,17 @@ def test_another_dealers_files_are_noticed(dealer, start_dealer, latinkeyd):
             assert json.loads((dealer.state / names[0]).read_text())["url"] == other.url
         for name in own.keys() - {"latinkey.db"}:
             (dealer.state / name).write_bytes(own[name])
-    #CHECK latinkeyd("check", dealer.state)
+    latinkeyd("check", dealer.state)
 
 
 def test_an_authority_that_names_no_dealer_is_told_by_what_it_signed(dealer, latinkeyd, tmp_path):
     """Those of release 1 name none."""
     dealer.stop()
     make_certificate(dealer.state, "tls-ca")
-    #CHECK said = latinkeyd("check", dealer.state, status=1).text
-    #CHECK assert "tls-ca.pem does not belong with" in said and "trusts another authority" in said
+    said = latinkeyd("check", dealer.state, status=1).text
+    assert "tls-ca.pem does not belong with" in said and "trusts another authority" in said
     assert "tls-ca.pem does not belong" in dealer.start().events("certificate_in_doubt")[0]["error"]
-    #CHECK latinkeyd("check", dealer.state)
+    latinkeyd("check", dealer.state)
 
 
 @pytest.mark.parametrize("start, end, named", [("20990101000000Z", "99991231235959Z", "not valid until 2099"),
@@ -142,7 +142,7 @@ def test_an_authority_made_on_a_wrong_clock_is_named(dealer, latinkeyd, tmp_path
             "-in", tmp_path / "request", "-out", authority)
     said = latinkeyd("serve", dealer.state, status=1).stderr
     assert named in said and "wrong clock" in said and "remove tls-ca.pem and tls-ca.key" in said
-    #CHECK assert named in latinkeyd("check", dealer.state, status=1).text
+    assert named in latinkeyd("check", dealer.state, status=1).text
     authority.unlink()
     key.unlink()
     dealer.start().lk("list")

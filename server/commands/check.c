@@ -1,0 +1,133 @@
+/* Looks for faults in the key files, the log and the deals. It changes nothing. */
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "core/base/memory.h"
+#include "server/check/survey.h"
+#include "server/cli/command.h"
+#include "server/cli/report.h"
+#include "server/state/certificate.h"
+#include "server/state/folder.h"
+#include "server/state/profiles.h"
+#include "server/storage/inspect.h"
+#include "server/storage/log.h"
+
+typedef struct {
+    const lk_config *config;
+    lk_dealer dealer;
+    lk_log_check log;
+    lk_survey deals;
+    json_t *faults; /* all but the deals'; NULL once memory has run out */
+    lk_error error; /* of the step in hand */
+} findings;
+
+static void findings_free(findings *found)
+{
+    lk_log_check_free(&found->log);
+    lk_survey_free(&found->deals);
+    json_decref(found->faults);
+}
+
+/* Takes the result of a step that was given found->error, and says whether it passed. */
+static bool passes(findings *found, const char *subject, lk_status status)
+{
+    if (status != LK_OK) {
+        json_t *fault = json_pack("{s:s}", "subject", subject);
+        lk_json_set(&fault, "detail", lk_json_text(found->error.message));
+        lk_json_append(&found->faults, fault);
+    }
+    return status == LK_OK;
+}
+
+static lk_status check_database(lk_tx *tx, void *context, lk_error *err)
+{
+    findings *found = context;
+    lk_error *error = &found->error;
+    (void)err;
+    passes(found, "database", lk_inspect_database(tx, error));
+    passes(found, "profile", lk_profile_check(found->config, tx, LK_ADMIN_FILE, error));
+    passes(found, "profile", lk_profile_check(found->config, tx, LK_AUDITOR_FILE, error));
+    if (passes(found, "log", lk_log_verify(tx, &found->log, error))) {
+        passes(found, "log", lk_log_check_verdict(&found->log, error));
+    }
+    passes(found, "database", lk_survey_all(tx, &found->deals, error));
+    return LK_OK;
+}
+
+static void check_with(findings *found, const lk_keys *keys)
+{
+    const lk_config *config = found->config;
+    lk_error *error = &found->error;
+    found->dealer = lk_dealer_of_keys(keys);
+    found->deals.dealer = &found->dealer;
+    found->log.dealer = keys->signer.public_key;
+    passes(found, "tls", lk_certificate_check(config, &keys->signer.public_key, error));
+    const lk_status status =
+        lk_inspect(config->database, &keys->signer, check_database, found, error);
+    passes(found, "database", status == LK_E_NOT_FOUND ? lk_database_lost(config, error) : status);
+}
+
+static lk_status print_text(const findings *found, bool sound, lk_error *err)
+{
+    lk_buf report = {0};
+    for (size_t i = 0; i < json_array_size(found->faults); i++) {
+        const json_t *detail = json_object_get(json_array_get(found->faults, i), "detail");
+        lk_buf_printf(&report, "Fault: %s.\n", json_string_value(detail));
+    }
+    lk_survey_print(&report, &found->deals);
+    if (found->deals.done) {
+        lk_buf_printf(&report, "Deals: %" PRId64 ". Log records: %" PRId64 ".\n",
+                      found->deals.deal_count, found->log.record_count);
+    } else {
+        lk_buf_add_text(&report, "The deals could not all be checked.\n");
+    }
+    if (sound) {
+        lk_buf_add_text(&report, "The key files belong together, the log verifies, and every deal "
+                                 "matches its manifest.\n");
+    }
+    return lk_daemon_report(LK_OK, &report, err);
+}
+
+static lk_status print_json(const findings *found, bool sound, lk_error *err)
+{
+    const lk_survey *deals = &found->deals;
+    LK_AUTO(lk_buf) text = {0};
+    if (deals->faults != NULL && json_array_extend(found->faults, deals->faults) != 0) {
+        return LK_NO_MEMORY(err);
+    }
+    json_auto_t *report = json_pack(
+        "{s:b, s:b, s:I, s:I, s:I, s:O}", "sound", sound, "complete", deals->done, "deals",
+        (json_int_t)deals->deal_count, "damaged_deals", (json_int_t)deals->damaged_count,
+        "log_records", (json_int_t)found->log.record_count, "faults", found->faults);
+    LK_TRY(lk_json_dump(&text, report, JSON_INDENT(2) | JSON_ENSURE_ASCII, err));
+    lk_buf_add_byte(&text, '\n');
+    LK_TRY(lk_buf_check(&text, err));
+    return lk_fd_write(STDOUT_FILENO, "standard output", text.data, text.length, err);
+}
+
+static lk_status run(lk_invocation *call, lk_error *err)
+{
+    LK_AUTO_FREE lk_keys *keys = NULL;
+    LK_AUTO(findings) found = {.config = &call->config, .faults = json_array()};
+    if (passes(&found, "keys", lk_keys_load(&keys, &call->config, &found.error))) {
+        check_with(&found, keys);
+    }
+    if (found.faults == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    const int64_t count = (int64_t)json_array_size(found.faults) + found.deals.damaged_count;
+    LK_TRY((call->flags[0] != NULL ? print_json : print_text)(&found, count == 0, err));
+    if (count > 0) {
+        return LK_FAIL(err, LK_E_STORAGE, "the check found %" PRId64 " fault%s", count,
+                       count == 1 ? "" : "s");
+    }
+    return LK_OK;
+}
+
+const lk_daemon_command lk_daemon_command_check = {
+    .name = "check",
+    .summary = "verify the keys, the log and every deal, also while serving",
+    .flags = {{"json", NULL, "print the findings as JSON"}},
+    .reads_only = true,
+    .run = run,
+};
