@@ -1,8 +1,26 @@
 #include <stdio.h>
+#include <string.h>
 
+#include "client/cli/output.h"
 #include "client/hierarchy/view.h"
 #include "client/net/dealer.h"
 #include "proto/share/manifest.h"
+
+/*
+ * The dealer keeps a hierarchy ready, and so cannot tell in it of damage since. The deal itself is
+ * checked for each answer. The JSON is the dealer's own, unless there is damage to add.
+ */
+static lk_status add_fault(json_t *hierarchy, const lk_args *args, const char *id, lk_error *err)
+{
+    json_auto_t *deal = NULL;
+    LK_TRY(lk_remote_ask(args, &(lk_call){.path = "/v1/deals/{}", .ids = {id}}, &deal, err));
+    const char *fault = lk_member_text(deal, "fault");
+    if (args->json ? strcmp(fault, "damaged") != 0 : fault[0] == '\0') {
+        return LK_OK;
+    }
+    json_t *news = json_pack("{s:s, s:b}", "fault", fault, "recoverable", false);
+    return json_object_update_new(hierarchy, news) == 0 ? LK_OK : LK_NO_MEMORY(err);
+}
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
@@ -24,6 +42,9 @@ static lk_status run(const lk_args *args, lk_error *err)
         .query = {{"coalitions", lk_flag_given(args, "coalitions") ? limit : NULL}}};
     json_t *hierarchy = NULL;
     status = lk_remote_ask(args, &request, &hierarchy, err);
+    if (status == LK_OK && json_is_object(hierarchy)) {
+        status = add_fault(hierarchy, args, deal.text, err);
+    }
     if (status == LK_OK) {
         status = lk_hierarchy_print(args, hierarchy, shown, err);
     }

@@ -2,6 +2,7 @@
 
 #include "client/cli/output.h"
 #include "client/cli/table.h"
+#include "client/hierarchy/condition.h"
 #include "client/net/dealer.h"
 #include "proto/json/fields.h"
 
@@ -61,7 +62,8 @@ static lk_status print_table(const json_t *all, lk_error *err)
         const char *policy = lk_member_text(deal, "policy");
         lk_table_cell(&table, "%s", lk_member_text(deal, "id"));
         lk_table_cell(&table, "%.10s", lk_member_text(deal, "created"));
-        lk_table_cell(&table, "%s", lk_member_text(deal, "state"));
+        lk_table_cell(&table, "%s%s", lk_condition_word(deal),
+                      lk_condition_exposed(deal) ? ", exposed" : "");
         lk_table_cell(&table, "%s", lk_member_text(deal, "label"));
         lk_table_cell(&table, "%s", policy[0] == '\0' ? "(a layout)" : policy);
     }

@@ -2,6 +2,7 @@
 
 #include "client/cli/output.h"
 #include "client/cli/table.h"
+#include "client/hierarchy/condition.h"
 #include "client/net/dealer.h"
 
 static void add_holders(lk_buf *out, const json_t *holders)
@@ -25,6 +26,15 @@ static void add_holders(lk_buf *out, const json_t *holders)
     lk_table_finish(&table, out);
 }
 
+static const char *recovery_words(const json_t *deal)
+{
+    if (!json_is_true(json_object_get(deal, "online_only"))) {
+        return "also with no server, where revocation does not bind";
+    }
+    return lk_condition_exposed(deal) ? "online-only, but revocation cannot undo what is exposed"
+                                      : "only through the dealer, so revocation is enforced";
+}
+
 static void describe(lk_buf *out, const json_t *deal)
 {
     const char *policy = lk_member_text(deal, "policy");
@@ -33,15 +43,16 @@ static void describe(lk_buf *out, const json_t *deal)
              json_integer_value(json_object_get(deal, "order")), lk_member_text(deal, "kind"));
     lk_add_field(out, "Deal", lk_member_text(deal, "id"));
     lk_add_field(out, "Label", lk_member_text(deal, "label"));
-    lk_add_field(out, "State", lk_member_text(deal, "state"));
+    lk_add_field(out, "State", lk_condition_word(deal));
+    lk_add_field(out, "Erased", lk_member_text(deal, "erased"));
     lk_add_field(out, "Created", lk_member_text(deal, "created"));
     lk_add_field(out, "By", lk_member_text(deal, "creator"));
     lk_add_field(out, "Replaces", lk_member_text(deal, "replaces"));
     lk_add_field(out, "Policy", policy[0] == '\0' ? "set by a layout" : policy);
-    lk_add_field(out, "Recovery",
-                 json_is_true(json_object_get(deal, "online_only"))
-                     ? "only through the dealer, so revocation is enforced"
-                     : "also with no server, where revocation does not bind");
+    lk_add_field(out, "Recovery", recovery_words(deal));
+    lk_add_field(out, "Warning",
+                 lk_condition_obstacle(deal) == NULL ? "" : lk_condition_obstacle(deal));
+    lk_condition_add_marks(out, deal);
     lk_add_field(out, "Big file", lk_member_text(deal, "file"));
     lk_add_field(out, "Square", square);
     lk_buf_add_byte(out, '\n');

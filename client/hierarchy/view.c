@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "client/cli/output.h"
+#include "client/hierarchy/condition.h"
 #include "core/policy/policy.h"
 
 enum {
@@ -33,7 +34,8 @@ static void add_heading(lk_buf *out, const json_t *hierarchy)
     const char *theta = lk_member_text(hierarchy, "theta");
     lk_add_field(out, "Deal", lk_member_text(hierarchy, "deal"));
     lk_add_field(out, "Label", lk_member_text(hierarchy, "label"));
-    lk_add_field(out, "State", lk_member_text(hierarchy, "state"));
+    lk_add_field(out, "State", lk_condition_word(hierarchy));
+    lk_condition_add_marks(out, hierarchy);
     lk_add_field(out, "Policy", policy);
     add_words(out, policy);
     lk_buf text = {0};
@@ -82,8 +84,12 @@ static void add_verdict(lk_buf *out, const json_t *hierarchy)
     const json_t *holders = json_object_get(hierarchy, "holders");
     const json_int_t tolerates = json_integer_value(json_object_get(hierarchy, "tolerates"));
     const bool coloured = lk_colour_allowed(STDOUT_FILENO);
-    lk_buf_add_text(out, !coloured ? "" : tolerates > 0 ? "\033[1;32m" : "\033[1;33m");
-    if (is_false(hierarchy, "recoverable")) {
+    const char *obstacle = lk_condition_obstacle(hierarchy);
+    const bool good = obstacle == NULL && tolerates > 0;
+    lk_buf_add_text(out, !coloured ? "" : good ? "\033[1;32m" : "\033[1;33m");
+    if (obstacle != NULL) {
+        lk_buf_add_text(out, obstacle);
+    } else if (is_false(hierarchy, "recoverable")) {
         lk_buf_add_text(out, "Nobody can recover: the shares still in force are not enough.");
     } else if (tolerates == 0) {
         add_indispensable(out, holders);
@@ -152,7 +158,9 @@ lk_status lk_hierarchy_print(const lk_args *args, const json_t *hierarchy, size_
     add_heading(&out, hierarchy);
     lk_buf_add_byte(&out, '\n');
     add_verdict(&out, hierarchy);
-    add_drills(&out, json_object_get(hierarchy, "drills"));
+    if (lk_condition_obstacle(hierarchy) == NULL) {
+        add_drills(&out, json_object_get(hierarchy, "drills"));
+    }
     lk_buf_add_byte(&out, '\n');
     lk_hierarchy_add_holders(&out, hierarchy);
     if (is_false(hierarchy, "power_exact")) {

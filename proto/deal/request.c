@@ -56,6 +56,17 @@ static void set_option(json_t **object, const char *name, bool given, json_t *va
     }
 }
 
+json_t *lk_deal_request_recipients_json(const lk_deal_request *request)
+{
+    json_t *recipients = json_object();
+    for (size_t i = 0; i < request->recipient_count; i++) {
+        const lk_delivery *delivery = &request->recipients[i];
+        lk_json_set(&recipients, delivery->holder.text,
+                    json_string(lk_age_recipient_text(&delivery->recipient).text));
+    }
+    return recipients;
+}
+
 json_t *lk_deal_request_json(const lk_deal_request *request)
 {
     const struct {
@@ -85,13 +96,8 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
     set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
     set_option(&object, "single_entry", request->single_entry, json_true());
     set_option(&object, "online_only", request->online_only, json_true());
-    json_t *recipients = json_object();
-    for (size_t i = 0; i < request->recipient_count; i++) {
-        const lk_delivery *delivery = &request->recipients[i];
-        lk_json_set(&recipients, delivery->holder.text,
-                    json_string(lk_age_recipient_text(&delivery->recipient).text));
-    }
-    set_option(&object, "recipients", request->recipient_count > 0, recipients);
+    set_option(&object, "recipients", request->recipient_count > 0,
+               lk_deal_request_recipients_json(request));
     return object;
 }
 

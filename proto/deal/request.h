@@ -44,7 +44,8 @@ LK_MUST lk_status lk_deal_request_add_recipient(lk_deal_request *request, const 
 const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
                                                   const lk_name *holder);
 
-/* NULL when out of memory. */
+/* Both give NULL when out of memory. */
+json_t *lk_deal_request_recipients_json(const lk_deal_request *request);
 json_t *lk_deal_request_json(const lk_deal_request *request);
 
 /*

@@ -39,7 +39,7 @@ lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const 
     lk_status status = lk_deals_set_state(tx, deal, LK_DEAL_RETIRED, err);
     if (status == LK_OK) {
         status = lk_log_act(tx, actor, "deal.retired", deal,
-                            json_pack("{s:s, s:s}", "reason", reason, "by", by), err);
+                            json_pack("{s:s, s:s?}", "reason", reason, "by", by), err);
     }
     return status == LK_OK ? lk_ceremonies_unclosed(tx, deal, cancel_if_open, (void *)&actor, err)
                            : status;

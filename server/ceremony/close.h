@@ -12,7 +12,8 @@
 LK_MUST lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony,
                                     lk_ceremony_state ending, const char *actor, lk_error *err);
 
-/* Retires a deal, logs it, and cancels its open ceremonies. `by` is the deal in its place. */
+/* Retires a deal, logs it, and cancels its open ceremonies. `by` is the deal in its place, or NULL.
+ */
 LK_MUST lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const char *by,
                                  const char *actor, lk_error *err);
 

@@ -181,8 +181,10 @@ lk_status lk_known_deal_verify(const lk_known_deal *deal, lk_error *err)
 lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err)
 {
     if (state == LK_DEAL_RETIRED) {
-        return LK_FAIL(err, LK_E_DEAL_RETIRED,
-                       "deal %s is retired; use the shares of the deal that replaced it", id);
+        return LK_FAIL(
+            err, LK_E_DEAL_RETIRED,
+            "deal %s is retired; if it was rotated, use the shares of the deal that replaced it",
+            id);
     }
     return LK_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "core/base/memory.h"
 #include "proto/errors.h"
+#include "server/deals/exposure.h"
 #include "server/storage/log.h"
 
 enum {
@@ -104,6 +105,9 @@ json_t *lk_deal_summary_json(const lk_stored_deal *deal)
     lk_json_set(&summary, "holder_count", json_integer((json_int_t)deal->holder_count));
     lk_json_set(&summary, "online_only", json_boolean(deal->online_only));
     lk_json_set(&summary, "replaces", text_or_null(deal->replaces));
+    lk_json_set(&summary, "exposure", lk_exposure_json(deal->exposure));
+    lk_json_set(&summary, "enforced", json_boolean(lk_deal_enforces_revocation(deal)));
+    lk_json_set(&summary, "erased", time_or_null(deal->erased));
     return summary;
 }
 

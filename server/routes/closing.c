@@ -5,6 +5,7 @@
 #include "proto/text/timestamp.h"
 #include "server/ceremony/box.h"
 #include "server/ceremony/close.h"
+#include "server/ceremony/collected.h"
 #include "server/deals/record.h"
 #include "server/storage/log.h"
 
@@ -164,6 +165,9 @@ static lk_status commit_collection(lk_tx *tx, void *context, lk_error *err)
     if (status == LK_OK && stored->collected == 0) {
         stored->collected = lk_time_now();
         status = lk_ceremonies_update(tx, stored, err);
+    }
+    if (status == LK_OK) {
+        status = lk_collection_mark(tx, work->dealer, stored, err);
     }
     return status != LK_OK ? status
                            : lk_log_act(tx, work->actor, "ceremony.collected", stored->deal,

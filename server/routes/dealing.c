@@ -200,6 +200,9 @@ static lk_status make_deal(dealing *work, lk_dealer *dealer, lk_request *request
     if (status == LK_OK) {
         status = lk_deal_make(&work->made, &wanted, dealer->signer, NULL, err);
     }
+    if (wanted.hide_key) {
+        lk_buf_free(&work->made.generated);
+    }
     lk_deal_request_free(&wanted);
     return status;
 }

@@ -1,5 +1,6 @@
 /* Listing deals, and showing one. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "server/deals/known.h"
 #include "server/deals/record.h"
@@ -10,12 +11,53 @@ enum {
 };
 
 typedef struct {
+    const lk_dealer *dealer;
     int64_t after;
     int64_t limit;
     json_t *deals;
     int64_t last; /* the position of the last deal listed */
     bool more;
 } page;
+
+/* Why the dealer could not recover a deal that was read whole, its state aside; or NULL. */
+static const char *fault_of(const lk_known_deal *deal)
+{
+    lk_holder_set everybody;
+    memset(&everybody, 0xff, sizeof everybody);
+    if (lk_known_deal_verify(deal, NULL) != LK_OK) {
+        return "damaged";
+    }
+    if (deal->stored.state == LK_DEAL_RETIRED) {
+        return deal->stored.erased != 0 ? "erased" : NULL;
+    }
+    return lk_access_allows(&deal->roster, &everybody) ? NULL : "locked_out";
+}
+
+static void set_fault(json_t **summary, lk_deal_state state, const char *fault)
+{
+    lk_json_set(summary, "recoverable", json_boolean(fault == NULL && state != LK_DEAL_RETIRED));
+    lk_json_set(summary, "fault", fault == NULL ? json_null() : json_string(fault));
+}
+
+/* Each listed deal is checked as it is now: a remembered verdict could vouch for a lost secret. */
+static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *dealer, json_t *row,
+                             lk_error *err)
+{
+    LK_AUTO(lk_known_deal) deal = {0};
+    lk_status status =
+        lk_deals_load(tx, &deal.stored, json_string_value(json_object_get(row, "id")),
+                      LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err);
+    if (status == LK_OK) {
+        status = lk_known_deal_read(&deal, dealer, err);
+    }
+    if (status == LK_E_MEMORY || status == LK_E_UNAVAILABLE) {
+        return status;
+    }
+    json_incref(row);
+    set_fault(&row, deal.stored.state, status == LK_OK ? fault_of(&deal) : "damaged");
+    lk_json_append(checked, row);
+    return *checked == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}
 
 static lk_status add_to_page(const lk_stored_deal *deal, void *context, lk_error *err)
 {
@@ -34,12 +76,18 @@ static lk_status read_page(lk_tx *tx, void *context, lk_error *err)
     json_decref(found->deals);
     found->deals = json_array();
     found->more = false;
-    return lk_deals_list(tx, found->after, found->limit + 1, add_to_page, found, err);
+    LK_TRY(lk_deals_list(tx, found->after, found->limit + 1, add_to_page, found, err));
+    json_auto_t *rows = found->deals;
+    found->deals = json_array();
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        LK_TRY(add_checked(&found->deals, tx, found->dealer, json_array_get(rows, i), err));
+    }
+    return LK_OK;
 }
 
 static lk_status list_deals(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    page found = {.limit = DEFAULT_PAGE};
+    page found = {.dealer = dealer, .limit = DEFAULT_PAGE};
     lk_status status =
         lk_request_query_only(request, (const char *const[]){"limit", "after", NULL}, err);
     if (status == LK_OK) {
@@ -75,6 +123,7 @@ static json_t *describe(const lk_known_deal *deal)
     lk_buf printed = {0};
     lk_theta_print(&printed, theta);
     json_t *answer = lk_deal_summary_json(&deal->stored);
+    set_fault(&answer, deal->stored.state, fault_of(deal));
     lk_json_set(&answer, "order", json_integer(theta->n));
     lk_json_set(&answer, "theta", printed.failed ? NULL : json_string(lk_buf_text(&printed)));
     lk_json_set(&answer, "kind", json_string(lk_theta_kind_name(lk_theta_kind_of(theta))));
@@ -92,7 +141,7 @@ static lk_status show_deal(lk_dealer *dealer, lk_request *request, lk_error *err
     lk_known_deal deal = {0};
     lk_status status = lk_request_deal_id(request, &id, err);
     if (status == LK_OK) {
-        status = lk_known_deal_load(&deal, dealer, id.text, 0, err);
+        status = lk_known_deal_load(&deal, dealer, id.text, LK_WITH_SEALED, err);
     }
     if (status == LK_OK) {
         status = lk_reply_json(request, 200, describe(&deal), err);

@@ -4,6 +4,7 @@
  */
 #include "proto/hierarchy.h"
 #include "server/ceremony/drills.h"
+#include "server/deals/exposure.h"
 #include "server/deals/known.h"
 #include "server/deals/record.h"
 #include "server/observe/journal.h"
@@ -37,6 +38,8 @@ static lk_status write_hierarchy(lk_buf *text, const lk_known_deal *deal, size_t
     }
     lk_json_set(&hierarchy, "holders", holders);
     lk_json_set(&hierarchy, "drills", lk_drills_json(deal));
+    lk_json_set(&hierarchy, "exposure", lk_exposure_json(deal->stored.exposure));
+    lk_json_set(&hierarchy, "enforced", json_boolean(lk_deal_enforces_revocation(&deal->stored)));
     json_t *about = json_pack("{s:s, s:s, s:s?, s:s?}", "deal", deal->stored.id, "state",
                               lk_deal_state_name(deal->stored.state), "label", deal->manifest.label,
                               "policy", deal->manifest.policy);

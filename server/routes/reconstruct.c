@@ -4,6 +4,7 @@
 #include "proto/json/fields.h"
 #include "server/deals/known.h"
 #include "server/deals/record.h"
+#include "server/storage/custody.h"
 #include "server/storage/log.h"
 
 /* JSON doubles the line feed that ends every 64 characters. */
@@ -106,13 +107,20 @@ static lk_status commit_recovery(lk_tx *tx, void *context, lk_error *err)
     if (status == LK_OK && revision != work->deal.stored.revision) {
         status = check_still_allowed(tx, work, err);
     }
-    return status == LK_OK ? lk_log_append(tx, &event, err) : status;
+    LK_TRY(status);
+    if ((work->deal.stored.exposure & LK_EXPOSED_RECOVERED) == 0) {
+        LK_TRY(lk_deals_mark(tx, event.deal, LK_EXPOSED_RECOVERED, err));
+    }
+    return lk_log_append(tx, &event, err);
 }
 
 static lk_status recover(recovery *work, lk_request *request, lk_error *err)
 {
     lk_buf secret = {0};
     lk_status status = lk_pool_recover(work->pool, &secret, err);
+    if (status != LK_OK && lk_pool_verdict(work->pool)->sealed == NULL) {
+        LK_TRY(lk_known_deal_check_sealed(&work->deal, err));
+    }
     if (status != LK_E_MEMORY) {
         work->details = audit_details(lk_pool_verdict(work->pool));
         status = work->details == NULL ? LK_NO_MEMORY(err) : status;

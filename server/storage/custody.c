@@ -25,12 +25,13 @@ lk_status lk_deals_mark(lk_tx *tx, const char *id, unsigned exposure, lk_error *
 lk_status lk_deals_set_upgraded(lk_tx *tx, const lk_stored_deal *deal, lk_error *err)
 {
     lk_tx_erases(tx);
-    return lk_sql_run(
-        tx,
-        LK_SQL("UPDATE deals SET upgraded = 1, origin = $2, sealed = $3 WHERE id = $1",
-               lk_sql_text(deal->id), lk_sql_text(deal->origin),
-               lk_sql_blob(deal->sealed, deal->sealed_length)),
-        err);
+    return lk_sql_run(tx,
+                      LK_SQL("UPDATE deals SET upgraded = 1, hierarchy = '', origin = $2, exposure "
+                             "= $3, sealed = $4 WHERE id = $1",
+                             lk_sql_text(deal->id), lk_sql_text(deal->origin),
+                             lk_sql_integer(deal->exposure),
+                             lk_sql_blob(deal->sealed, deal->sealed_length)),
+                      err);
 }
 
 lk_status lk_deals_erase(lk_tx *tx, const char *id, int64_t time, lk_error *err)

@@ -10,7 +10,7 @@
  */
 LK_MUST lk_status lk_deals_mark(lk_tx *tx, const char *id, unsigned exposure, lk_error *err);
 
-/* Stores the sealed secret and the origin of `deal`, and counts it as upgraded. */
+/* Stores the sealed secret, origin and marks of `deal`, and counts it as upgraded. */
 LK_MUST lk_status lk_deals_set_upgraded(lk_tx *tx, const lk_stored_deal *deal, lk_error *err);
 
 /* Removes the sealed secret, from SQLite's files too. */

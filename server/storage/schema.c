@@ -74,7 +74,7 @@ static const char *const version_1[] = {
     "position, id, revision, state, created, creator, online_only, holder_count, replaces,"        \
     " idempotency_key, label, policy, manifest, sealed"
 
-/* What needs the dealer's keys is left to lk_deals_upgrade, in server/deals. */
+/* What needs the dealer's keys is left to server/upgrade/deals.h. */
 static const char *const version_2[] = {
     /* Why this copy takes no more writes, or ''. */
     "ALTER TABLE storage_state ADD COLUMN stopped {text} NOT NULL DEFAULT ''",

@@ -9,6 +9,9 @@ interface Deal {
   policy: string | null
   holder_count: number
   online_only: boolean
+  fault: 'damaged' | 'erased' | 'locked_out' | null
+  exposure: { kind: string; ends_enforcement: boolean; text: string }[]
+  enforced: boolean
   replaces: string | null
 }
 

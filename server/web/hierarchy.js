@@ -71,9 +71,11 @@ function tolerance({ tolerates, tolerates_exact }) {
 /**
  * @param {Hierarchy} hierarchy
  * @param {Set<string>} ticked
+ * @param {string | null} obstacle
  * @returns {[boolean, string, Content]}
  */
-function verdict(hierarchy, ticked) {
+function verdict(hierarchy, ticked, obstacle) {
+  if (obstacle) return [false, 'Do not count on this dealer to recover.', obstacle]
   if (!hierarchy.recoverable) {
     return [false, 'Nobody can recover through this dealer.', 'Too many shares are revoked.']
   }
@@ -111,13 +113,15 @@ export function hierarchyView() {
   const absent = new Set()
   /** @type {Hierarchy | undefined} */
   let current
+  /** @type {string | null} */
+  let blocked = null
   const drawing = el('div')
   const result = el('p', { id: 'verdict', role: 'status' })
   const more = el('div')
 
   function judge() {
     if (!current) return
-    const [recovers, headline, detail] = verdict(current, absent)
+    const [recovers, headline, detail] = verdict(current, absent, blocked)
     result.className = `notice ${recovers ? 'good' : 'bad'}`
     fill(result, el('strong', {}, headline), ' ', detail)
   }
@@ -129,8 +133,12 @@ export function hierarchyView() {
     judge()
   })
 
-  /** @param {Hierarchy} hierarchy */
-  function show(hierarchy) {
+  /**
+   * @param {Hierarchy} hierarchy
+   * @param {string | null} obstacle what stops a recovery whoever is present
+   */
+  function show(hierarchy, obstacle) {
+    blocked = obstacle
     current = hierarchy
     fill(drawing, levels(hierarchy, absent))
     fill(more, coalitions(hierarchy))

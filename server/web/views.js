@@ -15,6 +15,11 @@ const NOTICES = {
   pending: 'This deal comes from a rotation, and takes over once a quorum of its holders has proved possession.',
   retired: 'This deal is retired: the dealer no longer recovers it.',
 }
+const FAULTS = {
+  damaged: 'The dealer’s copy of this deal is damaged. Run latinkeyd check, and restore a backup.',
+  erased: 'This deal is retired, and the dealer’s sealed secret is erased.',
+  locked_out: 'So many shares are revoked that nobody can recover through this dealer.',
+}
 
 /** @param {Content} content */
 const heading = (content) => el('h1', { tabindex: '-1' }, content)
@@ -26,7 +31,20 @@ const titleOf = ({ label, id }) => (label ? given(label) : `Deal ${id.slice(0, 8
 const policyOf = ({ policy }) => el('code', {}, policy === null ? 'set by a layout' : given(policy))
 
 /** @param {Deal} deal */
-const stateOf = ({ state, online_only }) => [badge(state, TONES[state]), online_only && [' ', badge('online only')]]
+const stateOf = ({ state, fault, online_only, exposure }) => [
+  fault ? badge(fault.replace('_', ' '), fault === 'erased' ? 'plain' : 'bad') : badge(state, TONES[state]),
+  online_only && [' ', badge('online only')],
+  exposure.some((mark) => mark.ends_enforcement) && [' ', badge('exposed', 'warn')],
+]
+
+/** @param {Deal} deal */
+function exposureOf({ exposure }) {
+  const tone = exposure.some((mark) => mark.ends_enforcement) ? 'warn' : 'plain'
+  return exposure.length > 0 && el('div', { id: 'exposure', class: `notice ${tone}` },
+    el('strong', {}, 'What has left the dealer, in this deal or its rotations:'),
+    el('ul', {}, exposure.map(({ text }) => el('li', {}, given(text)))),
+  )
+}
 
 /** @param {{deals: Deal[]}} page */
 function dealTable({ deals }) {
@@ -57,7 +75,7 @@ export function logView() {
 
 /** @param {Deal} deal */
 function about(deal) {
-  const notice = NOTICES[deal.state]
+  const notice = deal.fault ? FAULTS[deal.fault] : NOTICES[deal.state]
   return [
     el('p', { class: 'policy' }, policyOf(deal)),
     facts([
@@ -66,8 +84,18 @@ function about(deal) {
       ['Dealt', [when(deal.created), ' by ', given(deal.creator)]],
       ['Replaces', deal.replaces && dealLink(deal.replaces)],
     ]),
-    notice && el('p', { class: 'notice warn' }, notice),
+    notice && el('p', { class: `notice ${deal.fault && deal.fault !== 'erased' ? 'bad' : 'warn'}` }, notice),
+    exposureOf(deal),
   ]
+}
+
+/**
+ * Why the dealer would not recover the deal even from every share, or null.
+ * @param {Deal} deal
+ */
+function obstacleOf({ state, fault }) {
+  if (fault === 'damaged') return 'The stored deal is damaged.'
+  return state === 'retired' ? 'The deal is retired.' : null
 }
 
 /**
@@ -87,13 +115,16 @@ export function dealView(id) {
   )
 
   const show = onChange((/** @type {[Deal, Hierarchy]} */ [deal, ranks]) => {
-    const caveat = !deal.online_only && ranks.holders.some(({ revoked }) => revoked)
+    const caveat = !deal.enforced && ranks.holders.some(({ revoked }) => revoked)
     fill(title, titleOf(deal))
     fill(summary, about(deal))
     fill(offline, caveat && el('p', { class: 'notice warn' },
-      'Revocation binds only this dealer: a revoked share still counts when a quorum combines offline.'))
-    fill(drilled, drills(ranks))
-    hierarchy.show(ranks)
+      deal.online_only
+        ? 'Revocation cannot undo what has already left the dealer.'
+        : 'Revocation binds only this dealer: a revoked share still counts when a quorum combines offline.'))
+    const obstacle = obstacleOf(deal)
+    fill(drilled, obstacle ? el('p', { class: 'quiet' }, `Drills vouch for nothing here. ${obstacle}`) : drills(ranks))
+    hierarchy.show(ranks, obstacle)
     body.hidden = false
   })
 

@@ -1,0 +1,70 @@
+#include "client/hierarchy/condition.h"
+
+#include <string.h>
+
+#include "client/cli/output.h"
+
+static const struct {
+    const char *fault;
+    const char *word;
+    const char *obstacle;
+} faults[] = {
+    {"damaged", "damaged",
+     "The dealer's copy is damaged. Run 'latinkeyd check', and restore a backup."},
+    {"erased", "erased", "The deal is retired, and the dealer's sealed secret is erased."},
+    {"locked_out", "locked out", "Nobody can recover: the shares still in force are not enough."},
+};
+
+static size_t find_fault(const json_t *deal)
+{
+    size_t i = 0;
+    while (i < LK_COUNT(faults) && strcmp(faults[i].fault, lk_member_text(deal, "fault")) != 0) {
+        i++;
+    }
+    return i;
+}
+
+const char *lk_condition_word(const json_t *deal)
+{
+    const size_t found = find_fault(deal);
+    if (found < LK_COUNT(faults)) {
+        return faults[found].word;
+    }
+    return lk_member_text(deal, json_is_string(json_object_get(deal, "fault")) ? "fault" : "state");
+}
+
+const char *lk_condition_obstacle(const json_t *deal)
+{
+    const size_t found = find_fault(deal);
+    if (found < LK_COUNT(faults)) {
+        return faults[found].obstacle;
+    }
+    return strcmp(lk_member_text(deal, "state"), "retired") == 0
+               ? "The deal is retired: the dealer no longer recovers it."
+               : NULL;
+}
+
+static bool is_grave(const json_t *mark)
+{
+    return json_is_true(json_object_get(mark, "ends_enforcement"));
+}
+
+bool lk_condition_exposed(const json_t *deal)
+{
+    const json_t *marks = json_object_get(deal, "exposure");
+    for (size_t i = 0; i < json_array_size(marks); i++) {
+        if (is_grave(json_array_get(marks, i))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void lk_condition_add_marks(lk_buf *out, const json_t *deal)
+{
+    const json_t *marks = json_object_get(deal, "exposure");
+    for (size_t i = 0; i < json_array_size(marks); i++) {
+        const json_t *mark = json_array_get(marks, i);
+        lk_add_field(out, is_grave(mark) ? "Exposed" : "Note", lk_member_text(mark, "text"));
+    }
+}
