@@ -1,5 +1,6 @@
 """The dealer's HTTP: framing, limits, and the traps of libmicrohttpd and jansson."""
 
+import ctypes
 import json
 import os
 import re
@@ -18,6 +19,12 @@ from wire import bearer, connect, exchange, head, is_closed, metric, read_answer
 MIB = 1024 * 1024
 DEAL = json.dumps({"policy": "a or b", "secret": b64(b"x")}).encode()
 RECONSTRUCT = f"/v1/deals/{'0' * 32}/reconstruct"
+
+
+def library_version():
+    version = ctypes.CDLL("libmicrohttpd.so.12").MHD_get_version
+    version.restype = ctypes.c_char_p
+    return version()
 
 
 def chunk(data):
@@ -63,11 +70,14 @@ def test_refusals_are_problem_documents_and_keep_the_connection(dealer):
 
 def test_ambiguous_framing_and_lying_targets_are_refused(dealer):
     length, token = f"Content-Length: {len(DEAL)}", bearer(dealer)
-    for request in [
-        head("POST", "/v1/deals", token, length, "Transfer-Encoding: chunked") + chunk(DEAL) + chunk(b""),
-        head("POST", "/v1/deals", token, length, "Content-Length: 0") + DEAL,
+    # From 1.0, libmicrohttpd answers these itself, before any of our code sees them.
+    unreadable = [
         head("POST", "/v1/deals", token, "Transfer-Encoding: gzip") + DEAL,
         head("POST", "/v1/deals", token, f"Content-Length : {len(DEAL)}") + DEAL,
+    ]
+    for request in unreadable + [
+        head("POST", "/v1/deals", token, length, "Transfer-Encoding: chunked") + chunk(DEAL) + chunk(b""),
+        head("POST", "/v1/deals", token, length, "Content-Length: 0") + DEAL,
         head("POST", "/v1/deals", token, token, length) + DEAL,
         head("POST", "/v1/deals%00/more", token, length) + DEAL,
         head("GET", "/healthz%00x"),
@@ -76,7 +86,10 @@ def test_ambiguous_framing_and_lying_targets_are_refused(dealer):
     ]:
         with connect(dealer) as connection:
             connection.sendall(request)
-            assert read_answer(connection).json["code"] == "invalid_input", request
+            answer = read_answer(connection)
+            assert answer.status == 400, request
+            if request not in unreadable or library_version().startswith(b"0."):
+                assert answer.json["code"] == "invalid_input", request
             assert is_closed(connection)
     assert exchange(dealer, head("GET", "/healthz", "X-Long: " + "x" * 40000)).status == 431
     assert dealer.get("/v1/deals").json["deals"] == []
