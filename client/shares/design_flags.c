@@ -19,7 +19,7 @@ const lk_flag lk_design_flags[] = {
     {"threshold", "K", .help = "Instead of a policy: any K of the holders may recover",
      .letter = 't'},
     {"holders", "NAMES", .help = "The holders for --threshold: ann,bob,cat"},
-    {"holders-file", "FILE", .help = "Read the holders from FILE, one a line"},
+    {"holders-file", "FILE", .help = "Read the holders from FILE, one a line, or a table with a Name column"},
     {"layout", "FILE",
      .help = "Instead of a policy: your own square, symmetry and entries, as JSON"},
     {"single-entry", .help = "Use a critical set with exactly one entry for each clause"},

@@ -108,6 +108,10 @@ static lk_status check_characters(const points *name, lk_error *err)
         if (is_allowed(name, i)) {
             continue;
         }
+        if (point == ',') {
+            return LK_FAIL(err, LK_E_POLICY,
+                           "it contains ','. Write the name without the comma, as in Ann Lee");
+        }
         if (point > ' ' && point < 0x7F) {
             return LK_FAIL(err, LK_E_POLICY,
                            "it contains '%c'. A name becomes a file name: use letters, digits "

@@ -21,7 +21,10 @@ typedef struct {
 LK_MUST lk_status lk_policy_parse(lk_policy *policy, const char *text, size_t length,
                                   lk_error *err);
 
-/* Any `threshold` of the holders in a list such as "ann, bob,cat": commas, semicolons or lines. */
+/*
+ * Any `threshold` of the holders in a list: "ann, bob,cat", a name on each line, or a table with a
+ * header. LK_E_POLICY if the list could be read in two ways.
+ */
 LK_MUST lk_status lk_policy_from_threshold(lk_policy *policy, size_t threshold, const char *holders,
                                            size_t length, lk_error *err);
 

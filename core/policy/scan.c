@@ -70,19 +70,19 @@ lk_lexeme_kind lk_scan_keyword(const char *word, size_t length)
     return LK_LEXEME_WORD;
 }
 
-static bool is_break(int32_t point)
+bool lk_scan_is_break(int32_t point)
 {
     return (point >= '\t' && point <= '\r') || point == 0x85 || point == 0x2028 || point == 0x2029;
 }
 
-static bool is_space(int32_t point)
+bool lk_scan_is_space(int32_t point)
 {
-    return is_break(point) || point == ZERO_WIDTH_SPACE || point == BYTE_ORDER_MARK ||
+    return lk_scan_is_break(point) || point == ZERO_WIDTH_SPACE || point == BYTE_ORDER_MARK ||
            utf8proc_category(point) == UTF8PROC_CATEGORY_ZS;
 }
 
-/* What a character starts. Word processors curl quotes, and East Asian keyboards widen signs. */
-static lk_lexeme_kind kind_of(int32_t point)
+/* Word processors curl quotes, and East Asian keyboards widen signs. */
+lk_lexeme_kind lk_scan_kind(int32_t point)
 {
     switch (point) {
     case '(':
@@ -112,7 +112,7 @@ static void finish_word(lk_lexeme *token, const char *text, size_t length)
 {
     for (size_t at = token->end; at < length; token->end = at) {
         const int32_t point = lk_utf8_next(text, length, &at);
-        if (is_space(point) || kind_of(point) != LK_LEXEME_WORD) {
+        if (lk_scan_is_space(point) || lk_scan_kind(point) != LK_LEXEME_WORD) {
             break;
         }
     }
@@ -126,10 +126,10 @@ static void finish_quoted(lk_lexeme *token, const char *text, size_t length)
     for (size_t at = first; at < length;) {
         const size_t before = at;
         const int32_t point = lk_utf8_next(text, length, &at);
-        if (is_break(point)) {
+        if (lk_scan_is_break(point)) {
             break;
         }
-        if (kind_of(point) == LK_LEXEME_QUOTED) {
+        if (lk_scan_kind(point) == LK_LEXEME_QUOTED) {
             token->text = text + first;
             token->length = before - first;
             token->end = at;
@@ -145,12 +145,10 @@ lk_lexeme lk_scan_lexeme(const char *text, size_t length, size_t from)
     for (size_t at = from; at < length;) {
         const size_t start = at;
         const int32_t point = lk_utf8_next(text, length, &at);
-        if (!is_space(point)) {
-            token =
-                (lk_lexeme){kind_of(point), start, at, text + start, at - start, token.after_break};
+        if (!lk_scan_is_space(point)) {
+            token = (lk_lexeme){lk_scan_kind(point), start, at, text + start, at - start};
             break;
         }
-        token.after_break = token.after_break || is_break(point);
     }
     if (token.kind == LK_LEXEME_WORD) {
         finish_word(&token, text, length);

@@ -24,8 +24,14 @@ typedef struct {
     size_t end;
     const char *text; /* without quotes; borrowed */
     size_t length;
-    bool after_break; /* a new line or a tab precedes it */
 } lk_lexeme;
+
+/* What a character starts; LK_LEXEME_WORD for a space too. */
+lk_lexeme_kind lk_scan_kind(int32_t point);
+
+/* A line end or a tab; and those or any other space. */
+bool lk_scan_is_break(int32_t point);
+bool lk_scan_is_space(int32_t point);
 
 /* The first token at or after `from`. */
 lk_lexeme lk_scan_lexeme(const char *text, size_t length, size_t from);

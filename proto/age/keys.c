@@ -12,6 +12,8 @@
 
 enum {
     KEY_BYTES = 32,
+    SHORTEST_KEY = 16, /* a shorter word is more likely a name */
+    SHORTEST_BASE64_KEY = 40,
     KEY_DIGITS = 52,
     DIGITS = KEY_DIGITS + 6, /* with the checksum */
     LONGEST_TEXT = sizeof IDENTITY_PREFIX + DIGITS
@@ -108,19 +110,77 @@ lk_age_address lk_age_recipient_text(const lk_age_recipient *recipient)
     return address;
 }
 
+static bool is_made_of(const char *word, size_t length, const char *characters)
+{
+    size_t at = 0;
+    while (at < length && word[at] != '\0' && strchr(characters, upper(word[at])) != NULL) {
+        at++;
+    }
+    return at == length;
+}
+
+lk_key_kind lk_key_kind_of(const char *word, size_t length)
+{
+    static const struct {
+        const char *prefix;
+        lk_key_kind kind;
+    } marks[] = {
+        {IDENTITY_PREFIX, LK_KEY_PRIVATE}, {"age-plugin-", LK_KEY_PRIVATE},
+        {"ssh-rsa", LK_KEY_SSH},           {"ssh-ed25519", LK_KEY_SSH},
+        {"ssh-dss", LK_KEY_SSH},           {"ecdsa-sha2-", LK_KEY_SSH},
+        {"sk-ssh-", LK_KEY_SSH},           {"sk-ecdsa-", LK_KEY_SSH},
+        {"-----BEGIN", LK_KEY_PEM},
+    };
+    for (size_t i = 0; i < LK_COUNT(marks); i++) {
+        const size_t size = strlen(marks[i].prefix);
+        if (length >= size && strncasecmp(word, marks[i].prefix, size) == 0) {
+            return marks[i].kind;
+        }
+    }
+    if (length >= SHORTEST_KEY && strncasecmp(word, "age1", 4) == 0) {
+        /* Bech32's digits have no 1, so a second one ends a longer prefix: age1yubikey1... */
+        if (length <= sizeof(lk_age_address) || memchr(word + 4, '1', SHORTEST_KEY - 4) == NULL) {
+            return LK_KEY_AGE;
+        }
+        return strncasecmp(word, "age1pq1", 7) == 0 ? LK_KEY_POST_QUANTUM : LK_KEY_PLUGIN;
+    }
+    if (length >= SHORTEST_KEY && is_made_of(word, length, "0123456789ABCDEFX")) {
+        return LK_KEY_HEX;
+    }
+    const bool base64 = is_made_of(word, length, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ+/=");
+    return base64 && length >= SHORTEST_BASE64_KEY ? LK_KEY_BASE64 : LK_KEY_NONE;
+}
+
 lk_status lk_age_recipient_parse(lk_age_recipient *recipient, const char *text, lk_error *err)
 {
+    static const char *const foreign[] = {
+        [LK_KEY_POST_QUANTUM] = "a post-quantum age key, which is not supported",
+        [LK_KEY_PLUGIN] = "the key of an age plugin, such as a YubiKey's, which is not supported",
+        [LK_KEY_SSH] = "an SSH key, which is not supported",
+        [LK_KEY_PEM] = "an OpenPGP or PEM block, which is not supported",
+        [LK_KEY_HEX] = "hexadecimal, like an OpenPGP fingerprint, and not an age key",
+        [LK_KEY_BASE64] = "a key of an unknown kind",
+        [LK_KEY_NONE] = "not an age key",
+    };
     size_t length = strlen(text);
     text = trim(text, &length);
-    if (strncasecmp(text, IDENTITY_PREFIX, sizeof IDENTITY_PREFIX - 1) == 0) {
+    const lk_key_kind kind = lk_key_kind_of(text, length);
+    if (kind == LK_KEY_PRIVATE) {
         return LK_FAIL(err, LK_E_INPUT,
                        "that is a private key, not a recipient; give the public key, age1..., "
                        "which `age-keygen -y FILE` prints");
     }
-    if (strncasecmp(text, "age1", 4) != 0 || length != sizeof(lk_age_address) - 1) {
+    if (kind != LK_KEY_AGE) {
         return LK_FAIL(err, LK_E_INPUT,
-                       "a recipient is an age X25519 public key: 62 characters that start with "
-                       "age1. SSH, plugin and post-quantum keys are not supported");
+                       "that is %s. A recipient is an age X25519 public key, 62 characters that "
+                       "start with age1; `latinkey keygen` makes one",
+                       foreign[kind]);
+    }
+    if (length != sizeof(lk_age_address) - 1) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "the key has %zu characters, and an age X25519 public key has 62. Copy it "
+                       "again, on one line",
+                       length);
     }
     if (!bech32_decode(recipient->key, RECIPIENT_PREFIX, text, length)) {
         return LK_FAIL(err, LK_E_INPUT, "the recipient's checksum does not match; it was mistyped");

@@ -31,6 +31,21 @@ typedef struct {
 /* "age1…". */
 lk_age_address lk_age_recipient_text(const lk_age_recipient *recipient);
 
+/* What a word that was given as a key seems to be. */
+typedef enum {
+    LK_KEY_AGE, /* X25519, though perhaps mistyped or cut */
+    LK_KEY_PRIVATE,
+    LK_KEY_POST_QUANTUM,
+    LK_KEY_PLUGIN,
+    LK_KEY_SSH,
+    LK_KEY_PEM,
+    LK_KEY_HEX,
+    LK_KEY_BASE64,
+    LK_KEY_NONE
+} lk_key_kind;
+
+lk_key_kind lk_key_kind_of(const char *word, size_t length);
+
 /* Ignores white space around the text. LK_E_INPUT names the cause and does not quote the text. */
 LK_MUST lk_status lk_age_recipient_parse(lk_age_recipient *recipient, const char *text,
                                          lk_error *err);

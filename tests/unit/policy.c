@@ -141,7 +141,7 @@ static void holder_lists_are_read_as_typed(void **state)
 {
     (void)state;
     static const char *const good[] = {"a,Bo Li,c", " a , Bo  Li ; c, ", "a\r\nBo Li\r\n\r\nc\r\n",
-                                       "\ufeff\"a\",\n\"Bo Li\"\tc"};
+                                       "\ufeff\"a\",\n\"Bo Li\"\nc", "\ta,\t\"Bo Li\"\t\tc"};
     static const char *const bad[][2] = {
         {"", "empty"},           {"a,,b", "position 3: a name is missing"},
         {"a b c", "or several"}, {"a, b and c", "\"b and c\" one holder"},
