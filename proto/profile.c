@@ -32,6 +32,17 @@ static lk_status trim(json_t *root, const char *key, const char **text, lk_error
     return LK_OK;
 }
 
+lk_status lk_url_check(const char *url, lk_error *err)
+{
+    if (strncasecmp(url, "https://", strlen("https://")) == 0) {
+        return LK_OK;
+    }
+    const char *scheme_end = strstr(url, "://");
+    const char *host = scheme_end != NULL ? scheme_end + strlen("://") : url;
+    return LK_FAIL(err, LK_E_USAGE, "the dealer's URL must start with https://, as in https://%s",
+                   lk_text_brief(host[0] != '\0' ? host : "HOST:PORT").text);
+}
+
 static lk_status read_fields(lk_profile *profile, lk_error *err)
 {
     const lk_field fields[] = {
@@ -47,8 +58,8 @@ static lk_status read_fields(lk_profile *profile, lk_error *err)
     if (status == LK_OK) {
         status = trim(profile->json, "token", &profile->token, err);
     }
-    if (status == LK_OK && strncasecmp(profile->url, "https://", strlen("https://")) != 0) {
-        status = LK_FAIL(err, LK_E_INPUT, "\"url\" must start with https://");
+    if (status == LK_OK && lk_url_check(profile->url, err) != LK_OK) {
+        status = LK_E_INPUT;
     }
     if (status == LK_OK && profile->ca != NULL &&
         strstr(profile->ca, "-----BEGIN CERTIFICATE-----") == NULL) {

@@ -12,6 +12,9 @@ typedef struct {
     json_t *json;
 } lk_profile;
 
+/* LK_E_USAGE unless a dealer's address starts with https://. */
+LK_MUST lk_status lk_url_check(const char *url, lk_error *err);
+
 /* Reads a profile as people save it. Messages name the file. Free it even on failure. */
 LK_MUST lk_status lk_profile_read(lk_profile *profile, const char *path, lk_error *err);
 

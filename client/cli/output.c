@@ -58,6 +58,18 @@ lk_status lk_print_json(const json_t *value, lk_error *err)
     return status;
 }
 
+static bool in_doubt;
+
+void lk_set_in_doubt(void)
+{
+    in_doubt = true;
+}
+
+bool lk_is_in_doubt(void)
+{
+    return in_doubt;
+}
+
 bool lk_has_printed(void)
 {
     return printed;

@@ -22,6 +22,10 @@ LK_MUST lk_status lk_print_json(const json_t *value, lk_error *err);
 /* Whether any result has been written. */
 bool lk_has_printed(void);
 
+/* Once set, the command's problem document has "in_doubt": a dealer may have acted. */
+void lk_set_in_doubt(void);
+bool lk_is_in_doubt(void);
+
 /* These write a message, escaped but for its line feeds, and end the line. */
 void lk_say(const char *format, ...) LK_PRINTF(1, 2);
 void lk_warn(const char *format, ...) LK_PRINTF(1, 2);

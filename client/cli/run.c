@@ -72,6 +72,9 @@ static void report(const lk_args *args, const lk_error *failure, bool misparsed)
     if (args->json && !lk_has_printed()) {
         lk_error unprinted;
         json_t *problem = lk_problem_json(failure);
+        if (lk_is_in_doubt()) {
+            lk_json_set(&problem, "in_doubt", json_true());
+        }
         if (lk_print_json(problem, &unprinted) != LK_OK) {
             lk_complain("%s", unprinted.message);
         }

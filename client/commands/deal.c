@@ -4,14 +4,27 @@
 
 #include "client/cli/output.h"
 #include "client/net/dealer.h"
+#include "client/net/doubt.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
 #include "proto/json/fields.h"
 
 enum {
-    TRIES = 4,
+    RETRIES = 4, /* after waits of 0, 1, 2 and 4 seconds */
     KEY_BYTES = 16
 };
+
+/* Whether the conflict names a deal that our key made, other than the one that we know of. */
+static bool names_new_orphan(lk_deal_id *orphan, const json_t *problem)
+{
+    lk_deal_id named;
+    if (lk_deal_id_parse(&named, lk_member_text(problem, "deal"), NULL) != LK_OK ||
+        strcmp(named.text, orphan->text) == 0) {
+        return false;
+    }
+    *orphan = named;
+    return true;
+}
 
 /*
  * The dealer keeps no shares, so an answer that is lost cannot be sent again. The retry carries the
@@ -25,32 +38,67 @@ static lk_status request_deal(lk_remote *dealer, const json_t *body, json_t **an
     sodium_bin2hex(key, sizeof key, random, sizeof random);
     lk_call request = {
         .path = "/v1/deals", .query = {{"supersede", NULL}}, .body = body, .idempotency_key = key};
-    lk_deal_id orphan;
+    lk_deal_id orphan = {0};
     bool in_doubt = false;
+    unsigned retries = 0;
+    unsigned orphans = 0;
     lk_status status = LK_OK;
-    for (unsigned tries = 1;; tries++) {
-        status = lk_remote_call(dealer, &request, answer, err);
-        const bool superseding =
-            status == LK_E_CONFLICT &&
-            lk_deal_id_parse(&orphan, lk_member_text(*answer, "deal"), NULL) == LK_OK;
-        in_doubt |= superseding || (status == LK_E_NETWORK && lk_remote_may_have_acted(dealer));
-        if (tries == TRIES || !(superseding || (status == LK_E_NETWORK && in_doubt))) {
+    while ((status = lk_remote_call(dealer, &request, answer, err)) != LK_OK) {
+        const bool found = status == LK_E_CONFLICT && names_new_orphan(&orphan, *answer);
+        const bool passing = lk_remote_may_have_acted(dealer) || status == LK_E_UNAVAILABLE ||
+                             (in_doubt && (status == LK_E_NETWORK || status == LK_E_RATE_LIMITED));
+        in_doubt |= found || lk_remote_may_have_acted(dealer);
+        if (found && orphans++ < RETRIES) {
+            lk_warn("the shares of deal %s never arrived; a new deal replaces it", orphan.text);
+            request.query[0].value = orphan.text;
+        } else if (passing && retries < RETRIES) {
+            lk_warn("%s; trying again", err->message);
+            sleep((1U << retries++) / 2);
+        } else {
             break;
         }
         json_decref(*answer);
-        if (superseding) {
-            lk_warn("the shares of deal %s never arrived; a new deal replaces it", orphan.text);
-            request.query[0].value = orphan.text;
-        } else {
-            lk_warn("%s; trying again", err->message);
-            sleep(tries - 1);
-        }
+    }
+    if (status != LK_OK && orphan.text[0] != '\0') {
+        lk_warn("deal %s has no shares. If it is still active, run 'latinkey retire %s'.",
+                orphan.text, orphan.text);
     }
     if (status != LK_OK && in_doubt) {
-        lk_warn("the dealer may have recorded a deal whose shares never arrived. Nobody can "
-                "recover it; 'latinkey list' would show it.");
+        lk_doubt_advise(&request, err);
     }
     return status;
+}
+
+/* A dealer of release 1 refuses "reveal" as an unknown field, before it deals anything. */
+static lk_status request_of_any_release(lk_remote *dealer, json_t *body, json_t **answer,
+                                        lk_error *err)
+{
+    const lk_status status = request_deal(dealer, body, answer, err);
+    if (status != LK_E_INPUT || lk_is_in_doubt() || strstr(err->message, "\"reveal\"") == NULL ||
+        json_object_del(body, "reveal") != 0) {
+        return status;
+    }
+    lk_warn("this dealer is too old to withhold the new key, and sends it with the shares. It is "
+            "wiped here and not saved. Upgrade the dealer if the key must not reach this machine.");
+    json_decref(*answer);
+    return request_deal(dealer, body, answer, err);
+}
+
+/* A deal whose shares were never written must not look like one that guards a secret. */
+static void give_up(lk_remote *dealer, const lk_deal_id *id)
+{
+    json_auto_t *body = json_pack("{s:s}", "reason", "its shares were never written");
+    json_auto_t *answer = NULL;
+    lk_error ignored;
+    const lk_call request = {"POST", "/v1/deals/{}/retire", .ids = {id->text}, .body = body};
+    if (lk_remote_call(dealer, &request, &answer, &ignored) == LK_OK) {
+        lk_warn("no share was written, so deal %s is retired. Keep the secret, and deal it again.",
+                id->text);
+    } else {
+        lk_warn("no share was written. The dealer lists deal %s, but nobody can recover it: end it "
+                "with 'latinkey retire %s', keep the secret, and deal it again.",
+                id->text, id->text);
+    }
 }
 
 static lk_status save(lk_dealing *dealing, json_t *answer, lk_error *err)
@@ -77,24 +125,25 @@ static lk_status save(lk_dealing *dealing, json_t *answer, lk_error *err)
 
 static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
 {
-    json_t *answer = NULL;
-    json_t *body = lk_deal_request_json(&dealing->request);
+    dealing->request.hide_key = dealing->key_out == NULL;
+    json_auto_t *answer = NULL;
+    json_auto_t *body = lk_deal_request_json(&dealing->request);
+    if (body == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    LK_TRY(request_of_any_release(dealer, body, &answer, err));
     lk_deal_id id;
-    lk_status status = body == NULL ? LK_NO_MEMORY(err) : request_deal(dealer, body, &answer, err);
-    if (status == LK_OK && lk_deal_id_parse(&id, lk_member_text(answer, "id"), NULL) != LK_OK) {
-        status = LK_FAIL(err, LK_E_NETWORK, "the dealer's answer names no deal");
+    if (lk_deal_id_parse(&id, lk_member_text(answer, "id"), NULL) != LK_OK) {
+        lk_error_set(err, LK_E_NETWORK, "the dealer's answer names no deal");
+        lk_doubt_advise(&(lk_call){.path = "/v1/deals"}, err);
+        return LK_E_NETWORK;
     }
-    if (status == LK_OK) {
-        status = save(dealing, answer, err);
-        if (status != LK_OK) {
-            lk_warn("no share was written. The dealer lists deal %s, but nobody can recover it: "
-                    "keep the secret, and deal it again.",
-                    id.text);
-        }
+    const lk_status status = save(dealing, answer, err);
+    if (status != LK_OK) {
+        give_up(dealer, &id);
+        return status;
     }
-    json_decref(body);
-    json_decref(answer);
-    return status == LK_OK ? lk_dealing_report(dealing, &id, err) : status;
+    return lk_dealing_report(dealing, &id, err);
 }
 
 /* A wrong address or token should show before the secret is typed, or a big file encrypted. */

@@ -1,5 +1,7 @@
 #include <stdio.h>
+#include <string.h>
 
+#include "client/bigfile/age_file.h"
 #include "client/cli/output.h"
 #include "client/shares/gather.h"
 #include "proto/text/timestamp.h"
@@ -75,11 +77,32 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
     lk_buf_free(&holders);
 }
 
-static lk_status report(const lk_args *args, const lk_verdict *verdict, lk_error *err)
+/* It takes a quorum's key to tell whether the file is the right one, and whole. */
+static json_t *look_for_big_file(const lk_gathering *gathering, const char *name)
 {
+    const char *folders = lk_buf_text(&gathering->folders);
+    /* The list's closing NUL serves as one more folder: the current one. */
+    for (size_t at = 0; at <= gathering->folders.length; at += strlen(folders + at) + 1) {
+        lk_path path;
+        if (lk_path_join(&path, folders + at, name, NULL) == LK_OK && lk_age_file_is(path.text)) {
+            lk_say("Found the big file %s. One share cannot check its contents.", path.text);
+            return lk_json_text(path.text);
+        }
+    }
+    lk_warn("the big file %s is missing: no age file of that name is beside the share or in this "
+            "folder. The shares hold only its key, so make sure that a copy of it is kept.",
+            name);
+    return json_null();
+}
+
+static lk_status report(const lk_args *args, const lk_gathering *gathering, lk_error *err)
+{
+    const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
+    const char *file = verdict->manifest->file;
     json_t *json = json_object();
     add_share(&json, verdict->shares[0]);
     add_deal(&json, verdict->manifest);
+    lk_json_set(&json, "file_found", file == NULL ? json_null() : look_for_big_file(gathering, file));
     lk_json_set(&json, "notes", lk_notes_json(verdict));
     lk_status status = LK_OK;
     if (args->json || json == NULL) {
@@ -99,7 +122,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_gathering gathering = {0};
     lk_status status = lk_gather_intact(&gathering, args, err);
     if (status == LK_OK) {
-        status = report(args, lk_pool_verdict(gathering.pool), err);
+        status = report(args, &gathering, err);
     }
     lk_gathering_free(&gathering);
     return status;

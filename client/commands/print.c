@@ -27,6 +27,23 @@ static lk_status write_page(const lk_verdict *verdict, const char *path, lk_erro
     return status;
 }
 
+/* A viewer or a printer would take the page for a damaged file of that kind. */
+static lk_status check_extension(const char *path, lk_error *err)
+{
+    static const char *const others[] = {".pdf", ".ps",  ".png",  ".jpg", ".jpeg", ".gif", ".tif",
+                                         ".tiff", ".svg", ".doc", ".docx", ".odt", ".rtf"};
+    const char *extension = path == NULL ? NULL : strrchr(path, '.');
+    for (size_t i = 0; extension != NULL && i < LK_COUNT(others); i++) {
+        if (strcasecmp(extension, others[i]) == 0) {
+            return LK_FAIL(err, LK_E_USAGE,
+                           "the page is HTML, and cannot be written as %s. Give --out a name that "
+                           "ends in .html; a browser can then print it, or save it as a PDF.",
+                           others[i]);
+        }
+    }
+    return LK_OK;
+}
+
 static lk_status run(const lk_args *args, lk_error *err)
 {
     const char *path = lk_flag_text(args, "out");
@@ -34,6 +51,7 @@ static lk_status run(const lk_args *args, lk_error *err)
         return LK_FAIL(err, LK_E_USAGE,
                        "the page is HTML and holds the share; write it to a file with --out FILE");
     }
+    LK_TRY(check_extension(path, err));
     lk_gathering gathering = {0};
     lk_status status = lk_gather_intact(&gathering, args, err);
     if (status == LK_OK) {
@@ -45,7 +63,7 @@ static lk_status run(const lk_args *args, lk_error *err)
 }
 
 static const lk_flag flags[] = {
-    {"out", "FILE", .help = "Write the page to a new, private file", .letter = 'o'},
+    {"out", "FILE", .help = "Write the page to a new, private HTML file", .letter = 'o'},
     {0},
 };
 

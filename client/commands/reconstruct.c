@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "client/cli/output.h"
-#include "client/net/dealer.h"
+#include "client/net/ids.h"
 #include "client/shares/result.h"
 #include "proto/json/fields.h"
 
@@ -128,7 +128,11 @@ static lk_status run(const lk_args *args, lk_error *err)
         status = lk_remote_open(&dealer, args, err);
     }
     if (status == LK_OK && lk_flag_given(args, "deal")) {
-        status = fetch_manifest(&known, dealer, lk_flag_text(args, "deal"), err);
+        lk_deal_id id;
+        status = lk_id_resolve(&id, LK_ID_OF_DEAL, lk_flag_text(args, "deal"), args, err);
+        if (status == LK_OK) {
+            status = fetch_manifest(&known, dealer, id.text, err);
+        }
         gathering.manifest = &known;
     }
     if (status == LK_OK) {

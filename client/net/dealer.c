@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "client/cli/output.h"
-#include "client/net/https.h"
+#include "client/net/doubt.h"
 #include "core/base/memory.h"
 #include "proto/files.h"
 #include "proto/json/problem.h"
@@ -28,7 +28,7 @@ struct lk_remote {
     lk_profile profile;
     lk_https *https;
     bool unchecked; /* the server may be an impostor, whose words must not reach the screen */
-    bool sent;
+    bool in_doubt;
     bool pin_differed;
 };
 
@@ -85,6 +85,8 @@ lk_status lk_remote_open(lk_remote **dealer, const lk_args *args, lk_error *err)
 
 static lk_status open_url(lk_remote **dealer, const char *url, lk_trust trust, lk_error *err)
 {
+    *dealer = NULL;
+    LK_TRY(lk_url_check(url, err));
     *dealer = lk_alloc(1, sizeof **dealer);
     if (*dealer == NULL) {
         return LK_NO_MEMORY(err);
@@ -121,7 +123,7 @@ const lk_profile *lk_remote_profile(const lk_remote *dealer)
 
 bool lk_remote_may_have_acted(const lk_remote *dealer)
 {
-    return dealer->sent;
+    return dealer->in_doubt;
 }
 
 bool lk_remote_pin_differed(const lk_remote *dealer)
@@ -168,15 +170,13 @@ static lk_status build_url(lk_buf *url, const char *base, const lk_call *request
     return lk_buf_check(url, err);
 }
 
-/* 429 comes before any work. 503 may come after it, so only a harmless repeat is made. */
+/* 429 comes before any work. 503 may come after it, so only a read is repeated then. */
 static lk_status send_patiently(lk_remote *dealer, const lk_https_request *request,
                                 lk_https_answer *answer, lk_error *err)
 {
-    const bool repeatable = strcmp(request->method, "GET") == 0 || request->idempotency_key != NULL;
-    dealer->sent = false;
+    const bool repeatable = strcmp(request->method, "GET") == 0;
     for (int tries = 1;; tries++) {
         const lk_status status = lk_https_send(dealer->https, request, answer, err);
-        dealer->sent |= answer->sent;
         dealer->pin_differed = answer->pin_differed;
         if (status != LK_OK) {
             lk_error_prefix(err, "%s", lk_text_brief(dealer->profile.url).text);
@@ -216,30 +216,33 @@ static lk_status read_answer(const lk_remote *dealer, const lk_https_answer *raw
 lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **answer, lk_error *err)
 {
     *answer = NULL;
-    lk_buf url = {0};
-    lk_buf body = {0};
-    lk_https_answer raw = {0};
+    dealer->in_doubt = false;
+    LK_AUTO(lk_buf) url = {0};
+    LK_AUTO(lk_buf) body = {0};
+    LK_TRY(build_url(&url, dealer->profile.url, request, err));
+    if (request->body != NULL) {
+        LK_TRY(lk_json_dump(&body, request->body, JSON_COMPACT, err));
+    }
     const char *implied = request->body != NULL ? "POST" : "GET";
-    lk_status status = build_url(&url, dealer->profile.url, request, err);
-    if (status == LK_OK && request->body != NULL) {
-        status = lk_json_dump(&body, request->body, JSON_COMPACT, err);
-    }
-    if (status == LK_OK) {
-        const lk_https_request exchange = {
-            .method = request->method != NULL ? request->method : implied,
-            .url = lk_buf_text(&url),
-            .token = dealer->profile.token,
-            .idempotency_key = request->idempotency_key,
-            .body = request->body != NULL ? &body : NULL,
-        };
-        status = send_patiently(dealer, &exchange, &raw, err);
-    }
+    const lk_https_request exchange = {
+        .method = request->method != NULL ? request->method : implied,
+        .url = lk_buf_text(&url),
+        .token = dealer->profile.token,
+        .idempotency_key = request->idempotency_key,
+        .body = request->body != NULL ? &body : NULL,
+    };
+    lk_https_answer raw = {0};
+    lk_status status = send_patiently(dealer, &exchange, &raw, err);
     if (status == LK_OK) {
         status = read_answer(dealer, &raw, answer, err);
     }
-    lk_buf_free(&url);
-    lk_buf_free(&body);
     lk_buf_free(&raw.body);
+    dealer->in_doubt =
+        status != LK_OK && strcmp(exchange.method, "GET") != 0 && lk_doubt_follows(&raw, *answer);
+    /* With a key, the caller can settle the doubt. */
+    if (dealer->in_doubt && request->idempotency_key == NULL) {
+        lk_doubt_advise(request, err);
+    }
     return status;
 }
 

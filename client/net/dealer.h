@@ -57,7 +57,10 @@ typedef struct {
 LK_MUST lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **answer,
                                  lk_error *err);
 
-/* After LK_E_NETWORK: whether any of the request left, so that the dealer may have acted on it. */
+/*
+ * After a failure: whether the dealer may have acted all the same. The message then says what to
+ * check, unless the request has an idempotency key.
+ */
 bool lk_remote_may_have_acted(const lk_remote *dealer);
 
 /* After LK_E_NETWORK: whether the server's TLS key was not the pinned one. */

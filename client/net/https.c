@@ -3,11 +3,14 @@
 #define CURL_DISABLE_TYPECHECK /* its macros assume that the library is linked */
 #include <curl/curl.h>
 #include <dlfcn.h>
+#include <openssl/x509_vfy.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "client/cli/library.h"
+#include "client/net/validity.h"
 #include "core/base/memory.h"
 
 enum {
@@ -31,7 +34,11 @@ static struct {
 
 struct lk_https {
     CURL *handle;
+    const char *ca;
+    /* Of the last exchange: */
     char detail[CURL_ERROR_SIZE];
+    char proxy_variable[sizeof "https_proxy"]; /* the one that libcurl followed, or "" */
+    bool sent;
 };
 
 static void *watched(void *memory)
@@ -95,6 +102,30 @@ static size_t receive(char *bytes, size_t size, size_t count, void *context)
     return body->failed ? 0 : size * count;
 }
 
+static bool starts_with(const char *text, size_t length, const char *start)
+{
+    return length >= strlen(start) && memcmp(text, start, strlen(start)) == 0;
+}
+
+/* Only libcurl's trace tells whether it chose a proxy, and our request from one to the proxy. */
+static int trace(CURL *handle, curl_infotype type, char *text, size_t length, void *context)
+{
+    static const char uses[] = "Uses proxy env variable ";
+    static const char *const names[] = {"https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"};
+    lk_https *https = context;
+    (void)handle;
+    https->sent |= type == CURLINFO_HEADER_OUT && !starts_with(text, length, "CONNECT ");
+    if (type != CURLINFO_TEXT || !starts_with(text, length, uses)) {
+        return 0;
+    }
+    for (size_t i = 0; i < LK_COUNT(names); i++) {
+        if (starts_with(text + strlen(uses), length - strlen(uses), names[i])) {
+            snprintf(https->proxy_variable, sizeof https->proxy_variable, "%s", names[i]);
+        }
+    }
+    return 0;
+}
+
 static bool set_trust(lk_https *https, lk_trust trust)
 {
     if (trust.ca == NULL && trust.pin == NULL && !trust.anyone) {
@@ -143,7 +174,7 @@ static bool configure(lk_https *https, lk_trust trust)
            SET(NOSIGNAL, 1L) && SET(CONNECTTIMEOUT, (long)CONNECT_SECONDS) &&
            SET(LOW_SPEED_LIMIT, 1L) && SET(LOW_SPEED_TIME, (long)SILENCE_SECONDS) &&
            SET(USERAGENT, "latinkey/" LK_VERSION) && SET(ERRORBUFFER, https->detail) &&
-           SET(WRITEFUNCTION, receive) && set_trust(https, trust) && set_proxy_exceptions(https);
+           SET(WRITEFUNCTION, receive) && SET(DEBUGFUNCTION, trace) && SET(DEBUGDATA, https) && SET(VERBOSE, 1L) && set_trust(https, trust) && set_proxy_exceptions(https);
 }
 
 lk_status lk_https_open(lk_https **https, lk_trust trust, lk_error *err)
@@ -162,6 +193,7 @@ lk_status lk_https_open(lk_https **https, lk_trust trust, lk_error *err)
     if (made == NULL) {
         return LK_NO_MEMORY(err);
     }
+    made->ca = trust.ca;
     made->handle = curl.easy_init();
     if (made->handle == NULL || !configure(made, trust)) {
         lk_https_close(made);
@@ -180,7 +212,44 @@ void lk_https_close(lk_https *https)
     }
 }
 
-static lk_status explain(const lk_https *https, CURLcode code, lk_error *err)
+/* Appends the server's certificates, from a handshake that trusts anyone and sends no request. */
+static void add_certificates(lk_buf *pem, const char *url)
+{
+    lk_https *https = NULL;
+    struct curl_certinfo *chain = NULL;
+    if (lk_https_open(&https, (lk_trust){.anyone = true}, NULL) == LK_OK && SET(URL, url) &&
+        SET(CONNECT_ONLY, 1L) && SET(CERTINFO, 1L) &&
+        curl.easy_perform(https->handle) == CURLE_OK) {
+        curl.easy_getinfo(https->handle, CURLINFO_CERTINFO, &chain);
+    }
+    for (int i = 0; chain != NULL && i < chain->num_of_certs; i++) {
+        for (const struct curl_slist *item = chain->certinfo[i]; item != NULL; item = item->next) {
+            if (starts_with(item->data, strlen(item->data), "Cert:")) {
+                lk_buf_add_text(pem, item->data + strlen("Cert:"));
+            }
+        }
+    }
+    lk_https_close(https);
+}
+
+static lk_status explain_distrust(const lk_https *https, const char *url, const char *detail,
+                                  lk_error *err)
+{
+    long verdict = X509_V_OK;
+    curl.easy_getinfo(https->handle, CURLINFO_SSL_VERIFYRESULT, &verdict);
+    if (verdict != X509_V_ERR_CERT_NOT_YET_VALID && verdict != X509_V_ERR_CERT_HAS_EXPIRED) {
+        return LK_FAIL(err, LK_E_NETWORK,
+                       "the server's certificate is not trusted, so nothing was sent (%s). Check "
+                       "\"url\" and \"ca\" in the profile.",
+                       detail);
+    }
+    LK_AUTO(lk_buf) pem = {0};
+    add_certificates(&pem, url);
+    lk_buf_add_text(&pem, https->ca != NULL ? https->ca : "");
+    return lk_validity_explain(lk_buf_text(&pem), verdict == X509_V_ERR_CERT_NOT_YET_VALID, err);
+}
+
+static lk_status explain(const lk_https *https, const char *url, CURLcode code, lk_error *err)
 {
     const char *detail = https->detail[0] != '\0' ? https->detail : curl.easy_strerror(code);
     switch (code) {
@@ -191,17 +260,24 @@ static lk_status explain(const lk_https *https, CURLcode code, lk_error *err)
                        "the server's TLS key differs from the pin in the invitation, so nothing "
                        "was sent. Tell the operator.");
     case CURLE_PEER_FAILED_VERIFICATION:
-        return LK_FAIL(err, LK_E_NETWORK,
-                       "the server's certificate is not trusted, so nothing was sent (%s). Check "
-                       "\"url\" and \"ca\" in the profile.",
-                       detail);
+        return explain_distrust(https, url, detail, err);
     case CURLE_SSL_CACERT_BADFILE:
         return LK_FAIL(err, LK_E_INPUT, "the profile's \"ca\" is damaged; get a new copy");
-    case CURLE_COULDNT_CONNECT:
-        return LK_FAIL(err, LK_E_NETWORK, "cannot connect. Is latinkeyd running there?");
     default:
-        return LK_FAIL(err, LK_E_NETWORK, "%s", detail);
+        break;
     }
+    if (https->proxy_variable[0] != '\0' && !https->sent) {
+        /* libcurl quotes a malformed address, with any password in it. */
+        return LK_FAIL(err, LK_E_NETWORK,
+                       "cannot connect through the proxy that $%s names, so nothing was sent (%s). "
+                       "Check the proxy, or add the dealer's host to $no_proxy.",
+                       https->proxy_variable,
+                       strstr(detail, " '") != NULL ? curl.easy_strerror(code) : detail);
+    }
+    if (code == CURLE_COULDNT_CONNECT) {
+        return LK_FAIL(err, LK_E_NETWORK, "cannot connect. Is latinkeyd running there?");
+    }
+    return LK_FAIL(err, LK_E_NETWORK, "%s", detail);
 }
 
 static CURLcode perform(lk_https *https, const lk_https_request *request,
@@ -217,14 +293,14 @@ static CURLcode perform(lk_https *https, const lk_https_request *request,
         return CURLE_OUT_OF_MEMORY;
     }
     https->detail[0] = '\0';
+    https->proxy_variable[0] = '\0';
+    https->sent = false;
     curl.starved = false;
     const CURLcode code = curl.easy_perform(https->handle);
-    long sent = 0;
     curl_off_t wait = 0;
-    curl.easy_getinfo(https->handle, CURLINFO_REQUEST_SIZE, &sent);
     curl.easy_getinfo(https->handle, CURLINFO_RESPONSE_CODE, &answer->status);
     curl.easy_getinfo(https->handle, CURLINFO_RETRY_AFTER, &wait);
-    answer->sent = sent > 0;
+    answer->sent = https->sent;
     answer->pin_differed = code == CURLE_SSL_PINNEDPUBKEYNOTMATCH;
     answer->retry_after = (long)wait;
     const bool starved = code != CURLE_OK && !answer->pin_differed && curl.starved;
@@ -259,5 +335,5 @@ lk_status lk_https_send(lk_https *https, const lk_https_request *request, lk_htt
     for (size_t i = 0; i < LK_COUNT(lines); i++) {
         lk_buf_free(&lines[i]);
     }
-    return code == CURLE_OK ? LK_OK : explain(https, code, err);
+    return code == CURLE_OK ? LK_OK : explain(https, request->url, code, err);
 }

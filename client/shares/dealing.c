@@ -11,6 +11,7 @@
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
 #include "client/shares/deal_flags.h"
+#include "client/shares/quorum.h"
 #include "core/base/memory.h"
 
 const lk_flag lk_dealing_flags[] = {
@@ -64,6 +65,9 @@ lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error 
     lk_design trial = {0};
     if (status == LK_OK) {
         status = lk_deal_request_design(&trial, NULL, &dealing->request, err);
+    }
+    if (status == LK_OK) {
+        status = lk_quorum_words(&dealing->quorum, dealing->request.policy, &trial.description, err);
     }
     if (status == LK_OK) {
         dealing->share_bytes = estimate_share(&trial.description);
@@ -253,6 +257,7 @@ lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_
         status = lk_print_line(err, "%s", id->text);
         advise(dealing);
     }
+    lk_say("To recover the secret, you need %s.", lk_buf_text(&dealing->quorum));
     if (status != LK_OK) {
         lk_error_prefix(err, "the shares of deal %s are written, but not the report", id->text);
     }
@@ -263,4 +268,5 @@ void lk_dealing_free(lk_dealing *dealing)
 {
     lk_handout_free(&dealing->handout);
     lk_deal_request_free(&dealing->request);
+    lk_buf_free(&dealing->quorum);
 }

@@ -14,6 +14,7 @@ typedef struct {
     const lk_args *args;
     lk_deal_request request;
     lk_handout handout;
+    lk_buf quorum; /* who can recover, in words */
     size_t share_bytes; /* an estimate of the largest share file, apart from the secret */
     lk_draft *key_out;  /* or NULL */
     lk_draft *big_file; /* or NULL */
@@ -29,7 +30,7 @@ LK_MUST lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err);
  */
 LK_MUST lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err);
 
-/* Prints the id or the JSON report, and says what to do next. */
+/* Prints the id or the JSON report, and says who can recover and what to do next. */
 LK_MUST lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_error *err);
 
 void lk_dealing_free(lk_dealing *dealing);

@@ -1,0 +1,15 @@
+/* Why a certificate is out of date, which is mostly a wrong clock. */
+#ifndef LK_NET_VALIDITY_H
+#define LK_NET_VALIDITY_H
+
+#include <stdbool.h>
+
+#include "core/base/status.h"
+
+/*
+ * Always LK_E_NETWORK. The message has this machine's time, and the dates of the first certificate
+ * in `pem` that is not valid now. `early` means not yet valid, and otherwise expired.
+ */
+LK_MUST lk_status lk_validity_explain(const char *pem, bool early, lk_error *err);
+
+#endif
