@@ -130,14 +130,19 @@ lk_status lk_file_read(lk_buf *out, const char *path, size_t limit, lk_error *er
     return status;
 }
 
-/* Makes a new name durable. Some file systems cannot, and a drop box cannot be opened. */
-static bool sync_folder_of(const char *path)
+bool lk_file_unsupported(int cause)
+{
+    return cause == ENOTSUP || cause == ENOSYS || cause == EINVAL || cause == EPERM;
+}
+
+/* Some file systems cannot, and a drop box cannot be opened. */
+bool lk_sync_folder_of(const char *path)
 {
     const int fd = open(lk_path_folder(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (fd < 0) {
         return errno == EACCES;
     }
-    const bool synced = fsync(fd) == 0 || errno == EINVAL || errno == ENOTSUP;
+    const bool synced = fsync(fd) == 0 || lk_file_unsupported(errno);
     const int cause = errno;
     close(fd);
     errno = cause;
@@ -217,7 +222,7 @@ lk_status lk_draft_commit(lk_draft *draft, lk_error *err)
     lk_status status = LK_OK;
     if (fsync(draft->fd) != 0 || !give_name(draft)) {
         status = lk_file_failure("write", draft->path.text, err);
-    } else if (!sync_folder_of(draft->path.text)) {
+    } else if (!lk_sync_folder_of(draft->path.text)) {
         status = lk_file_failure("write", draft->path.text, err);
         unlink(draft->path.text);
     }
@@ -259,7 +264,7 @@ lk_status lk_file_replace(const char *path, const void *bytes, size_t length, lk
         status = lk_fd_write(draft.fd, path, bytes, length, err);
     }
     if (status == LK_OK && (fsync(draft.fd) != 0 || rename(draft.temporary.text, path) != 0 ||
-                            !sync_folder_of(path))) {
+                            !lk_sync_folder_of(path))) {
         status = lk_file_failure("write", path, err);
     }
     lk_draft_discard(&draft);
@@ -270,7 +275,7 @@ static lk_status create_one_folder(const char *path, lk_error *err)
 {
     struct stat about;
     if (mkdir(path, 0700) == 0) {
-        return sync_folder_of(path) ? LK_OK : lk_file_failure("create the folder", path, err);
+        return lk_sync_folder_of(path) ? LK_OK : lk_file_failure("create the folder", path, err);
     }
     const int cause = errno;
     if (stat(path, &about) == 0 && S_ISDIR(about.st_mode)) {

@@ -24,6 +24,12 @@ bool lk_path_exists(const char *path);
 /* "cannot VERB NAME: cause", from errno. LK_E_EXISTS for EEXIST, else LK_E_IO. */
 LK_MUST lk_status lk_file_failure(const char *verb, const char *name, lk_error *err);
 
+/* Whether an errno says that the file system lacks an operation, as FAT through FUSE does. */
+bool lk_file_unsupported(int cause);
+
+/* Makes the name `path` durable, if its file system can. False sets errno. */
+LK_MUST bool lk_sync_folder_of(const char *path);
+
 /* These append all that there is, or fail with LK_E_LIMIT past `limit` bytes. */
 LK_MUST lk_status lk_file_read(lk_buf *out, const char *path, size_t limit, lk_error *err);
 LK_MUST lk_status lk_fd_read(lk_buf *out, int fd, const char *name, size_t limit, lk_error *err);
