@@ -130,9 +130,9 @@ lk_status lk_file_read(lk_buf *out, const char *path, size_t limit, lk_error *er
     return status;
 }
 
-bool lk_file_unsupported(int cause)
+bool lk_fd_can_resize(int fd)
 {
-    return cause == ENOTSUP || cause == ENOSYS || cause == EINVAL || cause == EPERM;
+    return ftruncate(fd, 1) == 0 && ftruncate(fd, 0) == 0;
 }
 
 /* Some file systems cannot, and a drop box cannot be opened. */
@@ -142,7 +142,8 @@ bool lk_sync_folder_of(const char *path)
     if (fd < 0) {
         return errno == EACCES;
     }
-    const bool synced = fsync(fd) == 0 || lk_file_unsupported(errno);
+    const bool synced =
+        fsync(fd) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS || errno == EPERM;
     const int cause = errno;
     close(fd);
     errno = cause;

@@ -24,8 +24,11 @@ bool lk_path_exists(const char *path);
 /* "cannot VERB NAME: cause", from errno. LK_E_EXISTS for EEXIST, else LK_E_IO. */
 LK_MUST lk_status lk_file_failure(const char *verb, const char *name, lk_error *err);
 
-/* Whether an errno says that the file system lacks an operation, as FAT through FUSE does. */
-bool lk_file_unsupported(int cause);
+/*
+ * Tries it on a new, empty file. If not, reserve no room and write each byte once, in order: FAT
+ * through FUSE also drops, with no error, a write over bytes that the file already has.
+ */
+bool lk_fd_can_resize(int fd);
 
 /* Makes the name `path` durable, if its file system can. False sets errno. */
 LK_MUST bool lk_sync_folder_of(const char *path);

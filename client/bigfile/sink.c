@@ -17,8 +17,7 @@ static bool set_direct(int fd, bool direct)
 
 void lk_sink_start(lk_sink *sink, int fd, const char *name, bool direct)
 {
-    /* Writing out of order, or into reserved room, needs a file system that can resize a file. */
-    const bool placed = direct && ftruncate(fd, 1) == 0 && ftruncate(fd, 0) == 0;
+    const bool placed = direct && lk_fd_can_resize(fd);
     *sink = (lk_sink){.fd = fd, .name = name, .placed = placed};
     if (placed) {
         set_direct(fd, true);

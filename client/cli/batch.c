@@ -81,34 +81,23 @@ lk_status lk_batch_add(lk_batch *batch, const char *path, lk_draft **draft, lk_e
 
 lk_status lk_batch_reserve(lk_draft *draft, size_t room, lk_error *err)
 {
+    if (!lk_fd_can_resize(draft->fd)) {
+        return LK_OK;
+    }
     errno = posix_fallocate(draft->fd, 0, (off_t)room);
     const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
     return full ? lk_file_failure("write", draft->path.text, err) : LK_OK;
 }
 
-/* Where a file cannot be shortened, only a new one gives the room back. */
-static lk_status start_again(lk_draft *draft, lk_error *err)
-{
-    const lk_path path = draft->path;
-    sigset_t saved;
-    lk_interrupts_hold(&saved);
-    lk_draft_discard(draft);
-    const lk_status status = lk_draft_open(draft, path.text, err);
-    lk_interrupts_release(&saved);
-    return status;
-}
-
 lk_status lk_batch_fill(lk_draft *draft, const void *bytes, size_t length, lk_error *err)
 {
+    LK_TRY(lk_fd_write(draft->fd, draft->path.text, bytes, length, err));
     struct stat about;
-    if (fstat(draft->fd, &about) != 0) {
+    if (fstat(draft->fd, &about) != 0 ||
+        ((uint64_t)about.st_size != length && ftruncate(draft->fd, (off_t)length) != 0)) {
         return lk_file_failure("write", draft->path.text, err);
     }
-    if ((uint64_t)about.st_size > length && ftruncate(draft->fd, (off_t)length) != 0) {
-        LK_TRY(lk_file_unsupported(errno) ? start_again(draft, err)
-                                          : lk_file_failure("write", draft->path.text, err));
-    }
-    return lk_fd_write(draft->fd, draft->path.text, bytes, length, err);
+    return LK_OK;
 }
 
 static void warn_if_exposed(const lk_draft *draft)

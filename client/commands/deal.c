@@ -87,7 +87,7 @@ static lk_status request_of_any_release(lk_remote *dealer, json_t *body, json_t 
 /* A deal whose shares were never written must not look like one that guards a secret. */
 static void give_up(lk_remote *dealer, const lk_deal_id *id)
 {
-    json_auto_t *body = json_pack("{s:s}", "reason", "its shares were never written");
+    json_auto_t *body = json_pack("{s:b}", "force", true);
     json_auto_t *answer = NULL;
     lk_error ignored;
     const lk_call request = {"POST", "/v1/deals/{}/retire", .ids = {id->text}, .body = body};

@@ -102,7 +102,8 @@ static lk_status report(const lk_args *args, const lk_gathering *gathering, lk_e
     json_t *json = json_object();
     add_share(&json, verdict->shares[0]);
     add_deal(&json, verdict->manifest);
-    lk_json_set(&json, "file_found", file == NULL ? json_null() : look_for_big_file(gathering, file));
+    lk_json_set(&json, "file_found",
+                file == NULL ? json_null() : look_for_big_file(gathering, file));
     lk_json_set(&json, "notes", lk_notes_json(verdict));
     lk_status status = LK_OK;
     if (args->json || json == NULL) {

@@ -30,8 +30,8 @@ static lk_status write_page(const lk_verdict *verdict, const char *path, lk_erro
 /* A viewer or a printer would take the page for a damaged file of that kind. */
 static lk_status check_extension(const char *path, lk_error *err)
 {
-    static const char *const others[] = {".pdf", ".ps",  ".png",  ".jpg", ".jpeg", ".gif", ".tif",
-                                         ".tiff", ".svg", ".doc", ".docx", ".odt", ".rtf"};
+    static const char *const others[] = {".pdf",  ".ps",  ".png", ".jpg",  ".jpeg", ".gif", ".tif",
+                                         ".tiff", ".svg", ".doc", ".docx", ".odt",  ".rtf"};
     const char *extension = path == NULL ? NULL : strrchr(path, '.');
     for (size_t i = 0; extension != NULL && i < LK_COUNT(others); i++) {
         if (strcasecmp(extension, others[i]) == 0) {

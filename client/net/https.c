@@ -174,7 +174,8 @@ static bool configure(lk_https *https, lk_trust trust)
            SET(NOSIGNAL, 1L) && SET(CONNECTTIMEOUT, (long)CONNECT_SECONDS) &&
            SET(LOW_SPEED_LIMIT, 1L) && SET(LOW_SPEED_TIME, (long)SILENCE_SECONDS) &&
            SET(USERAGENT, "latinkey/" LK_VERSION) && SET(ERRORBUFFER, https->detail) &&
-           SET(WRITEFUNCTION, receive) && SET(DEBUGFUNCTION, trace) && SET(DEBUGDATA, https) && SET(VERBOSE, 1L) && set_trust(https, trust) && set_proxy_exceptions(https);
+           SET(WRITEFUNCTION, receive) && SET(DEBUGFUNCTION, trace) && SET(DEBUGDATA, https) &&
+           SET(VERBOSE, 1L) && set_trust(https, trust) && set_proxy_exceptions(https);
 }
 
 lk_status lk_https_open(lk_https **https, lk_trust trust, lk_error *err)

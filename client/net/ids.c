@@ -29,8 +29,10 @@ static lk_status search_page(lk_deal_id *id, const json_t *items, const char *st
             continue;
         }
         if (id->text[0] != '\0') {
-            return LK_FAIL(err, LK_E_USAGE, "%s is ambiguous: it starts both %s and %s. Give more "
-                           "digits", start, id->text, listed.text);
+            return LK_FAIL(err, LK_E_USAGE,
+                           "%s is ambiguous: it starts both %s and %s. Give more "
+                           "digits",
+                           start, id->text, listed.text);
         }
         *id = listed;
     }
@@ -53,8 +55,9 @@ static lk_status search(lk_deal_id *id, const struct kind *kind, const char *sta
         }
     } while (after != NULL);
     if (id->text[0] == '\0') {
-        return LK_FAIL(err, LK_E_NOT_FOUND, "this dealer has no %s whose id starts with %s; see '%s'",
-                       kind->noun, start, kind->command);
+        return LK_FAIL(err, LK_E_NOT_FOUND,
+                       "this dealer has no %s whose id starts with %s; see '%s'", kind->noun, start,
+                       kind->command);
     }
     return LK_OK;
 }

@@ -67,7 +67,8 @@ lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error 
         status = lk_deal_request_design(&trial, NULL, &dealing->request, err);
     }
     if (status == LK_OK) {
-        status = lk_quorum_words(&dealing->quorum, dealing->request.policy, &trial.description, err);
+        status =
+            lk_quorum_words(&dealing->quorum, dealing->request.policy, &trial.description, err);
     }
     if (status == LK_OK) {
         dealing->share_bytes = estimate_share(&trial.description);

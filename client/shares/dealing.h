@@ -14,7 +14,7 @@ typedef struct {
     const lk_args *args;
     lk_deal_request request;
     lk_handout handout;
-    lk_buf quorum; /* who can recover, in words */
+    lk_buf quorum;      /* who can recover, in words */
     size_t share_bytes; /* an estimate of the largest share file, apart from the secret */
     lk_draft *key_out;  /* or NULL */
     lk_draft *big_file; /* or NULL */
