@@ -173,6 +173,22 @@ static lk_status write_handout(collecting *work, lk_error *err)
     return report_handout(work, err);
 }
 
+static void say_appointed(const collecting *work)
+{
+    const lk_terms *terms = &work->terms;
+    if (lk_flag_given(work->args, "encrypted")) {
+        lk_say("That is the share of %s, encrypted to %s. Pass it on to them.",
+               terms->appointee.text, lk_age_recipient_text(&terms->recipient).text);
+    } else {
+        lk_say("That is the share of %s. Give it to them, then delete it here.",
+               terms->appointee.text);
+    }
+    lk_say(lk_names_include(json_object_get(work->status, "revoked"), terms->stands_for.text)
+               ? "The share of %s stays revoked."
+               : "The share of %s is unchanged; to end it, run 'latinkey revoke'.",
+           terms->stands_for.text);
+}
+
 static lk_status write_result(collecting *work, lk_error *err)
 {
     const char *file = json_string_value(json_object_get(work->status, "file"));
@@ -181,9 +197,7 @@ static lk_status write_result(collecting *work, lk_error *err)
     const lk_recovered recovered = {&work->plain, is_secret ? file : NULL, NULL, work->status};
     const lk_status status = lk_result_write(&work->result, &recovered, err);
     if (status == LK_OK && work->terms.purpose == LK_PURPOSE_APPOINT && !work->args->json) {
-        lk_say("That is the share of %s. The share of %s is unchanged; to end it, run 'latinkey "
-               "revoke'.",
-               work->terms.appointee.text, work->terms.stands_for.text);
+        say_appointed(work);
     }
     return status;
 }

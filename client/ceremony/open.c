@@ -1,10 +1,12 @@
 #include <string.h>
 
 #include "client/ceremony/commands.h"
+#include "client/ceremony/screen.h"
 #include "client/ceremony/wish.h"
 #include "client/cli/batch.h"
 #include "client/cli/output.h"
 #include "core/base/memory.h"
+#include "proto/text/timestamp.h"
 
 typedef struct {
     const lk_args *args;
@@ -14,6 +16,7 @@ typedef struct {
     lk_draft *key; /* or NULL */
     json_t *body;
     json_t *answer;
+    int64_t asked; /* when the request left */
 } opening;
 
 static lk_status write_key(opening *work, const char *path, lk_error *err)
@@ -92,9 +95,37 @@ static void warn_of(const json_t *names, const char *what)
     lk_buf_free(&text);
 }
 
+/* Holders judge the deadline by their own clocks, and may find the invitation expired. */
+static void compare_clocks(const opening *work)
+{
+    int64_t opened = 0;
+    if (lk_time_parse(&opened, lk_member_text(work->answer, "opened")) &&
+        (opened < work->asked - LK_CLOCK_TOLERANCE ||
+         opened > lk_time_now() + LK_CLOCK_TOLERANCE)) {
+        lk_warn_of_clocks("opened the ceremony", opened);
+    }
+}
+
+static void say_next_step(const opening *work, const char *id)
+{
+    const bool rotating = lk_flag_given(work->args, "rotate");
+    if (lk_flag_given(work->args, "drill")) {
+        lk_say("See who has answered with: latinkey ceremony status %s", id);
+    } else if (work->key != NULL || rotating) {
+        lk_say("Then run: latinkey ceremony collect %s --identity %s --wait --out %s", id,
+               work->key != NULL ? work->key->path.text : "KEY", rotating ? "DIR" : "FILE");
+    } else {
+        lk_say("Then run: latinkey ceremony collect %s --encrypted --wait --out FILE\nPass that "
+               "file to whoever has the key. If it is your own, use --identity KEY in place of "
+               "--encrypted.",
+               id);
+    }
+}
+
 static lk_status report(opening *work, lk_error *err)
 {
     const char *id = lk_member_text(work->answer, "id");
+    compare_clocks(work);
     warn_of(json_object_get(work->answer, "returning"), "revoked now, but given a new share");
     warn_of(json_object_get(work->answer, "leaving"), "given no new share");
     if (work->args->json) {
@@ -110,13 +141,7 @@ static lk_status report(opening *work, lk_error *err)
     if (work->key != NULL) {
         lk_say("Wrote the key of the result to %s. Keep it to yourself.", work->key->path.text);
     }
-    if (lk_flag_given(work->args, "drill")) {
-        lk_say("See who has answered with: latinkey ceremony status %s", id);
-    } else {
-        lk_say("Then run: latinkey ceremony collect %s --identity %s --wait --out %s", id,
-               work->key != NULL ? work->key->path.text : "KEY",
-               lk_flag_given(work->args, "rotate") ? "DIR" : "FILE");
-    }
+    say_next_step(work, id);
     return status;
 }
 
@@ -131,6 +156,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (status == LK_OK) {
         const lk_call request = {
             .path = "/v1/deals/{}/ceremonies", .ids = {deal.text}, .body = work.body};
+        work.asked = lk_time_now();
         status = lk_remote_call(work.dealer, &request, &work.answer, err);
     }
     status = status == LK_OK ? save(&work, err) : status;
@@ -157,9 +183,9 @@ const lk_command lk_ceremony_open_command = {
         "Writes an invitation for the holders, who run 'latinkey submit', and prints the "
         "ceremony's id. The dealer keeps no copy of the invitation.\n"
         "An appointment needs only the holder in question, or any holders who together have their "
-        "parts. A rotation needs a quorum, and keeps whatever you do not change; the old deal "
-        "stays "
-        "in force until a quorum of the new holders has passed a drill.",
+        "parts; if appointed shares alone would then make a quorum, it needs a quorum. So does a "
+        "rotation, which keeps whatever you do not change; the old deal stays in force until a "
+        "quorum of the new holders has passed a drill.",
     .operands = "DEAL",
     .min_operands = 1,
     .max_operands = 1,

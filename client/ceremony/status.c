@@ -1,6 +1,8 @@
 #include <string.h>
+#include <unistd.h>
 
 #include "client/ceremony/commands.h"
+#include "client/ceremony/screen.h"
 #include "client/cli/output.h"
 
 lk_status lk_ceremony_fetch(json_t **status, lk_remote *dealer, const char *id, lk_error *err)
@@ -54,6 +56,10 @@ static void add_result(lk_buf *out, const json_t *status, const lk_terms *terms)
         lk_buf_printf(out,
                       "\n\nThe result is ready: latinkey ceremony collect %s --identity FILE\n",
                       terms->id.text);
+        if (terms->purpose != LK_PURPOSE_ROTATE) {
+            lk_buf_add_text(out, "If the key is somebody else's, use --encrypted --out FILE "
+                                 "instead, and pass that file on.\n");
+        }
     } else {
         lk_buf_add_text(out, "\n\nThe result has been erased.\n");
     }
@@ -77,6 +83,11 @@ static void add_progress(lk_buf *out, const json_t *status, const lk_terms *term
     } else if (strcmp(state, "complete") == 0) {
         add_result(out, status, terms);
     }
+    if (lk_member_text(status, "fault")[0] != '\0') {
+        lk_buf_add_text(out, "Warning: ");
+        lk_add_escaped(out, lk_member_text(status, "fault"));
+        lk_buf_add_text(out, ".\n");
+    }
     if (lk_member_text(status, "advice")[0] != '\0') {
         lk_buf_add_text(out, drill ? "" : "\n");
         lk_add_escaped(out, lk_member_text(status, "advice"));
@@ -90,7 +101,7 @@ static lk_status print_status(json_t *status, lk_error *err)
     lk_buf text = {0};
     lk_status result = lk_terms_read(&terms, status, err);
     if (result == LK_OK) {
-        lk_terms_describe(&text, &terms);
+        lk_terms_describe(&text, lk_screen_columns(STDOUT_FILENO), &terms);
         add_progress(&text, status, &terms);
         result = lk_print(&text, err);
     }

@@ -2,6 +2,20 @@
 #include "client/net/dealer.h"
 #include "proto/share/manifest.h"
 
+static void list_appointees(const json_t *answer)
+{
+    const json_t *appointees = json_object_get(answer, "appointees");
+    if (json_array_size(appointees) > 0) {
+        lk_say("That share enabled these appointees, directly or through one another. Revoke each "
+               "one that you do not trust:");
+    }
+    for (size_t i = 0; i < json_array_size(appointees); i++) {
+        const json_t *one = json_array_get(appointees, i);
+        lk_say("  %s, for %s (%s)", lk_member_text(one, "name"), lk_member_text(one, "stands_for"),
+               lk_member_text(one, "revoked")[0] != '\0' ? "already revoked" : "still in force");
+    }
+}
+
 static void explain(const json_t *answer)
 {
     lk_say(json_is_true(json_object_get(answer, "already_revoked"))
@@ -10,11 +24,16 @@ static void explain(const json_t *answer)
            lk_member_text(answer, "holder"));
     if (json_is_true(json_object_get(answer, "enforced"))) {
         lk_say("The deal is online-only, so the share is of no use anywhere.");
+    } else if (json_is_true(json_object_get(answer, "online_only"))) {
+        lk_say("The deal is online-only, but its secret or a quorum of shares has already left the "
+               "dealer, and revoking does not take that back; `latinkey show` says how. If it may "
+               "be in the wrong hands, change the secret.");
     } else {
         lk_say("This deal is not online-only: a quorum that includes this share can still combine "
                "offline. If it is in the wrong hands, rotate the deal and have all old shares "
                "destroyed, or change the secret.");
     }
+    list_appointees(answer);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
@@ -53,7 +72,7 @@ const lk_command lk_command_revoke = {
     .name = "revoke",
     .summary = "Have the dealer refuse a holder's share from now on",
     .description = "This cannot be undone. The share also stops counting in open ceremonies. A "
-                   "substitute who was appointed for the holder keeps their own share.\n"
+                   "substitute keeps their own share; those whom the holder enabled are listed.\n"
                    "Unless the deal is online-only, a quorum can still combine offline with a "
                    "revoked share.",
     .section = LK_SECTION_CEREMONY,

@@ -1,8 +1,10 @@
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "client/ceremony/commands.h"
 #include "client/ceremony/reach.h"
+#include "client/ceremony/screen.h"
 #include "client/cli/input.h"
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
@@ -32,8 +34,14 @@ static lk_status read_invitation(submitting *work, const lk_buf *bytes, lk_error
                                           work->manifest, err);
     if (status == LK_OK && lk_time_now() >= terms->deadline) {
         status = LK_FAIL(err, LK_E_CEREMONY_CLOSED,
-                         "the invitation expired at %s. Ask the operator for a new one",
-                         lk_time_text(terms->deadline).text);
+                         "the invitation expired at %s, and this machine's clock says %s. If that "
+                         "is wrong, set the clock. If not, ask the operator for a new invitation; "
+                         "by the dealer's clock this one was made at %s",
+                         lk_time_text(terms->deadline).text, lk_time_text(lk_time_now()).text,
+                         lk_time_text(work->invitation.issued).text);
+    }
+    if (status == LK_OK && work->invitation.issued > lk_time_now() + LK_CLOCK_TOLERANCE) {
+        lk_warn_of_clocks("signed the invitation", work->invitation.issued);
     }
     if (status == LK_E_FOREIGN_SHARE) {
         lk_error_prefix(err, "%s was not sent", lk_input_name(work->args->operands[0]));
@@ -78,7 +86,7 @@ static lk_status read_files(submitting *work, lk_error *err)
 }
 
 /* The manifest does not know what a later substitute holds, so say whose parts these are. */
-static void add_origin(lk_buf *out, const lk_terms *terms, const lk_access *dealt)
+static void add_origin(lk_buf *out, size_t columns, const lk_terms *terms, const lk_access *dealt)
 {
     if (terms->purpose != LK_PURPOSE_APPOINT ||
         lk_access_find(dealt, terms->stands_for.text) != SIZE_MAX) {
@@ -89,29 +97,44 @@ static void add_origin(lk_buf *out, const lk_terms *terms, const lk_access *deal
         lk_bits_add(one.bits, i);
         const lk_part_set parts = lk_access_parts_of(dealt, &one);
         if (memcmp(&parts, &terms->parts, sizeof parts) == 0) {
-            lk_buf_printf(out, "Parts:     those that were dealt to %s\n", dealt->holders[i].text);
+            char words[sizeof "those that were dealt to " + LK_MAX_NAME];
+            snprintf(words, sizeof words, "those that were dealt to %s", dealt->holders[i].text);
+            lk_labelled_write(out, columns, "Parts:", words);
             return;
         }
     }
     lk_buf_add_text(out, "Parts:     not those of any holder who was dealt a share; ask why\n");
 }
 
+/* An invitation from release 1 lacks some terms, which the holder's own manifest implies. */
+static lk_terms terms_to_show(const lk_terms *signed_terms, const lk_manifest *manifest)
+{
+    lk_terms terms = *signed_terms;
+    terms.was_online_only = terms.purpose == LK_PURPOSE_ROTATE && manifest->online_only;
+    if (terms.purpose == LK_PURPOSE_DRILL && json_object_get(terms.json, "retires") == NULL) {
+        terms.retires = manifest->replaces;
+    }
+    if (terms.purpose == LK_PURPOSE_APPOINT) {
+        terms.needs_quorum |=
+            lk_access_covered_slot(&manifest->description.access, &terms.parts) != SIZE_MAX;
+    }
+    return terms;
+}
+
 static lk_status show_terms(const submitting *work, lk_error *err)
 {
-    lk_buf text = {0};
-    lk_terms_describe(&text, &work->invitation.terms);
-    add_origin(&text, &work->invitation.terms, &work->manifest->description.access);
-    if (work->manifest->label != NULL) {
-        lk_buf_printf(&text, "Label:     %s\n", work->manifest->label);
-    }
+    const lk_terms terms = terms_to_show(&work->invitation.terms, work->manifest);
+    const size_t columns = lk_screen_columns(STDERR_FILENO);
+    LK_AUTO(lk_buf) text = {0};
+    lk_labelled_write(&text, columns, "Label:", work->manifest->label);
+    lk_labelled_write(&text, columns, "Key to:", work->manifest->file);
+    lk_terms_describe(&text, columns, &terms);
+    add_origin(&text, columns, &terms, &work->manifest->description.access);
     lk_buf_add_text(&text, "Dealer:    ");
     lk_add_escaped(&text, work->url);
-    const lk_status status = lk_buf_check(&text, err);
-    if (status == LK_OK) {
-        lk_say("The dealer of your share signed this invitation:\n\n%s\n", lk_buf_text(&text));
-    }
-    lk_buf_free(&text);
-    return status;
+    LK_TRY(lk_buf_check(&text, err));
+    lk_say("The dealer of your share signed this invitation:\n\n%s\n", lk_buf_text(&text));
+    return LK_OK;
 }
 
 static lk_status ask_consent(const submitting *work, lk_error *err)

@@ -3,29 +3,45 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "proto/ceremony/consent.h"
 #include "proto/json/fields.h"
 #include "proto/text/armor.h"
+
+/* Release 1 knows none of the terms that call for a warning, but it shows the reason. */
+static lk_status warn_in_reason(json_t **claims, const lk_terms *terms, lk_error *err)
+{
+    LK_AUTO(lk_buf) text = {0};
+    lk_terms_warning(&text, terms);
+    if (text.length > 0) {
+        const char *given = terms->reason;
+        lk_json_set(claims, "given_reason", given == NULL ? json_null() : json_string(given));
+        lk_json_set(claims, "reason",
+                    json_sprintf("THE DEALER WARNS: %s The reason given: %s", lk_buf_text(&text),
+                                 given == NULL ? "(none)" : given));
+    }
+    return text.failed || *claims == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}
 
 lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url, const char *pin,
                              const lk_signer *signer, lk_error *err)
 {
     uint8_t code[LK_CODE_BYTES];
     randombytes_buf(code, sizeof code);
-    json_t *claims = json_pack("{s:s, s:s}", "url", url, "pin", pin);
+    json_auto_t *claims = json_pack("{s:s, s:s}", "url", url, "pin", pin);
     lk_json_set(&claims, "code", lk_json_packed(code, sizeof code));
     sodium_memzero(code, sizeof code);
-    const lk_status status = json_object_update(claims, terms->json) == 0
-                                 ? lk_token_sign(token, LK_TOKEN_INVITATION, claims, signer, err)
-                                 : LK_NO_MEMORY(err);
-    json_decref(claims);
-    return status;
+    if (json_object_update(claims, terms->json) != 0) {
+        return LK_NO_MEMORY(err);
+    }
+    LK_TRY(warn_in_reason(&claims, terms, err));
+    return lk_token_sign(token, LK_TOKEN_INVITATION, claims, signer, err);
 }
 
 void lk_invitation_file_write(lk_buf *out, const lk_terms *terms, const lk_buf *token)
 {
     lk_buf_add_text(out, "This is an invitation to a latinkey ceremony, for the holders' eyes "
                          "only.\n\n");
-    lk_terms_describe(out, terms);
+    lk_terms_describe(out, LK_USUAL_COLUMNS, terms);
     lk_buf_add_text(out, "\nTo take part, save all of this and run: latinkey submit --invitation "
                          "FILE SHARE\nAnybody can edit the lines above. Go by what that command "
                          "shows before it asks you.\n\n");
@@ -40,6 +56,7 @@ lk_status lk_invitation_verify(lk_invitation *invitation, const char *token, siz
     const lk_field fields[] = {
         {"url", .text = &invitation->url},
         {"pin", .text = &invitation->pin},
+        {"iat", .time = &invitation->issued},
         {"code", .packed = invitation->code, .max = LK_CODE_BYTES},
     };
     lk_status status = lk_token_verify(&claims, LK_TOKEN_INVITATION, token, length, dealer, err);

@@ -14,6 +14,7 @@ typedef struct {
     lk_terms terms;
     const char *url;
     const char *pin;
+    int64_t issued; /* by the dealer's clock */
     uint8_t code[LK_CODE_BYTES];
 } lk_invitation;
 

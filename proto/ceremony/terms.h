@@ -32,14 +32,19 @@ typedef struct {
     const char *reason; /* or NULL */
     int64_t deadline;
     lk_age_recipient recipient; /* not for a drill */
+    json_t *earlier;            /* the deal's other appointments, made or open; or NULL */
 
     lk_name appointee;
     lk_name stands_for;
     lk_part_set parts; /* that the appointee gets */
+    bool needs_quorum; /* with this share, appointed shares alone make a quorum */
 
     json_t *rotation;  /* a deal request without its secret */
     json_t *returning; /* names that are revoked now, and get a new share */
     json_t *leaving;   /* names that hold a share now, and get none */
+    bool was_online_only;
+
+    lk_deal_id retires; /* the deal that a drill retires, or empty */
 } lk_terms;
 
 const char *lk_purpose_name(lk_purpose purpose);
@@ -51,8 +56,8 @@ LK_MUST lk_status lk_ceremony_id_parse(lk_ceremony_id *id, const char *text, lk_
 /* Passes over members that are not terms. LK_E_INPUT for a bad one. Free `terms` in any case. */
 LK_MUST lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err);
 
-/* Appends every term as lines for a person, safe to print and to put around an armored block. */
-void lk_terms_describe(lk_buf *out, const lk_terms *terms);
+/* Whether a JSON list of names, which may be NULL, has exactly this one. */
+bool lk_names_include(const json_t *names, const char *name);
 
 void lk_terms_free(lk_terms *terms);
 

@@ -43,28 +43,27 @@ static uint32_t unissued_offset(const lk_known_deal *deal, size_t part)
     return offset;
 }
 
-lk_status lk_appointment_terms(json_t **terms, const lk_known_deal *deal, const char *appointee,
-                               const char *stands_for, lk_error *err)
+lk_status lk_appointment_terms(json_t **terms, const lk_appointments *earlier,
+                               const char *appointee, const char *stands_for, lk_error *err)
 {
+    const lk_known_deal *deal = earlier->deal;
     lk_name name;
     size_t holder = 0;
-    lk_status status = lk_name_parse(&name, appointee, strlen(appointee), err);
-    if (status == LK_OK) {
-        status = lk_roster_find(&holder, &deal->roster, stands_for, err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
-    json_t *parts = json_array();
+    LK_TRY(lk_name_parse(&name, appointee, strlen(appointee), err));
+    LK_TRY(lk_roster_find(&holder, &deal->roster, stands_for, err));
+    json_t *numbers = json_array();
+    lk_part_set parts = {0};
     for (size_t part = 0; part < deal->roster.part_count; part++) {
         uint32_t offset = 0;
         if (issued_offset(&offset, deal, holder, part)) {
-            lk_json_append(&parts, json_integer((json_int_t)part + 1));
+            lk_json_append(&numbers, json_integer((json_int_t)part + 1));
+            lk_bits_add(parts.bits, part);
         }
     }
     lk_json_set(terms, "appointee", json_string(name.text));
     lk_json_set(terms, "stands_for", json_string(deal->roster.holders[holder].text));
-    lk_json_set(terms, "parts", parts);
+    lk_json_set(terms, "parts", numbers);
+    lk_json_set(terms, "needs_quorum", json_boolean(lk_appointments_add_up(earlier, &parts)));
     return LK_OK;
 }
 
@@ -144,13 +143,12 @@ lk_status lk_appointment_store(lk_tx *tx, const lk_appointment *made, const lk_t
                                .part_count = made->part_count,
                                .parts = made->parts};
     memcpy(holder.possession_key, made->share.possession.bytes, LK_POSSESSION_KEY_BYTES);
-    const lk_status status = lk_holders_add(tx, terms->deal.text, &holder, err);
-    return status != LK_OK
-               ? status
-               : lk_log_act(tx, terms->opener, "holder.appointed", terms->deal.text,
-                            json_pack("{s:s, s:s, s:s}", "ceremony", terms->id.text, "holder",
-                                      holder.name, "stands_for", holder.stands_for),
-                            err);
+    LK_TRY(lk_holders_add(tx, terms->deal.text, &holder, err));
+    return lk_log_act(tx, terms->opener, "holder.appointed", terms->deal.text,
+                      json_pack("{s:s, s:s, s:s, s:b}", "ceremony", terms->id.text, "holder",
+                                holder.name, "stands_for", holder.stands_for, "needed_quorum",
+                                terms->needs_quorum),
+                      err);
 }
 
 void lk_appointment_free(lk_appointment *made)

@@ -3,7 +3,7 @@
 #define LK_SERVER_CEREMONY_APPOINT_H
 
 #include "proto/share/file.h"
-#include "server/ceremony/known.h"
+#include "server/ceremony/appointees.h"
 
 /* Start from {0}. The text of the share is secret. */
 typedef struct {
@@ -12,8 +12,8 @@ typedef struct {
     lk_issued_part *parts;
 } lk_appointment;
 
-/* Adds `appointee`, `stands_for` and `parts` to the terms of a new ceremony. */
-LK_MUST lk_status lk_appointment_terms(json_t **terms, const lk_known_deal *deal,
+/* Adds `appointee`, `stands_for`, `parts` and `needs_quorum` to the terms of a new ceremony. */
+LK_MUST lk_status lk_appointment_terms(json_t **terms, const lk_appointments *earlier,
                                        const char *appointee, const char *stands_for,
                                        lk_error *err);
 
@@ -26,7 +26,10 @@ LK_MUST lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dea
                                       const lk_known_deal *deal, const lk_terms *terms,
                                       const lk_holding *const *by_part, lk_error *err);
 
-/* Claims the offsets. The deal must still be at the revision from which they were chosen. */
+/*
+ * Claims the offsets. The deal must still be at the revision at which they were chosen and
+ * lk_appointment_check_sum passed; every appointment raises it.
+ */
 LK_MUST lk_status lk_appointment_store(lk_tx *tx, const lk_appointment *made, const lk_terms *terms,
                                        lk_error *err);
 void lk_appointment_free(lk_appointment *made);

@@ -5,7 +5,9 @@
 #include "proto/ceremony/proof.h"
 #include "proto/share/structure.h"
 #include "proto/text/timestamp.h"
+#include "server/ceremony/appointees.h"
 #include "server/ceremony/box.h"
+#include "server/ceremony/drills.h"
 #include "server/ceremony/submission.h"
 
 static lk_status take_seat(lk_submission *submission, const lk_name *holder, lk_error *err)
@@ -87,18 +89,31 @@ static lk_status check_standing(const lk_submission *submission, lk_error *err)
     if (stored->state == LK_CEREMONY_COMPLETE) {
         return LK_OK;
     }
-    const lk_status status = lk_deal_in_force(deal->stored.id, deal->stored.state, err);
-    if (status != LK_OK) {
-        return status;
+    LK_TRY(lk_deal_in_force(deal->stored.id, deal->stored.state, err));
+    if (stored->state == LK_CEREMONY_CANCELLED) {
+        return LK_FAIL(err, LK_E_CEREMONY_CLOSED, "the ceremony was cancelled; nothing was kept");
     }
     if (stored->state != LK_CEREMONY_OPEN || lk_time_now() >= terms->deadline) {
-        return LK_FAIL(err, LK_E_CEREMONY_CLOSED, "the ceremony %s; nothing was kept",
-                       stored->state == LK_CEREMONY_CANCELLED ? "was cancelled" : "has expired");
+        return lk_ceremony_ended(terms->deadline, "has expired", err);
     }
     if (terms->purpose == LK_PURPOSE_APPOINT) {
-        return lk_appointment_check(deal, terms, err);
+        LK_TRY(lk_appointment_check(deal, terms, err));
+        return lk_appointment_check_sum(deal, terms, err);
     }
     return terms->purpose == LK_PURPOSE_ROTATE ? lk_rotation_check(deal, terms, err) : LK_OK;
+}
+
+/* As a conflict, the refusal is logged and reaches the holder, which a storage fault does not. */
+static lk_status check_drilled_deal(const lk_known_deal *deal, lk_error *err)
+{
+    lk_error fault;
+    if (lk_drill_check_deal(deal, &fault) != LK_OK) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "the drill fails. Keep all your shares, old ones too, and tell the operator "
+                       "this: %s",
+                       fault.message);
+    }
+    return LK_OK;
 }
 
 /* A box that does not open counts for nothing, and its holder may submit again. */
@@ -154,8 +169,7 @@ static lk_outcome weigh_proof(const lk_submission *submission)
 
 static lk_outcome weigh_share(const lk_submission *submission)
 {
-    const lk_access goal =
-        lk_ceremony_goal(&submission->ceremony.deal.roster, &submission->invitation->terms);
+    const lk_access *goal = &submission->goal;
     lk_part_set have = {0};
     for (size_t i = 0; i < submission->ceremony.stored.submission_count; i++) {
         for (size_t j = 0; j < submission->waiting[i].count; j++) {
@@ -167,11 +181,11 @@ static lk_outcome weigh_share(const lk_submission *submission)
         fresh.bits[word] &= ~have.bits[word];
     }
     lk_bits_join(have.bits, fresh.bits, LK_PART_WORDS);
-    if (lk_access_covered_slot(&goal, &have) != SIZE_MAX) {
+    if (lk_access_covered_slot(goal, &have) != SIZE_MAX) {
         return LK_OUTCOME_COMPLETED;
     }
-    for (size_t slot = 0; slot < goal.slot_count; slot++) {
-        if (lk_bits_meet(goal.slots[slot].bits, fresh.bits, LK_PART_WORDS)) {
+    for (size_t slot = 0; slot < goal->slot_count; slot++) {
+        if (lk_bits_meet(goal->slots[slot].bits, fresh.bits, LK_PART_WORDS)) {
             return LK_OUTCOME_COUNTED;
         }
     }
@@ -183,22 +197,20 @@ lk_status lk_submission_judge(lk_submission *submission, lk_error *err)
     const lk_terms *terms = &submission->invitation->terms;
     const lk_stored_ceremony *stored = &submission->ceremony.stored;
     const bool drill = terms->purpose == LK_PURPOSE_DRILL;
-    lk_status status =
-        lk_known_ceremony_load(&submission->ceremony, submission->dealer, terms->id.text,
-                               drill ? LK_CEREMONY_WITH_NAMES : LK_CEREMONY_WITH_BOXES, err);
-    if (status == LK_OK && strcmp(stored->deal, terms->deal.text) != 0) {
-        status = LK_FAIL(err, LK_E_STORAGE, "the stored ceremony differs from its invitation");
+    const lk_known_deal *deal = &submission->ceremony.deal;
+    LK_TRY(lk_known_ceremony_load(&submission->ceremony, submission->dealer, terms->id.text,
+                                  drill ? LK_CEREMONY_WITH_NAMES : LK_CEREMONY_WITH_BOXES, err));
+    if (strcmp(stored->deal, terms->deal.text) != 0) {
+        return LK_FAIL(err, LK_E_STORAGE, "the stored ceremony differs from its invitation");
     }
-    if (status == LK_OK) {
-        status = drill ? identify_prover(submission, err) : identify_sharer(submission, err);
-    }
-    status = status == LK_OK ? check_standing(submission, err) : status;
+    LK_TRY(lk_ceremony_goal(&submission->goal, &deal->roster, terms, err));
+    LK_TRY(drill ? identify_prover(submission, err) : identify_sharer(submission, err));
+    LK_TRY(check_standing(submission, err));
     const bool open = stored->state == LK_CEREMONY_OPEN;
-    if (status == LK_OK && open && !drill) {
-        status = open_boxes(submission, err);
-    }
-    if (status != LK_OK) {
-        return status;
+    if (drill) {
+        LK_TRY(check_drilled_deal(deal, err));
+    } else if (open) {
+        LK_TRY(open_boxes(submission, err));
     }
     if (is_counted(submission, submission->holder.text)) {
         submission->outcome = LK_OUTCOME_ALREADY_COUNTED;

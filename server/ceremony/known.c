@@ -4,6 +4,7 @@
 
 #include "proto/share/advice.h"
 #include "proto/text/timestamp.h"
+#include "server/ceremony/drills.h"
 #include "server/storage/log.h"
 
 lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id, lk_error *err)
@@ -40,11 +41,9 @@ static lk_status load_both(lk_tx *tx, void *context, lk_error *err)
 {
     const loading *load = context;
     lk_known_ceremony *ceremony = load->ceremony;
-    const unsigned sealed = load->depth == LK_CEREMONY_WITH_BOXES ? LK_WITH_SEALED : 0;
-    const lk_status status = lk_ceremonies_load(tx, &ceremony->stored, load->id, load->depth, err);
-    return status != LK_OK ? status
-                           : lk_deals_load(tx, &ceremony->deal.stored, ceremony->stored.deal,
-                                           LK_WITH_MANIFEST | LK_WITH_HOLDERS | sealed, err);
+    LK_TRY(lk_ceremonies_load(tx, &ceremony->stored, load->id, load->depth, err));
+    return lk_deals_load(tx, &ceremony->deal.stored, ceremony->stored.deal,
+                         LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err);
 }
 
 lk_status lk_known_ceremony_load(lk_known_ceremony *ceremony, const lk_dealer *dealer,
@@ -74,14 +73,30 @@ lk_ceremony_state lk_ceremony_state_now(const lk_stored_ceremony *stored)
                : stored->state;
 }
 
-lk_access lk_ceremony_goal(const lk_access *roster, lk_terms *terms)
+lk_status lk_ceremony_ended(int64_t time, const char *ended, lk_error *err)
 {
-    lk_access goal = *roster;
-    if (terms->purpose == LK_PURPOSE_APPOINT) {
-        goal.slot_count = 1;
-        goal.slots = &terms->parts;
+    return LK_FAIL(
+        err, LK_E_CEREMONY_CLOSED,
+        "the ceremony %s; nothing was kept. That was at %s, and the dealer's clock says "
+        "%s. Ask the operator for a new invitation, and tell them if that clock is wrong",
+        ended, lk_time_text(time).text, lk_time_text(lk_time_now()).text);
+}
+
+lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_terms *terms,
+                           lk_error *err)
+{
+    LK_TRY(lk_access_copy(goal, roster, err));
+    if (terms->purpose != LK_PURPOSE_APPOINT) {
+        return LK_OK;
     }
-    return goal;
+    if (!terms->needs_quorum) {
+        goal->slot_count = 1;
+        goal->slots[0] = (lk_part_set){0};
+    }
+    for (size_t slot = 0; slot < goal->slot_count; slot++) {
+        lk_bits_join(goal->slots[slot].bits, terms->parts.bits, LK_PART_WORDS);
+    }
+    return LK_OK;
 }
 
 static void set_time(json_t **object, const char *key, int64_t seconds)
@@ -147,34 +162,57 @@ static json_t *advice_json(const lk_advice *advice, const lk_access *roster)
     return json;
 }
 
-json_t *lk_ceremony_status_json(lk_known_ceremony *ceremony)
+/* Each holder is in one of these sets, or both present and revoked. */
+typedef struct {
+    lk_holder_set present;
+    lk_holder_set absent;
+    lk_holder_set revoked;
+} attendance;
+
+static attendance attendance_of(const lk_known_ceremony *ceremony)
+{
+    const lk_access *roster = &ceremony->deal.roster;
+    attendance who = {0};
+    for (size_t i = 0; i < ceremony->stored.submission_count; i++) {
+        const size_t holder = lk_access_find(roster, ceremony->stored.submissions[i].holder);
+        if (holder != SIZE_MAX) {
+            lk_bits_add(who.present.bits, holder);
+        }
+    }
+    for (size_t i = 0; i < roster->holder_count; i++) {
+        if (ceremony->deal.stored.holders[i].revoked != 0) {
+            lk_bits_add(who.revoked.bits, i);
+        } else if (!lk_bits_has(who.present.bits, i)) {
+            lk_bits_add(who.absent.bits, i);
+        }
+    }
+    return who;
+}
+
+json_t *lk_ceremony_status_json(const lk_known_ceremony *ceremony)
 {
     const lk_stored_ceremony *stored = &ceremony->stored;
-    const lk_access goal = lk_ceremony_goal(&ceremony->deal.roster, &ceremony->terms);
-    lk_holder_set present = {0};
-    lk_holder_set absent = {0};
-    for (size_t i = 0; i < stored->submission_count; i++) {
-        const size_t holder = lk_access_find(&goal, stored->submissions[i].holder);
-        if (holder != SIZE_MAX) {
-            lk_bits_add(present.bits, holder);
-        }
+    const bool drill = ceremony->terms.purpose == LK_PURPOSE_DRILL;
+    LK_AUTO(lk_access) goal = {0};
+    if (lk_ceremony_goal(&goal, &ceremony->deal.roster, &ceremony->terms, NULL) != LK_OK) {
+        return NULL;
     }
-    for (size_t i = 0; i < goal.holder_count; i++) {
-        if (!lk_bits_has(present.bits, i) && ceremony->deal.stored.holders[i].revoked == 0) {
-            lk_bits_add(absent.bits, i);
-        }
-    }
-    const lk_part_set have = lk_access_parts_of(&goal, &present);
-    const bool quorum =
-        lk_access_covered_slot(&goal, &have) != SIZE_MAX ||
-        (stored->state == LK_CEREMONY_COMPLETE && ceremony->terms.purpose != LK_PURPOSE_DRILL);
-    const bool waiting = !quorum && lk_ceremony_state_now(stored) == LK_CEREMONY_OPEN;
-    const lk_advice advice = waiting ? lk_advice_for(&goal, &have, &present) : (lk_advice){0};
+    lk_error fault;
+    const bool sound = lk_drill_check_deal(&ceremony->deal, &fault) == LK_OK;
+    const bool in_vain = drill && !sound;
+    const attendance who = attendance_of(ceremony);
+    const lk_part_set have = lk_access_parts_of(&goal, &who.present);
+    const bool enough = lk_access_covered_slot(&goal, &have) != SIZE_MAX ||
+                        (stored->state == LK_CEREMONY_COMPLETE && !drill);
+    const bool waiting = !enough && !in_vain && lk_ceremony_state_now(stored) == LK_CEREMONY_OPEN;
+    const lk_advice advice = waiting ? lk_advice_for(&goal, &have, &who.present) : (lk_advice){0};
     json_t *status = lk_ceremony_summary_json(stored, &ceremony->terms);
-    lk_json_set(&status, "quorum", json_boolean(quorum));
+    lk_json_set(&status, "quorum", json_boolean(enough && !in_vain));
+    lk_json_set(&status, "fault", sound ? json_null() : lk_json_text(fault.message));
     lk_json_set(&status, "completers", names_json(&advice.completers, &goal));
     lk_json_set(&status, "helpers", names_json(&advice.helpers, &goal));
-    lk_json_set(&status, "absent", names_json(&absent, &goal));
+    lk_json_set(&status, "absent", names_json(&who.absent, &goal));
+    lk_json_set(&status, "revoked", names_json(&who.revoked, &goal));
     lk_json_set(&status, "advice", waiting ? advice_json(&advice, &goal) : json_null());
     return status;
 }

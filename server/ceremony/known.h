@@ -17,7 +17,7 @@ typedef struct {
 LK_MUST lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id,
                                          lk_error *err);
 
-/* With boxes it loads the sealed secret too. Frees what `ceremony` held; free it in any case. */
+/* Loads the sealed secret too. Frees what `ceremony` held; free it in any case. */
 LK_MUST lk_status lk_known_ceremony_load(lk_known_ceremony *ceremony, const lk_dealer *dealer,
                                          const char *id, lk_ceremony_depth depth, lk_error *err);
 void lk_known_ceremony_free(lk_known_ceremony *ceremony);
@@ -28,12 +28,16 @@ LK_MUST lk_status lk_stored_terms(lk_terms *terms, const lk_stored_ceremony *sto
 /* The state as of now, which housekeeping may not have stored yet. */
 lk_ceremony_state lk_ceremony_state_now(const lk_stored_ceremony *stored);
 
-/* The roster with the slots that complete the ceremony. It borrows from both arguments. */
-lk_access lk_ceremony_goal(const lk_access *roster, lk_terms *terms);
+/* LK_E_CEREMONY_CLOSED for a ceremony that `ended` so at `time`. It shows the dealer's clock. */
+LK_MUST lk_status lk_ceremony_ended(int64_t time, const char *ended, lk_error *err);
+
+/* Copies the roster, with the slots that complete the ceremony. Free `goal` in any case. */
+LK_MUST lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_terms *terms,
+                                   lk_error *err);
 
 /* These make a new value, or NULL when out of memory. The status adds who is still needed. */
 json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms);
-json_t *lk_ceremony_status_json(lk_known_ceremony *ceremony);
+json_t *lk_ceremony_status_json(const lk_known_ceremony *ceremony);
 json_t *lk_submitted_json(const lk_stored_ceremony *stored); /* the names alone */
 
 /* As lk_log_append, but takes `details`; NULL counts as a failed allocation. */

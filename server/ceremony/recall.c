@@ -9,9 +9,11 @@ static lk_status recovers_without(bool *recovers, lk_tx *tx, const lk_dealer *de
                                   const char *id, const char *absent, lk_error *err)
 {
     LK_AUTO(lk_known_deal) deal = {0};
-    LK_TRY(lk_deals_load(tx, &deal.stored, id, LK_WITH_MANIFEST | LK_WITH_HOLDERS, err));
+    LK_TRY(lk_deals_load(tx, &deal.stored, id, LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED,
+                         err));
     const lk_status status = lk_known_deal_read(&deal, dealer, err);
-    if (status == LK_E_STORAGE) {
+    if (status == LK_E_STORAGE ||
+        (status == LK_OK && lk_known_deal_check_sealed(&deal, NULL) != LK_OK)) {
         *recovers = false; /* a damaged deal must not keep a token from being revoked */
         return LK_OK;
     }

@@ -9,6 +9,7 @@
 #include "server/ceremony/close.h"
 #include "server/ceremony/drills.h"
 #include "server/deals/record.h"
+#include "server/deals/verify.h"
 
 typedef enum {
     UNCHANGED,
@@ -102,6 +103,7 @@ lk_status lk_rotation_terms(json_t **terms, const lk_known_deal *deal, json_t *c
         json_t *rotation = lk_deal_request_json(&request);
         lk_json_set(&rotation, "policy", json_string(policy));
         lk_json_set(terms, "rotation", rotation);
+        lk_json_set(terms, "was_online_only", json_boolean(deal->manifest.online_only));
         lk_json_set(terms, "returning", names_with(RETURNING, deal, &trial.description.access));
         lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.description.access));
     }
@@ -109,17 +111,6 @@ lk_status lk_rotation_terms(json_t **terms, const lk_known_deal *deal, json_t *c
     lk_design_free(&trial);
     lk_deal_request_free(&request);
     return status;
-}
-
-static bool is_listed(const json_t *names, const char *name)
-{
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        const char *each = json_string_value(json_array_get(names, i));
-        if (each != NULL && strcmp(each, name) == 0) {
-            return true;
-        }
-    }
-    return false;
 }
 
 lk_status lk_rotation_check(const lk_known_deal *deal, const lk_terms *terms, lk_error *err)
@@ -132,7 +123,7 @@ lk_status lk_rotation_check(const lk_known_deal *deal, const lk_terms *terms, lk
         const char *name = deal->roster.holders[i].text;
         const fate next = fate_of(deal, i, &policy.access);
         if (next != UNCHANGED &&
-            !is_listed(next == RETURNING ? terms->returning : terms->leaving, name)) {
+            !lk_names_include(next == RETURNING ? terms->returning : terms->leaving, name)) {
             status = LK_FAIL(err, LK_E_CONFLICT,
                              "%s was %s after this rotation was opened, and would get %s new "
                              "share. The operator must cancel it and open another",
@@ -188,8 +179,8 @@ lk_status lk_rotation_store(lk_tx *tx, const lk_deal *made, const lk_terms *term
                             err);
 }
 
-lk_status lk_rotation_advance(lk_tx *tx, const lk_known_deal *deal, size_t prover,
-                              const char *actor, lk_error *err)
+lk_status lk_rotation_advance(lk_tx *tx, const lk_dealer *dealer, const lk_known_deal *deal,
+                              size_t prover, const char *actor, lk_error *err)
 {
     lk_holder_set proved = lk_proved_since(deal, 1);
     lk_bits_add(proved.bits, prover);
@@ -198,10 +189,9 @@ lk_status lk_rotation_advance(lk_tx *tx, const lk_known_deal *deal, size_t prove
     }
     const char *id = deal->stored.id;
     const char *old = deal->manifest.replaces.text;
-    lk_status status = lk_deals_set_state(tx, id, LK_DEAL_ACTIVE, err);
-    if (status == LK_OK) {
-        status =
-            lk_log_act(tx, actor, "deal.activated", id, json_pack("{s:s}", "replaces", old), err);
-    }
-    return status == LK_OK ? lk_deal_retire(tx, old, "rotated", id, actor, err) : status;
+    /* Damage raises no revision, so the snapshot that was judged does not vouch for this one. */
+    LK_TRY(lk_deal_verify(tx, dealer, id, err));
+    LK_TRY(lk_deals_set_state(tx, id, LK_DEAL_ACTIVE, err));
+    LK_TRY(lk_log_act(tx, actor, "deal.activated", id, json_pack("{s:s}", "replaces", old), err));
+    return lk_deal_retire(tx, old, "rotated", id, actor, err);
 }

@@ -24,8 +24,11 @@ LK_MUST lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_deale
 LK_MUST lk_status lk_rotation_store(lk_tx *tx, const lk_deal *made, const lk_terms *terms,
                                     lk_error *err);
 
-/* If `prover` completes a quorum of proofs for a pending deal, it replaces the old one now. */
-LK_MUST lk_status lk_rotation_advance(lk_tx *tx, const lk_known_deal *deal, size_t prover,
-                                      const char *actor, lk_error *err);
+/*
+ * If `prover` completes a quorum of proofs for a pending deal, it replaces the old one now.
+ * LK_E_STORAGE if its stored copy is damaged.
+ */
+LK_MUST lk_status lk_rotation_advance(lk_tx *tx, const lk_dealer *dealer, const lk_known_deal *deal,
+                                      size_t prover, const char *actor, lk_error *err);
 
 #endif

@@ -80,12 +80,7 @@ static lk_status make_substitute(lk_submission *submission, const lk_holding *co
 static lk_status make_result(lk_submission *submission, lk_error *err)
 {
     const lk_known_deal *deal = &submission->ceremony.deal;
-    const lk_digest sealed = lk_digest_of(deal->sealed.data, deal->sealed.length);
-    if (!lk_digest_equal(&sealed, &deal->manifest.sealed)) {
-        return LK_FAIL(err, LK_E_STORAGE,
-                       "the dealer's copy of the sealed secret is damaged; restore the database "
-                       "from a backup");
-    }
+    LK_TRY(lk_known_deal_check_sealed(deal, err));
     const lk_holding **by_part = lk_alloc(deal->roster.part_count, sizeof(const lk_holding *));
     if (by_part == NULL) {
         return LK_NO_MEMORY(err);
@@ -103,17 +98,17 @@ static lk_status make_result(lk_submission *submission, lk_error *err)
 
 lk_status lk_submission_prepare(lk_submission *submission, lk_error *err)
 {
-    lk_terms *terms = &submission->invitation->terms;
+    const lk_terms *terms = &submission->invitation->terms;
     if (terms->purpose == LK_PURPOSE_DRILL || submission->outcome > LK_OUTCOME_COMPLETED) {
         return LK_OK;
     }
     if (submission->outcome == LK_OUTCOME_COMPLETED) {
         return make_result(submission, err);
     }
-    const lk_access goal = lk_ceremony_goal(&submission->ceremony.deal.roster, terms);
+    const lk_access *goal = &submission->goal;
     lk_part_set wanted = {0};
-    for (size_t slot = 0; slot < goal.slot_count; slot++) {
-        lk_bits_join(wanted.bits, goal.slots[slot].bits, LK_PART_WORDS);
+    for (size_t slot = 0; slot < goal->slot_count; slot++) {
+        lk_bits_join(wanted.bits, goal->slots[slot].bits, LK_PART_WORDS);
     }
     return lk_box_submission(&submission->box, submission->dealer, submission->invitation,
                              submission->holder.text, offered_holdings(submission), &wanted, err);
@@ -152,19 +147,15 @@ static lk_status count_holder(lk_tx *tx, const lk_submission *submission, lk_err
     const lk_terms *terms = &submission->invitation->terms;
     const char *holder = submission->holder.text;
     const int64_t now = lk_time_now();
-    lk_status status = lk_submissions_add(tx, terms->id.text, holder, now, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_submissions_add(tx, terms->id.text, holder, now, err));
     if (terms->purpose != LK_PURPOSE_DRILL) {
         return submission->outcome == LK_OUTCOME_COMPLETED
                    ? LK_OK
                    : lk_boxes_add(tx, terms->id.text, holder, &submission->box, err);
     }
-    status = lk_holders_set_proved(tx, terms->deal.text, holder, now, err);
-    return status != LK_OK ? status
-                           : lk_rotation_advance(tx, &submission->ceremony.deal, submission->seat,
-                                                 lk_submission_actor(submission).text, err);
+    LK_TRY(lk_holders_set_proved(tx, terms->deal.text, holder, now, err));
+    return lk_rotation_advance(tx, submission->dealer, &submission->ceremony.deal, submission->seat,
+                               lk_submission_actor(submission).text, err);
 }
 
 static lk_status store_product(lk_tx *tx, const lk_submission *submission,
@@ -255,6 +246,7 @@ void lk_submission_free(lk_submission *submission)
         lk_holdings_free(&submission->waiting[i]);
     }
     lk_free(submission->waiting);
+    lk_access_free(&submission->goal);
     lk_pool_free(submission->pool);
     lk_known_ceremony_free(&submission->ceremony);
     lk_buf_free(&submission->box);

@@ -25,6 +25,7 @@ typedef struct {
     const char *offered;       /* a share's token or file, or in a drill a proof */
 
     lk_known_ceremony ceremony;
+    lk_access goal; /* as the signed terms set it */
     lk_name holder; /* once a signature vouches for it */
     size_t seat;    /* in the roster */
     lk_outcome outcome;

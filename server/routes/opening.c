@@ -2,10 +2,12 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "proto/ceremony/consent.h"
 #include "proto/ceremony/invitation.h"
 #include "proto/json/fields.h"
 #include "proto/text/timestamp.h"
 #include "server/ceremony/appoint.h"
+#include "server/ceremony/drills.h"
 #include "server/ceremony/rotate.h"
 #include "server/deals/record.h"
 
@@ -21,6 +23,7 @@ typedef struct {
 
 typedef struct {
     lk_known_ceremony ceremony;
+    lk_appointments earlier;
     lk_buf terms_text;
     lk_stored_deal successor; /* a pending one, if any */
 } opening;
@@ -80,50 +83,60 @@ static lk_status read_wish(wish *asked, lk_request *request, int64_t now, lk_err
     return check_wish(asked, err);
 }
 
-static lk_status draft_terms(lk_known_ceremony *ceremony, const wish *asked, const char *opener,
-                             lk_error *err)
+static lk_status add_purpose_terms(json_t **terms, const opening *work, const wish *asked,
+                                   lk_error *err)
+{
+    const lk_known_deal *deal = &work->ceremony.deal;
+    if (asked->purpose == LK_PURPOSE_DRILL) {
+        const bool pending = deal->stored.state == LK_DEAL_PENDING;
+        lk_json_set(terms, "retires",
+                    pending ? json_string(deal->manifest.replaces.text) : json_null());
+        return LK_OK;
+    }
+    lk_json_set(terms, "earlier", json_incref(work->earlier.list));
+    if (asked->purpose == LK_PURPOSE_APPOINT) {
+        return lk_appointment_terms(terms, &work->earlier, asked->appointee, asked->stands_for,
+                                    err);
+    }
+    return asked->purpose == LK_PURPOSE_ROTATE
+               ? lk_rotation_terms(terms, deal, asked->rotation, err)
+               : LK_OK;
+}
+
+static lk_status draft_terms(opening *work, const wish *asked, const char *opener, lk_error *err)
 {
     lk_age_recipient recipient = {0};
-    lk_status status = asked->recipient == NULL
-                           ? LK_OK
-                           : lk_age_recipient_parse(&recipient, asked->recipient, err);
-    if (status != LK_OK) {
-        return status;
+    if (asked->recipient != NULL) {
+        LK_TRY(lk_age_recipient_parse(&recipient, asked->recipient, err));
     }
     uint8_t id[LK_DEAL_ID_BYTES];
     randombytes_buf(id, sizeof id);
     const lk_age_address address = lk_age_recipient_text(&recipient);
     const bool has_reason = asked->reason != NULL && asked->reason[0] != '\0';
-    json_t *terms =
+    json_auto_t *terms =
         json_pack("{s:o, s:s, s:s, s:s, s:s?, s:s?}", "id", lk_json_hex(id, sizeof id), "deal",
-                  ceremony->deal.stored.id, "purpose", lk_purpose_name(asked->purpose), "opener",
-                  opener, "reason", has_reason ? asked->reason : NULL, "recipient",
+                  work->ceremony.deal.stored.id, "purpose", lk_purpose_name(asked->purpose),
+                  "opener", opener, "reason", has_reason ? asked->reason : NULL, "recipient",
                   asked->recipient != NULL ? address.text : NULL);
     lk_json_set(&terms, "deadline", lk_json_time(asked->deadline));
-    if (asked->purpose == LK_PURPOSE_APPOINT) {
-        status =
-            lk_appointment_terms(&terms, &ceremony->deal, asked->appointee, asked->stands_for, err);
-    } else if (asked->purpose == LK_PURPOSE_ROTATE) {
-        status = lk_rotation_terms(&terms, &ceremony->deal, asked->rotation, err);
-    }
-    if (status == LK_OK) {
-        status = terms == NULL ? LK_NO_MEMORY(err) : lk_terms_read(&ceremony->terms, terms, err);
-    }
-    json_decref(terms);
-    return status;
+    LK_TRY(add_purpose_terms(&terms, work, asked, err));
+    return terms == NULL ? LK_NO_MEMORY(err) : lk_terms_read(&work->ceremony.terms, terms, err);
 }
 
 /* Nobody should be asked for their share in vain. */
-static lk_status check_possible(lk_known_ceremony *ceremony, lk_error *err)
+static lk_status check_possible(const lk_known_ceremony *ceremony, lk_error *err)
 {
-    lk_terms *terms = &ceremony->terms;
-    const lk_access goal = lk_ceremony_goal(&ceremony->deal.roster, terms);
+    const lk_terms *terms = &ceremony->terms;
     const bool appointing = terms->purpose == LK_PURPOSE_APPOINT;
+    LK_AUTO(lk_access) goal = {0};
+    LK_TRY(lk_ceremony_goal(&goal, &ceremony->deal.roster, terms, err));
     lk_holder_set everybody;
     memset(&everybody, 0xff, sizeof everybody);
     if (terms->purpose != LK_PURPOSE_DRILL && !lk_access_allows(&goal, &everybody)) {
+        const lk_part_set left = lk_access_parts_of(&goal, &everybody);
+        const bool covered = lk_bits_within(terms->parts.bits, left.bits, LK_PART_WORDS);
         return LK_FAIL(err, LK_E_NOT_ENOUGH, "the shares that are not revoked %s",
-                       appointing ? "do not cover that holder's parts" : "make no quorum");
+                       covered ? "make no quorum" : "do not cover that holder's parts");
     }
     return appointing ? lk_appointment_check(&ceremony->deal, terms, err) : LK_OK;
 }
@@ -183,28 +196,41 @@ static json_t *warnings_json(const opening *work)
                                                    ? "completing this rotation retires it"
                                                    : "the appointee gets no share of it"));
     }
+    LK_AUTO(lk_buf) told = {0};
+    lk_terms_warning(&told, &work->ceremony.terms);
+    if (told.length > 0 || told.failed) {
+        lk_json_append(&warnings, told.failed ? NULL
+                                              : json_sprintf("the invitation tells the holders: %s",
+                                                             lk_buf_text(&told)));
+    }
+    lk_error fault;
+    if (lk_drill_check_deal(&work->ceremony.deal, &fault) != LK_OK) {
+        lk_json_append(&warnings, lk_json_text(fault.message));
+    }
     return warnings;
+}
+
+static lk_status load_earlier(lk_tx *tx, void *context, lk_error *err)
+{
+    return lk_appointments_load(tx, context, err);
 }
 
 static lk_status open_as_wished(opening *work, const wish *asked, const lk_dealer *dealer,
                                 lk_request *request, lk_error *err)
 {
     lk_known_ceremony *ceremony = &work->ceremony;
-    lk_buf file = {0};
-    lk_status status = lk_deal_in_force(ceremony->deal.stored.id, ceremony->deal.stored.state, err);
-    status =
-        status == LK_OK ? draft_terms(ceremony, asked, lk_request_actor(request), err) : status;
-    status = status == LK_OK ? check_possible(ceremony, err) : status;
-    status = status == LK_OK ? invite(work, dealer, &file, err) : status;
-    status = status == LK_OK ? lk_store_write(dealer->store, commit_opening, work, err) : status;
-    if (status == LK_OK) {
-        json_t *answer = lk_ceremony_status_json(ceremony);
-        lk_json_set(&answer, "invitation", json_string(lk_buf_text(&file)));
-        lk_json_set(&answer, "warnings", warnings_json(work));
-        status = lk_reply_json(request, 201, answer, err);
-    }
-    lk_buf_free(&file);
-    return status;
+    LK_AUTO(lk_buf) file = {0};
+    LK_TRY(lk_deal_in_force(ceremony->deal.stored.id, ceremony->deal.stored.state, err));
+    work->earlier.deal = &ceremony->deal;
+    LK_TRY(lk_store_read(dealer->store, load_earlier, &work->earlier, err));
+    LK_TRY(draft_terms(work, asked, lk_request_actor(request), err));
+    LK_TRY(check_possible(ceremony, err));
+    LK_TRY(invite(work, dealer, &file, err));
+    LK_TRY(lk_store_write(dealer->store, commit_opening, work, err));
+    json_t *answer = lk_ceremony_status_json(ceremony);
+    lk_json_set(&answer, "invitation", json_string(lk_buf_text(&file)));
+    lk_json_set(&answer, "warnings", warnings_json(work));
+    return lk_reply_json(request, 201, answer, err);
 }
 
 static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error *err)
@@ -214,7 +240,7 @@ static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error 
     lk_deal_id id;
     lk_status status = lk_request_deal_id(request, &id, err);
     if (status == LK_OK) {
-        status = lk_known_deal_load(&work.ceremony.deal, dealer, id.text, 0, err);
+        status = lk_known_deal_load(&work.ceremony.deal, dealer, id.text, LK_WITH_SEALED, err);
     }
     status =
         status == LK_OK ? read_wish(&asked, request, work.ceremony.stored.opened, err) : status;
@@ -228,6 +254,7 @@ static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error 
                               json_pack("{s:s}", "act", "open"), status, err);
     }
     lk_known_ceremony_free(&work.ceremony);
+    lk_appointments_free(&work.earlier);
     lk_stored_deal_free(&work.successor);
     lk_buf_free(&work.terms_text);
     return status;

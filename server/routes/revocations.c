@@ -4,6 +4,7 @@
 
 #include "core/policy/name.h"
 #include "proto/json/fields.h"
+#include "server/ceremony/appointees.h"
 #include "server/ceremony/revoke.h"
 #include "server/deals/record.h"
 
@@ -16,6 +17,7 @@ typedef struct {
     size_t seat;
     bool repeated;
     lk_holder_set in_hand;    /* holders who have their shares */
+    lk_holder_set enabled;    /* appointees who owe their shares to the holder */
     lk_stored_deal successor; /* a pending one, if any */
 } revoking;
 
@@ -80,6 +82,7 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     if (status != LK_OK) {
         return status;
     }
+    LK_TRY(lk_appointees_enabled(tx, &work->enabled, deal, work->seat, err));
     work->revocation.holder = deal->stored.holders[work->seat].name;
     work->repeated = deal->stored.holders[work->seat].revoked != 0;
     if (work->repeated) {
@@ -87,6 +90,27 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     }
     status = check_lock_out(tx, work, err);
     return status == LK_OK ? lk_revoke(tx, &work->revocation, err) : status;
+}
+
+static bool is_enforced(const lk_known_deal *deal)
+{
+    return deal->manifest.online_only &&
+           (deal->stored.exposure & (LK_EXPOSED_BEYOND_DEALER | LK_EXPOSED_APPOINTEES)) == 0;
+}
+
+static json_t *appointees_json(const revoking *work)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < work->deal.stored.holder_count; i++) {
+        const lk_stored_holder *holder = &work->deal.stored.holders[i];
+        if (lk_bits_has(work->enabled.bits, i)) {
+            json_t *one = json_object();
+            lk_json_set(&one, "name", lk_json_text(holder->name));
+            lk_holder_status_set(&one, holder);
+            lk_json_append(&list, one);
+        }
+    }
+    return list;
 }
 
 static json_t *answer_json(const revoking *work)
@@ -103,10 +127,11 @@ static json_t *answer_json(const revoking *work)
                                                    holder, work->successor.id));
         }
     }
-    json_t *answer =
-        json_pack("{s:s, s:s, s:b, s:b, s:b}", "deal", work->revocation.deal, "holder", holder,
-                  "already_revoked", work->repeated, "locks_out", work->revocation.locks_out,
-                  "enforced", work->deal.manifest.online_only);
+    json_t *answer = json_pack("{s:s, s:s, s:b, s:b, s:b}", "deal", work->revocation.deal, "holder",
+                               holder, "already_revoked", work->repeated, "locks_out",
+                               work->revocation.locks_out, "enforced", is_enforced(&work->deal));
+    lk_json_set(&answer, "online_only", json_boolean(work->deal.manifest.online_only));
+    lk_json_set(&answer, "appointees", appointees_json(work));
     lk_json_set(&answer, "warnings", warnings);
     return answer;
 }

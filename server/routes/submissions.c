@@ -37,8 +37,7 @@ static lk_status check_code(lk_tx *tx, void *context, lk_error *err)
         status = lk_digest_equal(&digest, &stored.invitation) ? LK_OK : LK_E_NOT_FOUND;
     }
     if (status == LK_OK && stored.closed != 0 && stored.closed < lk_time_now() - LATE_SECONDS) {
-        status = LK_FAIL(err, LK_E_CEREMONY_CLOSED, "the ceremony ended at %s; nothing was kept",
-                         lk_time_text(stored.closed).text);
+        status = lk_ceremony_ended(stored.closed, "ended", err);
     }
     lk_stored_ceremony_free(&stored);
     return status == LK_E_NOT_FOUND ? not_invited(err) : status;

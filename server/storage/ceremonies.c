@@ -193,6 +193,16 @@ lk_status lk_ceremonies_unclosed(lk_tx *tx, const char *deal, lk_ceremony_visito
     return visit_ids(tx, LK_SQL(sql, lk_sql_text(deal)), visit, context, err);
 }
 
+lk_status lk_ceremonies_appointing(lk_tx *tx, const char *deal, lk_ceremony_visitor *visit,
+                                   void *context, lk_error *err)
+{
+    return visit_ids(tx,
+                     LK_SQL("SELECT c.id FROM ceremonies c JOIN holders h ON h.deal = c.deal AND"
+                            " h.name = c.product WHERE c.deal = $1 ORDER BY h.position",
+                            lk_sql_text(deal)),
+                     visit, context, err);
+}
+
 #define DUE " FROM ceremonies WHERE closed = 0 AND deadline <= $1"
 
 lk_status lk_ceremonies_due(lk_tx *tx, int64_t now, lk_ceremony_visitor *visit, void *context,

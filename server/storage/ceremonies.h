@@ -88,6 +88,10 @@ LK_MUST lk_status lk_ceremonies_unclosed(lk_tx *tx, const char *deal, lk_ceremon
 LK_MUST lk_status lk_ceremonies_due(lk_tx *tx, int64_t now, lk_ceremony_visitor *visit,
                                     void *context, lk_error *err);
 
+/* Those that made the deal's appointees, in the order in which they did. */
+LK_MUST lk_status lk_ceremonies_appointing(lk_tx *tx, const char *deal, lk_ceremony_visitor *visit,
+                                           void *context, lk_error *err);
+
 /* Whether a ceremony that is not closed has reached its deadline. One cheap query. */
 LK_MUST lk_status lk_store_any_due(lk_store *store, int64_t now, bool *any, lk_error *err);
 

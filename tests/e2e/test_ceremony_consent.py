@@ -22,7 +22,7 @@ def test_submit_shows_the_signed_terms_and_asks(dealer, lk):
     ceremony.invitation.write_text(text.replace("recover the secret", "a harmless drill"))
     line = ["submit", "--invitation", ceremony.invitation, deal["ann"]]
     unasked = lk(*line, stdin="y\n", status=2).stderr
-    for term in ["recover the secret", "Asked by:  admin", r"HSM\x1b[2J failed\nRecipient: me", "Root key",
+    for term in ["recover the secret", "Asked by:  admin", r"HSM\x1b[2J failed\nRecipient\: me", "Root key",
                  ceremony.claims["recipient"], ceremony.claims["deadline"], dealer.url, "nothing was sent"]:
         assert term.lower() in unasked.lower()
     for answer, status, submitted in [("\n", 1, []), ("no\n", 1, []), ("y\n", 0, ["ann"])]:

@@ -1,0 +1,172 @@
+#include "proto/ceremony/consent.h"
+
+#include <string.h>
+
+#include "proto/text/timestamp.h"
+
+typedef struct {
+    lk_buf *out;
+    size_t columns;
+} screen;
+
+/* For lines that hold none of a user's text. */
+static void add_ours(const screen *to, const char *label, const char *text)
+{
+    if (text[0] != '\0') {
+        lk_buf_printf(to->out, "%-*s%s\n", LK_LABEL_COLUMNS, label, text);
+    }
+}
+
+static void add_theirs(const screen *to, const char *label, const char *text)
+{
+    lk_labelled_write(to->out, to->columns, label, text);
+}
+
+static void add_composed(const screen *to, const char *label, const lk_buf *text)
+{
+    add_theirs(to, label, lk_buf_text(text));
+    to->out->failed |= text->failed;
+}
+
+static const char *text_of(const json_t *value)
+{
+    return json_is_string(value) ? json_string_value(value) : "";
+}
+
+/* A name of three words or more could read as part of our sentence. No name holds a quote. */
+static void add_name(lk_buf *out, const char *name)
+{
+    const char *quote = strchr(name, ' ') != strrchr(name, ' ') ? "\"" : "";
+    lk_buf_printf(out, "%s%s%s", quote, name, quote);
+}
+
+static void add_names(const screen *to, const char *label, const json_t *names, const char *remark)
+{
+    LK_AUTO(lk_buf) text = {0};
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        lk_buf_add_text(&text, i == 0 ? "" : ", ");
+        add_name(&text, text_of(json_array_get(names, i)));
+    }
+    lk_buf_add_text(&text, text.length > 0 ? remark : "");
+    add_composed(to, label, &text);
+}
+
+static bool stays_online(const lk_terms *terms)
+{
+    return json_is_true(json_object_get(terms->rotation, "online_only"));
+}
+
+static void describe_rotation(const screen *to, const lk_terms *terms)
+{
+    add_theirs(to, "Policy:", text_of(json_object_get(terms->rotation, "policy")));
+    add_theirs(to, "New label:", text_of(json_object_get(terms->rotation, "label")));
+    add_ours(to, "Recovery:",
+             stays_online(terms) ? "only through the dealer; without it the new shares are useless"
+                                 : "through the dealer, or offline by any quorum");
+    add_names(to, "Returning:", terms->returning, " (revoked now, but given a new share)");
+    add_names(to, "Leaving:", terms->leaving, " (given no new share)");
+    json_t *recipients = json_object_get(terms->rotation, "recipients");
+    for (void *at = json_object_iter(recipients); at != NULL;
+         at = json_object_iter_next(recipients, at)) {
+        LK_AUTO(lk_buf) text = {0};
+        add_name(&text, json_object_iter_key(at));
+        lk_buf_printf(&text, ", encrypted to %s", text_of(json_object_iter_value(at)));
+        /* Not folded, so that a search finds the name with its key. */
+        add_composed(&(screen){to->out, SIZE_MAX}, "New share:", &text);
+    }
+    add_ours(to, "Then:",
+             "a quorum of the new shares can retire this deal, by passing a drill. Any new deal "
+             "that still waits from another rotation is retired at once.");
+}
+
+static void describe_earlier(const screen *to, const json_t *earlier)
+{
+    for (size_t i = 0; i < json_array_size(earlier); i++) {
+        const json_t *one = json_array_get(earlier, i);
+        const char *state = text_of(json_object_get(one, "state"));
+        LK_AUTO(lk_buf) text = {0};
+        add_name(&text, text_of(json_object_get(one, "appointee")));
+        lk_buf_add_text(&text, strcmp(state, "open") == 0 ? " is being appointed for "
+                                                          : " was appointed for ");
+        add_name(&text, text_of(json_object_get(one, "stands_for")));
+        lk_buf_add_text(&text,
+                        strcmp(state, "revoked") == 0 ? " (revoked, but the file may exist)" : "");
+        add_composed(to, "Earlier:", &text);
+    }
+}
+
+static void describe_purpose(const screen *to, const lk_terms *terms)
+{
+    static const char *const words[] = {
+        [LK_PURPOSE_RECOVER] = "recover the secret",
+        [LK_PURPOSE_ROTATE] = "rotate: deal the same secret again, as new shares",
+        [LK_PURPOSE_DRILL] = "drill: prove that your share is intact, without sending it",
+    };
+    if (terms->purpose != LK_PURPOSE_APPOINT) {
+        add_ours(to, "Purpose:", words[terms->purpose]);
+        return;
+    }
+    LK_AUTO(lk_buf) text = {0};
+    lk_buf_add_text(&text, "appoint ");
+    add_name(&text, terms->appointee.text);
+    lk_buf_add_text(&text, " as a substitute for ");
+    add_name(&text, terms->stands_for.text);
+    add_composed(to, "Purpose:", &text);
+}
+
+static const char *gain_of(const lk_terms *terms)
+{
+    if (terms->purpose == LK_PURPOSE_RECOVER) {
+        return "Whoever has that key gets the secret.";
+    }
+    if (terms->purpose == LK_PURPOSE_APPOINT) {
+        return "Whoever has that key gets a share as strong as that holder's, and can take their "
+               "place in any quorum.";
+    }
+    return json_object_size(json_object_get(terms->rotation, "recipients")) > 0
+               ? "Whoever has that key gets the new shares, encrypted to the keys above. Make sure "
+                 "that those are the holders' own: a quorum of them can read the secret."
+               : "Whoever has that key gets all the new shares, and so could read the secret.";
+}
+
+void lk_terms_warning(lk_buf *out, const lk_terms *terms)
+{
+    if (terms->needs_quorum) {
+        lk_buf_add_text(out, "With this share, appointed shares alone make a quorum. Whoever "
+                             "gathers them can read the secret, and no other holder is asked. So "
+                             "this needs a quorum's consent; agree only if you would agree to a "
+                             "recovery.");
+    } else if (terms->was_online_only && !stays_online(terms)) {
+        lk_buf_add_text(out, "This deal is online-only, and the new one is not. A quorum of the "
+                             "new shares can read the secret with no dealer and no record. Neither "
+                             "revoking them nor abandoning the rotation undoes that.");
+    } else if (terms->retires.text[0] != '\0') {
+        lk_buf_printf(out,
+                      "Once a quorum has answered, this deal is in force and deal %s is retired "
+                      "for good; the dealer then refuses the old shares.",
+                      terms->retires.text);
+    }
+}
+
+void lk_terms_describe(lk_buf *out, size_t columns, const lk_terms *terms)
+{
+    const screen to = {out, columns};
+    add_ours(&to, "Ceremony:", terms->id.text);
+    add_ours(&to, "Deal:", terms->deal.text);
+    describe_purpose(&to, terms);
+    add_theirs(&to, "Asked by:", terms->opener);
+    add_theirs(&to, "Reason:", terms->reason != NULL ? terms->reason : "(none given)");
+    add_ours(&to, "Deadline:", lk_time_text(terms->deadline).text);
+    describe_earlier(&to, terms->earlier);
+    if (terms->purpose == LK_PURPOSE_ROTATE) {
+        describe_rotation(&to, terms);
+    }
+    if (terms->purpose != LK_PURPOSE_DRILL) {
+        add_ours(&to, "Recipient:", lk_age_recipient_text(&terms->recipient).text);
+        add_ours(&to, "", gain_of(terms));
+    }
+    LK_AUTO(lk_buf) warning = {0};
+    lk_terms_warning(&warning, terms);
+    add_ours(&to, "Warning:", lk_buf_text(&warning));
+    out->failed |= warning.failed;
+}
