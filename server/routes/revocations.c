@@ -6,6 +6,7 @@
 #include "proto/json/fields.h"
 #include "server/ceremony/appointees.h"
 #include "server/ceremony/revoke.h"
+#include "server/deals/exposure.h"
 #include "server/deals/record.h"
 
 typedef struct {
@@ -92,10 +93,11 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     return status == LK_OK ? lk_revoke(tx, &work->revocation, err) : status;
 }
 
+/* With a quorum of appointed shares outside, revoking one more holder protects nothing. */
 static bool is_enforced(const lk_known_deal *deal)
 {
-    return deal->manifest.online_only &&
-           (deal->stored.exposure & (LK_EXPOSED_BEYOND_DEALER | LK_EXPOSED_APPOINTEES)) == 0;
+    return deal->manifest.online_only && lk_deal_enforces_revocation(&deal->stored) &&
+           (deal->stored.exposure & LK_EXPOSED_APPOINTEES) == 0;
 }
 
 static json_t *appointees_json(const revoking *work)

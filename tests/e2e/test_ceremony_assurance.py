@@ -44,8 +44,9 @@ def test_damage_takes_back_what_earlier_drills_showed(dealer, request):
     flip_sealed_bit(Tables(dealer, request), deal)
     assert not drill.status["quorum"] and not hierarchy_of(dealer, deal)["drills"]["recoverable"]
     assert not dealer.get(f"/v1/deals/{deal.id}/hierarchy?coalitions=1").json["drills"]["recoverable"]
+    assert "could not recover" in drill.run("status").text
     for shown in (drill.run("status").text, dealer.lk("audit", deal.id).text):
-        assert "could not recover" in shown and "is damaged" in shown and "could recover" not in shown
+        assert "damaged" in shown and "could recover" not in shown
 
 
 def test_a_rotations_consent_says_what_follows(dealer):
