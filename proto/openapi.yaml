@@ -300,13 +300,21 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [deal, holder, already_revoked, locks_out, enforced, warnings]
+                required: [deal, holder, already_revoked, locks_out, enforced, online_only,
+                           appointees, warnings]
                 properties:
                   deal: {$ref: "#/components/schemas/DealId"}
                   holder: {type: string}
                   already_revoked: {type: boolean}
                   locks_out: {type: boolean, description: This revocation needed `force`}
-                  enforced: {type: boolean, description: If false a quorum still combines offline}
+                  enforced:
+                    type: boolean
+                    description: The deal is online-only, and neither its secret nor a quorum has left
+                  online_only: {type: boolean}
+                  appointees:
+                    type: array
+                    description: Those whom the share enabled, directly or through one another
+                    items: {$ref: "#/components/schemas/Holder"}
                   warnings: {$ref: "#/components/schemas/Warnings"}
         default: {$ref: "#/components/responses/Problem"}
 
@@ -910,6 +918,7 @@ components:
             since:
               $ref: "#/components/schemas/TimeOrNever"
               description: The latest time from which on the proofs make a quorum
+            fault: {type: string, description: Why a quorum of proofs could not recover}
         tolerates: {type: integer, description: Recovery survives any this many absences}
         tolerates_exact: {type: boolean}
         coalitions:
@@ -943,6 +952,19 @@ components:
         appointee: {type: string}
         stands_for: {type: string}
         parts: {type: array, items: {type: integer}, description: Those that the appointee gets}
+        needs_quorum: {type: boolean, description: Appointed shares alone would make a quorum}
+        earlier:
+          type: array
+          description: The deal's other appointments, when the ceremony was opened
+          items:
+            type: object
+            required: [appointee, stands_for, state]
+            properties:
+              appointee: {type: string}
+              stands_for: {type: string}
+              state: {enum: [appointed, revoked, open]}
+        retires: {type: [string, "null"], description: The deal that a drill's quorum retires}
+        was_online_only: {type: boolean, description: Of the deal that is rotated}
         rotation: {$ref: "#/components/schemas/DealRequest"}
         returning: {$ref: "#/components/schemas/Names", description: "Revoked, but in the new deal"}
         leaving: {$ref: "#/components/schemas/Names", description: Not in the new deal}
@@ -965,10 +987,12 @@ components:
     Ceremony:
       allOf:
         - $ref: "#/components/schemas/CeremonySummary"
-        - required: [quorum, completers, helpers, absent, advice]
+        - required: [quorum, completers, helpers, absent, revoked, advice, fault]
           properties:
             quorum: {type: boolean, description: Whether those who submitted are enough}
             completers: {$ref: "#/components/schemas/Names", description: Each is enough alone}
             helpers: {$ref: "#/components/schemas/Names", description: Each has a missing part}
             absent: {$ref: "#/components/schemas/Names", description: Neither counted nor revoked}
+            revoked: {$ref: "#/components/schemas/Names"}
+            fault: {type: [string, "null"], description: What is wrong with the stored deal}
             advice: {type: [string, "null"], examples: ["Add one of: cat, dan."]}

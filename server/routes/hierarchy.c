@@ -94,6 +94,13 @@ static lk_status show_hierarchy(lk_dealer *dealer, lk_request *request, lk_error
             return LK_OK;
         }
         status = compute(&text, dealer, id.text, (size_t)coalitions, err);
+    } else if (status == LK_OK && lk_drills_vouch(&text) &&
+               lk_request_move(request, LK_LANE_READ)) {
+        lk_buf_free(&text);
+        return LK_OK;
+    }
+    if (status == LK_OK && lk_drills_vouch(&text)) {
+        status = lk_drills_recheck(&text, dealer, id.text, err);
     }
     if (status == LK_OK) {
         status = lk_reply_buffer(request, 200, "application/json", &text, err);
