@@ -171,7 +171,7 @@ paths:
                   encrypted: {type: boolean, description: Whether each share is an armored age file}
                   secret:
                     $ref: "#/components/schemas/Base64"
-                    description: Only for `generate`
+                    description: Only for `generate`, and not with `reveal` false
         default: {$ref: "#/components/responses/Problem"}
     get:
       operationId: listDeals
@@ -316,6 +316,57 @@ paths:
                     description: Those whom the share enabled, directly or through one another
                     items: {$ref: "#/components/schemas/Holder"}
                   warnings: {$ref: "#/components/schemas/Warnings"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}/retire:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    post:
+      operationId: retireDeal
+      summary: End a deal's use, and cancel its ceremonies
+      description: Gives 409 `conflict` while a rotation's deal is pending in its place.
+      x-role: admin
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                force: {type: boolean, description: Needed for an online-only deal}
+      responses:
+        "200":
+          description: The deal is retired
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [deal, already_retired, enforced, cancelled]
+                properties:
+                  deal: {$ref: "#/components/schemas/DealId"}
+                  already_retired: {type: boolean}
+                  enforced: {type: boolean, description: As for the deal}
+                  cancelled: {type: array, items: {type: string}, description: Ceremonies' ids}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}/erase:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    post:
+      operationId: eraseDeal
+      summary: Erase the sealed secret of a retired deal
+      x-role: admin
+      responses:
+        "200":
+          description: It is erased
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [deal, already_erased]
+                properties:
+                  deal: {$ref: "#/components/schemas/DealId"}
+                  already_erased: {type: boolean}
         default: {$ref: "#/components/responses/Problem"}
 
   /v1/deals/{id}/ceremonies:
@@ -813,6 +864,7 @@ components:
           $ref: "#/components/schemas/Base64"
           description: 1 to 65,536 bytes
         generate: {type: integer, minimum: 16, maximum: 65536, description: Bytes of a random key}
+        reveal: {type: boolean, default: true, description: Whether the answer has that key}
         order: {type: integer, minimum: 1, maximum: 512}
         kind: {$ref: "#/components/schemas/Kind"}
         theta: {type: string}
@@ -840,9 +892,24 @@ components:
             type: array
             items: {type: array, items: {type: integer}, minItems: 3, maxItems: 3}
 
+    Exposure:
+      type: array
+      description: How the secret or a quorum has left the dealer, in this deal or its rotations
+      items:
+        type: object
+        required: [kind, ends_enforcement, text]
+        properties:
+          kind:
+            type: string
+            examples: [recovered, key_shown, exported, offline_rotation, appointees,
+                       unsealed_shares, one_key, unrecorded]
+          ends_enforcement: {type: boolean}
+          text: {type: string}
+
     DealSummary:
       type: object
-      required: [id, state, created, creator, label, policy, holder_count, online_only, replaces]
+      required: [id, state, created, creator, label, policy, holder_count, online_only, replaces,
+                 exposure, enforced, erased, recoverable, fault]
       properties:
         id: {$ref: "#/components/schemas/DealId"}
         state: {$ref: "#/components/schemas/DealState"}
@@ -853,6 +920,14 @@ components:
         holder_count: {type: integer}
         online_only: {type: boolean}
         replaces: {type: [string, "null"], description: The deal that it rotated or superseded}
+        exposure: {$ref: "#/components/schemas/Exposure"}
+        enforced: {type: boolean, description: Online-only with no exposure that ends enforcement}
+        erased: {$ref: "#/components/schemas/TimeOrNever"}
+        recoverable: {type: boolean, description: Neither retired nor with a fault}
+        fault:
+          type: [string, "null"]
+          description: Checked against the manifest for this answer
+          examples: [damaged, erased, locked_out]
 
     Deal:
       allOf:
@@ -900,6 +975,8 @@ components:
                  tolerates_exact, coalitions, coalitions_total, coalitions_cut_short, order, theta,
                  slots]
       properties:
+        exposure: {$ref: "#/components/schemas/Exposure"}
+        enforced: {type: boolean, description: As for the deal}
         deal: {$ref: "#/components/schemas/DealId"}
         state: {$ref: "#/components/schemas/DealState"}
         label: {type: [string, "null"]}

@@ -145,7 +145,8 @@ lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err)
     if (verdict->manifest->online_only && verdict->sealed == NULL) {
         return LK_FAIL(err, LK_E_ONLINE_ONLY,
                        "Deal %s is online-only: only its dealer has the sealed secret. Use "
-                       "`latinkey reconstruct` or a ceremony.",
+                       "`latinkey reconstruct` or a ceremony, or add the file from "
+                       "`latinkeyd export-sealed`.",
                        verdict->manifest->deal.text);
     }
     status = status == LK_OK ? lk_pool_check_sealed(pool, err) : status;

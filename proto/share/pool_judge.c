@@ -223,6 +223,22 @@ static lk_status refuse_too_few(const lk_verdict *verdict, lk_error *err)
         worst == LK_NOTE_ENCRYPTED ? " To open encrypted shares, pass --identity FILE." : "");
 }
 
+/* A file from `latinkeyd export-sealed` has no share. It gets a note only if it is of no use. */
+static lk_status count_export(lk_verdict *verdict, const lk_arrival *arrival, lk_error *err)
+{
+    lk_error flaw;
+    return lk_arrival_flaw(&flaw, arrival, LK_BLOCK_SEALED, &verdict->manifest->sealed)
+               ? note(verdict, arrival, LK_NOTE_DAMAGED, &flaw, err)
+               : LK_OK;
+}
+
+static bool is_export(const lk_verdict *verdict, const lk_arrival *arrival)
+{
+    return verdict->manifest != NULL && verdict->manifest->online_only &&
+           arrival->blocks[LK_BLOCK_SEALED].present && !arrival->blocks[LK_BLOCK_SHARE].present &&
+           !arrival->blocks[LK_BLOCK_MANIFEST].present;
+}
+
 static lk_status count_all(lk_pool *pool, bool settled, lk_error *err)
 {
     lk_verdict *verdict = &pool->verdict;
@@ -231,7 +247,9 @@ static lk_status count_all(lk_pool *pool, bool settled, lk_error *err)
     for (const lk_arrival *each = pool->arrivals; each != NULL && status == LK_OK;
          each = each->next) {
         const lk_status why = each->problem.status;
-        if (each->manifest == NULL) {
+        if (is_export(verdict, each)) {
+            status = count_export(verdict, each, err);
+        } else if (each->manifest == NULL) {
             status = note(verdict, each,
                           why == LK_E_DECRYPT   ? LK_NOTE_ENCRYPTED
                           : why == LK_E_VERSION ? LK_NOTE_VERSION

@@ -8,6 +8,7 @@
 #include "server/state/certificate.h"
 #include "server/state/folder.h"
 #include "server/state/keys.h"
+#include "server/upgrade/deals.h"
 
 enum {
     MAX_KEY_FILE = 1024 * 1024
@@ -118,6 +119,12 @@ static void examination_free(examination *copy)
     lk_survey_free(&copy->deals);
 }
 
+static lk_status upgrade_deals(lk_tx *tx, void *context, lk_error *err)
+{
+    examination *copy = context;
+    return lk_deals_upgrade(tx, &copy->dealer, err);
+}
+
 static lk_status verify_deals(lk_tx *tx, void *context, lk_error *err)
 {
     examination *copy = context;
@@ -145,6 +152,7 @@ lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
         .refuses_damage = transfer.kind != LK_TRANSFER_BACKUP && !allow_damaged_deals,
     };
     transfer.signer = &keys->signer;
+    transfer.upgrade = upgrade_deals;
     transfer.verify = verify_deals;
     transfer.context = &copy;
     int64_t deals = 0;

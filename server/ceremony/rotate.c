@@ -158,7 +158,8 @@ lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_dealer *deale
     return status;
 }
 
-lk_status lk_rotation_store(lk_tx *tx, const lk_deal *made, const lk_terms *terms, lk_error *err)
+lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                            const lk_terms *terms, lk_error *err)
 {
     const char *id = made->manifest.deal.text;
     lk_stored_deal earlier = {0};
@@ -170,7 +171,8 @@ lk_status lk_rotation_store(lk_tx *tx, const lk_deal *made, const lk_terms *term
     if (status == LK_OK || status == LK_E_NOT_FOUND) {
         const lk_stored_deal about = {
             .state = LK_DEAL_PENDING, .creator = terms->opener, .replaces = terms->deal.text};
-        status = lk_deal_store(tx, made, &about, err);
+        status = lk_deal_store(tx, dealer, made, &about,
+                               json_object_get(terms->rotation, "recipients"), err);
     }
     return status != LK_OK
                ? status

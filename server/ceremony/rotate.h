@@ -21,8 +21,8 @@ LK_MUST lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_deale
                                    const lk_terms *terms, const lk_buf *secret, lk_error *err);
 
 /* Stores the new deal as pending, in the place of any that an earlier rotation left so. */
-LK_MUST lk_status lk_rotation_store(lk_tx *tx, const lk_deal *made, const lk_terms *terms,
-                                    lk_error *err);
+LK_MUST lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                                    const lk_terms *terms, lk_error *err);
 
 /*
  * If `prover` completes a quorum of proofs for a pending deal, it replaces the old one now.

@@ -168,7 +168,7 @@ static lk_status store_product(lk_tx *tx, const lk_submission *submission,
     }
     if (terms->purpose == LK_PURPOSE_ROTATE) {
         current->product = submission->rotated.manifest.deal.text;
-        return lk_rotation_store(tx, &submission->rotated, terms, err);
+        return lk_rotation_store(tx, submission->dealer, &submission->rotated, terms, err);
     }
     json_t *details = json_pack("{s:s, s:s, s:[]}", "ceremony", terms->id.text, "recipient",
                                 lk_age_recipient_text(&terms->recipient).text, "set_aside");

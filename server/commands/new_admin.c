@@ -4,7 +4,7 @@
 #include "core/base/memory.h"
 #include "server/cli/command.h"
 #include "server/cli/report.h"
-#include "server/state/keys.h"
+#include "server/state/open.h"
 #include "server/state/profiles.h"
 #include "server/storage/log.h"
 #include "server/storage/tokens.h"
@@ -26,19 +26,6 @@ static lk_status issue(const lk_config *config, lk_store *store, const lk_name *
     return status;
 }
 
-static lk_status open_existing(lk_store **store, const lk_config *config, const lk_keys *keys,
-                               lk_error *err)
-{
-    bool tied = false;
-    const lk_status status = lk_store_has_dealer(config->database, &tied, err);
-    if (status == LK_OK && !tied) {
-        return LK_FAIL(err, LK_E_NOT_FOUND,
-                       "the database holds no dealer's data; give the settings that latinkeyd "
-                       "serves with");
-    }
-    return status == LK_OK ? lk_store_open(store, config->database, &keys->signer, err) : status;
-}
-
 static lk_status run(lk_invocation *call, lk_error *err)
 {
     const char *path = call->flags[0];
@@ -47,18 +34,18 @@ static lk_status run(lk_invocation *call, lk_error *err)
     }
     lk_name name = {""};
     lk_keys *keys = NULL;
-    lk_store *store = NULL;
+    lk_dealer dealer = {0};
     lk_status status = lk_token_name_parse(&name, call->operand, err);
     if (status == LK_OK) {
         status = lk_keys_load(&keys, &call->config, err);
     }
     if (status == LK_OK) {
-        status = open_existing(&store, &call->config, keys, err);
+        status = lk_dealer_open(&dealer, &call->config, keys, err);
     }
     if (status == LK_OK) {
-        status = issue(&call->config, store, &name, path, err);
+        status = issue(&call->config, dealer.store, &name, path, err);
     }
-    lk_store_close(store);
+    lk_store_close(dealer.store);
     lk_free(keys);
     lk_buf report = {0};
     lk_buf_printf(&report, "Wrote %s, an admin profile for %s at %s.\n", path, name.text,

@@ -19,6 +19,7 @@
 #include "server/state/keys.h"
 #include "server/state/profiles.h"
 #include "server/tls/serving.h"
+#include "server/upgrade/deals.h"
 
 enum {
     RENEWAL_CHECK_SECONDS = 12 * 60 * 60,
@@ -68,6 +69,7 @@ static lk_status establish_state(daemon_state *self, lk_error *err)
     LK_TRY(lk_certificate_install(config, &self->keys->signer.public_key, err));
     LK_TRY(lk_store_open(&self->dealer.store, config->database, self->dealer.signer, err));
     LK_TRY(lk_keys_put_in_use(config, err));
+    LK_TRY(lk_dealer_upgrade(&self->dealer, err));
     LK_TRY(lk_profiles_establish(config, self->dealer.store, err));
     lk_profiles_refresh(config, self->dealer.store);
     return LK_OK;

@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "proto/errors.h"
 #include "server/deals/exposure.h"
+#include "server/deals/wrap.h"
 #include "server/storage/log.h"
 
 enum {
@@ -21,8 +22,8 @@ static json_t *time_or_null(int64_t seconds)
     return seconds == 0 ? json_null() : lk_json_time(seconds);
 }
 
-static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_manifest *manifest,
-                              lk_error *err)
+static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_deal *made,
+                              json_t *recipients, lk_error *err)
 {
     json_t *details = json_object();
     lk_json_set(&details, "policy", text_or_null(deal->policy));
@@ -30,16 +31,35 @@ static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_ma
     lk_json_set(&details, "holder_count", json_integer((json_int_t)deal->holder_count));
     lk_json_set(&details, "online_only", json_boolean(deal->online_only));
     lk_json_set(&details, "replaces", text_or_null(deal->replaces));
-    lk_json_set(&details, "manifest", lk_json_packed(manifest->digest.bytes, LK_DIGEST_BYTES));
+    lk_json_set(&details, "manifest", lk_json_packed(made->manifest.digest.bytes, LK_DIGEST_BYTES));
+    lk_json_set(&details, "recipients", made->encrypted ? json_incref(recipients) : json_null());
+    lk_json_set(&details, "key_shown", json_boolean(made->generated.length > 0));
     const lk_event event = {deal->creator, "deal.created", deal->id, details};
     const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
     json_decref(details);
     return status;
 }
 
-lk_status lk_deal_store(lk_tx *tx, const lk_deal *made, const lk_stored_deal *about, lk_error *err)
+/* A rotation's shares leave only when they are collected. `deal` may borrow from `old`. */
+static lk_status set_marks(lk_tx *tx, lk_stored_deal *deal, lk_stored_deal *old,
+                           const lk_deal *made, const json_t *recipients, lk_error *err)
 {
-    lk_stored_holder *holders = lk_alloc(made->share_count, sizeof *holders);
+    if (made->manifest.replaces.text[0] != '\0') {
+        LK_TRY(lk_deals_load(tx, old, made->manifest.replaces.text, 0, err));
+        lk_exposure_inherit(deal, old);
+    } else {
+        deal->exposure = lk_exposure_of_delivery(&made->manifest, recipients) |
+                         (made->generated.length > 0 ? LK_EXPOSED_KEY_SHOWN : 0U);
+    }
+    return LK_OK;
+}
+
+lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                        const lk_stored_deal *about, json_t *recipients, lk_error *err)
+{
+    LK_AUTO(lk_stored_deal) old = {0};
+    LK_AUTO(lk_buf) wrapped = {0};
+    LK_AUTO_FREE lk_stored_holder *holders = lk_alloc(made->share_count, sizeof *holders);
     if (holders == NULL) {
         return LK_NO_MEMORY(err);
     }
@@ -60,12 +80,16 @@ lk_status lk_deal_store(lk_tx *tx, const lk_deal *made, const lk_stored_deal *ab
     deal.sealed_length = made->sealed.length;
     deal.holder_count = made->share_count;
     deal.holders = holders;
-    lk_status status = lk_deals_add(tx, &deal, err);
-    if (status == LK_OK) {
-        status = log_creation(tx, &deal, manifest, err);
+    deal.upgraded = true;
+    if (deal.online_only) {
+        lk_sealed_wrap(&wrapped, dealer, &deal);
+        LK_TRY(lk_buf_check(&wrapped, err));
+        deal.sealed = wrapped.data;
+        deal.sealed_length = wrapped.length;
     }
-    lk_free(holders);
-    return status;
+    LK_TRY(set_marks(tx, &deal, &old, made, recipients, err));
+    LK_TRY(lk_deals_add(tx, &deal, err));
+    return log_creation(tx, &deal, made, recipients, err);
 }
 
 lk_status lk_record_refusal(const lk_dealer *dealer, const lk_request *request, const char *action,

@@ -9,9 +9,10 @@
 /*
  * Within lk_store_write: stores the public side of `made` and logs "deal.created". `about` gives
  * the state, the creator, and any idempotency key or replaced deal; the rest comes from `made`.
+ * `recipients` is as in the request's JSON, or NULL. A key that is still in `made` counts as shown.
  */
-LK_MUST lk_status lk_deal_store(lk_tx *tx, const lk_deal *made, const lk_stored_deal *about,
-                                lk_error *err);
+LK_MUST lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                                const lk_stored_deal *about, json_t *recipients, lk_error *err);
 
 /*
  * Logs that the request was refused with `status`, unless the fault was the dealer's own. Takes

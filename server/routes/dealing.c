@@ -17,10 +17,12 @@ enum {
 };
 
 typedef struct {
+    const lk_dealer *dealer;
     const char *actor;
     const char *key;
     lk_deal_id supersede;
     lk_deal made;
+    json_t *recipients;
     lk_stored_deal earlier; /* the deal that the key already made, if any */
 } dealing;
 
@@ -126,7 +128,9 @@ static lk_status commit_deal(lk_tx *tx, void *context, lk_error *err)
                                   .creator = work->actor,
                                   .idempotency_key = work->key,
                                   .replaces = work->earlier.id};
-    return status == LK_OK ? lk_deal_store(tx, &work->made, &about, err) : status;
+    return status == LK_OK
+               ? lk_deal_store(tx, work->dealer, &work->made, &about, work->recipients, err)
+               : status;
 }
 
 /* `text` is UTF-8. */
@@ -200,6 +204,9 @@ static lk_status make_deal(dealing *work, lk_dealer *dealer, lk_request *request
     if (status == LK_OK) {
         status = lk_deal_make(&work->made, &wanted, dealer->signer, NULL, err);
     }
+    if (status == LK_OK && (work->recipients = lk_deal_request_recipients_json(&wanted)) == NULL) {
+        status = LK_NO_MEMORY(err);
+    }
     if (wanted.hide_key) {
         lk_buf_free(&work->made.generated);
     }
@@ -209,7 +216,7 @@ static lk_status make_deal(dealing *work, lk_dealer *dealer, lk_request *request
 
 static lk_status create_deal(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    dealing work = {.actor = lk_request_actor(request)};
+    dealing work = {.dealer = dealer, .actor = lk_request_actor(request)};
     lk_status status = read_retry_terms(&work, request, err);
     if (status == LK_OK) {
         status = make_deal(&work, dealer, request, err);
@@ -230,6 +237,7 @@ static lk_status create_deal(lk_dealer *dealer, lk_request *request, lk_error *e
     }
     lk_stored_deal_free(&work.earlier);
     lk_deal_free(&work.made);
+    json_decref(work.recipients);
     return status;
 }
 

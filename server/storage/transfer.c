@@ -156,6 +156,8 @@ static lk_status record_arrival(lk_tx *tx, const lk_transfer *transfer, lk_error
     bool mended = false;
     if (!moves) {
         LK_TRY(lk_ceremonies_presume_collected(tx, lk_time_now(), err));
+        /* Once more, for the marks that those collections earn. */
+        LK_TRY(transfer->upgrade == NULL ? LK_OK : transfer->upgrade(tx, transfer->context, err));
     }
     LK_TRY(find_or_mend_head(tx, transfer->signer, &mended, err));
     return append_and_sign(tx, transfer->signer, moves ? "database.moved" : "database.restored",

@@ -18,11 +18,19 @@ static lk_status note_recovery(json_t *record, void *context, lk_error *err)
     return LK_OK;
 }
 
+typedef struct {
+    const lk_dealer *dealer;
+    bool all; /* or only the ceremonies that are not closed */
+} marking;
+
 static lk_status mark_if_collected(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
                                    lk_error *err)
 {
-    const lk_status status =
-        ceremony->collected == 0 ? LK_OK : lk_collection_mark(tx, context, ceremony, err);
+    const marking *work = context;
+    if (ceremony->collected == 0 || (ceremony->closed != 0 && !work->all)) {
+        return LK_OK;
+    }
+    const lk_status status = lk_collection_mark(tx, work->dealer, ceremony, err);
     if (status == LK_E_STORAGE || status == LK_E_NOT_FOUND) {
         /* The records are damaged, so assume the worst. */
         return lk_deals_mark(tx, ceremony->deal, LK_EXPOSED_OFFLINE_ROTATION, err);
@@ -57,31 +65,30 @@ static lk_status rewrite(lk_tx *tx, const lk_dealer *dealer, lk_stored_deal deal
     return lk_deals_mark(tx, deal.id, marks, err);
 }
 
-static lk_status upgrade_deal(lk_tx *tx, lk_dealer *dealer, const char *id, lk_error *err)
+static lk_status upgrade_deal(lk_tx *tx, const lk_dealer *dealer, const char *id, lk_error *err)
 {
     LK_AUTO(lk_stored_deal) deal = {0};
     unsigned marks = 0;
     const lk_log_filter recoveries = {.deal = id, .action = "deal.recovered"};
-    const lk_ceremony_filter ceremonies = {.deal = id};
     LK_TRY(lk_deals_load(tx, &deal, id, LK_WITH_MANIFEST | LK_WITH_SEALED, err));
     LK_TRY(lk_log_list(tx, &recoveries, note_recovery, &marks, err));
-    LK_TRY(rewrite(tx, dealer, deal, marks, err));
-    return lk_ceremonies_list(tx, &ceremonies, mark_if_collected, dealer, err);
+    return rewrite(tx, dealer, deal, marks, err);
 }
 
 /* Oldest first, so that a rotation's deal finds the marks of the one that it replaces. */
-lk_status lk_deals_upgrade(lk_tx *tx, lk_dealer *dealer, lk_error *err)
+lk_status lk_deals_upgrade(lk_tx *tx, const lk_dealer *dealer, lk_error *err)
 {
     LK_AUTO(lk_buf) id = {0};
     int64_t position = 0;
-    for (;;) {
-        const lk_status status = lk_deals_next_to_upgrade(tx, &position, &id, err);
-        if (status != LK_OK) {
-            return status == LK_E_NOT_FOUND ? LK_OK : status;
-        }
+    lk_status status = LK_OK;
+    while ((status = lk_deals_next_to_upgrade(tx, &position, &id, err)) == LK_OK) {
         const lk_status done = upgrade_deal(tx, dealer, lk_buf_text(&id), err);
         LK_TRY(done == LK_E_NOT_FOUND ? LK_OK : done); /* its id is damaged */
     }
+    LK_TRY(status == LK_E_NOT_FOUND ? LK_OK : status);
+    const lk_ceremony_state complete = LK_CEREMONY_COMPLETE;
+    return lk_ceremonies_list(tx, &(lk_ceremony_filter){.state = &complete}, mark_if_collected,
+                              &(marking){dealer, .all = position != 0}, err);
 }
 
 static lk_status find_work(lk_tx *tx, void *context, lk_error *err)

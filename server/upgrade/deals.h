@@ -9,9 +9,11 @@
 #include "server/dealer.h"
 #include "server/storage/store.h"
 
-/* Within a transaction that writes, on tables of the latest version. Uses only the dealer's keys.
+/*
+ * Within a transaction that writes, on tables of the latest version. Uses only the dealer's keys.
+ * It also adds the marks for results that a restore presumes collected.
  */
-LK_MUST lk_status lk_deals_upgrade(lk_tx *tx, lk_dealer *dealer, lk_error *err);
+LK_MUST lk_status lk_deals_upgrade(lk_tx *tx, const lk_dealer *dealer, lk_error *err);
 
 /* The same for the dealer's store, after opening it. Writes only if there is something to do. */
 LK_MUST lk_status lk_dealer_upgrade(lk_dealer *dealer, lk_error *err);
