@@ -773,6 +773,9 @@ components:
             required: [status]
             properties:
               status: {const: ok}
+              deals:
+                description: Only from /readyz. What this replica's verification of stored deals has found
+                enum: [unverified, verified, damaged]
     Problem:
       description: An RFC 9457 problem document
       headers:

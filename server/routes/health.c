@@ -1,6 +1,7 @@
 /* What an orchestrator and a monitor ask. */
 #include <string.h>
 
+#include "server/check/patrol.h"
 #include "server/http/route.h"
 #include "server/observe/metrics.h"
 #include "server/storage/store.h"
@@ -19,7 +20,10 @@ static lk_status ready(lk_dealer *dealer, lk_request *request, lk_error *err)
     if (lk_store_ready(dealer->store, lk_request_arrival(request), err) != LK_OK) {
         return LK_E_UNAVAILABLE;
     }
-    return alive(dealer, request, err);
+    /* One damaged deal must not take every replica away from the sound ones, so it is only told. */
+    lk_buf text = {0};
+    lk_buf_printf(&text, "{\"status\":\"ok\",\"deals\":\"%s\"}", lk_patrol_finding());
+    return lk_reply_buffer(request, 200, "application/json", &text, err);
 }
 
 static lk_status metrics(lk_dealer *dealer, lk_request *request, lk_error *err)
@@ -36,4 +40,5 @@ static const lk_route rows[] = {
     {"GET", "/metrics", LK_FOR_AUDITOR, LK_LANE_READ, 0, metrics},
 };
 
-const lk_route_group lk_routes_health = {.routes = rows, .count = LK_COUNT(rows)};
+const lk_route_group lk_routes_health = {
+    .routes = rows, .count = LK_COUNT(rows), .housekeeping = lk_patrol_turn};

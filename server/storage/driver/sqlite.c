@@ -3,10 +3,12 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <sqlite3.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "core/base/buffer.h"
+#include "proto/files.h"
 #include "server/storage/driver/db.h"
 
 enum {
@@ -89,6 +91,24 @@ static void configure_library(void)
     sqlite3_config(SQLITE_CONFIG_URI, 0);
 }
 
+/*
+ * Even a reader must create the write-ahead log. Where there is none and none can be made, as on a
+ * read-only disk, the file is whole by itself: `uri` then gets a name that tells SQLite so.
+ */
+static void name_if_frozen(lk_buf *uri, const char *path)
+{
+    lk_path log;
+    snprintf(log.text, sizeof log.text, "%s-wal", path);
+    if (lk_path_exists(log.text) || eaccess(lk_path_folder(path).text, W_OK) == 0) {
+        return;
+    }
+    lk_buf_add_text(uri, "file:");
+    for (const char *at = path; *at != '\0'; at++) {
+        lk_buf_printf(uri, "%%%02X", (uint8_t)*at);
+    }
+    lk_buf_add_text(uri, "?immutable=1");
+}
+
 static lk_status open_file(lk_db *db, const char *path, lk_db_mode mode, lk_error *err)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -102,7 +122,14 @@ static lk_status open_file(lk_db *db, const char *path, lk_db_mode mode, lk_erro
     const int flags = (mode == LK_DB_READ_ONLY ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE) |
                       (mode == LK_DB_MEMORY ? SQLITE_OPEN_MEMORY : 0) | SQLITE_OPEN_NOMUTEX;
     sqlite3 *handle = NULL;
-    const int code = sqlite3_open_v2(path, &handle, flags, NULL);
+    LK_AUTO(lk_buf) uri = {0};
+    if (mode == LK_DB_READ_ONLY) {
+        name_if_frozen(&uri, path);
+    }
+    LK_TRY(lk_buf_check(&uri, err));
+    const int code =
+        uri.length > 0 ? sqlite3_open_v2(lk_buf_text(&uri), &handle, flags | SQLITE_OPEN_URI, NULL)
+                       : sqlite3_open_v2(path, &handle, flags, NULL);
     db->handle = handle;
     if (handle == NULL) {
         return LK_NO_MEMORY(err);
