@@ -64,7 +64,7 @@ paths:
   /readyz:
     get:
       operationId: checkReadiness
-      summary: Whether the database answers and the audit log can be written
+      summary: Whether a write would succeed
       x-role: open
       security: []
       responses:
@@ -852,6 +852,7 @@ components:
         code: {type: string, description: Stable; act on this and not on the wording}
         detail: {type: string}
         request_id: {type: string, description: Finds the request in the dealer's log}
+        in_doubt: {const: true, description: Only in a 503 whose act may have been committed}
         deal: {$ref: "#/components/schemas/DealId"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         notes: {$ref: "#/components/schemas/Notes"}

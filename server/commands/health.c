@@ -65,5 +65,5 @@ static lk_status check_health(lk_invocation *call, lk_error *err)
 const lk_daemon_command lk_daemon_command_health = {
     .name = "health",
     .summary = "exit 0 if the dealer at --listen is serving",
-    .flags = {[READY_FLAG] = {"ready", NULL, "and its database answers too"}},
+    .flags = {[READY_FLAG] = {"ready", NULL, "and its database takes writes"}},
     .run = check_health};
