@@ -183,9 +183,7 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
     const lk_log_memory seen = memory_of(store);
     LK_AUTO(lk_buf) token = {0};
     LK_TRY(lk_head_fetch(tx->db, store->signer, tx->writing, &token, err));
-    if (tx->db->driver->check_primary != NULL) {
-        LK_TRY(tx->db->driver->check_primary(tx->db, err));
-    }
+    LK_TRY(tx->db->driver->check_live(tx->db, err));
     if (!recall(store, &token, &tx->head)) {
         LK_TRY(lk_head_check(&tx->head, &token, store->signer, err));
     }

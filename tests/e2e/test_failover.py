@@ -87,9 +87,10 @@ def test_lost_commits_stop_every_replica_until_the_operator_acts(primary, start_
     other.stop()
     assert "resume-log" in refusal_to_start(lk, other.database, "--keys", witness.state).stderr
 
-    def operate(*args):
-        return lk(*args, "--state", witness.state, "--database", witness.database, program="latinkeyd")
+    def operate(*args, **options):
+        return lk(*args, "--state", witness.state, "--database", witness.database, program="latinkeyd", **options)
 
+    assert "lost commits" in operate("check", status=1).text
     operate("backup", "stopped")
     assert f"record {lost}" in operate("resume-log").text
     [record] = witness.get("/v1/log?action=log.resumed", status=200).json["records"]

@@ -56,6 +56,15 @@ def test_a_file_that_is_gone_or_replaced_takes_no_writes(dealer, name):
     dealer.post("/v1/deals", DEAL, status=201)
 
 
+def test_a_backup_copied_over_the_file_takes_no_writes(dealer, tmp_path):
+    dealer.lk("backup", "copy", "--state", dealer.state, program="latinkeyd")
+    dealer.post("/v1/deals", DEAL, status=201)
+    shutil.copyfile(tmp_path / "copy/latinkey-backup.db", dealer.state / "latinkey.db")
+    dealer.get("/readyz", status=503)
+    dealer.post("/v1/deals", DEAL, status=500)
+    assert "overwritten" in dealer.log
+
+
 def test_a_record_beyond_the_head_is_not_ready(dealer):
     with closing(sqlite3.connect(dealer.state / "latinkey.db")) as database, database:
         database.execute("INSERT INTO log SELECT max(sequence) + 1, time, actor, action, deal, details,"

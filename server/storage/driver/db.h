@@ -68,6 +68,7 @@ typedef struct {
     bool lost;    /* no further use: close it */
     bool dropped; /* lost because the server hung up, so a new connection may work at once */
     bool warned;  /* the server sent a warning */
+    bool had_wal; /* when it was opened, SQLite's file said that it has a write-ahead log */
     size_t statement_count;
     struct lk_statement {
         char *sql;
@@ -91,8 +92,8 @@ struct lk_driver {
     bool (*in_transaction)(const lk_db *db);
     /* Drops old copies of deleted rows. False if a reader is in the way. May be NULL. */
     bool (*scrub)(lk_db *db);
-    /* Fails if the server's last answer showed that it takes no more writes. May be NULL. */
-    lk_status (*check_primary)(lk_db *db, lk_error *err);
+    /* Fails if what it is connected to is no longer the live database. Waits for no server. */
+    lk_status (*check_live)(lk_db *db, lk_error *err);
 
     const char *begin_read;
     const char *begin_write;

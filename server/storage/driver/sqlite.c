@@ -84,6 +84,32 @@ static lk_status use_write_ahead_log(lk_db *db, lk_error *err)
     }
 }
 
+/* Through SQLite's own descriptor: closing another would drop this process's locks. */
+static bool file_has_wal(const lk_db *db)
+{
+    enum {
+        FORMAT_OFFSET = 18,
+        WAL_FORMAT = 2
+    };
+    sqlite3_file *file = NULL;
+    uint8_t format = 0;
+    sqlite3_file_control(db->handle, "main", SQLITE_FCNTL_FILE_POINTER, (void *)&file);
+    return file != NULL && file->pMethods != NULL &&
+           file->pMethods->xRead(file, &format, 1, FORMAT_OFFSET) == SQLITE_OK &&
+           format == WAL_FORMAT;
+}
+
+/* A backup has no write-ahead log, so one that was copied over the open file shows. */
+static lk_status check_not_overwritten(lk_db *db, lk_error *err)
+{
+    if (db->had_wal && !file_has_wal(db)) {
+        return LK_FAIL(err, LK_E_STORAGE,
+                       "the SQLite file was overwritten while latinkeyd had it open; stop "
+                       "latinkeyd, move the file and its side files away, and restore a backup");
+    }
+    return LK_OK;
+}
+
 /* Counting memory would take one lock, shared by all connections, for every allocation. */
 static void configure_library(void)
 {
@@ -147,6 +173,7 @@ static lk_status open_file(lk_db *db, const char *path, lk_db_mode mode, lk_erro
     if (status != LK_OK) {
         lk_error_prefix(err, "%s", path);
     }
+    db->had_wal = file_has_wal(db);
     return status;
 }
 
@@ -262,6 +289,7 @@ const lk_driver lk_sqlite_driver = {
     .script = run_script,
     .in_transaction = in_transaction,
     .scrub = scrub,
+    .check_live = check_not_overwritten,
     .begin_read = "BEGIN",
     .begin_write = "BEGIN IMMEDIATE",
     .begin_migration = "BEGIN IMMEDIATE",
