@@ -7,8 +7,9 @@ static const char *const actions[] = {
     "access.omitted",     "access.refused",    "ceremony.cancelled", "ceremony.collected",
     "ceremony.completed", "ceremony.expired",  "ceremony.opened",    "ceremony.refused",
     "database.moved",     "database.restored", "deal.activated",     "deal.created",
-    "deal.recovered",     "deal.refused",      "deal.retired",       "deal.rotated",
-    "holder.appointed",   "holder.revoked",    "log.resumed",        "recovery.refused",
+    "deal.erased",        "deal.exported",     "deal.recovered",     "deal.refused",
+    "deal.retired",       "deal.rotated",      "erasure.refused",    "holder.appointed",
+    "holder.revoked",     "log.resumed",       "recovery.refused",   "retirement.refused",
     "revocation.refused", "share.proved",      "share.refused",      "share.submitted",
     "token.created",      "token.revoked",
 };
