@@ -2,6 +2,7 @@
 #include "core/base/memory.h"
 #include "server/cli/command.h"
 #include "server/cli/report.h"
+#include "server/state/folder.h"
 #include "server/state/keys.h"
 #include "server/storage/store.h"
 
@@ -12,6 +13,7 @@ static lk_status run(lk_invocation *call, lk_error *err)
     lk_store *store = NULL;
     bool tied = false;
     LK_TRY(lk_keys_load(&keys, config, err));
+    lk_database_clear_leftovers(config);
     LK_TRY(lk_store_has_dealer(config->database, &tied, err));
     if (tied) {
         return LK_FAIL(err, LK_E_EXISTS,

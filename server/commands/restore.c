@@ -1,6 +1,7 @@
 #include "server/backup/folder.h"
 #include "server/cli/command.h"
 #include "server/cli/report.h"
+#include "server/state/folder.h"
 
 enum {
     ALLOW_BROKEN_LOG,
@@ -26,6 +27,7 @@ static lk_status run(lk_invocation *call, lk_error *err)
     lk_buf_printf(&report, "Restored the database%s from %s.\n",
                   with_keys ? " and the key files" : "", call->operand);
     if (status == LK_OK) {
+        lk_database_clear_leftovers(&call->config);
         const lk_transfer transfer = {.kind = LK_TRANSFER_RESTORE,
                                       .source = file.text,
                                       .target = call->config.database,

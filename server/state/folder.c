@@ -1,6 +1,8 @@
 #include "server/state/folder.h"
 
 #include <errno.h>
+#include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "proto/text/text.h"
@@ -25,6 +27,23 @@ lk_status lk_database_lost(const lk_config *config, lk_error *err)
                    url && lk_folder_has(config->state.text, LK_DATABASE_FILE)
                        ? ", or `latinkeyd move` to bring the SQLite file's data"
                        : "");
+}
+
+void lk_database_clear_leftovers(const lk_config *config)
+{
+    static const char *const endings[] = {"-wal", "-shm"};
+    struct stat about;
+    if (lk_store_is_url(config->database) ||
+        (stat(config->database, &about) == 0 ? about.st_size > 0 : errno != ENOENT)) {
+        return;
+    }
+    for (size_t i = 0; i < LK_COUNT(endings); i++) {
+        lk_path path;
+        if ((size_t)snprintf(path.text, sizeof path.text, "%s%s", config->database, endings[i]) <
+            sizeof path.text) {
+            unlink(path.text);
+        }
+    }
 }
 
 static bool blame(const char *what, const char *path, lk_error *err)

@@ -13,6 +13,12 @@ bool lk_folder_has(const char *folder, const char *name);
 LK_MUST lk_status lk_database_lost(const lk_config *config, lk_error *err);
 
 /*
+ * If the SQLite file is missing or empty, removes the side files that outlived it. A daemon that
+ * still runs has them open, and would share them with a new file of that name.
+ */
+void lk_database_clear_leftovers(const lk_config *config);
+
+/*
  * Returns `status`. If it is a failure of files, and the state folder or the SQLite file cannot be
  * written, puts that cause before the message: SQLite's own words do not name it.
  */

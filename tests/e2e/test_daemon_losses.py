@@ -166,3 +166,16 @@ def test_a_read_only_state_folder_is_named(dealer, lk, tmp_path):
         locked.chmod(0o700)
         assert done.returncode == 1 and f"latinkeyd: {named} " in done.stderr, done.stderr
         assert "is read-only for this user" in done.stderr
+
+
+def test_a_restore_beside_a_daemon_that_lost_its_file_is_not_spoilt(dealer, latinkeyd, tmp_path):
+    deal = dealer.deal("--online-only")
+    latinkeyd("backup", dealer.state, tmp_path / "backup")
+    dealer.deal()
+    (dealer.state / "latinkey.db").unlink()
+    dealer.get("/readyz", status=503)
+    latinkeyd("restore", dealer.state, tmp_path / "backup")
+    dealer.get("/readyz", status=503)
+    dealer.stop()
+    assert "Deals: 1." in latinkeyd("check", dealer.state).text
+    assert dealer.start().lk("reconstruct", *deal.of(*HOLDERS)).stdout == SECRET
