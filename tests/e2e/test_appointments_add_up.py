@@ -131,3 +131,15 @@ def test_hints_fit_anothers_key_and_a_revoked_holder(dealer, lk):
     own = appointment(dealer, deal, "fay", "cat")
     own.outcomes("cat")
     assert f"--identity {own.key}" in own.opening.stderr and "latinkey revoke" in own.collect("--out", "fay").stderr
+
+
+def test_revoking_a_token_keeps_an_appointee_who_is_the_last_way_in(dealer):
+    dealer.lk("token", "create", "ops", "--role", "admin", "--out", "ops.json")
+    deal = dealer.deal(policy="ann and bob and cat")
+    needed, spare = (appointment(dealer, deal, f"{holder}2", holder, "--profile", "ops.json")
+                     for holder in ("ann", "bob"))
+    assert needed.outcomes("ann") + spare.outcomes("bob") == ["completed"] * 2
+    dealer.lk("revoke", deal.id, "ann", "--force")
+    dealer.lk("token", "revoke", "ops")
+    assert needed.status["result_ready"] and not spare.status["result_ready"]
+    assert needed.status["revoked"] == ["ann", "bob2"]
