@@ -31,13 +31,7 @@ static lk_status publish(const lk_path *draft, const char *folder, lk_error *err
     if (rename(draft->text, folder) != 0) {
         return lk_file_failure("create", folder, err);
     }
-    const int parent = open(lk_path_folder(folder).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const lk_status status =
-        parent >= 0 && fsync(parent) == 0 ? LK_OK : lk_file_failure("sync", folder, err);
-    if (parent >= 0) {
-        close(parent);
-    }
-    return status;
+    return lk_sync_folder_of(folder) ? LK_OK : lk_file_failure("sync", folder, err);
 }
 
 static lk_status fill(const lk_invocation *call, const lk_path *draft, lk_buf *report,
