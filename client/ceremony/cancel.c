@@ -1,5 +1,6 @@
 #include "client/ceremony/commands.h"
 #include "client/cli/output.h"
+#include "client/net/ids.h"
 
 static void report(const json_t *status, bool abandoned)
 {
@@ -24,8 +25,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     json_t *answer = NULL;
     json_t *body = json_pack("{s:b}", "abandon", abandon);
     const lk_call request = {.path = "/v1/ceremonies/{}/cancel", .ids = {id.text}, .body = body};
-    lk_status status =
-        body == NULL ? LK_NO_MEMORY(err) : lk_ceremony_id_parse(&id, args->operands[0], err);
+    lk_status status = body == NULL
+                           ? LK_NO_MEMORY(err)
+                           : lk_id_resolve(&id, LK_ID_OF_CEREMONY, args->operands[0], args, err);
     if (status == LK_OK) {
         status = lk_remote_ask(args, &request, &answer, err);
     }

@@ -3,6 +3,7 @@
 
 #include "client/ceremony/commands.h"
 #include "client/cli/output.h"
+#include "client/net/ids.h"
 #include "client/shares/handout.h"
 #include "client/shares/result.h"
 #include "core/policy/policy.h"
@@ -68,9 +69,11 @@ static lk_status prepare_handout(collecting *work, lk_error *err)
 /* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
 static lk_status prepare(collecting *work, lk_error *err)
 {
+    lk_ceremony_id id;
+    LK_TRY(lk_id_resolve(&id, LK_ID_OF_CEREMONY, work->args->operands[0], work->args, err));
     lk_status status = lk_remote_open(&work->dealer, work->args, err);
     if (status == LK_OK) {
-        status = lk_ceremony_fetch(&work->status, work->dealer, work->args->operands[0], err);
+        status = lk_ceremony_fetch(&work->status, work->dealer, id.text, err);
     }
     status = status == LK_OK ? lk_terms_read(&work->terms, work->status, err) : status;
     if (status == LK_OK && work->terms.purpose == LK_PURPOSE_DRILL) {

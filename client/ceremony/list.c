@@ -1,6 +1,7 @@
 #include "client/ceremony/commands.h"
 #include "client/cli/output.h"
 #include "client/cli/table.h"
+#include "client/net/ids.h"
 
 static lk_status print_ceremonies(const json_t *page, lk_error *err)
 {
@@ -37,8 +38,13 @@ static lk_status print_ceremonies(const json_t *page, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
+    const char *given = lk_flag_text(args, "deal");
+    lk_deal_id deal;
+    if (given != NULL) {
+        LK_TRY(lk_id_resolve(&deal, LK_ID_OF_DEAL, given, args, err));
+    }
     const lk_call request = {.path = "/v1/ceremonies",
-                             .query = {{"deal", lk_flag_text(args, "deal")},
+                             .query = {{"deal", given != NULL ? deal.text : NULL},
                                        {"state", lk_flag_text(args, "state")},
                                        {"limit", lk_flag_text(args, "limit")},
                                        {"after", lk_flag_text(args, "after")}}};

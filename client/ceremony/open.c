@@ -5,6 +5,7 @@
 #include "client/ceremony/wish.h"
 #include "client/cli/batch.h"
 #include "client/cli/output.h"
+#include "client/net/ids.h"
 #include "core/base/memory.h"
 #include "proto/text/timestamp.h"
 
@@ -149,7 +150,7 @@ static lk_status run(const lk_args *args, lk_error *err)
 {
     opening work = {.args = args};
     lk_deal_id deal;
-    lk_status status = lk_deal_id_parse(&deal, args->operands[0], err);
+    lk_status status = lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
     status = status == LK_OK ? lk_wish_read(&work.body, args, err) : status;
     status = status == LK_OK ? lk_remote_open(&work.dealer, args, err) : status;
     status = status == LK_OK ? prepare_files(&work, err) : status;

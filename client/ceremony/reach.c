@@ -43,9 +43,6 @@ static lk_status send_pinned(json_t **answer, const lk_call *request, const char
     status = status == LK_OK ? lk_remote_call(dealer, request, answer, err) : status;
     if (status == LK_E_NETWORK && dealer != NULL) {
         *differed = lk_remote_pin_differed(dealer);
-        if (lk_remote_may_have_acted(dealer)) {
-            lk_warn("the answer was lost. Submit again: a share counts only once.");
-        }
     }
     lk_remote_close(dealer);
     return status;

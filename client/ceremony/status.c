@@ -4,6 +4,7 @@
 #include "client/ceremony/commands.h"
 #include "client/ceremony/screen.h"
 #include "client/cli/output.h"
+#include "client/net/ids.h"
 
 lk_status lk_ceremony_fetch(json_t **status, lk_remote *dealer, const char *id, lk_error *err)
 {
@@ -112,11 +113,13 @@ static lk_status print_status(json_t *status, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
+    lk_ceremony_id id;
+    LK_TRY(lk_id_resolve(&id, LK_ID_OF_CEREMONY, args->operands[0], args, err));
     lk_remote *dealer = NULL;
     json_t *status = NULL;
     lk_status result = lk_remote_open(&dealer, args, err);
     if (result == LK_OK) {
-        result = lk_ceremony_fetch(&status, dealer, args->operands[0], err);
+        result = lk_ceremony_fetch(&status, dealer, id.text, err);
     }
     if (result == LK_OK) {
         result = args->json ? lk_print_json(status, err) : print_status(status, err);

@@ -3,7 +3,7 @@
 
 #include "client/cli/output.h"
 #include "client/hierarchy/view.h"
-#include "client/net/dealer.h"
+#include "client/net/ids.h"
 #include "proto/share/manifest.h"
 
 /*
@@ -28,7 +28,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_deal_id deal;
     lk_status status = lk_flag_number(args, "coalitions", 0, LK_MAX_COALITIONS, &shown, err);
     if (status == LK_OK) {
-        status = lk_deal_id_parse(&deal, args->operands[0], err);
+        status = lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
     }
     if (status != LK_OK) {
         return status;

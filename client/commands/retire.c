@@ -1,5 +1,5 @@
 #include "client/cli/output.h"
-#include "client/net/dealer.h"
+#include "client/net/ids.h"
 #include "proto/share/manifest.h"
 
 static bool says(const json_t *answer, const char *key)
@@ -47,7 +47,8 @@ static lk_status run(const lk_args *args, lk_error *err)
     json_auto_t *answer = NULL;
     json_auto_t *body = json_pack("{s:b}", "force", lk_flag_given(args, "force"));
     const lk_call request = {.path = "/v1/deals/{}/retire", .ids = {deal.text}, .body = body};
-    LK_TRY(body == NULL ? LK_NO_MEMORY(err) : lk_deal_id_parse(&deal, args->operands[0], err));
+    LK_TRY(body == NULL ? LK_NO_MEMORY(err)
+                        : lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err));
     LK_TRY(lk_remote_ask(args, &request, &answer, err));
     if (lk_flag_given(args, "erase")) {
         LK_TRY(erase(args, deal.text, answer, err));

@@ -1,5 +1,5 @@
 #include "client/cli/output.h"
-#include "client/net/dealer.h"
+#include "client/net/ids.h"
 #include "proto/share/manifest.h"
 
 static void list_appointees(const json_t *answer)
@@ -46,8 +46,9 @@ static lk_status run(const lk_args *args, lk_error *err)
         lk_json_set(&body, "reason", lk_json_text(lk_flag_text(args, "reason")));
     }
     const lk_call request = {.path = "/v1/deals/{}/revocations", .ids = {deal.text}, .body = body};
-    lk_status status =
-        body == NULL ? LK_NO_MEMORY(err) : lk_deal_id_parse(&deal, args->operands[0], err);
+    lk_status status = body == NULL
+                           ? LK_NO_MEMORY(err)
+                           : lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
     status = status == LK_OK ? lk_remote_ask(args, &request, &answer, err) : status;
     if (status == LK_OK && json_is_true(json_object_get(answer, "locks_out"))) {
         lk_warn("the other holders cannot recover this deal through the dealer");

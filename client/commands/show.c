@@ -3,7 +3,7 @@
 #include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/hierarchy/condition.h"
-#include "client/net/dealer.h"
+#include "client/net/ids.h"
 
 static void add_holders(lk_buf *out, const json_t *holders)
 {
@@ -61,8 +61,10 @@ static void describe(lk_buf *out, const json_t *deal)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
+    lk_deal_id id;
+    LK_TRY(lk_id_resolve(&id, LK_ID_OF_DEAL, args->operands[0], args, err));
     json_t *deal = NULL;
-    const lk_call request = {.path = "/v1/deals/{}", .ids = {args->operands[0]}};
+    const lk_call request = {.path = "/v1/deals/{}", .ids = {id.text}};
     lk_status status = lk_remote_ask(args, &request, &deal, err);
     if (status == LK_OK && args->json) {
         status = lk_print_json(deal, err);

@@ -219,6 +219,9 @@ static lk_status report(const submitting *work, const json_t *answer, lk_error *
 static lk_status run(const lk_args *args, lk_error *err)
 {
     submitting work = {.args = args, .url = lk_flag_text(args, "url")};
+    if (work.url != NULL) {
+        LK_TRY(lk_url_check(work.url, err));
+    }
     json_t *answer = NULL;
     lk_status status = read_files(&work, err);
     if (status == LK_OK) {

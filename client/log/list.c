@@ -4,7 +4,7 @@
 #include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/log/commands.h"
-#include "client/net/dealer.h"
+#include "client/net/ids.h"
 #include "proto/json/fields.h"
 #include "proto/log/actions.h"
 #include "proto/log/log.h"
@@ -23,6 +23,7 @@ typedef struct {
     size_t before;
     lk_timestamp since;
     lk_timestamp until;
+    lk_deal_id deal;
 
     size_t count;
     size_t next; /* 0 when no record follows */
@@ -132,7 +133,7 @@ static lk_status add_page(listing *list, lk_remote *dealer, const lk_args *args,
                   {"until", list->until.text[0] == '\0' ? NULL : list->until.text},
                   {"actor", lk_flag_text(args, "actor")},
                   {"action", lk_flag_text(args, "action")},
-                  {"deal", lk_flag_text(args, "deal")}}};
+                  {"deal", list->deal.text[0] == '\0' ? NULL : list->deal.text}}};
     json_t *answer = NULL;
     json_t *records = NULL;
     list->next = 0;
@@ -174,6 +175,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     listing list = {0};
     lk_remote *dealer = NULL;
     lk_status status = read_flags(&list, args, err);
+    if (status == LK_OK && lk_flag_given(args, "deal")) {
+        status = lk_id_resolve(&list.deal, LK_ID_OF_DEAL, lk_flag_text(args, "deal"), args, err);
+    }
     if (status == LK_OK) {
         status = lk_remote_open(&dealer, args, err);
     }
