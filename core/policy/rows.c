@@ -9,8 +9,7 @@
 lk_heading lk_heading_of(const char *text, size_t length)
 {
     static const char *const headings[] = {
-        [LK_HEADING_HOLDER] = " holder holders holdername keyholder keyholders shareholder "
-                              "shareholders custodian custodians ",
+        [LK_HEADING_HOLDER] = " holder holders holdername keyholder shareholder custodian ",
         [LK_HEADING_NAME] = " name names fullname displayname person nom nombre nome naam ",
         [LK_HEADING_FIRST_NAME] = " firstname givenname forename vorname prénom ",
         [LK_HEADING_SURNAME] = " lastname familyname surname nachname ",

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from harness import POLICY, SECRET, Answer
+from release_1 import OLD, needs_release_1
 from test_dealer_client import relay, states, write_profile
 
 
@@ -73,3 +74,22 @@ def test_a_generated_key_comes_only_for_key_out(lk, dealer):
         for flags in ([], ["--key-out", "key"]):
             lk.split("--generate", 32, *flags, *write_profile(lk, profile), command="deal")
     assert ["secret" in answer for answer in answers] == [False, True]
+
+
+@needs_release_1
+def test_a_dealer_of_release_1_still_generates_a_key(start_dealer):
+    dealer = start_dealer(build=OLD)
+    done = dealer.lk("deal", "-p", "ann", "--generate", 32, "-o", "out")
+    assert "too old to withhold" in done.stderr and len(dealer.lk("combine", "out").stdout) == 32
+    assert states(dealer) == {done.text.strip(): "active"}
+
+
+def test_a_deal_whose_shares_cannot_be_written_is_retired(lk, dealer):
+    def take_a_name(answer):
+        (lk.folder / "out/ann.share").write_text("another's")
+        return answer
+
+    with relay(lk, dealer, take_a_name) as (profile, _):
+        done = lk("deal", "-p", POLICY, "--online-only", "-o", "out", *write_profile(lk, profile),
+                  stdin=SECRET, status=1)
+    assert "is retired" in done.stderr and list(states(dealer).values()) == ["retired"]
