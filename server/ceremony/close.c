@@ -45,6 +45,32 @@ lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const 
                            : status;
 }
 
+lk_status lk_rotation_check_way_back(lk_tx *tx, const lk_dealer *dealer, const char *id,
+                                     lk_error *err)
+{
+    LK_AUTO(lk_stored_deal) next = {0};
+    LK_AUTO(lk_known_deal) old = {0};
+    LK_TRY(lk_deals_load(tx, &next, id, 0, err));
+    if (next.state != LK_DEAL_PENDING) {
+        return LK_OK;
+    }
+    LK_TRY(lk_deals_load(tx, &old.stored, next.replaces,
+                         LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err));
+    LK_TRY(lk_known_deal_read(&old, dealer, err));
+    if (old.manifest.online_only) {
+        LK_TRY(lk_known_deal_check_sealed(&old, err));
+    }
+    lk_holder_set everybody;
+    memset(&everybody, 0xff, sizeof everybody);
+    if (!lk_access_allows(&old.roster, &everybody)) {
+        return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
+                       "the old deal has no quorum left, so only the new deal %s can recover the "
+                       "secret through the dealer. Collect its shares and hold its drill",
+                       id);
+    }
+    return LK_OK;
+}
+
 lk_status lk_rotation_abandon(lk_tx *tx, const lk_stored_ceremony *ceremony, const char *actor,
                               lk_error *err)
 {

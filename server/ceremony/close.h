@@ -17,6 +17,13 @@ LK_MUST lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony,
 LK_MUST lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const char *by,
                                  const char *actor, lk_error *err);
 
+/*
+ * Before a rotation's deal `id` is given up: LK_E_WOULD_LOCK_OUT if it is pending, and a forced
+ * revocation has left the deal that it replaces without a quorum. LK_E_STORAGE if that is damaged.
+ */
+LK_MUST lk_status lk_rotation_check_way_back(lk_tx *tx, const lk_dealer *dealer, const char *id,
+                                             lk_error *err);
+
 /* Retires the deal that a complete rotation made. LK_E_CONFLICT if it is in force by now. */
 LK_MUST lk_status lk_rotation_abandon(lk_tx *tx, const lk_stored_ceremony *ceremony,
                                       const char *actor, lk_error *err);

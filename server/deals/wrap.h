@@ -1,6 +1,6 @@
 /*
  * An online-only deal's sealed secret is stored encrypted under the server key, for that deal
- * alone. So shares and a copy of the database recover nothing. docs/storage.md gives the bytes.
+ * alone. So shares and a copy of the database recover nothing. docs/custody.md gives the bytes.
  */
 #ifndef LK_SERVER_DEALS_WRAP_H
 #define LK_SERVER_DEALS_WRAP_H

@@ -53,30 +53,6 @@ static lk_status finish(closing *work, lk_request *request, const char *act, lk_
     return status;
 }
 
-/* A forced revocation since the rotation may have left the pending deal as the only way in. */
-static lk_status check_way_back(lk_tx *tx, const closing *work, lk_error *err)
-{
-    const lk_stored_ceremony *stored = &work->ceremony.stored;
-    lk_deal_state state = LK_DEAL_RETIRED;
-    lk_status status = lk_deals_revision(tx, stored->product, NULL, &state, err);
-    if (status != LK_OK || state != LK_DEAL_PENDING) {
-        return status;
-    }
-    lk_known_deal old = {0};
-    lk_holder_set everybody;
-    memset(&everybody, 0xff, sizeof everybody);
-    status = lk_deals_load(tx, &old.stored, stored->deal, LK_WITH_MANIFEST | LK_WITH_HOLDERS, err);
-    status = status == LK_OK ? lk_known_deal_read(&old, work->dealer, err) : status;
-    if (status == LK_OK && !lk_access_allows(&old.roster, &everybody)) {
-        status = LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
-                         "the old deal has no quorum left, so only the new deal %s can recover the "
-                         "secret through the dealer. Collect its shares and hold its drill",
-                         stored->product);
-    }
-    lk_known_deal_free(&old);
-    return status;
-}
-
 static lk_status commit_cancel(lk_tx *tx, void *context, lk_error *err)
 {
     closing *work = context;
@@ -84,7 +60,7 @@ static lk_status commit_cancel(lk_tx *tx, void *context, lk_error *err)
     lk_status status = lk_ceremonies_load(tx, stored, work->id.text, LK_CEREMONY_WITH_NAMES, err);
     if (status == LK_OK && work->ceremony.terms.purpose == LK_PURPOSE_ROTATE &&
         stored->state == LK_CEREMONY_COMPLETE && (work->abandon || stored->collected == 0)) {
-        status = check_way_back(tx, work, err);
+        status = lk_rotation_check_way_back(tx, work->dealer, stored->product, err);
     }
     if (status == LK_OK) {
         status = lk_ceremony_close(tx, stored, LK_CEREMONY_CANCELLED, work->actor, err);

@@ -6,8 +6,9 @@
 #include "server/deals/record.h"
 #include "server/storage/custody.h"
 
-/* Neither act reads the manifest, so that a damaged deal can be put away too. */
+/* Neither act reads the deal's manifest, so that a damaged deal can be put away too. */
 typedef struct {
+    const lk_dealer *dealer;
     const char *actor;
     lk_deal_id id;
     bool force;
@@ -53,6 +54,9 @@ static lk_status commit_retirement(lk_tx *tx, void *context, lk_error *err)
         return LK_OK;
     }
     LK_TRY(check_no_successor(tx, id, err));
+    if (!work->force) {
+        LK_TRY(lk_rotation_check_way_back(tx, work->dealer, id, err));
+    }
     if (work->deal.online_only && !work->force) {
         return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
                        "deal %s is online-only, so once it is retired its shares recover nothing. "
@@ -84,6 +88,7 @@ static lk_status act(ending *work, lk_dealer *dealer, lk_request *request, lk_wo
 {
     json_t *body = NULL;
     const lk_field force = {"force", .flag = &work->force, .optional = true};
+    work->dealer = dealer;
     LK_TRY(lk_request_deal_id(request, &work->id, err));
     LK_TRY(lk_request_json(request, &body, err));
     LK_TRY(lk_fields_read(body, &force, commit == commit_retirement, LK_REFUSE_UNKNOWN, err));
