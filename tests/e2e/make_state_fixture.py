@@ -20,7 +20,7 @@ FAR_OFF = datetime(2999, 1, 1, tzinfo=timezone.utc)
 
 
 def use(dealer: Dealer) -> Deal:
-    deal = dealer.deal("--label", "fixture", policy="2 of (ann, bob, cat)")
+    deal = dealer.deal("--label", "fixture", "--online-only", policy="2 of (ann, bob, cat)")
     dealer.lk("reconstruct", deal["ann"], status=3)
     dealer.lk("reconstruct", *deal.of("ann", "cat"))
     dealer.lk("token", "create", "eve", "--role", "auditor", "--out", "eve.json")

@@ -271,6 +271,27 @@ await step('a rotation leads to its new deal', async () => {
   await tick('bob').waitFor()
 })
 
+await step('a deal that nobody can recover is not green, and exposure is said', async () => {
+  const online = (label) => lk('deal', '--policy', 'ann and bob', '--online-only', '--label', label, '--out', label)
+  const [locked, damaged, exposed, erased] = ['Wallet', 'Escrow', 'Signing', 'Legacy'].map(online)
+  lk('revoke', locked, 'ann', '--force')
+  lk('reconstruct', 'Signing')
+  lk('retire', erased, '--force', '--erase')
+  execFileSync('sqlite3', ['-cmd', '.timeout 60000', `${setting.state}/latinkey.db`,
+    `UPDATE deals SET sealed = substr(sealed, 2) WHERE id = '${damaged}'`])
+  await visit('', 'Legacy')
+  const badges = (label) => page.getByRole('row', { name: label }).locator('.badge').allTextContents()
+  assert.deepEqual(await Promise.all(['Wallet', 'Escrow', 'Signing', 'Legacy'].map(badges)), [
+    ['locked out', 'online only'], ['damaged', 'online only'], ['active', 'online only', 'exposed'], ['erased', 'online only'],
+  ])
+  await picture('conditions')
+  await visit(`deals/${damaged}`, 'copy of this deal is damaged')
+  await see('Do not count on this dealer', verdict)
+  await picture('damaged')
+  await visit(`deals/${exposed}`, 'The secret was recovered')
+  await picture('exposed')
+})
+
 await step('an unknown deal and a lost connection are said, and the page heals', async () => {
   await visit(`deals/${'0'.repeat(32)}`, 'Not found')
   await page.context().setOffline(true)
