@@ -93,11 +93,9 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     return status == LK_OK ? lk_revoke(tx, &work->revocation, err) : status;
 }
 
-/* With a quorum of appointed shares outside, revoking one more holder protects nothing. */
 static bool is_enforced(const lk_known_deal *deal)
 {
-    return deal->manifest.online_only && lk_deal_enforces_revocation(&deal->stored) &&
-           (deal->stored.exposure & LK_EXPOSED_APPOINTEES) == 0;
+    return deal->manifest.online_only && lk_deal_enforces_revocation(&deal->stored);
 }
 
 static json_t *appointees_json(const revoking *work)
