@@ -6,13 +6,13 @@
 # make lint    formatting and static analysis
 # make install, make uninstall, make deb: see docs/install.md
 #
-# Each file in config/make/ adds one group of targets.
+# Each file in packaging/make/ adds one group of targets.
 
 VERSION := 1.0.0
 BUILD ?= build$(if $(SANITIZE),/sanitize)
 JOBS ?= $(shell nproc)
 SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS))
-NEED := config/install-packages.sh
+NEED := packaging/install-packages.sh
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -90,7 +90,7 @@ clean:
 
 # A fragment adds to GENERATED what must exist before any source is compiled or linted.
 GENERATED :=
-include $(sort $(wildcard config/make/*.mk))
+include $(sort $(wildcard packaging/make/*.mk))
 generated: $(GENERATED)
 $(call objects,$(call sources,client server tests)): | $(GENERATED)
 

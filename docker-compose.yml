@@ -7,7 +7,7 @@
 x-latinkey: &latinkey
   build:
     context: .
-    dockerfile: config/Dockerfile
+    dockerfile: packaging/Dockerfile
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]

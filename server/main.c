@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "host/startup.h"
 #include "proto/errors.h"
-#include "proto/startup.h"
 #include "server/cli/command.h"
 #include "server/deals/manifests.h"
 

@@ -3,7 +3,7 @@
 #define LK_BIGFILE_AGE_FILE_H
 
 #include "client/bigfile/pipeline.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 /*
  * Encrypts the source into the draft, to a new identity, whose key file it appends to `identity`.

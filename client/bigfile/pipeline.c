@@ -11,7 +11,7 @@
 #include "client/bigfile/meter.h"
 #include "client/cli/interrupt.h"
 #include "core/base/memory.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 enum {
     WORKERS = 4,

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 
 /* Returns whether the setting changed. Some file systems refuse it, which costs only speed. */
 static bool set_direct(int fd, bool direct)

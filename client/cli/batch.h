@@ -7,7 +7,7 @@
 #define LK_CLI_BATCH_H
 
 #include "client/cli/interrupt.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 typedef struct {
     size_t count;

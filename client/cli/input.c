@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/text/text.h"
 
 const char *lk_input_name(const char *path)

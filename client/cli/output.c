@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/text/text.h"
 
 static bool printed;

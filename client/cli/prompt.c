@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "client/cli/interrupt.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 enum {
     PAUSE_MS = 150 /* no paste has a gap this long, and no person a shorter one */

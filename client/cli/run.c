@@ -8,9 +8,9 @@
 #include "client/cli/output.h"
 #include "client/cli/parse.h"
 #include "client/manual/manual.h"
+#include "host/startup.h"
 #include "proto/errors.h"
 #include "proto/json/problem.h"
-#include "proto/startup.h"
 
 enum {
     LOCKED_BYTES = 32 * 1024

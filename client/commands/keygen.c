@@ -3,7 +3,7 @@
 #include "client/cli/output.h"
 #include "client/shares/gather.h"
 #include "core/base/memory.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 static lk_status report(const lk_args *args, const lk_age_identity *identity, const char *path,
                         lk_error *err)

@@ -4,7 +4,7 @@
 #include "client/cli/output.h"
 #include "client/paper/page.h"
 #include "client/shares/gather.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 static lk_status write_page(const lk_verdict *verdict, const char *path, lk_error *err)
 {

@@ -1,6 +1,6 @@
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
-#include "proto/deal/deal.h"
+#include "lib/deal.h"
 
 static lk_status run(const lk_args *args, lk_error *err)
 {

@@ -3,7 +3,7 @@
 #include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/net/dealer.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 /* The file is opened before the token is made, and gets it before anything is printed. */
 static lk_status save_profile(lk_draft *draft, const lk_remote *dealer, const json_t *answer,

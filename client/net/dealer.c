@@ -8,7 +8,7 @@
 #include "client/cli/output.h"
 #include "client/net/doubt.h"
 #include "core/base/memory.h"
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/json/problem.h"
 #include "proto/text/text.h"
 

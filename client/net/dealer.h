@@ -3,7 +3,7 @@
 #define LK_NET_DEALER_H
 
 #include "client/cli/command.h"
-#include "proto/profile.h"
+#include "host/profile.h"
 
 /* --profile. */
 extern const lk_flag lk_profile_flags[];

@@ -11,7 +11,7 @@
 #include "client/cli/input.h"
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
-#include "proto/deal/deal.h"
+#include "lib/deal.h"
 #include "proto/text/text.h"
 
 enum {

@@ -3,7 +3,7 @@
 #define LK_SHARES_GATHER_H
 
 #include "client/cli/command.h"
-#include "proto/share/pool.h"
+#include "lib/pool.h"
 
 /* --identity. */
 extern const lk_flag lk_identity_flags[];

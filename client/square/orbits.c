@@ -8,7 +8,7 @@
 #include "core/base/memory.h"
 #include "core/study/find.h"
 #include "core/study/forced.h"
-#include "proto/files.h"
+#include "host/files.h"
 
 enum {
     /* The colouring is what was asked for, so the search for a set to mark gives up early. */

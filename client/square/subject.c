@@ -6,7 +6,7 @@
 #include "client/cli/input.h"
 #include "client/cli/output.h"
 #include "core/base/memory.h"
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/square/text.h"
 #include "proto/text/text.h"
 

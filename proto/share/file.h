@@ -1,4 +1,4 @@
-/* Writing a holder's share file. proto/share/pool.h reads them. */
+/* Writing a holder's share file. lib/pool.h reads them. */
 #ifndef LK_PROTO_SHARE_FILE_H
 #define LK_PROTO_SHARE_FILE_H
 

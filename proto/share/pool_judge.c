@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/share/advice.h"
+#include "lib/advice.h"
 #include "proto/share/pool_state.h"
 
 enum {

@@ -2,8 +2,8 @@
 #ifndef LK_PROTO_SHARE_POOL_STATE_H
 #define LK_PROTO_SHARE_POOL_STATE_H
 
+#include "lib/pool.h"
 #include "proto/paper/pieces.h"
-#include "proto/share/pool.h"
 #include "proto/text/armor.h"
 
 #define LK_ASK_AGAIN "The file was changed or mistyped; ask its holder for another copy"

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "proto/share/advice.h"
+#include "lib/advice.h"
 #include "proto/text/timestamp.h"
 #include "server/ceremony/drills.h"
 #include "server/storage/log.h"

@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_CEREMONY_ROTATE_H
 #define LK_SERVER_CEREMONY_ROTATE_H
 
-#include "proto/deal/deal.h"
+#include "lib/deal.h"
 #include "server/ceremony/known.h"
 
 /*

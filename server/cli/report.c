@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/text/text.h"
 
 lk_status lk_daemon_report(lk_status status, lk_buf *report, lk_error *err)

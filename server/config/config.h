@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_CONFIG_CONFIG_H
 #define LK_SERVER_CONFIG_CONFIG_H
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "server/config/settings.h"
 #include "server/http/service.h"
 #include "server/net/address.h"

@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_DEALS_KNOWN_H
 #define LK_SERVER_DEALS_KNOWN_H
 
-#include "proto/share/pool.h"
+#include "lib/pool.h"
 #include "server/deals/manifests.h"
 #include "server/http/route.h"
 #include "server/storage/deals.h"

@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_DEALS_RECORD_H
 #define LK_SERVER_DEALS_RECORD_H
 
-#include "proto/deal/deal.h"
+#include "lib/deal.h"
 #include "server/http/route.h"
 #include "server/storage/deals.h"
 

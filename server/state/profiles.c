@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "proto/profile.h"
+#include "host/profile.h"
 #include "proto/text/text.h"
 #include "server/state/certificate.h"
 #include "server/state/folder.h"

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/text/text.h"
 #include "server/storage/internal.h"
 #include "server/storage/schema.h"

@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <sys/types.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/log/log.h"
 #include "server/storage/sql.h"
 

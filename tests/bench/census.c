@@ -1,7 +1,7 @@
 /* Every non-trivial class of orders 3 to 6: the census beside the plain method. */
 #include <stdio.h>
 
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "tests/support/census_race.h"
 #include "tests/support/figures.h"
 

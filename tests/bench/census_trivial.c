@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "tests/support/census_race.h"
 #include "tests/support/figures.h"
 

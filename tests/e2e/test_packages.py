@@ -135,7 +135,7 @@ def install_packages(tmp_path):
     for name, script in tools.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
         (tmp_path / name).chmod(0o755)
-    script = shutil.copy(ROOT / "config/install-packages.sh", tmp_path)
+    script = shutil.copy(ROOT / "packaging/install-packages.sh", tmp_path)
 
     def install(line, group="job", **options):
         (tmp_path / "packages.txt").write_text(f"job: {line}\nother: offered-elsewhere\n")

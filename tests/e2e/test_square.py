@@ -223,7 +223,7 @@ def test_census_shows_progress_and_stops_cleanly(lk, tmp_path):
 
 def test_the_census_page_is_what_the_program_computes():
     squares = ["3", "4.2", "5.1", "6.2"] if SANITIZED else []
-    tables = subprocess.run([sys.executable, "-B", ROOT / "config/census-tables.py",
+    tables = subprocess.run([sys.executable, "-B", ROOT / "tests/tools/census_tables.py",
                              BUILD / "latinkey", *squares], check=True, stdout=subprocess.PIPE,
                             encoding="utf-8", timeout=5 * PATIENCE).stdout
     page = (ROOT / "docs/census.md").read_text("utf-8")

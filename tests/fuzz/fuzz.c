@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "proto/text/text.h"
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);

@@ -19,7 +19,7 @@ RECOVER = "latinkey reconstruct --profile admin.json shares/ann.share shares/cat
 
 @pytest.fixture(scope="module")
 def image(checkout, minimal, scratch):
-    return dockerfile.build(checkout.path / "src", "config/Dockerfile", minimal, scratch)
+    return dockerfile.build(checkout.path / "src", "packaging/Dockerfile", minimal, scratch)
 
 
 @pytest.fixture(scope="module")

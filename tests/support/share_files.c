@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "proto/startup.h"
+#include "host/startup.h"
 
 static void insist(bool condition, const char *what)
 {

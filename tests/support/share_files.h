@@ -2,8 +2,8 @@
 #ifndef LK_TESTS_SHARE_FILES_H
 #define LK_TESTS_SHARE_FILES_H
 
-#include "proto/deal/deal.h"
-#include "proto/share/pool.h"
+#include "lib/deal.h"
+#include "lib/pool.h"
 
 #define SAMPLE_SECRET "\0a root key\xff\r\n\0\n"
 #define SAMPLE_BASE64 "AGEgcm9vdCBrZXn/DQoACg=="

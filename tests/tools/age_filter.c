@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "host/startup.h"
 #include "proto/age/age.h"
-#include "proto/startup.h"
 
 static lk_status run(lk_buf *out, const char *mode, const char *key, const lk_buf *in,
                      lk_error *err)

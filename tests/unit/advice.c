@@ -1,5 +1,5 @@
 /* Advice against a search of all coalitions, on random structures with several slots. */
-#include "proto/share/advice.h"
+#include "lib/advice.h"
 #include "core/base/random.h"
 #include "tests/support/share_files.h"
 #include "tests/support/unit.h"

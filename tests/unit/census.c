@@ -7,7 +7,7 @@
 #include "core/engine/generate.h"
 #include "core/study/find.h"
 #include "core/study/forced.h"
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "tests/support/figures.h"
 #include "tests/support/notation.h"
 #include "tests/support/plain_census.h"

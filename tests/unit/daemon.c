@@ -3,7 +3,7 @@
 #include <arpa/inet.h>
 
 #include "core/base/memory.h"
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "proto/token/vouch.h"
 #include "server/net/limiter.h"
 #include "server/observe/clock.h"

@@ -1,4 +1,4 @@
-/* proto/files.c, both with nameless drafts and as on a file system that has none. */
+/* host/files.c, both with nameless drafts and as on a file system that has none. */
 #include "tests/support/unit.h"
 
 #include <dirent.h>
@@ -7,8 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "proto/files.h"
-#include "proto/startup.h"
+#include "host/files.h"
+#include "host/startup.h"
 
 static bool nameless = true;
 static bool renames = true;

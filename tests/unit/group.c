@@ -4,7 +4,7 @@
 #include "core/base/memory.h"
 #include "core/study/forced.h"
 #include "core/study/standard.h"
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "tests/support/figures.h"
 #include "tests/support/notation.h"
 

@@ -2,7 +2,7 @@
 #include <pthread.h>
 #include <stdio.h>
 
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "server/storage/deals.h"
 #include "server/storage/internal.h"
 #include "server/storage/tokens.h"

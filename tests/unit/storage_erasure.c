@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "core/base/random.h"
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "server/storage/internal.h"
 #include "tests/support/scratch_database.h"
 #include "tests/support/unit.h"

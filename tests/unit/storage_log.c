@@ -1,7 +1,7 @@
 /* The audit log against somebody who can edit the database, and copies of a whole database. */
 #include <stdio.h>
 
-#include "proto/startup.h"
+#include "host/startup.h"
 #include "server/storage/internal.h"
 #include "server/storage/loss.h"
 #include "server/storage/transfer.h"

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "core/base/buffer.h"
-#include "proto/files.h"
+#include "host/files.h"
 #include "server/storage/driver/db.h"
 
 enum {

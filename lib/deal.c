@@ -1,9 +1,9 @@
-#include "proto/deal/deal.h"
+#include "lib/deal.h"
 
 #include <sodium.h>
 
 #include "core/base/memory.h"
-#include "proto/share/pool.h"
+#include "lib/pool.h"
 
 /* What the dealer knows while it deals, and must not keep. */
 typedef struct {

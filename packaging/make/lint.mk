@@ -17,7 +17,7 @@ check-format:
 	@clang-format --dry-run -Werror $(C_FILES)
 
 check-scripts:
-	@shellcheck .ci/run config/debian/post* config/debian/prerm \
+	@shellcheck .ci/run packaging/debian/post* packaging/debian/prerm \
 		$(shell find config tests -name node_modules -prune -o -name '*.sh' -print)
 
 tidy: $(FILES:%=tidy/%)

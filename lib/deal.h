@@ -1,6 +1,6 @@
 /* Dealing, for `split` and the daemon alike. */
-#ifndef LK_PROTO_DEAL_DEAL_H
-#define LK_PROTO_DEAL_DEAL_H
+#ifndef LK_LIB_DEAL_H
+#define LK_LIB_DEAL_H
 
 #include "proto/deal/request.h"
 #include "proto/share/file.h"

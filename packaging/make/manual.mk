@@ -14,8 +14,8 @@ $(SHARE)/man/man1/latinkey.1 $(SHARE)/man/man1/latinkey-recover.1: $(SHARE)/man/
 $(SHARE)/man/man1/latinkey-%.1: $(BUILD)/latinkey
 	@mkdir -p $(@D) && $< --man $* >$@
 
-$(SHARE)/man/man8/latinkeyd.8: $(BUILD)/latinkeyd config/help-to-man.awk
-	@mkdir -p $(@D) && $< --help | awk -v version=$(VERSION) -f config/help-to-man.awk >$@
+$(SHARE)/man/man8/latinkeyd.8: $(BUILD)/latinkeyd packaging/help-to-man.awk
+	@mkdir -p $(@D) && $< --help | awk -v version=$(VERSION) -f packaging/help-to-man.awk >$@
 
 $(SHARE)/bash-completion/completions/latinkey: $(BUILD)/latinkey
 	@mkdir -p $(@D) && $< completion bash >$@

@@ -1,4 +1,4 @@
-#include "proto/share/pool.h"
+#include "lib/pool.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "proto/share/advice.h"
+#include "lib/advice.h"
 
 enum {
     LONGEST_LIST = 20 /* names, so that the sentence fits in an error message */

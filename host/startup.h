@@ -1,6 +1,6 @@
 /* What every latinkey program and test does first. */
-#ifndef LK_PROTO_STARTUP_H
-#define LK_PROTO_STARTUP_H
+#ifndef LK_HOST_STARTUP_H
+#define LK_HOST_STARTUP_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* Who could complete a quorum. All of it is public. */
-#ifndef LK_PROTO_SHARE_ADVICE_H
-#define LK_PROTO_SHARE_ADVICE_H
+#ifndef LK_LIB_ADVICE_H
+#define LK_LIB_ADVICE_H
 
 #include "core/policy/access.h"
 

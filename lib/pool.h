@@ -8,8 +8,8 @@
  * The order of the files does not matter, and more may be added after a verdict. A pool is secret,
  * and belongs to one thread. After LK_E_MEMORY it can only be freed.
  */
-#ifndef LK_PROTO_SHARE_POOL_H
-#define LK_PROTO_SHARE_POOL_H
+#ifndef LK_LIB_POOL_H
+#define LK_LIB_POOL_H
 
 #include "proto/age/keys.h"
 #include "proto/share/share.h"

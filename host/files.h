@@ -2,8 +2,8 @@
  * Files that may hold secrets: bounded reads, and writes that are private, durable and appear whole
  * or not at all. Nothing passes through stdio's buffers. Every message names the file.
  */
-#ifndef LK_PROTO_FILES_H
-#define LK_PROTO_FILES_H
+#ifndef LK_HOST_FILES_H
+#define LK_HOST_FILES_H
 
 #include <limits.h>
 

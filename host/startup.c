@@ -1,4 +1,4 @@
-#include "proto/startup.h"
+#include "host/startup.h"
 
 #include <errno.h>
 #include <sodium.h>

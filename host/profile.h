@@ -1,6 +1,6 @@
 /* A profile: where a dealer is, how to know it, and a token for it. {"url", "ca", "token"}. */
-#ifndef LK_PROTO_PROFILE_H
-#define LK_PROTO_PROFILE_H
+#ifndef LK_HOST_PROFILE_H
+#define LK_HOST_PROFILE_H
 
 #include "proto/json/json.h"
 

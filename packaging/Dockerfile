@@ -1,14 +1,14 @@
-# From the top of the source tree: docker build -f config/Dockerfile -t latinkey .
+# From the top of the source tree: docker build -f packaging/Dockerfile -t latinkey .
 
 FROM debian:bookworm-slim AS build
 WORKDIR /src
-COPY config/install-packages.sh config/packages.txt config/
-RUN config/install-packages.sh build
+COPY packaging/install-packages.sh packaging/packages.txt config/
+RUN packaging/install-packages.sh build
 COPY . .
 RUN make -j"$(nproc)" install DESTDIR=/stage && strip /stage/usr/local/bin/*
 
 FROM debian:bookworm-slim
-COPY config/install-packages.sh config/packages.txt /setup/
+COPY packaging/install-packages.sh packaging/packages.txt /setup/
 # A new volume takes its owner and mode from the folder that it is mounted on.
 RUN /setup/install-packages.sh run \
     && apt-get clean && rm -rf /setup /var/lib/apt/lists/* \

@@ -2,4 +2,4 @@
 .PHONY: census
 
 census: $(BUILD)/latinkey
-	@$(PYTHON) -B config/census-tables.py $(BUILD)/latinkey $(SQUARES)
+	@$(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey $(SQUARES)

@@ -51,7 +51,7 @@ deb:
 	@rm -rf "$(DEB_FOLDER)/deb"
 	@$(SUBMAKE) install DESTDIR="$(DEB_FOLDER)/deb/debian/tmp" PREFIX=/usr \
 		ZSH_COMPLETIONS=share/zsh/vendor-completions
-	@config/debian/pack.sh "$(DEB_FOLDER)/deb" $(VERSION) $(STATIC_PACKAGES)
+	@packaging/debian/pack.sh "$(DEB_FOLDER)/deb" $(VERSION) $(STATIC_PACKAGES)
 
 proofs:
 	@$(NEED) build proof

@@ -1,9 +1,9 @@
-#include "proto/profile.h"
+#include "host/profile.h"
 
 #include <string.h>
 #include <strings.h>
 
-#include "proto/files.h"
+#include "host/files.h"
 #include "proto/json/fields.h"
 #include "proto/text/text.h"
 
