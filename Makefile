@@ -1,4 +1,4 @@
-# make         build/latinkey and build/latinkeyd
+# make         the programs and the library, in build/
 # make deps    install the packages that the build needs
 # make demo    deal and recover a key on loopback
 # make test    every test; add SANITIZE=1 for AddressSanitizer and UBSan
@@ -6,7 +6,7 @@
 # make lint    formatting and static analysis
 # make install, make uninstall, make deb: see docs/install.md
 #
-# Each file in packaging/make/ adds one group of targets.
+# The rules are in packaging/make/, by subject.
 
 VERSION := 1.0.0
 BUILD ?= build$(if $(SANITIZE),/sanitize)
@@ -23,7 +23,7 @@ CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wformat=2 -Wvla \
 	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wundef \
 	-Wimplicit-fallthrough $(if $(WERROR),-Werror)
-HARDENING := -fPIE -fstack-protector-strong -fstack-clash-protection \
+HARDENING := -fPIC -fvisibility=hidden -fstack-protector-strong -fstack-clash-protection \
 	$(if $(filter x86_64,$(shell uname -m)),-fcf-protection)
 ifdef SANITIZE
 INSTRUMENT := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -43,17 +43,14 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 # core/study (groups and the census) is a library of its own, so that the daemon links neither it
 # nor nauty. The static nauty keeps GPL-licensed cliquer out of the client.
 STUDY_SOURCES := $(call sources,core/study)
-CORE_SOURCES := $(filter-out $(STUDY_SOURCES),$(call sources,core))
-CORE := $(BUILD)/libcore.a
+COMMON_SOURCES := $(filter-out $(STUDY_SOURCES) lib/latinkey.c,$(call sources,core proto lib host))
 STUDY := $(BUILD)/libstudy.a
-PROTO := $(BUILD)/libproto.a
-CORE_LIBS := -lsodium -lutf8proc -lm
+COMMON := $(BUILD)/libcommon.a
 STUDY_LIBS := -l:libnauty.a
-PROTO_LIBS := -ljansson $(CORE_LIBS)
+COMMON_LIBS := -ljansson -lsodium -lutf8proc -lz -lm
 
-$(CORE): $(call objects,$(CORE_SOURCES))
 $(STUDY): $(call objects,$(STUDY_SOURCES))
-$(PROTO): $(call objects,$(call sources,proto))
+$(COMMON): $(call objects,$(COMMON_SOURCES))
 
 $(BUILD)/%.a:
 	@mkdir -p $(@D) && rm -f $@
@@ -62,7 +59,7 @@ $(BUILD)/%.a:
 # One plain line in place of a compiler's errors. It asks the compiler, so it holds on any system.
 $(BUILD)/headers-found:
 	@mkdir -p $(@D)
-	@grep -rh --include='*.[ch]' '^#include <' core proto server client | sort -u | \
+	@grep -rh --include='*.[ch]' '^#include <' core proto lib host server client | sort -u | \
 		$(CC) $(LK_CPPFLAGS) -E - >/dev/null || \
 		{ echo 'The build lacks a package. Run `make deps`, then `make` again.' >&2; exit 1; }
 	@touch $@
@@ -80,8 +77,6 @@ define registry
 @if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 endef
 
-all: $(CORE) $(PROTO)
-
 deps:
 	@$(NEED) build
 
@@ -90,7 +85,7 @@ clean:
 
 # A fragment adds to GENERATED what must exist before any source is compiled or linted.
 GENERATED :=
-include $(sort $(wildcard packaging/make/*.mk))
+include $(addprefix packaging/make/,programs.mk test.mk checks.mk package.mk)
 generated: $(GENERATED)
 $(call objects,$(call sources,client server tests)): | $(GENERATED)
 

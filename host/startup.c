@@ -28,7 +28,8 @@ lk_status lk_startup(size_t locked_bytes, bool *locked, lk_error *err)
     if (sodium_init() < 0) {
         return LK_FAIL(err, LK_E_INTERNAL, "libsodium cannot start");
     }
-    lk_json_start();
+    json_set_alloc_funcs(lk_json_allocate, lk_json_release);
+    json_object_seed(randombytes_random() | 1U);
     const bool have_arena = locked_bytes > 0 && lk_memory_lock(locked_bytes);
     if (locked != NULL) {
         *locked = have_arena;

@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include "core/base/memory.h"
+#include "lib/plan.h"
 #include "lib/pool.h"
 
 /* What the dealer knows while it deals, and must not keep. */
@@ -10,9 +11,17 @@ typedef struct {
     const lk_deal_request *request;
     const lk_signer *signer;
     const lk_buf *secret;
-    lk_design design;
+    lk_signer *ephemeral;
+    lk_plan plan;
     lk_sealing sealing;
 } dealing;
+
+static void dealing_free(dealing *work)
+{
+    lk_free(work->ephemeral);
+    lk_plan_free(&work->plan);
+    lk_sealing_free(&work->sealing);
+}
 
 static lk_status choose_secret(dealing *work, lk_deal *deal, lk_error *err)
 {
@@ -49,64 +58,51 @@ static lk_status seal_and_describe(lk_deal *deal, dealing *work, const lk_deal_i
                                    lk_error *err)
 {
     const lk_deal_request *request = work->request;
-    lk_manifest draft = {
-        .label = request->label, .file = request->file, .online_only = request->online_only};
+    const lk_design *design = &work->plan.design;
+    LK_TRY(lk_plan_make(&work->plan, request, err));
+    /* The draft borrows all its members. */
+    lk_manifest draft = {.description = design->description,
+                         .policy = work->plan.policy,
+                         .label = request->label,
+                         .file = request->file,
+                         .replaces = replaces != NULL ? *replaces : (lk_deal_id){""},
+                         .online_only = request->online_only};
     lk_manifest_start(&draft, &work->signer->public_key);
-    lk_status status = lk_deal_request_design(&work->design, &draft.policy, request, err);
-    if (status == LK_OK) {
-        status = lk_seal(&work->sealing, &work->design, draft.id, work->secret->data,
-                         work->secret->length, err);
-    }
-    if (status == LK_OK) {
-        deal->sealed = work->sealing.sealed;
-        work->sealing.sealed = (lk_buf){0};
-        draft.description = work->design.description;
-        draft.wraps = work->sealing.wraps;
-        draft.sealed = lk_digest_of(deal->sealed.data, deal->sealed.length);
-        draft.replaces = replaces != NULL ? *replaces : draft.replaces;
-        status = lk_manifest_sign(&draft, work->signer, err);
-    }
-    if (status == LK_OK) {
-        status =
-            lk_manifest_read(&deal->manifest, lk_buf_text(&draft.token), draft.token.length, err);
-    }
-    /* The draft's other members are borrowed. */
-    lk_free(draft.policy);
-    lk_buf_free(&draft.token);
-    return status;
+    LK_TRY(
+        lk_seal(&work->sealing, design, draft.id, work->secret->data, work->secret->length, err));
+    deal->sealed = work->sealing.sealed;
+    work->sealing.sealed = (lk_buf){0};
+    draft.wraps = work->sealing.wraps;
+    draft.sealed = lk_digest_of(deal->sealed.data, deal->sealed.length);
+    const lk_status signed_draft = lk_manifest_sign(&draft, work->signer, err);
+    LK_AUTO(lk_buf) token = draft.token;
+    LK_TRY(signed_draft);
+    return lk_manifest_read(&deal->manifest, lk_buf_text(&token), token.length, err);
 }
 
 static lk_status issue_shares(lk_deal *deal, const dealing *work, lk_error *err)
 {
     const lk_access *access = &deal->manifest.description.access;
-    deal->shares = lk_alloc(access->holder_count, sizeof *deal->shares);
-    if (deal->shares == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(deal->shares, access->holder_count, err));
     deal->share_count = access->holder_count;
-    lk_share_form form;
-    lk_status status = lk_share_form_init(&form, &deal->manifest, &deal->sealed, err);
+    LK_AUTO(lk_share_form) form = {0};
+    LK_TRY(lk_share_form_init(&form, &deal->manifest, &deal->sealed, err));
     const size_t common = form.about.length + form.blocks.length;
     size_t total = common * access->holder_count;
-    for (size_t i = 0; i < deal->share_count && status == LK_OK && total <= LK_MAX_DEAL_BYTES;
-         i++) {
-        lk_holdings holdings;
-        status = lk_holdings_deal(&holdings, &work->design, work->sealing.keys, i, err);
-        if (status == LK_OK) {
-            status = lk_share_issue(&deal->shares[i], &form, &access->holders[i], NULL, &holdings,
-                                    work->signer, err);
-            lk_holdings_free(&holdings);
-        }
-        total += status == LK_OK ? deal->shares[i].text.length - common : 0;
+    for (size_t i = 0; i < deal->share_count && total <= LK_MAX_DEAL_BYTES; i++) {
+        LK_AUTO(lk_holdings) holdings = {0};
+        LK_TRY(lk_holdings_deal(&holdings, &work->plan.design, work->sealing.keys, i, err));
+        LK_TRY(lk_share_issue(&deal->shares[i], &form, &access->holders[i], NULL, &holdings,
+                              work->signer, err));
+        total += deal->shares[i].text.length - common;
     }
-    lk_share_form_free(&form);
-    if (status == LK_OK && total > LK_MAX_DEAL_BYTES) {
+    if (total > LK_MAX_DEAL_BYTES) {
         return LK_FAIL(err, LK_E_LIMIT,
                        "the share files would together pass the limit of %d MiB; use fewer "
                        "holders, a simpler policy or layout, or a smaller secret",
                        LK_MAX_DEAL_BYTES / (1024 * 1024));
     }
-    return status;
+    return LK_OK;
 }
 
 /* One recovery uses one holder's copy of each part, so every copy is compared as well. */
@@ -117,70 +113,73 @@ static bool holds_what_was_dealt(const lk_share *share, const dealing *work)
         const lk_holding *holding = &share->holdings.items[i];
         good = sodium_memcmp(&holding->key, &work->sealing.keys[holding->part], LK_KEY_BYTES) == 0;
         for (size_t j = 0; j < holding->entry_count && good; j++) {
-            good = lk_square_has(&work->design.square, holding->entries[j]);
+            good = lk_square_has(&work->plan.design.square, holding->entries[j]);
         }
     }
     return good;
 }
 
+static lk_status recover_as_check(const lk_deal *deal, const dealing *work, lk_error *err)
+{
+    LK_AUTO_POOL lk_pool *pool = NULL;
+    LK_AUTO(lk_buf) secret = {0};
+    const lk_pool_options options = {.deal = deal->manifest.deal.text, .sealed = &deal->sealed};
+    LK_TRY(lk_pool_new(&pool, &options, err));
+    for (size_t i = 0; i < deal->share_count; i++) {
+        const lk_issued_share *share = &deal->shares[i];
+        LK_TRY(lk_pool_add(pool, share->holder.text, share->text.data, share->text.length, err));
+    }
+    LK_TRY(lk_pool_recover(pool, &secret, err));
+    /* A file whose manifest or sealed secret is not the dealer's gets a note. */
+    const lk_verdict *verdict = lk_pool_verdict(pool);
+    bool good = secret.length == work->secret->length &&
+                sodium_memcmp(secret.data, work->secret->data, secret.length) == 0 &&
+                verdict->note_count == 0 && verdict->share_count == deal->share_count;
+    for (size_t i = 0; i < verdict->share_count && good; i++) {
+        good = holds_what_was_dealt(verdict->shares[i], work);
+    }
+    return good ? LK_OK : LK_E_INTERNAL;
+}
+
 static lk_status check_deal(const lk_deal *deal, const dealing *work, lk_error *err)
 {
-    lk_pool *pool = NULL;
-    lk_buf secret = {0};
-    const lk_pool_options options = {.deal = deal->manifest.deal.text, .sealed = &deal->sealed};
-    lk_status status = lk_pool_new(&pool, &options, err);
-    for (size_t i = 0; i < deal->share_count && status == LK_OK; i++) {
-        const lk_issued_share *share = &deal->shares[i];
-        status = lk_pool_add(pool, share->holder.text, share->text.data, share->text.length, err);
+    const lk_status checked = recover_as_check(deal, work, err);
+    if (checked == LK_OK || checked == LK_E_MEMORY || checked == LK_E_UNDECIDED) {
+        return checked;
     }
-    status = status == LK_OK ? lk_pool_recover(pool, &secret, err) : status;
-    bool good = status == LK_OK && secret.length == work->secret->length &&
-                sodium_memcmp(secret.data, work->secret->data, secret.length) == 0;
-    if (good) {
-        /* A file whose manifest or sealed secret is not the dealer's gets a note. */
-        const lk_verdict *verdict = lk_pool_verdict(pool);
-        good = verdict->note_count == 0 && verdict->share_count == deal->share_count;
-        for (size_t i = 0; i < verdict->share_count && good; i++) {
-            good = holds_what_was_dealt(verdict->shares[i], work);
-        }
-    }
-    lk_buf_free(&secret);
-    lk_pool_free(pool);
-    return good || status == LK_E_MEMORY || status == LK_E_UNDECIDED
-               ? status
-               : LK_FAIL(err, LK_E_INTERNAL,
-                         "the new shares failed their self-check, so nothing was dealt; try again");
+    return LK_FAIL(err, LK_E_INTERNAL,
+                   "the new shares failed their self-check, so nothing was dealt; try again");
 }
 
 lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_signer *signer,
                        const lk_deal_id *replaces, lk_error *err)
 {
-    *deal = (lk_deal){.encrypted = request->recipient_count > 0};
+    *deal = (lk_deal){0};
     if (signer == NULL && request->online_only) {
         return LK_FAIL(err, LK_E_USAGE,
                        "an online-only deal needs a dealer to keep its sealed secret; use "
                        "`latinkey deal`");
     }
-    lk_signer *ephemeral = signer == NULL ? lk_alloc_locked(1, sizeof *ephemeral) : NULL;
-    if (ephemeral != NULL) {
-        lk_signer_generate(ephemeral);
+    LK_AUTO(dealing) work = {.request = request, .signer = signer};
+    if (signer == NULL) {
+        work.signer = work.ephemeral = lk_alloc_locked(1, sizeof *work.ephemeral);
+        if (work.ephemeral == NULL) {
+            return LK_NO_MEMORY(err);
+        }
+        lk_signer_generate(work.ephemeral);
     }
-    dealing work = {.request = request, .signer = signer != NULL ? signer : ephemeral};
-    lk_status status = work.signer == NULL ? LK_NO_MEMORY(err) : choose_secret(&work, deal, err);
-    status = status == LK_OK ? seal_and_describe(deal, &work, replaces, err) : status;
-    status = status == LK_OK ? issue_shares(deal, &work, err) : status;
-    status = status == LK_OK ? check_deal(deal, &work, err) : status;
-    for (size_t i = 0; deal->encrypted && i < deal->share_count && status == LK_OK; i++) {
-        lk_issued_share *share = &deal->shares[i];
-        status = lk_share_encrypt(share, lk_deal_request_recipient(request, &share->holder), err);
+    LK_AUTO(lk_deal) made = {.encrypted = request->recipient_count > 0};
+    LK_TRY(choose_secret(&work, &made, err));
+    LK_TRY(seal_and_describe(&made, &work, replaces, err));
+    LK_TRY(issue_shares(&made, &work, err));
+    LK_TRY(check_deal(&made, &work, err));
+    for (size_t i = 0; made.encrypted && i < made.share_count; i++) {
+        lk_issued_share *share = &made.shares[i];
+        LK_TRY(lk_share_encrypt(share, lk_deal_request_recipient(request, &share->holder), err));
     }
-    lk_free(ephemeral);
-    lk_design_free(&work.design);
-    lk_sealing_free(&work.sealing);
-    if (status != LK_OK) {
-        lk_deal_free(deal);
-    }
-    return status;
+    *deal = made;
+    made = (lk_deal){0};
+    return LK_OK;
 }
 
 void lk_deal_free(lk_deal *deal)

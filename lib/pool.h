@@ -5,18 +5,17 @@
  *     lk_pool_new, lk_pool_add for each file, then lk_pool_recover or lk_pool_single;
  *     show lk_pool_verdict(pool)->notes whether or not that succeeded; lk_pool_free.
  *
+ * It runs the steps of lib/read in a row: unwrap, decode, verify, judge, recover. The first two
+ * only propose blocks of text, and signatures decide.
+ *
  * The order of the files does not matter, and more may be added after a verdict. A pool is secret,
  * and belongs to one thread. After LK_E_MEMORY it can only be freed.
  */
 #ifndef LK_LIB_POOL_H
 #define LK_LIB_POOL_H
 
+#include "lib/explain.h"
 #include "proto/age/keys.h"
-#include "proto/share/share.h"
-
-enum {
-    LK_MAX_POOL_SHARES = 1024
-};
 
 typedef struct lk_pool lk_pool;
 
@@ -27,43 +26,16 @@ typedef struct {
     const lk_manifest *manifest;         /* the dealer's copy; its deal is then the wanted one */
     const lk_buf *sealed;                /* the dealer's copy */
     const lk_access *roster; /* the manifest's holders and later substitutes, for advice only */
+    const lk_hints *hints;
 } lk_pool_options;
-
-/* The gravest first. */
-typedef enum {
-    LK_NOTE_DAMAGED,   /* set aside: altered, cut off, forged, or no share at all */
-    LK_NOTE_REVOKED,   /* set aside */
-    LK_NOTE_ENCRYPTED, /* set aside: no identity opens it */
-    LK_NOTE_VERSION,   /* set aside: written by a later release */
-    LK_NOTE_FOREIGN,   /* set aside: of another deal than the wanted one */
-    LK_NOTE_DUPLICATE, /* counted once */
-    LK_NOTE_REPAIRED   /* counted, with another copy of its manifest or sealed secret */
-} lk_note_kind;
-
-/* Both texts are safe to print. The message starts with the source. */
-typedef struct {
-    lk_note_kind kind;
-    const char *source;
-    const char *holder; /* NULL unless the signature vouches for the name */
-    char *message;
-} lk_note;
-
-/* Belongs to the pool, and lasts until the next call that changes or judges it. */
-typedef struct {
-    const lk_manifest *manifest; /* NULL if no deal is settled */
-    const lk_buf *sealed;        /* NULL if there is no good copy */
-    size_t share_count;
-    const lk_share **shares; /* those that count, one for each holder, in the order added */
-    lk_part_set parts;       /* what they hold */
-    bool quorum;
-    size_t note_count;
-    lk_note *notes;
-    lk_buf progress; /* "have ann and bob. Add one of: cat, dan, eve." */
-} lk_verdict;
 
 /* `options` may be NULL. LK_E_USAGE for a malformed deal id. */
 LK_MUST lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *err);
 void lk_pool_free(lk_pool *pool);
+
+/* `LK_AUTO_POOL lk_pool *pool = NULL;` is freed when it goes out of scope. */
+#define LK_AUTO_POOL LK_CLEANUP(lk_pool_free_variable)
+void lk_pool_free_variable(lk_pool **pool);
 
 /*
  * Adds the bytes of a file, a paste or a request's item, holding any number of shares, armored
@@ -92,6 +64,8 @@ LK_MUST lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *er
  * if none is of the wanted deal), or else LK_E_NOT_ENOUGH.
  */
 LK_MUST lk_status lk_pool_judge(lk_pool *pool, lk_error *err);
+
+/* Belongs to the pool, and lasts until the next call that changes or judges it. */
 const lk_verdict *lk_pool_verdict(const lk_pool *pool);
 
 /* Judges, then appends the exact secret. LK_E_ONLINE_ONLY if only the dealer has the sealed secret.
@@ -115,14 +89,5 @@ LK_MUST lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err);
  * among them would then meet no rival to give LK_E_MIXED_DEALS.
  */
 LK_MUST lk_status lk_pool_check_unopened(const lk_pool *pool, lk_error *err);
-
-/* "damaged", "encrypted", "later_version", "foreign", "revoked", "duplicate" or "repaired". */
-const char *lk_note_kind_name(lk_note_kind kind);
-
-/* [{"kind", "source", "holder" (if known), "message"}], or NULL when out of memory. */
-json_t *lk_notes_json(const lk_verdict *verdict);
-
-/* For a prompt: whether the text pasted so far has reached the end of a share file or a sheet. */
-bool lk_paste_is_whole(const void *bytes, size_t length);
 
 #endif

@@ -2,7 +2,7 @@
 
 FROM debian:bookworm-slim AS build
 WORKDIR /src
-COPY packaging/install-packages.sh packaging/packages.txt config/
+COPY packaging/install-packages.sh packaging/packages.txt packaging/
 RUN packaging/install-packages.sh build
 COPY . .
 RUN make -j"$(nproc)" install DESTDIR=/stage && strip /stage/usr/local/bin/*

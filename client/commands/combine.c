@@ -1,4 +1,5 @@
 #include "client/shares/result.h"
+#include "lib/report.h"
 
 static lk_status recover(lk_result *result, lk_gathering *gathering, lk_error *err)
 {
@@ -13,7 +14,7 @@ static lk_status recover(lk_result *result, lk_gathering *gathering, lk_error *e
     }
     if (status == LK_OK) {
         const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
-        json_t *report = result->args->json ? lk_result_report(verdict) : NULL;
+        json_t *report = result->args->json ? lk_verdict_json(verdict) : NULL;
         const lk_recovered recovered = {&secret, verdict->manifest->file, gathering, report};
         status = lk_result_write(result, &recovered, err);
         json_decref(report);

@@ -4,50 +4,7 @@
 #include "client/bigfile/age_file.h"
 #include "client/cli/output.h"
 #include "client/shares/gather.h"
-#include "proto/text/timestamp.h"
-
-static json_t *text_or_null(const char *text)
-{
-    return text == NULL || text[0] == '\0' ? json_null() : json_string(text);
-}
-
-/* Counts only: an entry or a part key is never shown. */
-static void add_share(json_t **json, const lk_share *share)
-{
-    size_t entries = 0;
-    for (size_t i = 0; i < share->holdings.count; i++) {
-        entries += share->holdings.items[i].entry_count;
-    }
-    lk_json_set(json, "holder", json_string(share->holder.text));
-    lk_json_set(json, "stands_for", text_or_null(share->stands_for.text));
-    lk_json_set(json, "issued", lk_json_time(share->issued));
-    lk_json_set(json, "part_count", json_integer((json_int_t)share->holdings.count));
-    lk_json_set(json, "entry_count", json_integer((json_int_t)entries));
-}
-
-static void add_deal(json_t **json, const lk_manifest *manifest)
-{
-    const lk_description *description = &manifest->description;
-    json_t *holders = json_array();
-    for (size_t i = 0; i < description->access.holder_count; i++) {
-        lk_json_append(&holders, json_string(description->access.holders[i].text));
-    }
-    lk_buf theta = {0};
-    lk_theta_print(&theta, &description->theta);
-    lk_json_set(json, "deal", json_string(manifest->deal.text));
-    lk_json_set(json, "label", text_or_null(manifest->label));
-    lk_json_set(json, "policy", text_or_null(manifest->policy));
-    lk_json_set(json, "holders", holders);
-    lk_json_set(json, "dealer", json_string(lk_paserk_of(&manifest->dealer).text));
-    lk_json_set(json, "replaces", text_or_null(manifest->replaces.text));
-    lk_json_set(json, "online_only", json_boolean(manifest->online_only));
-    lk_json_set(json, "file", text_or_null(manifest->file));
-    lk_json_set(json, "order", json_integer(description->theta.n));
-    lk_json_set(json, "kind",
-                json_string(lk_theta_kind_name(lk_theta_kind_of(&description->theta))));
-    lk_json_set(json, "theta", theta.failed ? NULL : json_string(lk_buf_text(&theta)));
-    lk_buf_free(&theta);
-}
+#include "lib/report.h"
 
 static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
 {
@@ -99,23 +56,16 @@ static lk_status report(const lk_args *args, const lk_gathering *gathering, lk_e
 {
     const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
     const char *file = verdict->manifest->file;
-    json_t *json = json_object();
-    add_share(&json, verdict->shares[0]);
-    add_deal(&json, verdict->manifest);
+    json_t *json = lk_inspection_json(verdict);
     lk_json_set(&json, "file_found",
                 file == NULL ? json_null() : look_for_big_file(gathering, file));
-    lk_json_set(&json, "notes", lk_notes_json(verdict));
-    lk_status status = LK_OK;
-    if (args->json || json == NULL) {
-        status = lk_print_json(json, err);
-    } else {
-        lk_buf text = {0};
-        describe(&text, json, verdict);
-        status = lk_print(&text, err);
-        lk_buf_free(&text);
+    json_auto_t *whole = json;
+    if (args->json || whole == NULL) {
+        return lk_print_json(whole, err);
     }
-    json_decref(json);
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    describe(&text, whole, verdict);
+    return lk_print(&text, err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)

@@ -1,29 +1,6 @@
+#include "lib/plan.h"
 #include "client/hierarchy/view.h"
 #include "client/shares/deal_flags.h"
-#include "core/base/memory.h"
-#include "proto/json/json.h"
-
-static lk_status show_plan(const lk_args *args, const lk_deal_request *request, size_t coalitions,
-                           lk_error *err)
-{
-    lk_design design = {0};
-    char *policy = NULL;
-    json_t *hierarchy = NULL;
-    lk_status status = lk_deal_request_design(&design, &policy, request, err);
-    if (status == LK_OK) {
-        status = lk_hierarchy_json(&hierarchy, &design.description, NULL, coalitions, err);
-    }
-    if (status == LK_OK) {
-        lk_json_set(&hierarchy, "policy", policy != NULL ? json_string(policy) : json_null());
-        lk_json_set(&hierarchy, "trial", json_boolean(policy != NULL));
-        status = hierarchy != NULL ? lk_hierarchy_print(args, hierarchy, coalitions, err)
-                                   : LK_NO_MEMORY(err);
-    }
-    json_decref(hierarchy);
-    lk_free(policy);
-    lk_design_free(&design);
-    return status;
-}
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
@@ -32,16 +9,12 @@ static lk_status run(const lk_args *args, lk_error *err)
         /* A layout may let in coalitions that its author never meant. */
         coalitions = LK_MAX_COALITIONS;
     }
-    lk_deal_request request = {0};
-    lk_status status = lk_flag_number(args, "coalitions", 0, LK_MAX_COALITIONS, &coalitions, err);
-    if (status == LK_OK) {
-        status = lk_design_flags_read(&request, args, err);
-    }
-    if (status == LK_OK) {
-        status = show_plan(args, &request, coalitions, err);
-    }
-    lk_deal_request_free(&request);
-    return status;
+    LK_AUTO(lk_deal_request) request = {0};
+    json_auto_t *plan = NULL;
+    LK_TRY(lk_flag_number(args, "coalitions", 0, LK_MAX_COALITIONS, &coalitions, err));
+    LK_TRY(lk_design_flags_read(&request, args, err));
+    LK_TRY(lk_plan_json(&plan, &request, coalitions, err));
+    return lk_hierarchy_print(args, plan, coalitions, err);
 }
 
 const lk_command lk_command_plan = {

@@ -3,6 +3,7 @@
 #include "client/cli/output.h"
 #include "client/net/ids.h"
 #include "client/shares/result.h"
+#include "lib/report.h"
 #include "proto/json/fields.h"
 
 /* Also makes sure that no share goes to a dealer that did not deal it. */
@@ -52,7 +53,7 @@ static json_t *body_of(const lk_verdict *verdict)
 /* The dealer may have set aside more than was seen here. */
 static json_t *report_of(const lk_verdict *verdict, const json_t *answer)
 {
-    json_t *report = lk_result_report(verdict);
+    json_t *report = lk_verdict_json(verdict);
     static const char *const lists[] = {"warnings", "notes"};
     for (size_t i = 0; i < LK_COUNT(lists); i++) {
         json_t *more = json_object_get(answer, lists[i]);

@@ -13,6 +13,7 @@
 #include "client/shares/deal_flags.h"
 #include "client/shares/quorum.h"
 #include "core/base/memory.h"
+#include "lib/plan.h"
 
 const lk_flag lk_dealing_flags[] = {
     {"out", "DIR", .help = "Write DIR/HOLDER.share for each holder", .letter = 'o',
@@ -62,24 +63,23 @@ lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error 
     dealing->args = args;
     lk_status status = read_flags(dealing, err);
     /* A trial: the secret may come from a pipe or a person, and should be asked for only once. */
-    lk_design trial = {0};
+    LK_AUTO(lk_plan) trial = {0};
     if (status == LK_OK) {
-        status = lk_deal_request_design(&trial, NULL, &dealing->request, err);
+        status = lk_plan_make(&trial, &dealing->request, err);
     }
     if (status == LK_OK) {
-        status =
-            lk_quorum_words(&dealing->quorum, dealing->request.policy, &trial.description, err);
+        status = lk_quorum_words(&dealing->quorum, dealing->request.policy,
+                                 &trial.design.description, err);
     }
     if (status == LK_OK) {
-        dealing->share_bytes = estimate_share(&trial.description);
+        dealing->share_bytes = estimate_share(&trial.design.description);
         status = lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
                                  dealing->request.recipient_count > 0, err);
     }
-    const lk_access *access = &trial.description.access;
+    const lk_access *access = &trial.design.description.access;
     for (size_t i = 0; status == LK_OK && i < access->holder_count; i++) {
         status = lk_handout_expect(&dealing->handout, access->holders[i].text, err);
     }
-    lk_design_free(&trial);
     if (status == LK_OK && lk_flag_given(args, "key-out")) {
         status = lk_batch_add(&dealing->handout.batch, lk_flag_text(args, "key-out"),
                               &dealing->key_out, err);

@@ -11,7 +11,9 @@
 #include "client/cli/input.h"
 #include "client/cli/output.h"
 #include "client/cli/prompt.h"
+#include "host/hints.h"
 #include "lib/deal.h"
+#include "lib/read/paste.h"
 #include "proto/text/text.h"
 
 enum {
@@ -239,6 +241,7 @@ static lk_status start(lk_gathering *gathering, const lk_args *args, lk_error *e
         .identities = gathering->identities.count > 0 ? &gathering->identities : NULL,
         .deal = lk_flag_text(args, "deal"),
         .manifest = gathering->manifest,
+        .hints = &lk_command_hints,
     };
     return status == LK_OK ? lk_pool_new(&gathering->pool, &options, err) : status;
 }

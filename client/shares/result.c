@@ -210,25 +210,6 @@ lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_e
     return status == LK_OK ? report(result, recovered, length, err) : status;
 }
 
-json_t *lk_result_report(const lk_verdict *verdict)
-{
-    json_t *used = json_array();
-    json_t *warnings = json_array();
-    for (size_t i = 0; i < verdict->share_count; i++) {
-        lk_json_append(&used, json_string(verdict->shares[i]->holder.text));
-    }
-    for (size_t i = 0; i < verdict->note_count; i++) {
-        lk_json_append(&warnings, lk_json_text(verdict->notes[i].message));
-    }
-    json_t *whole = json_pack("{s:s}", "deal", verdict->manifest->deal.text);
-    const char *label = verdict->manifest->label;
-    lk_json_set(&whole, "label", label == NULL ? json_null() : json_string(label));
-    lk_json_set(&whole, "used", used);
-    lk_json_set(&whole, "warnings", warnings);
-    lk_json_set(&whole, "notes", lk_notes_json(verdict));
-    return whole;
-}
-
 void lk_result_free(lk_result *result)
 {
     lk_batch_free(&result->batch);

@@ -28,10 +28,6 @@ typedef struct {
 
 LK_MUST lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_error *err);
 
-/* {"deal", "label", "used", "warnings", "notes"} of a verdict with a manifest; NULL if no memory.
- */
-json_t *lk_result_report(const lk_verdict *verdict);
-
 void lk_result_free(lk_result *result);
 
 #endif

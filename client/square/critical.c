@@ -78,7 +78,7 @@ static lk_status check(const lk_args *args, const lk_subject *subject, lk_error 
         lk_orbits_free(&orbits);
     }
     if (status == LK_OK) {
-        status = lk_verdict_json(&verdict, subject, entries, count, err);
+        status = lk_completion_json(&verdict, subject, entries, count, err);
     }
     if (status == LK_OK) {
         status = lk_report_print(args, verdict, show_verdict, &subject->square, err);

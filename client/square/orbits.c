@@ -105,7 +105,7 @@ static lk_status mark(lk_colouring *colouring, json_t **verdict, const lk_subjec
         return LK_OK;
     }
     if (status == LK_OK) {
-        status = lk_verdict_json(verdict, subject, entries, count, err);
+        status = lk_completion_json(verdict, subject, entries, count, err);
     }
     for (size_t i = 0; i < count; i++) {
         colouring->marked[lk_entry_cell(entries[i], subject->square.order)] = true;

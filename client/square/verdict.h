@@ -9,7 +9,7 @@
  * Makes an object with "entries", "critical", "status" and, if an entry is spare, "spare". A budget
  * that runs out gives the status "undecided".
  */
-LK_MUST lk_status lk_verdict_json(json_t **verdict, const lk_subject *subject,
+LK_MUST lk_status lk_completion_json(json_t **verdict, const lk_subject *subject,
                                   const lk_entry *entries, size_t count, lk_error *err);
 
 /* The verdict as a line. */

@@ -33,6 +33,21 @@ LK_MUST bool lk_text_keep(char **copy, const char *text);
 LK_MUST void *lk_grow(void *items, size_t count, size_t size);
 
 /*
+ * lk_alloc and lk_grow for LK_TRY: `LK_TRY(LK_NEW(deal->shares, count, err));`. They name `pointer`
+ * more than once.
+ */
+/* NOLINTBEGIN(bugprone-sizeof-expression): the items may be pointers. */
+#define LK_NEW(pointer, count, err)                                                                \
+    (((pointer) = lk_alloc((count), sizeof *(pointer))) == NULL ? LK_NO_MEMORY(err) : LK_OK)
+#define LK_GROW(pointer, count, err)                                                               \
+    __extension__({                                                                                \
+        void *lk_grown = lk_grow((pointer), (count), sizeof *(pointer));                           \
+        (pointer) = lk_grown == NULL ? (pointer) : lk_grown;                                       \
+        lk_grown == NULL ? LK_NO_MEMORY(err) : LK_OK;                                              \
+    })
+/* NOLINTEND(bugprone-sizeof-expression) */
+
+/*
  * Creates the arena of lk_alloc_locked. Call it once, before any thread starts. Returns false when
  * the system will not lock that much; keys then live on the heap.
  */

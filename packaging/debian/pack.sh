@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: pack.sh FOLDER VERSION STATICALLY_LINKED_PACKAGE...
-# Makes a package, beside FOLDER, of what `make deb` has installed in FOLDER/debian/tmp.
+# Makes three packages, beside FOLDER, of what `make deb` has installed in FOLDER/debian/tmp.
 set -eu
 umask 022
 
@@ -31,13 +31,48 @@ install -D -m 644 $doc/config/latinkeyd.conf $root/etc/latinkey/latinkeyd.conf
 install -D -m 644 "$here/lintian-overrides" $root/usr/share/lintian/overrides/latinkey
 install -D -m 755 -t $root/DEBIAN "$here/postinst" "$here/prerm" "$here/postrm"
 echo /etc/latinkey/latinkeyd.conf >$root/DEBIAN/conffiles
-(cd $root && find usr -type f -print0 | LC_ALL=C sort -z | xargs -0 md5sum >DEBIAN/md5sums)
+
+libdir=$(cd $root && dirname usr/lib/*/liblatinkey.a)
+strip --strip-unneeded --remove-section=.comment --remove-section=.note "$root/$libdir"/liblatinkey.so.*.*.*
+strip --strip-debug --remove-section=.comment --enable-deterministic-archives "$root/$libdir/liblatinkey.a"
+
+# split_off PACKAGE PATTERN...: moves those files of the installation into a package of their own.
+split_off() {
+    name=$1
+    shift
+    install -D -m 644 -t "debian/$name/usr/share/doc/$name" $doc/copyright $doc/changelog.gz
+    mkdir "debian/$name/DEBIAN"
+    for pattern; do
+        for file in $root/$pattern; do
+            place=debian/$name/$(dirname "${file#"$root"/}")
+            mkdir -p "$place" && mv "$file" "$place"
+        done
+    done
+}
+
+split_off liblatinkey1 "$libdir/liblatinkey.so.*"
+split_off liblatinkey-dev "$libdir/*" usr/include usr/share/man/man3
+rmdir "$root/$libdir"
+echo "liblatinkey 1 liblatinkey1 (>= $version)" >debian/liblatinkey1/DEBIAN/shlibs
+echo 'activate-noawait ldconfig' >debian/liblatinkey1/DEBIAN/triggers
 
 static=$(dpkg-query -W -f '${source:Package} (= ${source:Version}), ' "$@")
 # The client uses the options of the libcurl that it was compiled against.
 curl=$(dpkg-query -W -f '${source:Upstream-Version}' libcurl4-openssl-dev)
 
-dpkg-shlibdeps $root/usr/bin/latinkey $root/usr/bin/latinkeyd
-dpkg-gencontrol -Vstatic:Sources="$static" -Vcurl:Version="$curl"
-package=$(cd .. && pwd)/latinkey_${version}_$(dpkg --print-architecture).deb
-dpkg-deb --root-owner-group -Zxz -z2 --build $root "$package"
+# pack PACKAGE FOLDER LINKED_FILE...
+pack() {
+    name=$1
+    folder=$2
+    shift 2
+    (cd "$folder" && find usr -type f -print0 | LC_ALL=C sort -z | xargs -0 md5sum >DEBIAN/md5sums)
+    [ $# = 0 ] || dpkg-shlibdeps "-Tdebian/$name.substvars" "$@"
+    dpkg-gencontrol "-p$name" "-P$folder" "-Tdebian/$name.substvars" -Vstatic:Sources="$static" \
+        -Vcurl:Version="$curl"
+    dpkg-deb --root-owner-group -Zxz -z2 --build "$folder" \
+        "$(cd .. && pwd)/${name}_${version}_$(dpkg --print-architecture).deb"
+}
+
+pack latinkey $root $root/usr/bin/latinkey $root/usr/bin/latinkeyd
+pack liblatinkey1 debian/liblatinkey1 "debian/liblatinkey1/$libdir"/liblatinkey.so.*.*.*
+pack liblatinkey-dev debian/liblatinkey-dev

@@ -1,10 +1,11 @@
-# make install     the programs, man pages, completion, docs and systemd unit, under PREFIX
+# make install     the programs, the library, man pages, completion, docs and systemd unit, under PREFIX
 # make uninstall   removes them. Neither touches /etc or a dealer's state.
-# make deb         build/latinkey_VERSION_ARCH.deb
+# make deb         latinkey, liblatinkey1 and liblatinkey-dev, as build/NAME_VERSION_ARCH.deb
 # make proofs      tries all of these, the container files and the README in fresh Debian roots
 .PHONY: install uninstall deb proofs
 
 PREFIX ?= /usr/local
+LIBDIR ?= lib
 ZSH_COMPLETIONS ?= share/zsh/site-functions
 INSTALL_ROOT = $(DESTDIR)$(PREFIX)
 
@@ -15,10 +16,13 @@ STATIC_PACKAGES = $(foreach name,libc6-dev libjansson-dev libnauty-dev libnauty2
 # Each file is SOURCE:PLACE, with its place under PREFIX. The docs keep the layout of the source
 # tree, so that their links and commands still work.
 DOC_PLACE := share/doc/latinkey
-DOCS = LICENSE $(wildcard README.md) $(sort $(shell find docs config/examples -type f)) \
+DOCS = LICENSE $(wildcard README.md) $(sort $(shell find docs examples config/examples -type f)) \
 	proto/openapi.yaml
 INSTALLED_PROGRAMS := $(foreach name,latinkey latinkeyd latinkey-recover,$(BUILD)/$(name):bin/$(name))
-INSTALLED_DATA = $(foreach file,$(DOCS),$(file):$(DOC_PLACE)/$(file)) \
+INSTALLED_LINKS = $(LIBDIR)/$(SONAME) $(LIBDIR)/liblatinkey.so
+INSTALLED_DATA = lib/latinkey.h:include/latinkey.h lib/latinkey.pc.in:$(LIBDIR)/pkgconfig/latinkey.pc \
+	$(foreach file,$(LIBRARIES),$(file):$(LIBDIR)/$(notdir $(file))) \
+	$(foreach file,$(DOCS),$(file):$(DOC_PLACE)/$(file)) \
 	$(foreach file,$(MANUAL), \
 		$(file):$(subst share/zsh/site-functions,$(ZSH_COMPLETIONS),$(file:$(BUILD)/%=%))) \
 	$(foreach name,$(STATIC_PACKAGES),/usr/share/doc/$(name)/copyright:$(DOC_PLACE)/notices/$(name))
@@ -34,10 +38,15 @@ install: all
 	@$(call put,644,config/latinkeyd.service:$(INSTALLED_UNIT) config/latinkeyd.conf:$(INSTALLED_CONFIG))
 	@sed -i 's|^ExecStart=/usr/bin/latinkeyd|ExecStart="$(PREFIX)/bin/latinkeyd"|' "$(INSTALL_ROOT)/$(INSTALLED_UNIT)"
 	@sed -i 's|^#state =|state =|' "$(INSTALL_ROOT)/$(INSTALLED_CONFIG)"
+	@for link in $(INSTALLED_LINKS); do ln -sf $(notdir $(SHARED)) "$(INSTALL_ROOT)/$$link" || exit; done
+	@sed -i 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' \
+		"$(INSTALL_ROOT)/$(LIBDIR)/pkgconfig/latinkey.pc"
+	@[ -n "$(DESTDIR)" ] || [ "$$(id -u)" != 0 ] || ldconfig
 	@echo "Installed latinkey $(VERSION) in $(INSTALL_ROOT)."
 
 uninstall:
-	@for file in $(INSTALLED_PROGRAMS) $(INSTALLED_DATA) $(INSTALLED_UNIT) $(INSTALLED_CONFIG); do \
+	@for file in $(INSTALLED_PROGRAMS) $(INSTALLED_DATA) $(INSTALLED_LINKS) $(INSTALLED_UNIT) \
+			$(INSTALLED_CONFIG); do \
 		rm -f "$(INSTALL_ROOT)/$${file#*:}" || exit; \
 	done
 	@rm -rf "$(INSTALL_ROOT)/$(DOC_PLACE)/notices"
@@ -50,7 +59,7 @@ deb:
 	@$(NEED) build deb
 	@rm -rf "$(DEB_FOLDER)/deb"
 	@$(SUBMAKE) install DESTDIR="$(DEB_FOLDER)/deb/debian/tmp" PREFIX=/usr \
-		ZSH_COMPLETIONS=share/zsh/vendor-completions
+		ZSH_COMPLETIONS=share/zsh/vendor-completions LIBDIR=lib/$(shell $(CC) -print-multiarch)
 	@packaging/debian/pack.sh "$(DEB_FOLDER)/deb" $(VERSION) $(STATIC_PACKAGES)
 
 proofs:

@@ -4,10 +4,8 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
-#include "core/policy/policy.h"
 #include "proto/deal/layout.h"
 #include "proto/json/fields.h"
-#include "proto/share/manifest.h"
 
 const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
                                                   const lk_name *holder)
@@ -163,73 +161,6 @@ lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk
     }
     if (status != LK_OK) {
         lk_deal_request_free(request);
-    }
-    return status;
-}
-
-static lk_status check_recipients(const lk_deal_request *request, const lk_access *access,
-                                  lk_error *err)
-{
-    for (size_t i = 0; i < request->recipient_count; i++) {
-        const char *name = request->recipients[i].holder.text;
-        if (lk_access_find(access, name) == SIZE_MAX) {
-            return LK_FAIL(err, LK_E_INPUT, "%s has a recipient but is not a holder", name);
-        }
-    }
-    for (size_t i = 0; request->recipient_count > 0 && i < access->holder_count; i++) {
-        if (lk_deal_request_recipient(request, &access->holders[i]) == NULL) {
-            return LK_FAIL(err, LK_E_INPUT,
-                           "%s has no recipient; sealed delivery needs one for every holder",
-                           access->holders[i].text);
-        }
-    }
-    return LK_OK;
-}
-
-static lk_status design_policy(lk_design *design, lk_policy *policy, const lk_deal_request *request,
-                               lk_error *err)
-{
-    lk_theta theta;
-    lk_wishes wishes = {request->order, request->kind, NULL, request->single_entry};
-    lk_status status = lk_policy_parse(policy, request->policy, strlen(request->policy), err);
-    if (status == LK_OK && request->theta != NULL) {
-        status = lk_theta_parse(&theta, request->theta, request->order, err);
-        wishes.theta = &theta;
-    }
-    if (status == LK_OK) {
-        lk_rng rng;
-        lk_rng_from_system(&rng);
-        status = lk_design_from_policy(design, &policy->access, &wishes, &rng, err);
-        lk_rng_wipe(&rng);
-    }
-    return status;
-}
-
-lk_status lk_deal_request_design(lk_design *design, char **policy, const lk_deal_request *request,
-                                 lk_error *err)
-{
-    *design = (lk_design){0};
-    const bool layout = request->layout.holder_count > 0;
-    lk_policy parsed = {0};
-    lk_status status = lk_manifest_check_texts(request->label, request->file, err);
-    if (layout == (request->policy != NULL)) {
-        status = LK_FAIL(err, LK_E_INPUT, "give either a policy or a layout");
-    } else if (layout && (request->order != 0 || request->kind != LK_KIND_ANY ||
-                          request->theta != NULL || request->single_entry)) {
-        status = LK_FAIL(err, LK_E_INPUT,
-                         "a layout has its own square, theta and entries; leave out the order, "
-                         "kind, theta and single-entry options");
-    } else if (status == LK_OK) {
-        status = layout ? lk_design_from_layout(design, &request->layout, err)
-                        : design_policy(design, &parsed, request, err);
-    }
-    status = status == LK_OK ? check_recipients(request, &design->description.access, err) : status;
-    if (policy != NULL && !lk_text_keep(policy, status == LK_OK ? parsed.text : NULL)) {
-        status = LK_NO_MEMORY(err);
-    }
-    lk_policy_free(&parsed);
-    if (status != LK_OK) {
-        lk_design_free(design);
     }
     return status;
 }

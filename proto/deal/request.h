@@ -55,14 +55,6 @@ json_t *lk_deal_request_json(const lk_deal_request *request);
 LK_MUST lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object,
                                             lk_error *err);
 
-/*
- * Checks all of the request but its secret, and picks a design from fresh randomness: all that
- * `plan` needs. `*policy`, unless `policy` is NULL, gets the canonical text (NULL for a layout);
- * lk_free it.
- */
-LK_MUST lk_status lk_deal_request_design(lk_design *design, char **policy,
-                                         const lk_deal_request *request, lk_error *err);
-
 void lk_deal_request_free(lk_deal_request *request);
 
 #endif

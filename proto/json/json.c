@@ -1,7 +1,7 @@
 #include "proto/json/json.h"
 
-#include <setjmp.h>
 #include <sodium.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/base/memory.h"
@@ -10,92 +10,70 @@
 #include "proto/text/timestamp.h"
 
 /*
- * jansson's lexer ignores a failed allocation: it drops a character, or aborts. So during a load
- * the allocator never returns NULL. It jumps out, and we free the blocks that it has listed.
+ * jansson's lexer ignores a failed allocation: it drops a character, or aborts. So a load first
+ * reserves all that the document could need. If an allocation then fails, the parser goes on in the
+ * reserve, and its result is thrown away.
  */
 static _Thread_local struct {
-    bool active;
-    jmp_buf escape;
-    void **blocks;
-    size_t count;
-    void *retired; /* listed blocks that jansson has released, each pointing to the next */
-} loading;
+    uint8_t *memory;
+    size_t size;
+    size_t used;
+} reserve;
 
 enum {
-    RECENT_BLOCKS = 16
+    BYTES_PER_PIECE = 160, /* a value, its share of a growing array or table, and alignment */
+    ALIGNMENT = 16
 };
 
-static void *allocate(size_t size)
+void *lk_json_allocate(size_t size)
 {
-    if (!loading.active) {
-        return lk_alloc(size, 1);
+    void *block = lk_alloc(size, 1);
+    const size_t room = (size / ALIGNMENT + 1) * ALIGNMENT;
+    if (block == NULL && reserve.memory != NULL && room <= reserve.size - reserve.used) {
+        block = reserve.memory + reserve.used;
+        reserve.used += room;
     }
-    void **blocks = loading.count < LK_MAX_JSON_PIECES
-                        ? lk_grow(loading.blocks, loading.count + 64, sizeof *blocks)
-                        : NULL;
-    if (blocks != NULL) {
-        loading.blocks = blocks;
-        blocks[loading.count] = lk_alloc(size < sizeof(void *) ? sizeof(void *) : size, 1);
-    }
-    if (blocks == NULL || blocks[loading.count] == NULL) {
-        longjmp(loading.escape, 1);
-    }
-    return blocks[loading.count++];
+    return block;
 }
 
-/*
- * The parser mostly frees what it allocated last, but after a syntax error it frees the whole tree,
- * oldest first. Searching the list for each block would take quadratic time, so old ones wait.
- */
-static void release(void *block)
+void lk_json_release(void *block)
 {
-    if (!loading.active || block == NULL) {
-        lk_free(block);
-        return;
-    }
-    for (size_t i = loading.count; i > 0 && loading.count - i < RECENT_BLOCKS; i--) {
-        if (loading.blocks[i - 1] == block) {
-            loading.blocks[i - 1] = loading.blocks[--loading.count];
-            lk_free(block);
-            return;
-        }
-    }
-    *(void **)block = loading.retired;
-    loading.retired = block;
-}
-
-static void free_retired(void)
-{
-    while (loading.retired != NULL) {
-        void *block = loading.retired;
-        loading.retired = *(void **)block;
+    if ((uintptr_t)block - (uintptr_t)reserve.memory >= reserve.size) {
         lk_free(block);
     }
 }
 
-void lk_json_start(void)
-{
-    json_set_alloc_funcs(allocate, release);
-    json_object_seed(randombytes_random() | 1U);
-}
+typedef struct {
+    size_t depth;
+    size_t pieces;
+    size_t longest; /* run of bytes between two commas or brackets: no token is longer */
+} extent;
 
-/* jansson's own limit is deep enough to overflow a small thread's stack. */
-static bool too_deep(const char *text, size_t length)
+static extent measure(const char *text, size_t length)
 {
+    extent most = {.pieces = 1};
     size_t depth = 0;
+    size_t run = 0;
     bool quoted = false;
-    for (size_t i = 0; i < length && depth <= LK_MAX_JSON_DEPTH; i++) {
-        if (quoted && text[i] == '\\') {
-            i++;
-        } else if (text[i] == '"') {
+    for (size_t i = 0; i < length; i++) {
+        const char c = text[i];
+        if (c == '"') {
             quoted = !quoted;
-        } else if (!quoted && (text[i] == '[' || text[i] == '{')) {
-            depth++;
-        } else if (!quoted && (text[i] == ']' || text[i] == '}') && depth > 0) {
+            most.pieces += quoted;
+        } else if (quoted) {
+            i += c == '\\';
+        } else if (c == '[' || c == '{' || c == ',') {
+            depth += c != ',';
+            most.depth = depth > most.depth ? depth : most.depth;
+            most.pieces += c == ',' ? 1 : 2;
+            most.longest = i - run > most.longest ? i - run : most.longest;
+            run = i;
+        } else if ((c == ']' || c == '}') && depth > 0) {
             depth--;
         }
     }
-    return depth > LK_MAX_JSON_DEPTH;
+    most.longest = length - run > most.longest ? length - run : most.longest;
+    return most;
 }
 
 static const char *cause_of(const json_error_t *error)
@@ -119,24 +97,30 @@ static const char *cause_of(const json_error_t *error)
     }
 }
 
-static lk_status parse(json_t **root, const char *text, size_t length, json_error_t *error,
-                       lk_error *err)
+static lk_status parse(json_t **root, const char *text, size_t length, size_t needed, lk_error *err)
 {
-    if (setjmp(loading.escape) == 0) {
-        *root = json_loadb(text, length, JSON_REJECT_DUPLICATES, error);
-        free_retired();
-        return *root != NULL ? LK_OK
-                             : LK_FAIL(err, LK_E_INPUT, "not valid JSON: %s at line %d, column %d",
-                                       cause_of(error), error->line, error->column);
+    /* Not lk_alloc, whose wiping would touch every page of what is hardly ever used. */
+    reserve.memory = calloc(1, needed);
+    if (reserve.memory == NULL) {
+        return LK_NO_MEMORY(err);
     }
-    for (size_t i = 0; i < loading.count; i++) {
-        lk_free(loading.blocks[i]);
+    reserve.size = needed;
+    json_error_t error;
+    *root = json_loadb(text, length, JSON_REJECT_DUPLICATES, &error);
+    lk_status status = LK_OK;
+    if (reserve.used > 0) {
+        json_decref(*root);
+        *root = NULL;
+        status = LK_NO_MEMORY(err);
+    } else if (*root == NULL) {
+        status = LK_FAIL(err, LK_E_INPUT, "not valid JSON: %s at line %d, column %d",
+                         cause_of(&error), error.line, error.column);
     }
-    loading.retired = NULL;
-    return loading.count < LK_MAX_JSON_PIECES
-               ? LK_NO_MEMORY(err)
-               : LK_FAIL(err, LK_E_INPUT, "the JSON has too many values; the limit is about %d",
-                         LK_MAX_JSON_PIECES);
+    sodium_memzero(&error, sizeof error); /* it quotes the input */
+    sodium_memzero(reserve.memory, reserve.used);
+    free(reserve.memory);
+    memset(&reserve, 0, sizeof reserve);
+    return status;
 }
 
 lk_status lk_json_load(json_t **root, const void *text, size_t length, lk_error *err)
@@ -148,19 +132,19 @@ lk_status lk_json_load(json_t **root, const void *text, size_t length, lk_error 
     if (memchr(text, 0, length) != NULL) {
         return LK_FAIL(err, LK_E_INPUT, "not valid JSON: the text holds a NUL byte");
     }
-    if (too_deep(text, length)) {
+    /* jansson's own limit is deep enough to overflow a small thread's stack. */
+    const extent size = measure(text, length);
+    if (size.depth > LK_MAX_JSON_DEPTH) {
         return LK_FAIL(err, LK_E_INPUT, "the JSON is nested deeper than the limit of %d",
                        LK_MAX_JSON_DEPTH);
     }
-    json_error_t error;
-    loading.active = true;
-    const lk_status status = parse(root, text, length, &error, err);
-    lk_free(loading.blocks);
-    loading.blocks = NULL;
-    loading.count = 0;
-    loading.active = false;
-    sodium_memzero(&error, sizeof error); /* it quotes the input */
-    return status;
+    if (size.pieces > LK_MAX_JSON_PIECES) {
+        return LK_FAIL(err, LK_E_INPUT, "the JSON has too many values; the limit is about %d",
+                       LK_MAX_JSON_PIECES);
+    }
+    /* A key is copied twice, and the lexer's buffer doubles until it holds the longest token. */
+    return parse(root, text, length, BYTES_PER_PIECE * size.pieces + 2 * length + 4 * size.longest,
+                 err);
 }
 
 /* Blanks the lines of a Markdown fence, which keeps the line numbers. No JSON line starts so. */

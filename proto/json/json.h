@@ -14,8 +14,9 @@ enum {
     LK_MAX_JSON_PIECES = 512 * 1024 /* allocations of one document: one to three for a value */
 };
 
-/* Gives jansson the wiping allocator. lk_startup calls it. */
-void lk_json_start(void);
+/* The wiping allocator, for json_set_alloc_funcs. Only a program's start-up may install it. */
+void *lk_json_allocate(size_t size);
+void lk_json_release(void *block);
 
 /*
  * Parses one object or array of UTF-8. LK_E_INPUT, with line and column, for bad syntax, a NUL, a

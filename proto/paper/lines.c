@@ -175,3 +175,9 @@ void lk_line_diagnose(lk_error *words, const lk_line *line)
         lk_error_set(words, LK_E_SHARE, "does not match its check");
     }
 }
+
+void lk_paper_lines_free(lk_paper_lines *lines)
+{
+    lk_free(lines->items);
+    *lines = (lk_paper_lines){0};
+}

@@ -28,7 +28,7 @@ lk_line_label lk_line_label_of(lk_block_kind kind, size_t number);
 /* Line `number` of one of the sheet's blocks. Wipe it after use. */
 void lk_line_make(lk_line *line, const lk_sheet *sheet, lk_block_kind kind, size_t number);
 
-/* In the order of the text. Start from {0}, and free `items` with lk_free, even on failure. */
+/* In the order of the text. Start from {0}, and free it even on failure. */
 typedef struct {
     lk_line *items;
     size_t count;
@@ -37,6 +37,8 @@ typedef struct {
 
 /* Finds the good lines of a decoded text, and what looks like a line with a slip. */
 LK_MUST lk_status lk_paper_lines_find(lk_paper_lines *lines, const lk_buf *text, lk_error *err);
+
+void lk_paper_lines_free(lk_paper_lines *lines);
 
 /* Where a line that is not good went wrong, to follow "line S07 ". It quotes no symbol. */
 void lk_line_diagnose(lk_error *words, const lk_line *line);

@@ -10,14 +10,38 @@ int64_t lk_time_now(void)
     return time(NULL);
 }
 
+/*
+ * Days from 1970 to the first of a month from 1 to 13. Not timegm or gmtime, which read the time
+ * zone's file. Years count from March, to put the leap day last.
+ */
+static int64_t first_of_month(int64_t year, int month)
+{
+    const int64_t years = year + 400 - (month < 3);
+    const int64_t months = month < 3 ? month + 9 : month - 3;
+    const int64_t epoch = 146097 + 719468; /* 400 years, and March of the year 0 to 1970 */
+    return 365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 - epoch;
+}
+
 lk_timestamp lk_time_text(int64_t seconds)
 {
-    const time_t moment = seconds < 0 ? 0 : seconds > last_second ? last_second : seconds;
-    lk_timestamp stamp = {{0}};
-    struct tm parts;
-    if (gmtime_r(&moment, &parts) != NULL) {
-        strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%SZ", &parts);
+    const int64_t moment = seconds < 0 ? 0 : seconds > last_second ? last_second : seconds;
+    const int64_t days = moment / 86400;
+    int64_t year = 1970 + days / 366;
+    while (first_of_month(year, 13) <= days) {
+        year++;
     }
+    int month = 1;
+    while (first_of_month(year, month + 1) <= days) {
+        month++;
+    }
+    const struct tm parts = {.tm_year = (int)year - 1900,
+                             .tm_mon = month - 1,
+                             .tm_mday = (int)(days - first_of_month(year, month)) + 1,
+                             .tm_hour = (int)(moment / 3600 % 24),
+                             .tm_min = (int)(moment / 60 % 60),
+                             .tm_sec = (int)(moment % 60)};
+    lk_timestamp stamp = {{0}};
+    strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%SZ", &parts);
     return stamp;
 }
 
@@ -51,18 +75,6 @@ static bool take_offset(const char *text, int *seconds)
     }
     *seconds = (sign == '-' ? -60 : 60) * (hours * 60 + minutes);
     return *text == '\0';
-}
-
-/*
- * Days from 1970 to the first of a month from 1 to 13. Not timegm, which reads the time zone's file
- * and so slows the start of a recovery. Years count from March, to put the leap day last.
- */
-static int64_t first_of_month(int64_t year, int month)
-{
-    const int64_t years = year + 400 - (month < 3);
-    const int64_t months = month < 3 ? month + 9 : month - 3;
-    const int64_t epoch = 146097 + 719468; /* 400 years, and March of the year 0 to 1970 */
-    return 365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 - epoch;
 }
 
 bool lk_time_parse(int64_t *seconds, const char *text)

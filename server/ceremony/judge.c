@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "host/hints.h"
 #include "proto/ceremony/proof.h"
 #include "proto/share/structure.h"
 #include "proto/text/timestamp.h"
@@ -63,7 +64,8 @@ static lk_status identify_sharer(lk_submission *submission, lk_error *err)
 {
     const char *text = submission->offered;
     const bool bare = strncmp(text, LK_TOKEN_HEADER, strlen(LK_TOKEN_HEADER)) == 0;
-    const lk_pool_options options = {.manifest = &submission->ceremony.deal.manifest};
+    const lk_pool_options options = {.manifest = &submission->ceremony.deal.manifest,
+                                     .hints = &lk_command_hints};
     lk_status status = lk_pool_new(&submission->pool, &options, err);
     if (status == LK_OK) {
         status = (bare ? lk_pool_add_token : lk_pool_add)(submission->pool, "the submission", text,

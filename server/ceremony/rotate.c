@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/policy/name.h"
 #include "core/policy/policy.h"
+#include "lib/plan.h"
 #include "proto/text/text.h"
 #include "server/ceremony/close.h"
 #include "server/ceremony/drills.h"
@@ -90,25 +91,23 @@ lk_status lk_rotation_terms(json_t **terms, const lk_known_deal *deal, json_t *c
                        deal->stored.id, deal->manifest.replaces.text);
     }
     lk_deal_request request = {0};
-    lk_design trial = {0};
-    char *policy = NULL;
+    LK_AUTO(lk_plan) trial = {0};
     lk_status status = changes == NULL ? LK_OK : lk_deal_request_from_json(&request, changes, err);
     if (status == LK_OK) {
         status = complete_request(&request, deal, changes, err);
     }
     if (status == LK_OK) {
-        status = lk_deal_request_design(&trial, &policy, &request, err);
+        status = lk_plan_make(&trial, &request, err);
     }
     if (status == LK_OK) {
         json_t *rotation = lk_deal_request_json(&request);
-        lk_json_set(&rotation, "policy", json_string(policy));
+        lk_json_set(&rotation, "policy", json_string(trial.policy));
         lk_json_set(terms, "rotation", rotation);
         lk_json_set(terms, "was_online_only", json_boolean(deal->manifest.online_only));
-        lk_json_set(terms, "returning", names_with(RETURNING, deal, &trial.description.access));
-        lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.description.access));
+        lk_json_set(terms, "returning",
+                    names_with(RETURNING, deal, &trial.design.description.access));
+        lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.design.description.access));
     }
-    lk_free(policy);
-    lk_design_free(&trial);
     lk_deal_request_free(&request);
     return status;
 }

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "host/hints.h"
 #include "proto/text/text.h"
 #include "server/deals/wrap.h"
 
@@ -193,7 +194,8 @@ lk_status lk_known_deal_pool(lk_pool **pool, const lk_known_deal *deal, lk_error
 {
     const lk_pool_options options = {.manifest = &deal->manifest,
                                      .sealed = deal->sealed.length > 0 ? &deal->sealed : NULL,
-                                     .roster = &deal->roster};
+                                     .roster = &deal->roster,
+                                     .hints = &lk_command_hints};
     lk_status status = lk_pool_new(pool, &options, err);
     for (size_t i = 0; status == LK_OK && i < deal->stored.holder_count; i++) {
         if (deal->stored.holders[i].revoked != 0) {

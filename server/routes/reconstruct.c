@@ -1,6 +1,7 @@
 /* POST /v1/deals/ID/reconstruct: recovery from shares that one caller has gathered. */
 #include <string.h>
 
+#include "lib/report.h"
 #include "proto/json/fields.h"
 #include "server/deals/known.h"
 #include "server/deals/record.h"
@@ -42,24 +43,6 @@ static lk_status add_shares(recovery *work, lk_request *request, lk_error *err)
     return status;
 }
 
-static json_t *holders_used(const lk_verdict *verdict)
-{
-    json_t *names = json_array();
-    for (size_t i = 0; i < verdict->share_count; i++) {
-        lk_json_append(&names, json_string(verdict->shares[i]->holder.text));
-    }
-    return names;
-}
-
-static json_t *warnings(const lk_verdict *verdict)
-{
-    json_t *messages = json_array();
-    for (size_t i = 0; i < verdict->note_count; i++) {
-        lk_json_append(&messages, json_string(verdict->notes[i].message));
-    }
-    return messages;
-}
-
 static json_t *audit_details(const lk_verdict *verdict)
 {
     json_t *set_aside = json_array();
@@ -72,7 +55,7 @@ static json_t *audit_details(const lk_verdict *verdict)
         }
     }
     json_t *details = json_object();
-    lk_json_set(&details, "holders", holders_used(verdict));
+    lk_json_set(&details, "holders", lk_used_json(verdict));
     lk_json_set(&details, "set_aside", set_aside);
     return details;
 }
@@ -126,12 +109,8 @@ static lk_status recover(recovery *work, lk_request *request, lk_error *err)
         status = work->details == NULL ? LK_NO_MEMORY(err) : status;
     }
     if (status == LK_OK) {
-        const lk_verdict *verdict = lk_pool_verdict(work->pool);
-        json_t *answer = json_object();
+        json_t *answer = lk_verdict_json(lk_pool_verdict(work->pool));
         lk_json_set(&answer, "secret", lk_json_base64(secret.data, secret.length));
-        lk_json_set(&answer, "used", holders_used(verdict));
-        lk_json_set(&answer, "warnings", warnings(verdict));
-        lk_json_set(&answer, "notes", lk_notes_json(verdict));
         status = lk_reply_json(request, 200, answer, err);
     }
     lk_buf_free(&secret);
@@ -145,9 +124,10 @@ static lk_status refuse(recovery *work, lk_dealer *dealer, lk_request *request, 
         lk_record_refusal(dealer, request, "recovery.refused", work->deal.stored.id,
                           json_incref(work->details), cause, err);
     if (status == cause && work->details != NULL) {
-        const lk_verdict *verdict = lk_pool_verdict(work->pool);
-        lk_reply_problem_member(request, "warnings", warnings(verdict));
-        lk_reply_problem_member(request, "notes", lk_notes_json(verdict));
+        json_auto_t *report = lk_verdict_json(lk_pool_verdict(work->pool));
+        lk_reply_problem_member(request, "warnings",
+                                json_incref(json_object_get(report, "warnings")));
+        lk_reply_problem_member(request, "notes", json_incref(json_object_get(report, "notes")));
     }
     return status;
 }

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from harness import BUILD, ROOT
 
-COMMIT = re.search(r"COMMIT := (\w+)", (ROOT / "packaging/make/test_release_1.mk").read_text())[1]
+COMMIT = re.search(r"COMMIT := (\w+)", (ROOT / "packaging/make/test.mk").read_text())[1]
 SOURCE = Path(os.environ.get("LK_RELEASE_1")
               or (BUILD.parent if BUILD.name == "sanitize" else BUILD) / "release-1")
 OLD = SOURCE / "build"

@@ -75,7 +75,7 @@ def test_the_debian_package_declares_what_it_holds_and_needs(tmp_path):
     assert "cliquer" not in control["Depends"]
 
     notices = " ".join(files_in(root / "usr/share/doc/latinkey/notices"))
-    linked = make("-s", "--eval=libraries:; @echo $(PROTO_LIBS) $(STUDY_LIBS)", "libraries").stdout
+    linked = make("-s", "--eval=libraries:; @echo $(COMMON_LIBS) $(STUDY_LIBS)", "libraries").stdout
     for library in re.findall(r"-l(?::lib)?(\w+)", linked):
         assert {"m": "libc6", "z": "zlib"}.get(library, library) in notices
     assert "glibc (= " in control["Built-Using"]
@@ -118,7 +118,7 @@ def test_compose_accepts_the_file_and_publishes_on_loopback_alone(tmp_path):
 
 
 def test_a_build_without_its_packages_points_to_make_deps(tmp_path):
-    failed = make(f"BUILD={tmp_path}", "CPPFLAGS=-nostdinc", tmp_path / "libcore.a", status=2)
+    failed = make(f"BUILD={tmp_path}", "CPPFLAGS=-nostdinc", tmp_path / "libcommon.a", status=2)
     assert "Run `make deps`" in failed.stderr and " CC " not in failed.stdout
 
 

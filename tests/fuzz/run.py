@@ -21,7 +21,7 @@ TARGETS = {
     "theta": (4096, "core/latin/theta_text.c"),
     "square": (4096, "proto/square/{text,grid}.c"),
     "share": (8192, "proto/text/{text,escape,armor}.c "
-                    "proto/share/{paste,pool,pool_add,pool_verify,pool_judge,pool_paper}.c "
+                    "lib/pool.c lib/read/{input,unwrap,decode,verify,judge,explain,paste}.c "
                     "proto/paper/{lines,pieces,sheet,symbols,typed}.c"),
     "token": (4096, "proto/token/paseto.c proto/share/{manifest,structure,share}.c "
                     "proto/ceremony/{terms,invitation,proof}.c"),
@@ -29,7 +29,7 @@ TARGETS = {
     "request": (8192, "proto/json/{json,fields}.c proto/deal/{request,layout}.c "
                       "server/routes/{opening,submissions}.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
-                    "proto/{profile,json/problem,text/timestamp,log/record,log/check}.c"),
+                    "host/profile.c proto/{json/problem,text/timestamp,log/record,log/check}.c"),
 }
 
 

@@ -9,10 +9,28 @@
 
 #include <cmocka.h>
 
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/base/status.h"
+
+/* LK_CASE picks cases by name. A name that picks none must not look like a pass. */
+static inline int run_cases(const struct CMUnitTest *tests, size_t count, CMFixtureFunction setup)
+{
+    const char *wanted = getenv("LK_CASE");
+    size_t picked = 0;
+    for (size_t i = 0; i < count; i++) {
+        picked += wanted == NULL || fnmatch(wanted, tests[i].name, 0) == 0;
+    }
+    if (picked == 0) {
+        print_error("No case is named %s.\n", wanted);
+        return 1;
+    }
+    cmocka_set_test_filter(wanted);
+    return _cmocka_run_group_tests("tests", tests, count, setup, NULL);
+}
+#define run_unit(tests, setup) run_cases((tests), LK_COUNT(tests), (setup))
 
 /* The abort is never reached; it tells analysers that a failed check does not return. */
 #define require(condition)                                                                         \

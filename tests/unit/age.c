@@ -95,5 +95,5 @@ int main(void)
         cmocka_unit_test(a_file_cut_between_chunks_releases_nothing),
         cmocka_unit_test(a_chunk_can_be_verified_without_output),
     };
-    return cmocka_run_group_tests(tests, start_up, NULL);
+    return run_unit(tests, start_up);
 }

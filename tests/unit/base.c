@@ -100,5 +100,5 @@ int main(void)
         cmocka_unit_test(a_long_message_is_cut_between_characters),
         cmocka_unit_test(shuffles_are_even_and_repeat_only_with_a_seed),
     };
-    return sodium_init() < 0 || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return sodium_init() < 0 || run_unit(tests, NULL) != 0;
 }

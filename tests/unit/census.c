@@ -323,5 +323,5 @@ int main(void)
         cmocka_unit_test(handles_orders_7_and_8),
         cmocka_unit_test(threads_change_nothing_and_all_of_them_stop),
     };
-    return lk_startup(0, NULL, NULL) != LK_OK || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return lk_startup(0, NULL, NULL) != LK_OK || run_unit(tests, NULL) != 0;
 }

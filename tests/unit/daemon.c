@@ -88,5 +88,5 @@ int main(void)
         cmocka_unit_test(a_crowd_of_addresses_neither_frees_a_heavy_user_nor_is_refused),
         cmocka_unit_test(only_the_dealers_answer_to_this_challenge_vouches),
     };
-    return lk_startup(0, NULL, NULL) == LK_OK ? cmocka_run_group_tests(tests, NULL, NULL) : 1;
+    return lk_startup(0, NULL, NULL) == LK_OK ? run_unit(tests, NULL) : 1;
 }

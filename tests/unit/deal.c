@@ -121,5 +121,5 @@ int main(void)
         cmocka_unit_test(a_layouts_square_may_be_text),
         cmocka_unit_test(sealed_delivery_of_a_generated_key_in_a_rotation),
     };
-    return cmocka_run_group_tests(tests, start_up, NULL);
+    return run_unit(tests, start_up);
 }

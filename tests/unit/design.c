@@ -173,5 +173,5 @@ int main(void)
         cmocka_unit_test_setup(the_operator_can_fix_the_order_the_kind_or_theta, reseed),
         cmocka_unit_test_setup(wishes_that_cannot_be_met_are_explained, reseed),
     };
-    return sodium_init() < 0 || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return sodium_init() < 0 || run_unit(tests, NULL) != 0;
 }

@@ -292,5 +292,5 @@ int main(void)
         cmocka_unit_test(the_generator_reaches_every_square),
         cmocka_unit_test(lists_the_critical_sets_within_some_orbits),
     };
-    return sodium_init() < 0 || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return sodium_init() < 0 || run_unit(tests, NULL) != 0;
 }

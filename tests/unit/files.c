@@ -107,7 +107,7 @@ int main(void)
         cmocka_unit_test(a_name_taken_meanwhile_is_not_replaced),
         cmocka_unit_test(a_read_past_its_limit_adds_nothing),
     };
-    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    const int failures = run_unit(tests, NULL);
     rmdir(folder);
     return failures;
 }

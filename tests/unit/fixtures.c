@@ -55,5 +55,5 @@ int main(void)
         cmocka_unit_test(format_1_recovers),
         cmocka_unit_test(format_1_gives_the_same_possession_key),
     };
-    return cmocka_run_group_tests(tests, start_up, NULL);
+    return run_unit(tests, start_up);
 }

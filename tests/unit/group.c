@@ -177,5 +177,5 @@ int main(void)
         cmocka_unit_test(every_paratopism_has_a_conjugate_of_standard_type),
         cmocka_unit_test(gives_the_papers_cycle_structure_and_tau),
     };
-    return lk_startup(0, NULL, NULL) != LK_OK || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return lk_startup(0, NULL, NULL) != LK_OK || run_unit(tests, NULL) != 0;
 }

@@ -304,5 +304,5 @@ int main(void)
         cmocka_unit_test(past_the_budget_the_answer_says_so),
         cmocka_unit_test(estimates_come_near_the_exact_power),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_unit(tests, NULL);
 }

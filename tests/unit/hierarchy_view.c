@@ -2,6 +2,7 @@
 #include "tests/support/unit.h"
 
 #include "client/hierarchy/view.h"
+#include "host/startup.h"
 #include "proto/json/json.h"
 #include "tests/support/policy_text.h"
 
@@ -98,11 +99,10 @@ static void an_odd_answer_cannot_steer_the_terminal(void **state)
 
 int main(void)
 {
-    lk_json_start();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_hierarchy_follows_revocations),
         cmocka_unit_test(the_largest_coalitions_still_load),
         cmocka_unit_test(an_odd_answer_cannot_steer_the_terminal),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return lk_startup(0, NULL, NULL) == LK_OK ? run_unit(tests, NULL) : 1;
 }

@@ -208,5 +208,5 @@ int main(void)
         cmocka_unit_test(base64_has_one_spelling),
         cmocka_unit_test(times_follow_rfc_3339),
     };
-    return cmocka_run_group_tests(tests, start_up, NULL);
+    return run_unit(tests, start_up);
 }

@@ -139,5 +139,5 @@ int main(void)
         cmocka_unit_test(the_lasting_check_needs_no_unicode_table),
         cmocka_unit_test(names_that_would_clash_are_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_unit(tests, NULL);
 }

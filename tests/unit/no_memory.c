@@ -208,5 +208,5 @@ int main(void)
         cmocka_unit_test(the_sweep_finds_a_leak_on_a_path_of_failure),
         cmocka_unit_test(the_sweep_finds_a_wrong_secret),
     };
-    return cmocka_run_group_tests(tests, start_up, NULL);
+    return run_unit(tests, start_up);
 }

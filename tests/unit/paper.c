@@ -69,7 +69,7 @@ static bool comes_back(const lk_buf *sealed, size_t budget)
     assert_int_equal(blocks[LK_BLOCK_SEALED].fault.status, same ? LK_OK : LK_E_SHARE);
     lk_buf_free(&expected);
     lk_paper_blocks_free(blocks);
-    lk_free(lines.items);
+    lk_paper_lines_free(&lines);
     lk_buf_free(&sheet.symbols);
     return same;
 }
@@ -122,5 +122,5 @@ int main(void)
         cmocka_unit_test(a_block_that_compresses_too_well_is_still_readable),
         cmocka_unit_test(a_block_past_the_last_line_number_is_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_unit(tests, NULL);
 }

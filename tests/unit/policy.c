@@ -243,5 +243,5 @@ int main(void)
         cmocka_unit_test(large_legal_policies_are_accepted),
         cmocka_unit_test(each_limit_is_named),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_unit(tests, NULL);
 }

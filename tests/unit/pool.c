@@ -1,5 +1,6 @@
 /* The verdicts of a pool: which shares count, what is said about the rest, and who is missing. */
 #include "core/base/memory.h"
+#include "lib/read/paste.h"
 #include "tests/support/share_files.h"
 #include "tests/support/unit.h"
 
@@ -242,7 +243,7 @@ int main(void)
         cmocka_unit_test(a_later_substitute_combines_with_the_old_shares),
         cmocka_unit_test(one_share_is_one_holders),
     };
-    const int failed = cmocka_run_group_tests(tests, make_deals, NULL);
+    const int failed = run_unit(tests, make_deals);
     lk_deal_free(&deal);
     lk_deal_free(&planted);
     return failed;

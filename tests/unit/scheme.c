@@ -278,5 +278,5 @@ int main(void)
         cmocka_unit_test(a_layout_has_a_slot_for_every_critical_set_in_it),
         cmocka_unit_test(bad_layouts_are_refused_with_the_cause),
     };
-    return sodium_init() < 0 || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return sodium_init() < 0 || run_unit(tests, NULL) != 0;
 }

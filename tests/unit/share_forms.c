@@ -1,4 +1,5 @@
 /* Share files as they come back after years. */
+#include "lib/read/paste.h"
 #include "proto/age/age.h"
 #include "tests/support/share_files.h"
 #include "tests/support/unit.h"
@@ -116,7 +117,7 @@ static void an_encrypted_share_needs_its_identity(void **state)
             lk_pool *pool = pool_of(&deal, "director e2", &(lk_pool_options){.identities = &wrong});
             lk_error err;
             pool_add(pool, "e1", &text);
-            assert_error(recover_sample(pool, &err), &err, LK_E_DECRYPT, "--identity");
+            assert_error(recover_sample(pool, &err), &err, LK_E_DECRYPT, "add their holders' keys");
             lk_pool_free(pool);
         }
         if (form == LK_AGE_ARMORED) {
@@ -187,7 +188,7 @@ int main(void)
         cmocka_unit_test(users_text_cannot_fake_armor),
         cmocka_unit_test(no_changed_byte_gives_another_secret),
     };
-    const int failed = cmocka_run_group_tests(tests, make_deal, NULL);
+    const int failed = run_unit(tests, make_deal);
     lk_deal_free(&deal);
     return failed;
 }

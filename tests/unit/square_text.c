@@ -134,5 +134,5 @@ int main(void)
         cmocka_unit_test(names_the_cause_of_a_refusal),
         cmocka_unit_test(reads_the_largest_order_and_no_larger),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_unit(tests, NULL);
 }

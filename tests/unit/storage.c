@@ -340,5 +340,5 @@ int main(void)
         SCRATCH_TEST(another_key_or_a_later_schema_is_refused),
         SCRATCH_TEST(a_bad_url_is_not_quoted),
     };
-    return lk_startup(0, NULL, NULL) == LK_OK ? cmocka_run_group_tests(tests, NULL, NULL) : 1;
+    return lk_startup(0, NULL, NULL) == LK_OK ? run_unit(tests, NULL) : 1;
 }

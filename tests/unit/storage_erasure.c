@@ -128,5 +128,5 @@ int main(void)
     };
     unsetenv("LK_TEST_DATABASE");
     umask(0);
-    return lk_startup(0, NULL, NULL) == LK_OK ? cmocka_run_group_tests(tests, NULL, NULL) : 1;
+    return lk_startup(0, NULL, NULL) == LK_OK ? run_unit(tests, NULL) : 1;
 }

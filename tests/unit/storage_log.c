@@ -263,5 +263,5 @@ int main(void)
         SCRATCH_TEST(lost_records_stop_every_replica),
         SCRATCH_TEST(a_long_log_survives_backup_and_restore),
     };
-    return lk_startup(0, NULL, NULL) == LK_OK ? cmocka_run_group_tests(tests, NULL, NULL) : 1;
+    return lk_startup(0, NULL, NULL) == LK_OK ? run_unit(tests, NULL) : 1;
 }

@@ -109,5 +109,5 @@ int main(void)
         cmocka_unit_test(a_code_page_is_not_guessed),
         cmocka_unit_test(escaped_text_cannot_steer_a_terminal),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_unit(tests, NULL);
 }

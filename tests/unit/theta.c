@@ -135,5 +135,5 @@ int main(void)
         cmocka_unit_test(bad_text_is_located),
         cmocka_unit_test(orbits_need_a_latin_square_and_its_symmetry),
     };
-    return sodium_init() < 0 || cmocka_run_group_tests(tests, NULL, NULL) != 0;
+    return sodium_init() < 0 || run_unit(tests, NULL) != 0;
 }

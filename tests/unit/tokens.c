@@ -158,7 +158,7 @@ int main(void)
         cmocka_unit_test(every_claim_of_a_share_is_checked),
         cmocka_unit_test(a_holder_derives_the_possession_key_that_the_dealer_kept),
     };
-    const int failed = cmocka_run_group_tests(tests, deal_the_bank, NULL);
+    const int failed = run_unit(tests, deal_the_bank);
     lk_deal_free(&deal);
     return failed;
 }

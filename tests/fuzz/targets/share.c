@@ -1,6 +1,8 @@
 /* Share files in any form, pooled with a good one. The result is the secret or an error. */
 #include <string.h>
 
+#include "lib/read/paste.h"
+#include "lib/report.h"
 #include "proto/paper/lines.h"
 #include "proto/paper/pieces.h"
 #include "proto/text/armor.h"
@@ -166,9 +168,9 @@ static void judge(lk_pool *pool, unsigned mode)
     for (size_t i = 0; i < verdict->note_count; i++) {
         REQUIRE(lk_text_is_plain(verdict->notes[i].message, strlen(verdict->notes[i].message)));
     }
-    json_t *notes = lk_notes_json(verdict);
-    REQUIRE(notes != NULL && json_array_size(notes) == verdict->note_count);
-    json_decref(notes);
+    json_auto_t *report = lk_verdict_json(verdict);
+    REQUIRE(report != NULL &&
+            json_array_size(json_object_get(report, "notes")) == verdict->note_count);
     if (!recovered && fuzz_accepted(lk_pool_single(pool, &err), &err)) {
         REQUIRE(lk_pool_verdict(pool)->share_count == 1);
         fuzz_accepted(lk_pool_check_sealed(pool, &err), &err);

@@ -1,0 +1,80 @@
+#include "lib/plan.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/policy/policy.h"
+#include "proto/hierarchy.h"
+#include "proto/share/manifest.h"
+
+static lk_status check_recipients(const lk_deal_request *request, const lk_access *access,
+                                  lk_error *err)
+{
+    for (size_t i = 0; i < request->recipient_count; i++) {
+        const char *name = request->recipients[i].holder.text;
+        if (lk_access_find(access, name) == SIZE_MAX) {
+            return LK_FAIL(err, LK_E_INPUT, "%s has a recipient but is not a holder", name);
+        }
+    }
+    for (size_t i = 0; request->recipient_count > 0 && i < access->holder_count; i++) {
+        if (lk_deal_request_recipient(request, &access->holders[i]) == NULL) {
+            return LK_FAIL(err, LK_E_INPUT,
+                           "%s has no recipient; sealed delivery needs one for every holder",
+                           access->holders[i].text);
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status plan_policy(lk_plan *plan, const lk_deal_request *request, lk_error *err)
+{
+    LK_AUTO(lk_policy) policy = {0};
+    LK_TRY(lk_policy_parse(&policy, request->policy, strlen(request->policy), err));
+    plan->policy = policy.text;
+    policy.text = NULL;
+    lk_theta theta;
+    lk_wishes options = {request->order, request->kind, NULL, request->single_entry};
+    if (request->theta != NULL) {
+        LK_TRY(lk_theta_parse(&theta, request->theta, request->order, err));
+        options.theta = &theta;
+    }
+    LK_CLEANUP(lk_rng_wipe) lk_rng rng;
+    lk_rng_from_system(&rng);
+    return lk_design_from_policy(&plan->design, &policy.access, &options, &rng, err);
+}
+
+lk_status lk_plan_make(lk_plan *plan, const lk_deal_request *request, lk_error *err)
+{
+    const bool layout = request->layout.holder_count > 0;
+    if (layout == (request->policy != NULL)) {
+        return LK_FAIL(err, LK_E_INPUT, "give either a policy or a layout");
+    }
+    if (layout && (request->order != 0 || request->kind != LK_KIND_ANY || request->theta != NULL ||
+                   request->single_entry)) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "a layout has its own square, theta and entries; leave out the order, kind, "
+                       "theta and single-entry options");
+    }
+    LK_TRY(lk_manifest_check_texts(request->label, request->file, err));
+    LK_TRY(layout ? lk_design_from_layout(&plan->design, &request->layout, err)
+                  : plan_policy(plan, request, err));
+    return check_recipients(request, &plan->design.description.access, err);
+}
+
+void lk_plan_free(lk_plan *plan)
+{
+    lk_design_free(&plan->design);
+    lk_free(plan->policy);
+    plan->policy = NULL;
+}
+
+lk_status lk_plan_json(json_t **json, const lk_deal_request *request, size_t coalitions,
+                       lk_error *err)
+{
+    LK_AUTO(lk_plan) plan = {0};
+    LK_TRY(lk_plan_make(&plan, request, err));
+    LK_TRY(lk_hierarchy_json(json, &plan.design.description, NULL, coalitions, err));
+    lk_json_set(json, "policy", plan.policy != NULL ? json_string(plan.policy) : json_null());
+    lk_json_set(json, "trial", json_boolean(plan.policy != NULL));
+    return *json == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}

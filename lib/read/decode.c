@@ -1,0 +1,142 @@
+#include "lib/read/decode.h"
+
+#include "core/base/memory.h"
+#include "proto/paper/typed.h"
+#include "proto/text/text.h"
+
+enum {
+    SHORTEST_BLOCK = 8 /* lines */
+};
+
+/* A block starts another share unless it follows the blocks before it in a file's order. */
+lk_status lk_decode_armor(lk_share_inputs *inputs, const char *source, const lk_buf *normal,
+                          lk_error *err)
+{
+    lk_block_kind previous = LK_BLOCK_KINDS;
+    lk_share_input *input = NULL;
+    lk_block block;
+    for (size_t at = 0; lk_armor_next(&block, normal, &at);) {
+        if (block.kind > LK_BLOCK_SEALED) {
+            continue;
+        }
+        if (block.kind <= previous) {
+            LK_TRY(lk_inputs_add(inputs, source, &input, err));
+        }
+        LK_TRY(lk_input_set_block(input, inputs, &block, NULL, err));
+        previous = block.kind;
+    }
+    return LK_OK;
+}
+
+typedef struct {
+    lk_paper_block blocks[LK_SHEET_BLOCKS];
+} read_sheet;
+
+static void read_sheet_free(read_sheet *sheet)
+{
+    lk_paper_blocks_free(sheet->blocks);
+}
+
+/* Without the share's own block nothing counts, so all faults are told at once. */
+static void refuse(lk_share_input *input, const lk_paper_block *blocks)
+{
+    lk_error faults = {0};
+    input->unreadable = blocks[LK_BLOCK_SHARE].fault;
+    if (input->unreadable.status == LK_E_VERSION) {
+        return;
+    }
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED; kind++) {
+        if (blocks[kind].fault.status != LK_OK) {
+            lk_error_set(&faults, LK_OK, "%s%s the %s block, %s", faults.message,
+                         kind == LK_BLOCK_SHARE ? "in" : ". In", lk_block_label(kind),
+                         blocks[kind].fault.message);
+        }
+    }
+    lk_error_set(&input->unreadable, LK_E_SHARE, "%s. Compare with the paper", faults.message);
+}
+
+static lk_status take_sheet(lk_share_input *input, lk_share_inputs *inputs, const read_sheet *sheet,
+                            lk_error *err)
+{
+    input->unreadable.status = LK_OK;
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED; kind++) {
+        const lk_paper_block *read = &sheet->blocks[kind];
+        const lk_error *fault = read->fault.status == LK_OK ? NULL : &read->fault;
+        const lk_block block = {kind, LK_BLOCK_WHOLE, read->text.data, read->text.length};
+        if (fault != NULL && kind == LK_BLOCK_SHARE) {
+            refuse(input, sheet->blocks);
+        } else if (fault != NULL || read->present) {
+            LK_TRY(lk_input_set_block(input, inputs, &block, fault, err));
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status decode_typed(lk_share_inputs *inputs, const char *source, const void *bytes,
+                              size_t length, size_t least, lk_error *err)
+{
+    LK_AUTO(lk_buf) text = {0};
+    LK_AUTO(lk_paper_lines) lines = {0};
+    LK_TRY(lk_text_decode(&text, bytes, length, LK_TEXT_LOSSY, err));
+    LK_TRY(lk_paper_lines_find(&lines, &text, err));
+    for (size_t at = 0; lines.good_count >= least && at < lines.count;) {
+        LK_AUTO(read_sheet) sheet = {0};
+        lk_share_input *input = NULL;
+        LK_TRY(lk_typed_next(sheet.blocks, &lines, &at, &inputs->paper_budget, err));
+        LK_TRY(lk_inputs_add(inputs, source, &input, err));
+        LK_TRY(take_sheet(input, inputs, &sheet, err));
+    }
+    return LK_OK;
+}
+
+/* A sheet's pieces meet in the input of the first, from whichever files they come. */
+static lk_status find_scan(lk_share_input **found, lk_share_inputs *inputs, const char *source,
+                           const lk_piece *piece, lk_error *err)
+{
+    for (size_t i = 0; i < inputs->count; i++) {
+        *found = &inputs->items[i];
+        if ((*found)->scan != NULL && lk_scan_owns((*found)->scan, piece)) {
+            return LK_OK;
+        }
+    }
+    LK_TRY(lk_inputs_add(inputs, source, found, err));
+    (*found)->scan = lk_scan_new(piece);
+    return (*found)->scan == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}
+
+static lk_status decode_piece(lk_share_inputs *inputs, const char *source, const lk_piece *piece,
+                              lk_error *err)
+{
+    inputs->piece_count++;
+    if (piece->later_version) {
+        return lk_inputs_add_unreadable(inputs, source, LK_E_VERSION, LK_LATER_PAPER, err);
+    }
+    lk_share_input *input = NULL;
+    LK_TRY(find_scan(&input, inputs, source, piece, err));
+    if (input->scan->missing == 0) {
+        return LK_OK;
+    }
+    LK_TRY(lk_scan_add(input->scan, piece, err));
+    if (input->scan->missing > 0) {
+        lk_scan_name_missing(&input->unreadable, input->scan);
+        return LK_OK;
+    }
+    LK_AUTO(read_sheet) sheet = {0};
+    LK_TRY(lk_scan_unpack(sheet.blocks, input->scan, &inputs->paper_budget, err));
+    return take_sheet(input, inputs, &sheet, err);
+}
+
+lk_status lk_decode_paper(lk_share_inputs *inputs, const char *source, const void *bytes,
+                          size_t length, const lk_buf *normal, lk_error *err)
+{
+    /* In a share file, a bad piece or a stray line is its label, or base64 that passes by luck. */
+    size_t at = 0;
+    const bool armored = lk_armor_next(&(lk_block){0}, normal, &at);
+    lk_piece piece;
+    for (at = 0; lk_piece_next(&piece, normal, &at);) {
+        if (piece.symbols != NULL || !armored) {
+            LK_TRY(decode_piece(inputs, source, &piece, err));
+        }
+    }
+    return decode_typed(inputs, source, bytes, length, armored ? SHORTEST_BLOCK : 1, err);
+}

@@ -1,0 +1,61 @@
+/*
+ * What the first two steps of reading hand to the third: the blocks of text that they found,
+ * grouped as share files. Nothing here is trusted yet. All of it is secret.
+ */
+#ifndef LK_LIB_READ_INPUT_H
+#define LK_LIB_READ_INPUT_H
+
+#include "proto/paper/pieces.h"
+
+enum {
+    LK_MAX_POOL_SHARES = 1024
+};
+
+#define LK_ASK_AGAIN "The file was changed or mistyped; ask its holder for another copy"
+
+/* A manifest or a sealed secret. The same text is kept once, however many files bring it. */
+typedef struct {
+    lk_block_kind kind;
+    lk_buf text;
+    lk_error fault; /* LK_OK, or why paper did not give a text */
+} lk_public_block;
+
+/* One share file, or what came in its place. */
+typedef struct {
+    char *source;  /* safe to print */
+    size_t number; /* among several of one source, else 0 */
+    struct {
+        bool present;
+        lk_block_state state;
+        size_t index; /* in `blocks` of the list, if it is whole and not the share's own */
+    } blocks[LK_SHEET_BLOCKS];
+    lk_buf token;        /* the share's own block */
+    lk_scan *scan;       /* if it comes as QR codes */
+    lk_error unreadable; /* LK_OK; or LK_E_SHARE, LK_E_DECRYPT or LK_E_VERSION, and why */
+} lk_share_input;
+
+/* Start from {.paper_budget = LK_PAPER_BUDGET}. Both lists only grow. */
+typedef struct {
+    size_t count;
+    lk_share_input *items;
+    size_t block_count;
+    lk_public_block *blocks;
+    size_t piece_count;  /* QR codes, repeats included */
+    size_t paper_budget; /* bytes that paper may still unpack to */
+    bool decrypted;      /* a key has opened some file */
+} lk_share_inputs;
+
+/* Adds an empty input, valid until the next is added. LK_E_LIMIT past LK_MAX_POOL_SHARES. */
+LK_MUST lk_status lk_inputs_add(lk_share_inputs *inputs, const char *source, lk_share_input **input,
+                                lk_error *err);
+
+LK_MUST lk_status lk_inputs_add_unreadable(lk_share_inputs *inputs, const char *source,
+                                           lk_status why, const char *message, lk_error *err);
+
+/* Gives `input` a block. `fault` is NULL, or says why the block has no text. */
+LK_MUST lk_status lk_input_set_block(lk_share_input *input, lk_share_inputs *inputs,
+                                     const lk_block *block, const lk_error *fault, lk_error *err);
+
+void lk_share_inputs_free(lk_share_inputs *inputs);
+
+#endif

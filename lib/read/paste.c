@@ -1,0 +1,69 @@
+#include "lib/read/paste.h"
+
+#include "lib/read/decode.h"
+#include "proto/token/paseto.h"
+
+/* A prompt asks after every line, so it reads little. */
+enum {
+    PASTE_TAIL = 96,                  /* bytes: enough for an END line with typographic dashes */
+    LONGEST_WATCHED_SHEET = 32 * 1024 /* past this, Ctrl-D ends the paste */
+};
+
+/* The last block of the text; LK_BLOCK_KINDS if there is none, or it has not ended yet. */
+static lk_block last_block(lk_buf *normal, const char *text, size_t length)
+{
+    lk_block block = {.kind = LK_BLOCK_KINDS};
+    if (lk_armor_squeeze(normal, text, length, NULL) == LK_OK) {
+        for (size_t at = 0; lk_armor_next(&block, normal, &at);) {
+            block.kind = block.state == LK_BLOCK_NO_END ? LK_BLOCK_KINDS : block.kind;
+        }
+    }
+    return block;
+}
+
+/* Then no sealed secret follows. The claim is not verified: it only ends a paste. */
+static bool is_online_only(const lk_block *manifest)
+{
+    LK_AUTO(lk_buf) text = {0};
+    LK_AUTO(lk_token) token = {0};
+    return lk_block_reading(&text, manifest, 0) &&
+           lk_token_open(&token, LK_TOKEN_MANIFEST, lk_buf_text(&text), text.length, NULL) ==
+               LK_OK &&
+           json_is_true(json_object_get(token.claims, "online_only"));
+}
+
+static bool sheet_is_whole(const void *bytes, size_t length)
+{
+    LK_AUTO(lk_buf) normal = {0};
+    LK_AUTO(lk_share_inputs) inputs = {.paper_budget = LK_PAPER_BUDGET};
+    if (length > LONGEST_WATCHED_SHEET || lk_armor_squeeze(&normal, bytes, length, NULL) != LK_OK ||
+        lk_decode_paper(&inputs, "", bytes, length, &normal, NULL) != LK_OK) {
+        return false;
+    }
+    for (size_t i = 0; i < inputs.block_count; i++) {
+        const lk_public_block *each = &inputs.blocks[i];
+        const lk_block block = {.text = each->text.data, .length = each->text.length};
+        if (each->fault.status == LK_OK &&
+            (each->kind == LK_BLOCK_SEALED || is_online_only(&block))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool lk_paste_is_whole(const void *bytes, size_t length)
+{
+    if (length == 0) {
+        return false;
+    }
+    const size_t skipped = length > PASTE_TAIL ? length - PASTE_TAIL : 0;
+    LK_AUTO(lk_buf) tail = {0};
+    const lk_block_kind kind =
+        last_block(&tail, (const char *)bytes + skipped, length - skipped).kind;
+    if (kind == LK_BLOCK_MANIFEST) {
+        LK_AUTO(lk_buf) normal = {0};
+        const lk_block manifest = last_block(&normal, bytes, length);
+        return is_online_only(&manifest);
+    }
+    return kind == LK_BLOCK_SEALED || kind == LK_BLOCK_AGE || sheet_is_whole(bytes, length);
+}

@@ -1,0 +1,20 @@
+/* Step 1 of reading: takes off what is around a share, which is age encryption, and passes it on.
+ */
+#ifndef LK_LIB_READ_UNWRAP_H
+#define LK_LIB_READ_UNWRAP_H
+
+#include "lib/read/input.h"
+#include "proto/age/keys.h"
+
+/* All borrowed. */
+typedef struct {
+    const char *source;
+    const lk_age_identities *identities; /* or NULL */
+    const char *without_key;             /* what to say of an encrypted file if there are none */
+} lk_unwrapping;
+
+/* Adds whatever the file holds. Bad content is no error, but an unreadable input. */
+LK_MUST lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, const void *bytes,
+                            size_t length, lk_error *err);
+
+#endif

@@ -1,0 +1,122 @@
+# liblatinkey. Only what latinkey.h declares is visible, in the static library too.
+SONAME := liblatinkey.so.1
+SHARED := $(BUILD)/liblatinkey.so.$(VERSION)
+LIBRARIES := $(SHARED) $(BUILD)/liblatinkey.a
+
+$(SHARED): $(call objects,lib/latinkey.c) $(COMMON)
+	@echo "  LD  $@"
+	@$(CC) $(filter-out -pie,$(LK_LDFLAGS)) -shared -Wl,-soname,$(SONAME),--no-undefined -o $@ $^ \
+		$(COMMON_LIBS)
+
+$(BUILD)/obj/liblatinkey.o: $(call objects,lib/latinkey.c) $(COMMON)
+	@$(LD) -r -o $@ $^ && objcopy --localize-hidden $@
+
+$(BUILD)/liblatinkey.a: $(BUILD)/obj/liblatinkey.o
+
+all: $(LIBRARIES)
+
+# latinkey. Everything but the main functions is a library, so that tests can link it and
+# latinkey-recover takes only what it uses. libcurl is not linked: client/net/https.c loads it.
+CLIENT := $(BUILD)/libclient.a
+CLIENT_MAINS := client/main.c client/recover.c
+CLIENT_LIBS := -ldl -lqrencode
+
+GENERATED += $(BUILD)/gen/commands.h
+$(BUILD)/gen/commands.h: FORCE
+	$(call registry,LK_COMMAND,$(sort $(wildcard client/commands/*.c)))
+
+$(CLIENT): $(call objects,$(filter-out $(CLIENT_MAINS),$(call sources,client)))
+
+$(BUILD)/latinkey: $(call objects,client/main.c) $(CLIENT) $(STUDY) $(COMMON)
+	@echo "  LD  $@"
+	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(CLIENT_LIBS) $(STUDY_LIBS) $(COMMON_LIBS)
+
+# Static and stripped, so that it runs on whatever Linux there is when it is needed. The sanitizers
+# cannot be linked statically.
+$(BUILD)/latinkey-recover: $(call objects,client/recover.c) $(CLIENT) $(COMMON)
+	@echo "  LD  $@"
+	@$(CC) $(if $(SANITIZE),$(LK_LDFLAGS),$(filter-out -pie,$(LK_LDFLAGS)) -static-pie -s) \
+		-o $@ $^ $(COMMON_LIBS)
+
+all: $(BUILD)/latinkey $(BUILD)/latinkey-recover
+
+# latinkeyd. Everything but main is a library, so that tests and fuzzers can link it.
+SERVER := $(BUILD)/libserver.a
+SERVER_SOURCES := $(filter-out server/main.c,$(call sources,server))
+SERVER_LIBS := -lmicrohttpd -lgnutls -lssl -lcrypto -lsqlite3 -lpq
+
+GENERATED += $(BUILD)/gen/route_groups.h $(BUILD)/gen/daemon_commands.h
+$(BUILD)/gen/route_groups.h: FORCE
+	$(call registry,LK_ROUTES,$(sort $(wildcard server/routes/*.c)))
+$(BUILD)/gen/daemon_commands.h: FORCE
+	$(call registry,LK_DAEMON_COMMAND,$(sort $(wildcard server/commands/*.c)))
+
+$(SERVER): $(call objects,$(SERVER_SOURCES))
+
+$(BUILD)/latinkeyd: $(call objects,server/main.c) $(SERVER) $(COMMON)
+	@echo "  LD  $@"
+	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(SERVER_LIBS) $(COMMON_LIBS)
+
+all: $(BUILD)/latinkeyd
+
+$(BUILD)/unit/daemon: $(SERVER)
+
+# The audit page: its files become arrays in latinkeyd.
+WEB_FILES := $(sort $(wildcard $(addprefix server/web/*.,html css js svg)))
+
+# The folder is a prerequisite so that removing a file counts as a change.
+GENERATED += $(BUILD)/gen/web_files.h
+$(BUILD)/gen/web_files.h: $(WEB_FILES) server/web
+	@mkdir -p $(@D)
+	@set -e; for file in $(WEB_FILES); do \
+		echo "{\"$${file##*/}\", $$(wc -c <$$file), (const uint8_t[]){"; \
+		od -An -v -tu1 $$file | sed 's/[0-9][0-9]*/&,/g'; \
+		echo "}},"; \
+	done >$@
+
+# Man pages and shell completion, made by the programs themselves. $(SHARE) is laid out as
+# PREFIX/share is.
+.PHONY: manual
+
+SHARE := $(BUILD)/share
+COMMAND_NAMES := $(basename $(notdir $(wildcard client/commands/*.c)))
+MANUAL := $(SHARE)/man/man3/latinkey.3 \
+	$(SHARE)/man/man1/latinkey.1 $(SHARE)/man/man1/latinkey-recover.1 \
+	$(COMMAND_NAMES:%=$(SHARE)/man/man1/latinkey-%.1) $(SHARE)/man/man8/latinkeyd.8 \
+	$(SHARE)/bash-completion/completions/latinkey $(SHARE)/zsh/site-functions/_latinkey
+
+$(SHARE)/man/man1/latinkey.1 $(SHARE)/man/man1/latinkey-recover.1: $(SHARE)/man/man1/%.1: $(BUILD)/%
+	@mkdir -p $(@D) && $< --man >$@
+
+$(SHARE)/man/man1/latinkey-%.1: $(BUILD)/latinkey
+	@mkdir -p $(@D) && $< --man $* >$@
+
+$(SHARE)/man/man8/latinkeyd.8: $(BUILD)/latinkeyd packaging/help-to-man.awk
+	@mkdir -p $(@D) && $< --help | awk -v version=$(VERSION) -f packaging/help-to-man.awk >$@
+
+$(SHARE)/man/man3/latinkey.3: lib/latinkey.h packaging/header-to-man.awk
+	@mkdir -p $(@D) && awk -v version=$(VERSION) -f packaging/header-to-man.awk $< >$@
+
+$(SHARE)/bash-completion/completions/latinkey: $(BUILD)/latinkey
+	@mkdir -p $(@D) && $< completion bash >$@
+
+$(SHARE)/zsh/site-functions/_latinkey: $(BUILD)/latinkey
+	@mkdir -p $(@D) && $< completion zsh >$@
+
+manual: $(MANUAL)
+
+all: manual
+
+# The guided tour: builds, then deals and recovers a key on loopback.
+.PHONY: demo
+
+demo:
+	@$(NEED) build demo
+	@$(SUBMAKE) all
+	@tests/demo.sh $(BUILD)
+
+# `make census` computes the tables of docs/census.md; SQUARES="3 6.10" picks some.
+.PHONY: census
+
+census: $(BUILD)/latinkey
+	@$(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey $(SQUARES)

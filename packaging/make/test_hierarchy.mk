@@ -1,2 +1,0 @@
-# This unit also reads the terminal view.
-$(BUILD)/unit/hierarchy_view: $(CLIENT)
