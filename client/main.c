@@ -1,6 +1,6 @@
 /* latinkey: the command-line client. Each file of client/commands is one command. */
 #include "client/bigfile/openssl.h"
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 
 #define LK_COMMAND(name) extern const lk_command lk_command_##name;
 #include "commands.h"

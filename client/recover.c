@@ -1,5 +1,5 @@
 /* latinkey-recover: `latinkey combine` alone, linked statically, to be stored with the shares. */
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 
 extern const lk_command lk_command_combine;
 

@@ -33,7 +33,7 @@ static lk_status plan_policy(lk_plan *plan, const lk_deal_request *request, lk_e
     plan->policy = policy.text;
     policy.text = NULL;
     lk_theta theta;
-    lk_wishes options = {request->order, request->kind, NULL, request->single_entry};
+    lk_design_options options = {request->order, request->kind, NULL, request->single_entry};
     if (request->theta != NULL) {
         LK_TRY(lk_theta_parse(&theta, request->theta, request->order, err));
         options.theta = &theta;

@@ -1,6 +1,6 @@
 #include "client/ceremony/commands.h"
-#include "client/cli/output.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 
 static void report(const json_t *status, bool abandoned)
 {

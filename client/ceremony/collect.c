@@ -2,11 +2,11 @@
 #include <unistd.h>
 
 #include "client/ceremony/commands.h"
-#include "client/cli/output.h"
 #include "client/net/ids.h"
 #include "client/shares/handout.h"
 #include "client/shares/result.h"
 #include "core/policy/policy.h"
+#include "host/cli/output.h"
 #include "proto/age/age.h"
 #include "proto/text/timestamp.h"
 

@@ -1,7 +1,7 @@
 #include "client/ceremony/commands.h"
-#include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 
 static lk_status print_ceremonies(const json_t *page, lk_error *err)
 {

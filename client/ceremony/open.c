@@ -1,12 +1,12 @@
 #include <string.h>
 
 #include "client/ceremony/commands.h"
+#include "client/ceremony/open_request.h"
 #include "client/ceremony/screen.h"
-#include "client/ceremony/wish.h"
 #include "client/cli/batch.h"
-#include "client/cli/output.h"
 #include "client/net/ids.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "proto/text/timestamp.h"
 
 typedef struct {
@@ -151,7 +151,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     opening work = {.args = args};
     lk_deal_id deal;
     lk_status status = lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
-    status = status == LK_OK ? lk_wish_read(&work.body, args, err) : status;
+    status = status == LK_OK ? lk_open_request_from_flags(&work.body, args, err) : status;
     status = status == LK_OK ? lk_remote_open(&work.dealer, args, err) : status;
     status = status == LK_OK ? prepare_files(&work, err) : status;
     if (status == LK_OK) {
@@ -190,7 +190,7 @@ const lk_command lk_ceremony_open_command = {
     .operands = "DEAL",
     .min_operands = 1,
     .max_operands = 1,
-    .flags = {flags, lk_wish_flags, lk_rotation_flags, lk_profile_flags},
+    .flags = {flags, lk_open_request_flags, lk_rotation_flags, lk_profile_flags},
     .examples = LK_EXAMPLES(
         {"Recover the secret",
          "latinkey ceremony open DEAL --reason 'The HSM failed' --out invitation.txt"},

@@ -2,7 +2,7 @@
 
 #include <sodium.h>
 
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 #include "proto/token/vouch.h"
 
 enum {

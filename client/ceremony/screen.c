@@ -2,7 +2,7 @@
 
 #include <sys/ioctl.h>
 
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 #include "proto/text/timestamp.h"
 
 size_t lk_screen_columns(int fd)

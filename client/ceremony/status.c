@@ -3,8 +3,8 @@
 
 #include "client/ceremony/commands.h"
 #include "client/ceremony/screen.h"
-#include "client/cli/output.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 
 lk_status lk_ceremony_fetch(json_t **status, lk_remote *dealer, const char *id, lk_error *err)
 {

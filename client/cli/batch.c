@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "client/cli/output.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "proto/text/text.h"
 
 /* It runs in a signal handler too, and makes only system calls. */

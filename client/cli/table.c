@@ -3,7 +3,7 @@
 #include <string.h>
 #include <utf8proc.h>
 
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 
 size_t lk_text_width(const char *text)
 {

@@ -1,9 +1,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/hierarchy/view.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 #include "proto/share/manifest.h"
 
 /*

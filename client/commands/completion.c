@@ -1,5 +1,5 @@
-#include "client/cli/output.h"
-#include "client/manual/manual.h"
+#include "host/cli/manual.h"
+#include "host/cli/output.h"
 
 static lk_status print_script(void (*add)(lk_buf *, const lk_command *), const lk_args *args,
                               lk_error *err)

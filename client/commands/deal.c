@@ -2,11 +2,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/cli/output.h"
 #include "client/net/dealer.h"
 #include "client/net/doubt.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
+#include "host/cli/output.h"
 #include "proto/json/fields.h"
 
 enum {

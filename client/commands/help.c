@@ -1,6 +1,6 @@
-#include "client/cli/help.h"
-#include "client/cli/output.h"
-#include "client/cli/parse.h"
+#include "host/cli/help.h"
+#include "host/cli/output.h"
+#include "host/cli/parse.h"
 
 static lk_status run(const lk_args *args, lk_error *err)
 {

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "client/bigfile/age_file.h"
-#include "client/cli/output.h"
 #include "client/shares/gather.h"
+#include "host/cli/output.h"
 #include "lib/report.h"
 
 static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)

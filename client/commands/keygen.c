@@ -1,8 +1,8 @@
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/shares/gather.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "host/files.h"
 
 static lk_status report(const lk_args *args, const lk_age_identity *identity, const char *path,

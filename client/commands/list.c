@@ -1,9 +1,9 @@
 #include <stdio.h>
 
-#include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/hierarchy/condition.h"
 #include "client/net/dealer.h"
+#include "host/cli/output.h"
 #include "proto/json/fields.h"
 
 enum {

@@ -1,9 +1,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/cli/output.h"
 #include "client/paper/page.h"
 #include "client/shares/gather.h"
+#include "host/cli/output.h"
 #include "host/files.h"
 
 static lk_status write_page(const lk_verdict *verdict, const char *path, lk_error *err)

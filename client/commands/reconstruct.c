@@ -1,8 +1,8 @@
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/net/ids.h"
 #include "client/shares/result.h"
+#include "host/cli/output.h"
 #include "lib/report.h"
 #include "proto/json/fields.h"
 

@@ -1,5 +1,5 @@
-#include "client/cli/output.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 #include "proto/share/manifest.h"
 
 static bool says(const json_t *answer, const char *key)

@@ -1,5 +1,5 @@
-#include "client/cli/output.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 #include "proto/share/manifest.h"
 
 static void list_appointees(const json_t *answer)

@@ -1,9 +1,9 @@
 #include <stdio.h>
 
-#include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/hierarchy/condition.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 
 static void add_holders(lk_buf *out, const json_t *holders)
 {

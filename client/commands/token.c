@@ -1,8 +1,8 @@
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/net/dealer.h"
+#include "host/cli/output.h"
 #include "host/files.h"
 
 /* The file is opened before the token is made, and gets it before anything is printed. */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 
 static const struct {
     const char *fault;

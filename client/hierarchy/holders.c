@@ -1,6 +1,6 @@
-#include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/hierarchy/view.h"
+#include "host/cli/output.h"
 
 enum {
     BAR_WIDTH = 10,

@@ -3,9 +3,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/cli/output.h"
 #include "client/hierarchy/condition.h"
 #include "core/policy/policy.h"
+#include "host/cli/output.h"
 
 enum {
     LONGEST_SHOWN = 400 /* bytes of a policy's words, or of Θ; --json has all */

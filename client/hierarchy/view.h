@@ -2,7 +2,7 @@
 #ifndef LK_CLIENT_HIERARCHY_VIEW_H
 #define LK_CLIENT_HIERARCHY_VIEW_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 #include "proto/hierarchy.h"
 
 enum {

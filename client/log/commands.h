@@ -2,7 +2,7 @@
 #ifndef LK_CLIENT_LOG_COMMANDS_H
 #define LK_CLIENT_LOG_COMMANDS_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 
 extern const lk_command lk_log_list_command;
 extern const lk_command lk_log_head_command;

@@ -1,9 +1,9 @@
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/log/commands.h"
 #include "client/log/saved.h"
 #include "client/net/dealer.h"
+#include "host/cli/output.h"
 
 static lk_status print_head(const lk_log_head *head, const char *token, bool json, lk_error *err)
 {

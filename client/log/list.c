@@ -1,10 +1,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/cli/table.h"
 #include "client/log/commands.h"
 #include "client/net/ids.h"
+#include "host/cli/output.h"
 #include "proto/json/fields.h"
 #include "proto/log/actions.h"
 #include "proto/log/log.h"

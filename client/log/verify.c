@@ -1,11 +1,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "client/cli/output.h"
 #include "client/log/commands.h"
 #include "client/log/saved.h"
 #include "client/net/dealer.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "proto/json/fields.h"
 
 typedef struct {

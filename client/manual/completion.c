@@ -1,7 +1,7 @@
 #include <string.h>
 
-#include "client/cli/help.h"
-#include "client/manual/manual.h"
+#include "host/cli/help.h"
+#include "host/cli/manual.h"
 
 typedef void visitor(lk_buf *out, const lk_command *const *path, size_t depth);
 

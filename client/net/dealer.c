@@ -5,9 +5,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/cli/output.h"
 #include "client/net/doubt.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "host/files.h"
 #include "proto/json/problem.h"
 #include "proto/text/text.h"

@@ -2,7 +2,7 @@
 #ifndef LK_NET_DEALER_H
 #define LK_NET_DEALER_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 #include "host/profile.h"
 
 /* --profile. */

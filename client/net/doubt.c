@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 
 bool lk_doubt_follows(const lk_https_answer *raw, const json_t *problem)
 {

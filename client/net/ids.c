@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 
 enum {
     SHORTEST = 8 /* so that a slip names no id, rather than another one */

@@ -2,7 +2,7 @@
 #ifndef LK_SHARES_DEAL_FLAGS_H
 #define LK_SHARES_DEAL_FLAGS_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 #include "proto/deal/request.h"
 
 /* --policy, --threshold, --holders, their -file forms, --layout, and the wishes for the square. */

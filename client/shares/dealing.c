@@ -8,11 +8,11 @@
 
 #include "client/bigfile/age_file.h"
 #include "client/cli/input.h"
-#include "client/cli/output.h"
 #include "client/cli/prompt.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/quorum.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "lib/plan.h"
 
 const lk_flag lk_dealing_flags[] = {

@@ -2,8 +2,8 @@
 #ifndef LK_SHARES_DEALING_H
 #define LK_SHARES_DEALING_H
 
-#include "client/cli/command.h"
 #include "client/shares/handout.h"
+#include "host/cli/command.h"
 #include "proto/share/manifest.h"
 
 /* --out, --in, --generate and --key-out. */

@@ -1,9 +1,9 @@
 #include <string.h>
 
-#include "client/cli/output.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/recipient_list.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "proto/share/manifest.h"
 
 const lk_flag lk_delivery_flags[] = {

@@ -9,8 +9,8 @@
 
 #include "client/bigfile/age_file.h"
 #include "client/cli/input.h"
-#include "client/cli/output.h"
 #include "client/cli/prompt.h"
+#include "host/cli/output.h"
 #include "host/hints.h"
 #include "lib/deal.h"
 #include "lib/read/paste.h"

@@ -2,7 +2,7 @@
 #ifndef LK_SHARES_GATHER_H
 #define LK_SHARES_GATHER_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 #include "lib/pool.h"
 
 /* --identity. */

@@ -1,7 +1,7 @@
 #include "client/shares/quorum.h"
 
-#include "client/cli/output.h"
 #include "core/policy/policy.h"
+#include "host/cli/output.h"
 #include "proto/hierarchy.h"
 
 enum {

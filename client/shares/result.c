@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "client/bigfile/age_file.h"
-#include "client/cli/output.h"
 #include "client/cli/prompt.h"
+#include "host/cli/output.h"
 #include "proto/text/text.h"
 
 const lk_flag lk_result_flags[] = {

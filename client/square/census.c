@@ -1,12 +1,12 @@
 #include "client/square/census_view.h"
 #include "client/square/commands.h"
+#include "client/square/input.h"
 #include "client/square/progress.h"
-#include "client/square/subject.h"
 #include "core/base/memory.h"
 #include "core/study/forced.h"
 
 typedef struct {
-    lk_subject subject;
+    lk_square_input subject;
     lk_elements elements;
     lk_class *classes; /* NULL for --theta */
     size_t class_count;
@@ -118,7 +118,7 @@ static lk_status run(const lk_args *args, lk_error *err)
         status = lk_flags_exclude(args, "theta", "non-trivial", err);
     }
     if (status == LK_OK) {
-        status = lk_subject_read(&all.subject, args, true, err);
+        status = lk_square_input_read(&all.subject, args, true, err);
     }
     if (status == LK_OK) {
         status = take_classes(&all, args, err);

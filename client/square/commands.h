@@ -2,7 +2,7 @@
 #ifndef LK_SQUARE_COMMANDS_H
 #define LK_SQUARE_COMMANDS_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 
 extern const lk_command lk_square_complete_command;
 extern const lk_command lk_square_critical_command;

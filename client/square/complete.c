@@ -1,8 +1,8 @@
 #include "core/engine/complete.h"
 
 #include "client/square/commands.h"
+#include "client/square/input.h"
 #include "client/square/report.h"
-#include "client/square/subject.h"
 #include "core/base/memory.h"
 #include "proto/square/text.h"
 
@@ -39,12 +39,12 @@ static json_t *report_of(const lk_completion *found, bool counting)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_subject subject;
+    lk_square_input subject;
     lk_entry *entries = NULL;
     size_t count = 0;
     lk_completion found = {0};
     const bool counting = lk_flag_given(args, "count");
-    lk_status status = lk_subject_read(&subject, args, false, err);
+    lk_status status = lk_square_input_read(&subject, args, false, err);
     if (status == LK_OK) {
         status = lk_square_entries(&subject.square, &entries, &count, err);
     }

@@ -39,7 +39,7 @@ static lk_status print_set(const lk_args *args, const lk_entry *entries, size_t 
     return status;
 }
 
-static lk_status find(const lk_args *args, const lk_subject *subject, lk_error *err)
+static lk_status find(const lk_args *args, const lk_square_input *subject, lk_error *err)
 {
     lk_rng rng;
     lk_progress progress = lk_progress_start();
@@ -64,7 +64,7 @@ static lk_status find(const lk_args *args, const lk_subject *subject, lk_error *
     return status;
 }
 
-static lk_status check(const lk_args *args, const lk_subject *subject, lk_error *err)
+static lk_status check(const lk_args *args, const lk_square_input *subject, lk_error *err)
 {
     const char *set = lk_flag_text(args, "check");
     lk_entry *entries = NULL;
@@ -93,9 +93,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (status != LK_OK) {
         return status;
     }
-    lk_subject subject;
+    lk_square_input subject;
     const bool checking = lk_flag_given(args, "check");
-    status = lk_subject_read(&subject, args, checking || lk_flag_given(args, "size"), err);
+    status = lk_square_input_read(&subject, args, checking || lk_flag_given(args, "size"), err);
     if (status == LK_OK) {
         const bool full = lk_square_check(&subject.square, true, NULL) == LK_OK;
         status = full && !checking ? find(args, &subject, err) : check(args, &subject, err);

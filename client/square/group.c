@@ -1,7 +1,7 @@
 #include "client/cli/table.h"
 #include "client/square/commands.h"
+#include "client/square/input.h"
 #include "client/square/report.h"
-#include "client/square/subject.h"
 #include "core/base/memory.h"
 #include "core/study/elements.h"
 

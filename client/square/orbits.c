@@ -87,7 +87,7 @@ static lk_status colour(lk_colouring *colouring, lk_error *err)
 }
 
 /* Leaves `*verdict` NULL if nothing is marked. */
-static lk_status mark(lk_colouring *colouring, json_t **verdict, const lk_subject *subject,
+static lk_status mark(lk_colouring *colouring, json_t **verdict, const lk_square_input *subject,
                       const char *set, lk_error *err)
 {
     lk_entry *entries = NULL;
@@ -135,12 +135,12 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (svg_only && args->json) {
         return LK_FAIL(err, LK_E_USAGE, "--json needs standard output; give --svg a file");
     }
-    lk_subject subject = {0};
+    lk_square_input subject = {0};
     lk_colouring colouring = {.square = &subject.square, .theta = &subject.theta};
     json_t *verdict = NULL;
     lk_status status = lk_flags_exclude(args, "mark", "no-mark", err);
     if (status == LK_OK) {
-        status = lk_subject_read(&subject, args, true, err);
+        status = lk_square_input_read(&subject, args, true, err);
     }
     if (status == LK_OK) {
         status = colour(&colouring, err);

@@ -1,6 +1,6 @@
 #include "client/square/commands.h"
+#include "client/square/input.h"
 #include "client/square/report.h"
-#include "client/square/subject.h"
 #include "core/engine/complete.h"
 #include "core/engine/generate.h"
 #include "proto/square/text.h"
@@ -27,7 +27,7 @@ static lk_status read_theta(lk_theta *theta, const lk_args *args, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_subject made = {0};
+    lk_square_input made = {0};
     lk_rng rng;
     lk_status status = lk_seed_read(&rng, args, err);
     if (status == LK_OK) {

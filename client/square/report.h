@@ -2,8 +2,8 @@
 #ifndef LK_SQUARE_REPORT_H
 #define LK_SQUARE_REPORT_H
 
-#include "client/cli/command.h"
-#include "client/cli/output.h"
+#include "host/cli/command.h"
+#include "host/cli/output.h"
 #include "proto/square/json.h"
 
 /* These make a new value, or NULL when out of memory. */

@@ -20,8 +20,8 @@ static const struct {
     [UNDECIDED] = {"undecided", "undecided: the search ran out of its budget; --steps raises it"},
 };
 
-lk_status lk_completion_json(json_t **verdict, const lk_subject *subject, const lk_entry *entries,
-                          size_t count, lk_error *err)
+lk_status lk_completion_json(json_t **verdict, const lk_square_input *subject,
+                             const lk_entry *entries, size_t count, lk_error *err)
 {
     lk_criticality criticality = LK_NOT_UNIQUE;
     size_t spare = 0;

@@ -35,7 +35,7 @@ typedef struct {
     lk_theta_kind kind;
     const lk_theta *theta;
     bool single_entry; /* exactly one orbit for each part */
-} lk_wishes;
+} lk_design_options;
 
 /* The operator's own square and entries. Secret. */
 typedef struct {
@@ -55,7 +55,8 @@ typedef struct {
  * if the design will guard a secret.
  */
 LK_MUST lk_status lk_design_from_policy(lk_design *design, const lk_access *access,
-                                        const lk_wishes *wishes, lk_rng *rng, lk_error *err);
+                                        const lk_design_options *wishes, lk_rng *rng,
+                                        lk_error *err);
 
 /* Makes each issued orbit a part, and each Θ-critical set among them a slot. */
 LK_MUST lk_status lk_design_from_layout(lk_design *design, const lk_layout *layout, lk_error *err);

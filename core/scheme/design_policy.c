@@ -20,7 +20,7 @@ enum {
 
 typedef struct {
     lk_design *design;
-    lk_claims claims;
+    lk_part_needs claims;
     lk_need need;
     lk_rng *rng;
     uint64_t steps;  /* left for the whole deal */
@@ -146,7 +146,7 @@ static lk_status try_own_theta(dealer *state, lk_error *err)
 
 static void explain_no_fit(const dealer *state, lk_error *err)
 {
-    const lk_wishes *wishes = &state->need.wishes;
+    const lk_design_options *wishes = &state->need.wishes;
     char seen[96] = "";
     if (wishes->theta != NULL && lk_theta_order(wishes->theta) < state->need.length) {
         snprintf(seen, sizeof seen, "; no orbit of this theta is longer than %u",
@@ -168,7 +168,7 @@ static void explain_no_fit(const dealer *state, lk_error *err)
                  LK_SPARE_ENTRIES, seen);
 }
 
-static lk_status check_wishes(const lk_wishes *wishes, lk_error *err)
+static lk_status check_wishes(const lk_design_options *wishes, lk_error *err)
 {
     const lk_theta *theta = wishes->theta;
     if (wishes->order > LK_MAX_ORDER) {
@@ -186,12 +186,12 @@ static lk_status check_wishes(const lk_wishes *wishes, lk_error *err)
     return LK_OK;
 }
 
-lk_status lk_design_from_policy(lk_design *design, const lk_access *access, const lk_wishes *wishes,
-                                lk_rng *rng, lk_error *err)
+lk_status lk_design_from_policy(lk_design *design, const lk_access *access,
+                                const lk_design_options *wishes, lk_rng *rng, lk_error *err)
 {
     *design = (lk_design){0};
     dealer state = {.design = design, .rng = rng, .steps = DEAL_STEPS, .smallest = SIZE_MAX};
-    state.need.wishes = wishes != NULL ? *wishes : (lk_wishes){0};
+    state.need.wishes = wishes != NULL ? *wishes : (lk_design_options){0};
     lk_status status = check_wishes(&state.need.wishes, err);
     if (status == LK_OK) {
         status = lk_access_copy(&design->description.access, access, err);
@@ -200,7 +200,7 @@ lk_status lk_design_from_policy(lk_design *design, const lk_access *access, cons
         status = lk_design_add_parts(design, err);
     }
     if (status == LK_OK) {
-        status = lk_claims_of(&state.claims, access, err);
+        status = lk_part_needs_of(&state.claims, access, err);
     }
     if (status == LK_OK) {
         state.need.orbits = access->part_count;
@@ -214,6 +214,6 @@ lk_status lk_design_from_policy(lk_design *design, const lk_access *access, cons
     if (status != LK_OK) {
         lk_design_free(design);
     }
-    lk_claims_free(&state.claims);
+    lk_part_needs_free(&state.claims);
     return status;
 }

@@ -35,9 +35,9 @@ static struct lk_claim claim_of(const lk_access *access, uint32_t part, const ui
     return claim;
 }
 
-lk_status lk_claims_of(lk_claims *claims, const lk_access *access, lk_error *err)
+lk_status lk_part_needs_of(lk_part_needs *claims, const lk_access *access, lk_error *err)
 {
-    *claims = (lk_claims){.part_count = access->part_count};
+    *claims = (lk_part_needs){.part_count = access->part_count};
     uint32_t levels[LK_MAX_ROSTER];
     const lk_status status = lk_levels(levels, access, err);
     if (status != LK_OK) {
@@ -55,14 +55,14 @@ lk_status lk_claims_of(lk_claims *claims, const lk_access *access, lk_error *err
     return LK_OK;
 }
 
-void lk_claims_free(lk_claims *claims)
+void lk_part_needs_free(lk_part_needs *claims)
 {
     lk_free(claims->claims);
-    *claims = (lk_claims){0};
+    *claims = (lk_part_needs){0};
 }
 
 /* From the lowest level up, each part takes the shortest orbit that is long enough. */
-static bool give_one_each(const lk_claims *claims, assignment *orbits, size_t count)
+static bool give_one_each(const lk_part_needs *claims, assignment *orbits, size_t count)
 {
     for (size_t left = claims->part_count; left > 0; left--) {
         const struct lk_claim *claim = &claims->claims[left - 1];
@@ -79,7 +79,8 @@ static bool give_one_each(const lk_claims *claims, assignment *orbits, size_t co
 }
 
 /* Longest first, each spare orbit goes to the emptiest of the highest parts that it can serve. */
-static bool give_spares(const lk_claims *claims, assignment *orbits, size_t count, uint32_t *spares)
+static bool give_spares(const lk_part_needs *claims, assignment *orbits, size_t count,
+                        uint32_t *spares)
 {
     for (size_t left = count; left > 0; left--) {
         assignment *orbit = &orbits[left - 1];
@@ -114,7 +115,7 @@ static lk_status fill(lk_design *design, const lk_entry *entries, const assignme
     return status;
 }
 
-lk_status lk_divide(lk_design *design, const lk_claims *claims, const lk_entry *entries,
+lk_status lk_divide(lk_design *design, const lk_part_needs *claims, const lk_entry *entries,
                     size_t count, lk_rng *rng, lk_error *err)
 {
     assignment *orbits = lk_alloc(count, sizeof *orbits);

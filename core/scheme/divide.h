@@ -13,16 +13,16 @@ typedef struct {
         uint32_t rank;   /* lower for the parts of higher levels */
     } * claims;          /* by rank, lowest first */
     size_t longest;      /* of the lengths */
-} lk_claims;
+} lk_part_needs;
 
-LK_MUST lk_status lk_claims_of(lk_claims *claims, const lk_access *access, lk_error *err);
-void lk_claims_free(lk_claims *claims);
+LK_MUST lk_status lk_part_needs_of(lk_part_needs *claims, const lk_access *access, lk_error *err);
+void lk_part_needs_free(lk_part_needs *claims);
 
 /*
  * Fills the design's shapes and bases from `entries`, which must be sorted by the length of their
  * orbits, shortest first. LK_E_NO_FIT, with the design unchanged, if they are too few or too short.
  */
-LK_MUST lk_status lk_divide(lk_design *design, const lk_claims *claims, const lk_entry *entries,
+LK_MUST lk_status lk_divide(lk_design *design, const lk_part_needs *claims, const lk_entry *entries,
                             size_t count, lk_rng *rng, lk_error *err);
 
 #endif

@@ -46,7 +46,8 @@ static bool has_squares(const lk_symmetry *symmetry)
     }
 }
 
-static bool is_tractable(const lk_symmetry *symmetry, size_t orbits, const lk_wishes *wishes)
+static bool is_tractable(const lk_symmetry *symmetry, size_t orbits,
+                         const lk_design_options *wishes)
 {
     const bool insisted = wishes->kind != LK_KIND_ANY || wishes->order != 0 || wishes->single_entry;
     if (symmetry->family == LK_TWO_MOVE && 2 * symmetry->cycles <= 5 * symmetry->length) {

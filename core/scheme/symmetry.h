@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     size_t orbits; /* at least; exactly, for a single-entry deal */
     size_t length; /* of its longest orbit, at least */
-    lk_wishes wishes;
+    lk_design_options wishes;
 } lk_need;
 
 enum {

@@ -45,8 +45,8 @@ lk_status lk_census_take(lk_census *census, const lk_square *square, const lk_th
     lk_swaps swaps = {0};
     lk_mask_set trades = {0};
     lk_status status = lk_orbits_of(&orbits, square, theta, err);
-    lk_crew crew;
-    lk_crew_init(&crew, options, orbits.count >= THREADED_ORBITS);
+    lk_workers crew;
+    lk_workers_init(&crew, options, orbits.count >= THREADED_ORBITS);
     if (status == LK_OK) {
         status = check_size(square, &orbits, err);
     }
@@ -62,7 +62,7 @@ lk_status lk_census_take(lk_census *census, const lk_square *square, const lk_th
     if (status == LK_OK) {
         sum_up(census, &orbits);
     }
-    lk_crew_free(&crew);
+    lk_workers_free(&crew);
     lk_mask_set_free(&trades);
     lk_swaps_free(&swaps);
     lk_orbits_free(&orbits);

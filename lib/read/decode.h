@@ -1,6 +1,6 @@
 /*
  * Step 2 of reading: finds the blocks of share files in a text, whether armored, typed from paper
- * or scanned. It only proposes them. `normal` is the text after lk_armor_squeeze.
+ * or scanned. It only proposes them. `normal` is the text after lk_armor_normalise.
  */
 #ifndef LK_LIB_READ_DECODE_H
 #define LK_LIB_READ_DECODE_H

@@ -13,7 +13,7 @@ enum {
 static lk_block last_block(lk_buf *normal, const char *text, size_t length)
 {
     lk_block block = {.kind = LK_BLOCK_KINDS};
-    if (lk_armor_squeeze(normal, text, length, NULL) == LK_OK) {
+    if (lk_armor_normalise(normal, text, length, NULL) == LK_OK) {
         for (size_t at = 0; lk_armor_next(&block, normal, &at);) {
             block.kind = block.state == LK_BLOCK_NO_END ? LK_BLOCK_KINDS : block.kind;
         }
@@ -36,7 +36,8 @@ static bool sheet_is_whole(const void *bytes, size_t length)
 {
     LK_AUTO(lk_buf) normal = {0};
     LK_AUTO(lk_share_inputs) inputs = {.paper_budget = LK_PAPER_BUDGET};
-    if (length > LONGEST_WATCHED_SHEET || lk_armor_squeeze(&normal, bytes, length, NULL) != LK_OK ||
+    if (length > LONGEST_WATCHED_SHEET ||
+        lk_armor_normalise(&normal, bytes, length, NULL) != LK_OK ||
         lk_decode_paper(&inputs, "", bytes, length, &normal, NULL) != LK_OK) {
         return false;
     }

@@ -21,7 +21,7 @@ static lk_status decrypt(lk_share_inputs *inputs, const lk_unwrapping *how, cons
     }
     inputs->decrypted = true;
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_squeeze(&normal, plain.data, plain.length, err));
+    LK_TRY(lk_armor_normalise(&normal, plain.data, plain.length, err));
     return lk_decode_armor(inputs, how->source, &normal, err);
 }
 
@@ -49,7 +49,7 @@ lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, const voi
         return decrypt(inputs, how, bytes, length, err);
     }
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_squeeze(&normal, bytes, length, err));
+    LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
     LK_TRY(lk_decode_armor(inputs, how->source, &normal, err));
     lk_block block;
     for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {

@@ -28,7 +28,7 @@ lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *u
     uint8_t code[LK_CODE_BYTES];
     randombytes_buf(code, sizeof code);
     json_auto_t *claims = json_pack("{s:s, s:s}", "url", url, "pin", pin);
-    lk_json_set(&claims, "code", lk_json_packed(code, sizeof code));
+    lk_json_set(&claims, "code", lk_json_base64url(code, sizeof code));
     sodium_memzero(code, sizeof code);
     if (json_object_update(claims, terms->json) != 0) {
         return LK_NO_MEMORY(err);
@@ -57,7 +57,7 @@ lk_status lk_invitation_verify(lk_invitation *invitation, const char *token, siz
         {"url", .text = &invitation->url},
         {"pin", .text = &invitation->pin},
         {"iat", .time = &invitation->issued},
-        {"code", .packed = invitation->code, .max = LK_CODE_BYTES},
+        {"code", .base64url = invitation->code, .max = LK_CODE_BYTES},
     };
     lk_status status = lk_token_verify(&claims, LK_TOKEN_INVITATION, token, length, dealer, err);
     if (status == LK_OK) {
@@ -148,7 +148,7 @@ lk_status lk_invitation_read(lk_invitation *invitation, const void *bytes, size_
                      "it has no LATINKEY INVITATION block, so it is not an invitation"};
     lk_buf squeezed = {0};
     lk_block block;
-    lk_status status = lk_armor_squeeze(&squeezed, bytes, length, err);
+    lk_status status = lk_armor_normalise(&squeezed, bytes, length, err);
     for (size_t at = 0; status == LK_OK && lk_armor_next(&block, &squeezed, &at);) {
         if (block.kind == LK_BLOCK_INVITATION) {
             status = consider_block(invitation, &block, manifest, &flaw, err);

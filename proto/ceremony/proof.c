@@ -11,7 +11,7 @@ lk_status lk_proof_sign(lk_buf *token, const lk_invitation *invitation, const lk
 {
     json_t *claims = json_pack("{s:s, s:s}", "ceremony", invitation->terms.id.text, "holder",
                                share->holder.text);
-    lk_json_set(&claims, "challenge", lk_json_packed(invitation->code, LK_CODE_BYTES));
+    lk_json_set(&claims, "challenge", lk_json_base64url(invitation->code, LK_CODE_BYTES));
     lk_signer possession;
     lk_share_possession_key(&possession, &share->token);
     const lk_status status = lk_token_sign(token, LK_TOKEN_PROOF, claims, &possession, err);
@@ -40,7 +40,7 @@ lk_status lk_proof_check(const lk_token *proof, const lk_invitation *invitation,
     uint8_t challenge[LK_CODE_BYTES];
     const lk_field fields[] = {
         {"ceremony", .text = &ceremony},
-        {"challenge", .packed = challenge, .max = sizeof challenge},
+        {"challenge", .base64url = challenge, .max = sizeof challenge},
     };
     const bool answers =
         lk_fields_read(proof->claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, NULL) == LK_OK &&

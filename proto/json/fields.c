@@ -65,8 +65,8 @@ static lk_status read_string(const lk_field *field, const json_t *value, lk_erro
                    : LK_FAIL(err, LK_E_INPUT, "the field \"%s\" must be %zu hexadecimal digits",
                              field->name, 2 * field->max);
     }
-    if (field->packed != NULL) {
-        return lk_base64_exact(field->packed, field->max, text, length, LK_BASE64_URL)
+    if (field->base64url != NULL) {
+        return lk_base64_exact(field->base64url, field->max, text, length, LK_BASE64_URL)
                    ? LK_OK
                    : LK_FAIL(err, LK_E_INPUT, "the field \"%s\" must be %zu bytes in base64url",
                              field->name, field->max);

@@ -19,11 +19,11 @@ typedef struct {
     size_t *number;    /* a whole number from min to max */
     int64_t *integer;  /* any whole number */
     bool *flag;
-    int64_t *time;   /* RFC 3339, as seconds since 1970 */
-    lk_buf *base64;  /* min to max bytes are appended; the caller frees it even on failure */
-    uint8_t *hex;    /* exactly max bytes */
-    uint8_t *packed; /* exactly max bytes, in base64url */
-    json_t **array;  /* min to max items */
+    int64_t *time;      /* RFC 3339, as seconds since 1970 */
+    lk_buf *base64;     /* min to max bytes are appended; the caller frees it even on failure */
+    uint8_t *hex;       /* exactly max bytes */
+    uint8_t *base64url; /* exactly max bytes */
+    json_t **array;     /* min to max items */
     json_t **object;
     json_t **any;
     size_t min;

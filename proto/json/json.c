@@ -212,7 +212,7 @@ json_t *lk_json_base64(const void *bytes, size_t length)
     return take_string(&text);
 }
 
-json_t *lk_json_packed(const void *bytes, size_t length)
+json_t *lk_json_base64url(const void *bytes, size_t length)
 {
     lk_buf text = {0};
     lk_base64_add(&text, bytes, length, LK_BASE64_URL);

@@ -30,7 +30,7 @@ typedef struct {
     size_t length;
 } lk_piece;
 
-/* Finds the next piece from `*at`, which starts as 0, in text from lk_armor_squeeze. */
+/* Finds the next piece from `*at`, which starts as 0, in text from lk_armor_normalise. */
 bool lk_piece_next(lk_piece *piece, const lk_buf *squeezed, size_t *at);
 
 /* The pieces of one sheet that have come so far. Secret. */

@@ -77,12 +77,12 @@ lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_er
 {
     json_t *claims = json_object();
     set_text(&claims, "deal", manifest->deal.text);
-    lk_json_set(&claims, "nonce", lk_json_packed(manifest->nonce, sizeof manifest->nonce));
+    lk_json_set(&claims, "nonce", lk_json_base64url(manifest->nonce, sizeof manifest->nonce));
     set_text(&claims, "dealer", lk_paserk_of(&manifest->dealer).text);
     set_text(&claims, "label", manifest->label);
     set_text(&claims, "policy", manifest->policy);
     lk_structure_write(&claims, manifest);
-    lk_json_set(&claims, "sealed", lk_json_packed(manifest->sealed.bytes, LK_DIGEST_BYTES));
+    lk_json_set(&claims, "sealed", lk_json_base64url(manifest->sealed.bytes, LK_DIGEST_BYTES));
     if (manifest->online_only) {
         lk_json_set(&claims, "online_only", json_true());
     }
@@ -109,8 +109,8 @@ static lk_status read_claims(lk_manifest *manifest, json_t *claims, lk_error *er
     const lk_field fields[] = {
         {"iat", .time = &manifest->issued},
         {"deal", .text = &deal},
-        {"nonce", .packed = manifest->nonce, .max = sizeof manifest->nonce},
-        {"sealed", .packed = manifest->sealed.bytes, .max = LK_DIGEST_BYTES},
+        {"nonce", .base64url = manifest->nonce, .max = sizeof manifest->nonce},
+        {"sealed", .base64url = manifest->sealed.bytes, .max = LK_DIGEST_BYTES},
         {"policy", .text = &policy, .optional = true},
         {"label", .text = &label, .optional = true},
         {"file", .text = &file, .optional = true},

@@ -44,7 +44,7 @@ lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_nam
     if (stands_for != NULL) {
         lk_json_set(&head, "stands_for", json_string(stands_for->text));
     }
-    lk_json_set(&head, "manifest", lk_json_packed(manifest->digest.bytes, LK_DIGEST_BYTES));
+    lk_json_set(&head, "manifest", lk_json_base64url(manifest->digest.bytes, LK_DIGEST_BYTES));
     lk_buf claims = {0};
     lk_status status = lk_json_dump(&claims, head, JSON_COMPACT, err);
     json_decref(head);
@@ -64,7 +64,7 @@ lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_nam
 
 lk_status lk_share_manifest_digest(lk_digest *digest, const lk_token *token, lk_error *err)
 {
-    const lk_field field = {"manifest", .packed = digest->bytes, .max = LK_DIGEST_BYTES};
+    const lk_field field = {"manifest", .base64url = digest->bytes, .max = LK_DIGEST_BYTES};
     return lk_fields_read(token->claims, &field, 1, LK_IGNORE_UNKNOWN, NULL) == LK_OK
                ? LK_OK
                : LK_FAIL(err, LK_E_SHARE, "it names no manifest");
@@ -80,7 +80,7 @@ static lk_status read_holding(lk_holding *holding, json_t *object,
     const lk_field fields[] = {
         {"part", .number = &number, .min = 1, .max = description->access.part_count},
         {"entries", .array = &entries},
-        {"key", .packed = holding->key.bytes, .max = LK_KEY_BYTES},
+        {"key", .base64url = holding->key.bytes, .max = LK_KEY_BYTES},
         {"offset", .number = &offset, .optional = holder != SIZE_MAX},
     };
     const lk_status status =
@@ -150,7 +150,7 @@ static lk_status read_claims(lk_share *share, json_t *claims, const lk_manifest 
         {"deal", .text = &deal},
         {"holder", .any = &holder},
         {"stands_for", .any = &stands_for, .optional = true},
-        {"manifest", .packed = digest.bytes, .max = LK_DIGEST_BYTES},
+        {"manifest", .base64url = digest.bytes, .max = LK_DIGEST_BYTES},
         {"parts", .array = &parts, .min = 1, .max = manifest->description.access.part_count},
     };
     const lk_status status =

@@ -113,7 +113,7 @@ static json_t *slot_json(const lk_manifest *manifest, size_t slot)
     const lk_access *access = &manifest->description.access;
     json_t *object = json_object();
     lk_json_set(&object, "parts", mask_json(access->slots[slot].bits, access->part_count));
-    lk_json_set(&object, "wrap", lk_json_packed(manifest->wraps[slot].bytes, LK_WRAP_BYTES));
+    lk_json_set(&object, "wrap", lk_json_base64url(manifest->wraps[slot].bytes, LK_WRAP_BYTES));
     return object;
 }
 
@@ -123,7 +123,7 @@ static lk_status read_slot(lk_manifest *manifest, size_t slot, json_t *object, l
     uint8_t mask[sizeof(lk_part_set)];
     const lk_field fields[] = {
         {"parts", .hex = mask, .max = (access->part_count + 7) / 8},
-        {"wrap", .packed = manifest->wraps[slot].bytes, .max = LK_WRAP_BYTES},
+        {"wrap", .base64url = manifest->wraps[slot].bytes, .max = LK_WRAP_BYTES},
     };
     const lk_status status =
         lk_fields_read(object, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);

@@ -85,7 +85,7 @@ static void squeeze(lk_buf *text)
     lk_buf_truncate(text, kept);
 }
 
-lk_status lk_armor_squeeze(lk_buf *squeezed, const void *bytes, size_t length, lk_error *err)
+lk_status lk_armor_normalise(lk_buf *squeezed, const void *bytes, size_t length, lk_error *err)
 {
     const lk_status status = lk_text_decode(squeezed, bytes, length, LK_TEXT_LOSSY, err);
     if (status == LK_OK) {

@@ -34,8 +34,8 @@ void lk_armor_write_bytes(lk_buf *out, lk_block_kind kind, const lk_buf *bytes);
 void lk_armor_write_prose(lk_buf *out, const char *text);
 
 /* The one place where a file's bytes are normalised. `squeezed` must be empty, and is secret. */
-LK_MUST lk_status lk_armor_squeeze(lk_buf *squeezed, const void *bytes, size_t length,
-                                   lk_error *err);
+LK_MUST lk_status lk_armor_normalise(lk_buf *squeezed, const void *bytes, size_t length,
+                                     lk_error *err);
 
 typedef enum {
     LK_BLOCK_WHOLE,

@@ -31,7 +31,8 @@ static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_de
     lk_json_set(&details, "holder_count", json_integer((json_int_t)deal->holder_count));
     lk_json_set(&details, "online_only", json_boolean(deal->online_only));
     lk_json_set(&details, "replaces", text_or_null(deal->replaces));
-    lk_json_set(&details, "manifest", lk_json_packed(made->manifest.digest.bytes, LK_DIGEST_BYTES));
+    lk_json_set(&details, "manifest",
+                lk_json_base64url(made->manifest.digest.bytes, LK_DIGEST_BYTES));
     lk_json_set(&details, "recipients", made->encrypted ? json_incref(recipients) : json_null());
     lk_json_set(&details, "key_shown", json_boolean(made->generated.length > 0));
     const lk_event event = {deal->creator, "deal.created", deal->id, details};

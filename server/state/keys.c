@@ -40,9 +40,9 @@ static lk_status parse_keys(key_material *material, const lk_buf *text, lk_error
     lk_digest check;
     const lk_field fields[] = {
         {"version", .number = &version, .min = 1},
-        {"signing_seed", .packed = material->seed, .max = sizeof material->seed},
-        {"server_key", .packed = material->server_key, .max = sizeof material->server_key},
-        {"check", .packed = check.bytes, .max = sizeof check.bytes},
+        {"signing_seed", .base64url = material->seed, .max = sizeof material->seed},
+        {"server_key", .base64url = material->server_key, .max = sizeof material->server_key},
+        {"check", .base64url = check.bytes, .max = sizeof check.bytes},
     };
     lk_status status = lk_json_load_saved(&file, text->data, text->length, err);
     if (status == LK_OK) {
@@ -99,10 +99,10 @@ static lk_status create_keys(const char *path, lk_error *err)
     const lk_digest check = lk_digest_of(material, sizeof *material);
     lk_buf text = {0};
     json_t *file = json_pack("{s:i}", "version", KEY_FILE_VERSION);
-    lk_json_set(&file, "signing_seed", lk_json_packed(material->seed, sizeof material->seed));
+    lk_json_set(&file, "signing_seed", lk_json_base64url(material->seed, sizeof material->seed));
     lk_json_set(&file, "server_key",
-                lk_json_packed(material->server_key, sizeof material->server_key));
-    lk_json_set(&file, "check", lk_json_packed(check.bytes, sizeof check.bytes));
+                lk_json_base64url(material->server_key, sizeof material->server_key));
+    lk_json_set(&file, "check", lk_json_base64url(check.bytes, sizeof check.bytes));
     lk_status status = lk_json_dump(&text, file, JSON_INDENT(2), err);
     lk_buf_add_byte(&text, '\n');
     if (status == LK_OK) {

@@ -77,7 +77,7 @@ int main(void)
         double solver = 0;
         for (size_t deal = 0; deal < cases[i].deals; deal++) {
             lk_design design;
-            const lk_wishes wishes = {.kind = cases[i].kind};
+            const lk_design_options wishes = {.kind = cases[i].kind};
             if (design_for(&design, cases[i].policy, &wishes, &rng, NULL) != LK_OK ||
                 !time_both(&design, &engine, &solver)) {
                 fprintf(stderr, "%s: no uniquely completable set\n", cases[i].name);

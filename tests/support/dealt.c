@@ -6,8 +6,8 @@
 #include "core/base/memory.h"
 #include "core/policy/policy.h"
 
-lk_status design_for(lk_design *design, const char *policy, const lk_wishes *wishes, lk_rng *rng,
-                     lk_error *err)
+lk_status design_for(lk_design *design, const char *policy, const lk_design_options *wishes,
+                     lk_rng *rng, lk_error *err)
 {
     lk_policy parsed;
     if (lk_policy_parse(&parsed, policy, strlen(policy), NULL) != LK_OK) {

@@ -11,7 +11,7 @@ typedef struct {
     lk_holdings holdings[LK_MAX_HOLDERS];
 } dealt;
 
-LK_MUST lk_status design_for(lk_design *design, const char *policy, const lk_wishes *wishes,
+LK_MUST lk_status design_for(lk_design *design, const char *policy, const lk_design_options *wishes,
                              lk_rng *rng, lk_error *err);
 
 /* The base entries of all parts: for a policy, the dealt critical set. Free with lk_free. */

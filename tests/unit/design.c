@@ -80,7 +80,7 @@ static void spare_orbits_go_to_the_highest_level(void **state)
     (void)state;
     lk_design design;
     require_ok(design_for(&design, "(ann or cat) and director and (bob or dan)",
-                          &(lk_wishes){.order = 20}, &rng, NULL));
+                          &(lk_design_options){.order = 20}, &rng, NULL));
     const lk_access *access = &design.description.access;
     for (size_t part = 0; part < 3; part++) {
         const bool directors =
@@ -103,8 +103,8 @@ static void single_entry_deals_have_one_orbit_a_clause(void **state)
                                     "d and 1 of (a, b, c, e, f)"};
     for (size_t i = 0; i < 4 * LK_COUNT(policies); i++) {
         lk_design design;
-        require_ok(
-            design_for(&design, policies[i / 4], &(lk_wishes){.single_entry = true}, &rng, NULL));
+        require_ok(design_for(&design, policies[i / 4], &(lk_design_options){.single_entry = true},
+                              &rng, NULL));
         size_t count = 0;
         assert_true(is_critical(&design, &count));
         assert_int_equal(count, design.description.access.part_count);
@@ -118,18 +118,18 @@ static void the_operator_can_fix_the_order_the_kind_or_theta(void **state)
     (void)state;
     lk_design design;
     for (size_t order = 4; order <= 40; order++) {
-        require_ok(design_for(&design, BANK, &(lk_wishes){.order = order}, &rng, NULL));
+        require_ok(design_for(&design, BANK, &(lk_design_options){.order = order}, &rng, NULL));
         assert_int_equal(design.square.order, order);
         lk_design_free(&design);
     }
     for (lk_theta_kind kind = LK_KIND_ISOTOPISM; kind <= LK_KIND_TYPE_II; kind++) {
-        require_ok(design_for(&design, "4 of (a, b, c, d, e, f, g, h)", &(lk_wishes){.kind = kind},
-                              &rng, NULL));
+        require_ok(design_for(&design, "4 of (a, b, c, d, e, f, g, h)",
+                              &(lk_design_options){.kind = kind}, &rng, NULL));
         assert_int_equal(lk_theta_kind_of(&design.description.theta), kind);
         lk_design_free(&design);
     }
     const lk_theta theta = theta_from("(Id;((2354),(1243),(1243)))", 5);
-    require_ok(design_for(&design, BANK, &(lk_wishes){.theta = &theta}, &rng, NULL));
+    require_ok(design_for(&design, BANK, &(lk_design_options){.theta = &theta}, &rng, NULL));
     assert_true(lk_theta_equal(&design.description.theta, &theta));
     assert_true(is_critical(&design, &(size_t){0}));
     assert_room_for_substitutes(&design.description);
@@ -143,7 +143,7 @@ static void wishes_that_cannot_be_met_are_explained(void **state)
     const lk_theta short_orbits = theta_from(BANK_THETA, 5);
     const lk_theta few_orbits = theta_from("(Id;(Id,(12345),(12345)))", 5);
     const struct {
-        lk_wishes wishes;
+        lk_design_options wishes;
         lk_status status;
         const char *words;
     } cases[] = {

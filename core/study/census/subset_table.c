@@ -4,7 +4,7 @@
 
 #include "core/base/bits.h"
 #include "core/base/memory.h"
-#include "core/study/census/crew.h"
+#include "core/study/census/workers.h"
 
 enum {
     CACHE_LINE = 64,

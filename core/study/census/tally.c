@@ -21,7 +21,7 @@ typedef struct {
 } block_choice;
 
 typedef struct {
-    lk_crew *crew;
+    lk_workers *crew;
     lk_census *census;
     size_t inner;
     size_t outer;
@@ -178,29 +178,30 @@ static uint64_t count_choice(const tally *job, lk_subset_tables *tables, uint64_
 static void *work(void *context)
 {
     const tally *job = context;
-    lk_crew *crew = job->crew;
+    lk_workers *crew = job->crew;
     lk_subset_tables tables;
     if (!lk_subset_tables_init(&tables, job->inner)) {
-        lk_crew_fail_for_memory(crew);
+        lk_workers_fail_for_memory(crew);
         return NULL;
     }
-    uint64_t ticket = lk_crew_ticket(crew);
-    while (ticket < crew->ticket_count && lk_crew_spend(crew, count_choice(job, &tables, ticket))) {
-        ticket = lk_crew_ticket(crew);
+    uint64_t ticket = lk_workers_ticket(crew);
+    while (ticket < crew->ticket_count &&
+           lk_workers_spend(crew, count_choice(job, &tables, ticket))) {
+        ticket = lk_workers_ticket(crew);
     }
     lk_subset_tables_free(&tables);
     return NULL;
 }
 
 lk_status lk_tally(lk_census *census, const lk_mask_set *trades, const lk_symmetry *symmetry,
-                   lk_crew *crew, lk_error *err)
+                   lk_workers *crew, lk_error *err)
 {
     tally job = {.crew = crew, .census = census};
     place_orbits(&job, symmetry);
     lk_status status = LK_OK;
     if (list_choices(&job, symmetry) && file_trades(&job, trades)) {
         const uint64_t tickets = (uint64_t)job.choice_count << (job.outer - job.block);
-        status = lk_crew_run(crew, LK_STAGE_COUNTING, tickets, work, &job, err);
+        status = lk_workers_run(crew, LK_STAGE_COUNTING, tickets, work, &job, err);
     } else {
         status = LK_NO_MEMORY(err);
     }

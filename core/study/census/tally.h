@@ -2,12 +2,12 @@
 #ifndef LK_STUDY_CENSUS_TALLY_H
 #define LK_STUDY_CENSUS_TALLY_H
 
-#include "core/study/census/crew.h"
 #include "core/study/census/mask_set.h"
 #include "core/study/census/symmetry.h"
+#include "core/study/census/workers.h"
 
 /* Fills the census's counts and examples, which start as zeros. */
 LK_MUST lk_status lk_tally(lk_census *census, const lk_mask_set *trades,
-                           const lk_symmetry *symmetry, lk_crew *crew, lk_error *err);
+                           const lk_symmetry *symmetry, lk_workers *crew, lk_error *err);
 
 #endif

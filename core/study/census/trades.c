@@ -22,7 +22,7 @@ enum {
 
 typedef struct {
     const lk_swaps *swaps;
-    lk_crew *crew;
+    lk_workers *crew;
     lk_mask_set *trades;
     int size_limit;
     atomic_bool limited; /* the limit cut some branch short */
@@ -76,9 +76,9 @@ static void report(grower *self)
     }
     pthread_mutex_unlock(&job->crew->lock);
     if (status != LK_OK) {
-        lk_crew_fail(job->crew, &failure);
+        lk_workers_fail(job->crew, &failure);
     }
-    self->stopped = !lk_crew_spend(job->crew, self->steps);
+    self->stopped = !lk_workers_spend(job->crew, self->steps);
     self->found_count = 0;
     self->steps = 0;
 }
@@ -152,7 +152,7 @@ static inline size_t tightest_item(const lk_swaps *swaps, const growth *node,
 static bool claim(grower *self)
 {
     if (self->passed > self->ticket) {
-        self->ticket = lk_crew_ticket(self->job->crew);
+        self->ticket = lk_workers_ticket(self->job->crew);
     }
     return self->passed++ == self->ticket;
 }
@@ -220,11 +220,11 @@ static void grow_all(grower *self)
 /* Returns the number of pieces of work. With `rehearse` it only counts them. */
 static uint64_t walk(hunt *job, bool rehearse)
 {
-    grower self = {.job = job, .ticket = rehearse ? UINT64_MAX : lk_crew_ticket(job->crew)};
+    grower self = {.job = job, .ticket = rehearse ? UINT64_MAX : lk_workers_ticket(job->crew)};
     self.usable = lk_alloc(LEVELS * job->swaps->words, sizeof *self.usable);
     self.pruners = lk_alloc(LEVELS * job->pruner_count, sizeof *self.pruners);
     if (self.usable == NULL || self.pruners == NULL) {
-        lk_crew_fail_for_memory(job->crew);
+        lk_workers_fail_for_memory(job->crew);
     } else {
         grow_all(&self);
         report(&self);
@@ -271,14 +271,16 @@ static lk_status add_pruners(hunt *job, lk_error *err)
     return LK_OK;
 }
 
-lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_crew *crew, lk_error *err)
+lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_workers *crew,
+                         lk_error *err)
 {
     hunt job = {.swaps = swaps, .crew = crew, .trades = trades, .limited = true};
     lk_status status = LK_OK;
     while (status == LK_OK && atomic_exchange(&job.limited, false)) {
         const bool last = job.pruner_count == PRUNERS;
         job.size_limit = last ? LK_MAX_CENSUS_ORBITS : job.size_limit + 1;
-        status = lk_crew_run(crew, LK_STAGE_TRADES, last ? walk(&job, true) : 0, work, &job, err);
+        status =
+            lk_workers_run(crew, LK_STAGE_TRADES, last ? walk(&job, true) : 0, work, &job, err);
         if (status == LK_OK && !last) {
             status = add_pruners(&job, err);
         }

@@ -150,7 +150,7 @@ static void read_text(const fuzz_input *input)
     lk_buf_truncate(&shown, 0);
     lk_armor_write_prose(&shown, input->text);
     lk_armor_write_bytes(&shown, LK_BLOCK_SEALED, &deal.sealed);
-    REQUIRE(lk_armor_squeeze(&squeezed, shown.data, shown.length, NULL) == LK_OK);
+    REQUIRE(lk_armor_normalise(&squeezed, shown.data, shown.length, NULL) == LK_OK);
     REQUIRE(lk_armor_next(&block, &squeezed, &at) && block.state == LK_BLOCK_WHOLE);
     REQUIRE(block.kind == LK_BLOCK_SEALED && !lk_armor_next(&block, &squeezed, &at));
     lk_buf_free(&squeezed);

@@ -1,9 +1,9 @@
 /* What a `square` command works on, from its files and flags. */
-#ifndef LK_SQUARE_SUBJECT_H
-#define LK_SQUARE_SUBJECT_H
+#ifndef LK_CLIENT_SQUARE_INPUT_H
+#define LK_CLIENT_SQUARE_INPUT_H
 
-#include "client/cli/command.h"
 #include "core/latin/theta.h"
+#include "host/cli/command.h"
 
 extern const lk_flag lk_theta_flags[]; /* --theta */
 extern const lk_flag lk_steps_flags[]; /* --steps, for the completion engine */
@@ -13,11 +13,11 @@ typedef struct {
     lk_square square;
     lk_theta theta; /* trivial without --theta */
     uint64_t steps; /* 0 without --steps */
-} lk_subject;
+} lk_square_input;
 
 /* Reads the first operand, --theta and --steps. Free the square whatever the result. */
-LK_MUST lk_status lk_subject_read(lk_subject *subject, const lk_args *args, bool full,
-                                  lk_error *err);
+LK_MUST lk_status lk_square_input_read(lk_square_input *subject, const lk_args *args, bool full,
+                                       lk_error *err);
 
 LK_MUST lk_status lk_square_file_read(lk_square *square, const char *path, bool full,
                                       lk_error *err);

@@ -1,4 +1,4 @@
-#include "client/ceremony/wish.h"
+#include "client/ceremony/open_request.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 #include "proto/ceremony/terms.h"
 #include "proto/text/timestamp.h"
 
-const lk_flag lk_wish_flags[] = {
+const lk_flag lk_open_request_flags[] = {
     {"recipient", "KEY",
      .help = "Encrypt the result to this age key (age1...); without one, a key is made for you",
      .letter = 'r', .repeats = true},
@@ -147,7 +147,7 @@ static lk_status read_purpose(json_t **body, const lk_args *args, lk_error *err)
     return rotate ? read_rotation(body, args, err) : LK_OK;
 }
 
-lk_status lk_wish_read(json_t **body, const lk_args *args, lk_error *err)
+lk_status lk_open_request_from_flags(json_t **body, const lk_args *args, lk_error *err)
 {
     lk_args rest = *args;
     rest.given = lk_memdup(args->given, args->given_count, sizeof *args->given);

@@ -1,4 +1,4 @@
-#include "client/cli/output.h"
+#include "host/cli/output.h"
 
 #include <stdio.h>
 #include <stdlib.h>

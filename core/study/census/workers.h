@@ -1,6 +1,6 @@
 /* The threads of a census, with what they share: tickets for work, a budget and a way to stop. */
-#ifndef LK_STUDY_CENSUS_CREW_H
-#define LK_STUDY_CENSUS_CREW_H
+#ifndef LK_CORE_STUDY_CENSUS_WORKERS_H
+#define LK_CORE_STUDY_CENSUS_WORKERS_H
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -24,22 +24,22 @@ typedef struct {
     pthread_mutex_t lock; /* guards what follows, and whatever the workers gather */
     uint64_t steps;       /* left in the budget */
     lk_error failure;     /* the first one, which stops everyone */
-} lk_crew;
+} lk_workers;
 
-void lk_crew_init(lk_crew *crew, const lk_census_options *options, bool threaded);
-void lk_crew_free(lk_crew *crew);
+void lk_workers_init(lk_workers *crew, const lk_census_options *options, bool threaded);
+void lk_workers_free(lk_workers *crew);
 
 /* Runs `work` on every thread, the caller's too, and returns the first failure. */
-LK_MUST lk_status lk_crew_run(lk_crew *crew, lk_census_stage stage, uint64_t ticket_count,
-                              void *(*work)(void *), void *job, lk_error *err);
+LK_MUST lk_status lk_workers_run(lk_workers *crew, lk_census_stage stage, uint64_t ticket_count,
+                                 void *(*work)(void *), void *job, lk_error *err);
 
 /* The number of a piece of work that no other thread gets. */
-uint64_t lk_crew_ticket(lk_crew *crew);
+uint64_t lk_workers_ticket(lk_workers *crew);
 
 /* Takes from the budget and reports progress. False once the work must stop. */
-LK_MUST bool lk_crew_spend(lk_crew *crew, uint64_t steps);
+LK_MUST bool lk_workers_spend(lk_workers *crew, uint64_t steps);
 
-void lk_crew_fail(lk_crew *crew, const lk_error *failure);
-void lk_crew_fail_for_memory(lk_crew *crew);
+void lk_workers_fail(lk_workers *crew, const lk_error *failure);
+void lk_workers_fail_for_memory(lk_workers *crew);
 
 #endif

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "client/cli/help.h"
-#include "client/cli/output.h"
-#include "client/cli/parse.h"
-#include "client/manual/manual.h"
+#include "host/cli/help.h"
+#include "host/cli/manual.h"
+#include "host/cli/output.h"
+#include "host/cli/parse.h"
 #include "host/startup.h"
 #include "proto/errors.h"
 #include "proto/json/problem.h"

@@ -1,9 +1,9 @@
 /* The text of --help. `path` runs from the program down to the command. */
-#ifndef LK_CLI_HELP_H
-#define LK_CLI_HELP_H
+#ifndef LK_HOST_CLI_HELP_H
+#define LK_HOST_CLI_HELP_H
 
-#include "client/cli/command.h"
 #include "core/base/buffer.h"
+#include "host/cli/command.h"
 
 void lk_help_add(lk_buf *out, const lk_command *const *path, size_t depth);
 

@@ -1,8 +1,8 @@
 /* From argv to lk_args, with a suggestion for a mistyped word. */
-#ifndef LK_CLI_PARSE_H
-#define LK_CLI_PARSE_H
+#ifndef LK_HOST_CLI_PARSE_H
+#define LK_HOST_CLI_PARSE_H
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 
 /*
  * With --help, --man or --version among the flags, nothing else is required. On failure `path` and

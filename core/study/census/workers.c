@@ -1,4 +1,4 @@
-#include "core/study/census/crew.h"
+#include "core/study/census/workers.h"
 
 #include <inttypes.h>
 
@@ -7,21 +7,21 @@ static uint64_t budget_of(const lk_census_options *options)
     return options->steps == 0 ? LK_CENSUS_STEPS : options->steps;
 }
 
-void lk_crew_init(lk_crew *crew, const lk_census_options *options, bool threaded)
+void lk_workers_init(lk_workers *crew, const lk_census_options *options, bool threaded)
 {
-    *crew = (lk_crew){.options = options,
-                      .threads = threaded && options->threads > 1 ? options->threads : 1,
-                      .lock = PTHREAD_MUTEX_INITIALIZER,
-                      .steps = budget_of(options)};
+    *crew = (lk_workers){.options = options,
+                         .threads = threaded && options->threads > 1 ? options->threads : 1,
+                         .lock = PTHREAD_MUTEX_INITIALIZER,
+                         .steps = budget_of(options)};
 }
 
-void lk_crew_free(lk_crew *crew)
+void lk_workers_free(lk_workers *crew)
 {
     pthread_mutex_destroy(&crew->lock);
 }
 
-lk_status lk_crew_run(lk_crew *crew, lk_census_stage stage, uint64_t ticket_count,
-                      void *(*work)(void *), void *job, lk_error *err)
+lk_status lk_workers_run(lk_workers *crew, lk_census_stage stage, uint64_t ticket_count,
+                         void *(*work)(void *), void *job, lk_error *err)
 {
     pthread_t others[LK_MAX_THREADS - 1];
     size_t started = 0;
@@ -43,12 +43,12 @@ lk_status lk_crew_run(lk_crew *crew, lk_census_stage stage, uint64_t ticket_coun
     return crew->failure.status;
 }
 
-uint64_t lk_crew_ticket(lk_crew *crew)
+uint64_t lk_workers_ticket(lk_workers *crew)
 {
     return atomic_fetch_add(&crew->next_ticket, 1);
 }
 
-static void spend(lk_crew *crew, uint64_t steps)
+static void spend(lk_workers *crew, uint64_t steps)
 {
     const lk_census_options *options = crew->options;
     const uint64_t taken = atomic_load(&crew->next_ticket);
@@ -65,7 +65,7 @@ static void spend(lk_crew *crew, uint64_t steps)
     }
 }
 
-bool lk_crew_spend(lk_crew *crew, uint64_t steps)
+bool lk_workers_spend(lk_workers *crew, uint64_t steps)
 {
     pthread_mutex_lock(&crew->lock);
     if (crew->failure.status == LK_OK) {
@@ -76,7 +76,7 @@ bool lk_crew_spend(lk_crew *crew, uint64_t steps)
     return going;
 }
 
-void lk_crew_fail(lk_crew *crew, const lk_error *failure)
+void lk_workers_fail(lk_workers *crew, const lk_error *failure)
 {
     pthread_mutex_lock(&crew->lock);
     if (crew->failure.status == LK_OK) {
@@ -85,9 +85,9 @@ void lk_crew_fail(lk_crew *crew, const lk_error *failure)
     pthread_mutex_unlock(&crew->lock);
 }
 
-void lk_crew_fail_for_memory(lk_crew *crew)
+void lk_workers_fail_for_memory(lk_workers *crew)
 {
     lk_error failure;
     (void)LK_NO_MEMORY(&failure);
-    lk_crew_fail(crew, &failure);
+    lk_workers_fail(crew, &failure);
 }

@@ -3,8 +3,8 @@
  * client/commands/NAME.c defines `const lk_command lk_command_NAME`, and the build finds it.
  * client/commands/list.c is a short example.
  */
-#ifndef LK_CLI_COMMAND_H
-#define LK_CLI_COMMAND_H
+#ifndef LK_HOST_CLI_COMMAND_H
+#define LK_HOST_CLI_COMMAND_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,4 +1,4 @@
-#include "client/cli/help.h"
+#include "host/cli/help.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
-#include "client/square/subject.h"
+#include "client/square/input.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "client/cli/input.h"
-#include "client/cli/output.h"
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "host/files.h"
 #include "proto/square/text.h"
 #include "proto/text/text.h"
@@ -66,7 +66,8 @@ lk_status lk_steps_read(uint64_t *steps, const lk_args *args, lk_error *err)
     return status;
 }
 
-lk_status lk_subject_read(lk_subject *subject, const lk_args *args, bool full, lk_error *err)
+lk_status lk_square_input_read(lk_square_input *subject, const lk_args *args, bool full,
+                               lk_error *err)
 {
     subject->square = (lk_square){0};
     lk_status status = lk_steps_read(&subject->steps, args, err);

@@ -1,4 +1,4 @@
-#include "client/cli/parse.h"
+#include "host/cli/parse.h"
 
 #include <ctype.h>
 #include <string.h>

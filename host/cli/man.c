@@ -1,8 +1,8 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "client/cli/help.h"
-#include "client/manual/manual.h"
+#include "host/cli/help.h"
+#include "host/cli/manual.h"
 
 static const char closing[] =
     ".SH EXIT STATUS\n"

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "client/cli/command.h"
+#include "host/cli/command.h"
 
 const char *lk_flag_text_at(const lk_args *args, const char *name, size_t index)
 {

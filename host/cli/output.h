@@ -2,8 +2,8 @@
  * Results go to standard output and messages to standard error. Text from a file, a dealer or the
  * command line is untrusted: messages and tables escape it, and in a result lk_add_escaped does.
  */
-#ifndef LK_CLI_OUTPUT_H
-#define LK_CLI_OUTPUT_H
+#ifndef LK_HOST_CLI_OUTPUT_H
+#define LK_HOST_CLI_OUTPUT_H
 
 #include "proto/json/json.h"
 
