@@ -5,6 +5,7 @@
 #include "client/shares/gather.h"
 #include "host/cli/output.h"
 #include "lib/report.h"
+#include "proto/text/labelled.h"
 
 static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
 {
@@ -17,7 +18,7 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
              verdict->shares[0]->holdings.count, manifest->description.access.part_count);
     lk_add_field(out, "Holder", lk_member_text(json, "holder"));
     lk_add_field(out, "In for", lk_member_text(json, "stands_for"));
-    lk_add_field(out, "Label", manifest->label);
+    lk_labelled_write(out, LK_USUAL_COLUMNS, "Label:", manifest->label);
     lk_add_field(out, "Deal", manifest->deal.text);
     lk_add_field(out, "Replaces", manifest->replaces.text);
     lk_add_field(out, "Issued", lk_member_text(json, "issued"));
@@ -26,7 +27,7 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
     lk_add_field(out, "Recovery",
                  manifest->online_only ? "only through the dealer"
                                        : "with no server, by 'latinkey combine'");
-    lk_add_field(out, "Big file", manifest->file);
+    lk_labelled_write(out, LK_USUAL_COLUMNS, "Big file:", manifest->file);
     lk_add_field(out, "Square", square);
     lk_add_field(out, "Dealer", lk_member_text(json, "dealer"));
     lk_buf_add_text(out, "The share is intact, and signed by that dealer.\n");

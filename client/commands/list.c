@@ -5,6 +5,7 @@
 #include "client/net/dealer.h"
 #include "host/cli/output.h"
 #include "proto/json/fields.h"
+#include "proto/text/labelled.h"
 
 enum {
     PAGE = 500
@@ -64,7 +65,9 @@ static lk_status print_table(const json_t *all, lk_error *err)
         lk_table_cell(&table, "%.10s", lk_member_text(deal, "created"));
         lk_table_cell(&table, "%s%s", lk_condition_word(deal),
                       lk_condition_exposed(deal) ? ", exposed" : "");
-        lk_table_cell(&table, "%s", lk_member_text(deal, "label"));
+        LK_AUTO(lk_buf) label = {0};
+        lk_text_disarm(&label, lk_member_text(deal, "label"));
+        lk_table_cell(&table, "%s", lk_buf_text(&label));
         lk_table_cell(&table, "%s", policy[0] == '\0' ? "(a layout)" : policy);
     }
     lk_buf text = {0};

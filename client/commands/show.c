@@ -4,6 +4,7 @@
 #include "client/hierarchy/condition.h"
 #include "client/net/ids.h"
 #include "host/cli/output.h"
+#include "proto/text/labelled.h"
 
 static void add_holders(lk_buf *out, const json_t *holders)
 {
@@ -42,7 +43,7 @@ static void describe(lk_buf *out, const json_t *deal)
     snprintf(square, sizeof square, "order %" JSON_INTEGER_FORMAT ", %s",
              json_integer_value(json_object_get(deal, "order")), lk_member_text(deal, "kind"));
     lk_add_field(out, "Deal", lk_member_text(deal, "id"));
-    lk_add_field(out, "Label", lk_member_text(deal, "label"));
+    lk_labelled_write(out, LK_USUAL_COLUMNS, "Label:", lk_member_text(deal, "label"));
     lk_add_field(out, "State", lk_condition_word(deal));
     lk_add_field(out, "Erased", lk_member_text(deal, "erased"));
     lk_add_field(out, "Created", lk_member_text(deal, "created"));
@@ -53,7 +54,7 @@ static void describe(lk_buf *out, const json_t *deal)
     lk_add_field(out, "Warning",
                  lk_condition_obstacle(deal) == NULL ? "" : lk_condition_obstacle(deal));
     lk_condition_add_marks(out, deal);
-    lk_add_field(out, "Big file", lk_member_text(deal, "file"));
+    lk_labelled_write(out, LK_USUAL_COLUMNS, "Big file:", lk_member_text(deal, "file"));
     lk_add_field(out, "Square", square);
     lk_buf_add_byte(out, '\n');
     add_holders(out, json_object_get(deal, "holders"));

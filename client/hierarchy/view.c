@@ -6,6 +6,7 @@
 #include "client/hierarchy/condition.h"
 #include "core/policy/policy.h"
 #include "host/cli/output.h"
+#include "proto/text/labelled.h"
 
 enum {
     LONGEST_SHOWN = 400 /* bytes of a policy's words, or of Θ; --json has all */
@@ -33,7 +34,7 @@ static void add_heading(lk_buf *out, const json_t *hierarchy)
     const char *policy = lk_member_text(hierarchy, "policy");
     const char *theta = lk_member_text(hierarchy, "theta");
     lk_add_field(out, "Deal", lk_member_text(hierarchy, "deal"));
-    lk_add_field(out, "Label", lk_member_text(hierarchy, "label"));
+    lk_labelled_write(out, LK_USUAL_COLUMNS, "Label:", lk_member_text(hierarchy, "label"));
     lk_add_field(out, "State", lk_condition_word(hierarchy));
     lk_condition_add_marks(out, hierarchy);
     lk_add_field(out, "Policy", policy);

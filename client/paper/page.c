@@ -7,6 +7,7 @@
 #include "core/policy/policy.h"
 #include "proto/paper/lines.h"
 #include "proto/paper/pieces.h"
+#include "proto/text/labelled.h"
 #include "proto/text/text.h"
 #include "proto/text/timestamp.h"
 
@@ -28,7 +29,7 @@ static const char style[] =
     "p{margin:1mm 0 0}\n"
     ".policy{font-size:10pt;margin:2mm 0}\n"
     "dl{display:flex;flex-wrap:wrap;gap:0 6mm;margin:2mm 0 0;font-size:8pt}\n"
-    "dt,dd{display:inline;margin:0}dt{font-weight:bold}\n"
+    "dt,dd{display:inline;margin:0}dt{font-weight:bold}dd{border-bottom:.1mm dotted}\n"
     ".codes{display:grid;grid-template-columns:repeat(3,1fr)}\n"
     "figure{margin:0;padding-top:3mm;text-align:center;break-inside:avoid}\n"
     "svg{display:block;margin:0 auto 2.5mm}\n"
@@ -72,8 +73,11 @@ static void add_head(lk_buf *out, const lk_share *share, const lk_sheet_name *na
 static void add_fact(lk_buf *out, const char *name, const char *text)
 {
     if (text != NULL && text[0] != '\0') {
+        LK_AUTO(lk_buf) disarmed = {0};
+        lk_text_disarm(&disarmed, text);
         lk_buf_printf(out, "<div><dt>%s</dt> <dd><bdi>", name);
-        add_text(out, text);
+        add_text(out, lk_buf_text(&disarmed));
+        out->failed |= disarmed.failed;
         lk_buf_add_text(out, "</bdi></dd></div>\n");
     }
 }

@@ -7,19 +7,23 @@
 #include "proto/json/fields.h"
 #include "proto/text/armor.h"
 
-/* Release 1 knows none of the terms that call for a warning, but it shows the reason. */
+/* Release 1 knows none of the terms that call for a warning, and shows the reason as it stands. */
 static lk_status warn_in_reason(json_t **claims, const lk_terms *terms, lk_error *err)
 {
-    LK_AUTO(lk_buf) text = {0};
-    lk_terms_warning(&text, terms);
-    if (text.length > 0) {
-        const char *given = terms->reason;
+    const char *given = terms->reason;
+    LK_AUTO(lk_buf) warning = {0};
+    LK_AUTO(lk_buf) shown = {0};
+    lk_terms_warning(&warning, terms);
+    lk_text_disarm(&shown, given == NULL ? "(none)" : given);
+    const char *text = lk_buf_text(&shown);
+    if (warning.length > 0 || (given != NULL && strcmp(given, text) != 0)) {
         lk_json_set(claims, "given_reason", given == NULL ? json_null() : json_string(given));
         lk_json_set(claims, "reason",
-                    json_sprintf("THE DEALER WARNS: %s The reason given: %s", lk_buf_text(&text),
-                                 given == NULL ? "(none)" : given));
+                    warning.length > 0 ? json_sprintf("THE DEALER WARNS: %s The reason given: %s",
+                                                      lk_buf_text(&warning), text)
+                                       : json_string(text));
     }
-    return text.failed || *claims == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    return warning.failed || shown.failed || *claims == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url, const char *pin,

@@ -6,6 +6,7 @@
 #include "core/policy/policy.h"
 #include "proto/age/age.h"
 #include "proto/text/armor.h"
+#include "proto/text/labelled.h"
 #include "proto/text/timestamp.h"
 
 enum {
@@ -15,8 +16,11 @@ enum {
 static void add_fact(lk_buf *out, const char *name, const char *text)
 {
     if (text != NULL && text[0] != '\0') {
+        LK_AUTO(lk_buf) disarmed = {0};
+        lk_text_disarm(&disarmed, text);
         lk_buf_printf(out, "%-10s", name);
-        lk_armor_write_prose(out, text);
+        lk_armor_write_prose(out, lk_buf_text(&disarmed));
+        out->failed |= disarmed.failed;
         lk_buf_add_byte(out, '\n');
     }
 }

@@ -92,18 +92,24 @@ static size_t row_length(const char *text, size_t length, size_t room)
     return length;
 }
 
+void lk_text_disarm(lk_buf *out, const char *text)
+{
+    LK_AUTO(lk_buf) escaped = {0};
+    lk_text_escape(&escaped, text, strlen(text));
+    disarm(out, lk_buf_text(&escaped), escaped.length);
+    out->failed |= escaped.failed;
+}
+
 void lk_labelled_write(lk_buf *out, size_t columns, const char *label, const char *text)
 {
     if (text == NULL || text[0] == '\0') {
         return;
     }
-    LK_AUTO(lk_buf) escaped = {0};
     LK_AUTO(lk_buf) disarmed = {0};
     LK_AUTO(lk_buf) prose = {0};
-    lk_text_escape(&escaped, text, strlen(text));
-    disarm(&disarmed, lk_buf_text(&escaped), escaped.length);
+    lk_text_disarm(&disarmed, text);
     lk_armor_write_prose(&prose, lk_buf_text(&disarmed));
-    out->failed |= escaped.failed || disarmed.failed || prose.failed;
+    out->failed |= disarmed.failed || prose.failed;
 
     const size_t room = columns > LK_LABEL_COLUMNS + WIDEST ? columns - LK_LABEL_COLUMNS : WIDEST;
     lk_buf_printf(out, "%-*s", LK_LABEL_COLUMNS, label);
