@@ -106,14 +106,31 @@ static lk_status check_standing(const lk_submission *submission, lk_error *err)
 }
 
 /* As a conflict, the refusal is logged and reaches the holder, which a storage fault does not. */
-static lk_status check_drilled_deal(const lk_known_deal *deal, lk_error *err)
+static lk_status tell_damage(bool drill, const lk_error *fault, lk_error *err)
+{
+    return LK_FAIL(err, LK_E_CONFLICT,
+                   "%s. Keep all your shares, old ones too, and tell the operator this: %s",
+                   drill ? "the drill fails" : "the ceremony cannot go on", fault->message);
+}
+
+static lk_status load_ceremony(lk_submission *submission, bool drill, lk_error *err)
+{
+    const lk_status status = lk_known_ceremony_load(
+        &submission->ceremony, submission->dealer, submission->invitation->terms.id.text,
+        drill ? LK_CEREMONY_WITH_NAMES : LK_CEREMONY_WITH_BOXES, err);
+    if (status == LK_E_STORAGE && submission->ceremony.fetched) {
+        const lk_error fault = *err;
+        return tell_damage(drill, &fault, err);
+    }
+    return status;
+}
+
+/* A drill vouches for the whole deal. The other ceremonies need only its sealed secret. */
+static lk_status check_deal(const lk_known_deal *deal, bool drill, lk_error *err)
 {
     lk_error fault;
-    if (lk_drill_check_deal(deal, &fault) != LK_OK) {
-        return LK_FAIL(err, LK_E_CONFLICT,
-                       "the drill fails. Keep all your shares, old ones too, and tell the operator "
-                       "this: %s",
-                       fault.message);
+    if ((drill ? lk_drill_check_deal : lk_known_deal_check_sealed)(deal, &fault) != LK_OK) {
+        return tell_damage(drill, &fault, err);
     }
     return LK_OK;
 }
@@ -200,8 +217,7 @@ lk_status lk_submission_judge(lk_submission *submission, lk_error *err)
     const lk_stored_ceremony *stored = &submission->ceremony.stored;
     const bool drill = terms->purpose == LK_PURPOSE_DRILL;
     const lk_known_deal *deal = &submission->ceremony.deal;
-    LK_TRY(lk_known_ceremony_load(&submission->ceremony, submission->dealer, terms->id.text,
-                                  drill ? LK_CEREMONY_WITH_NAMES : LK_CEREMONY_WITH_BOXES, err));
+    LK_TRY(load_ceremony(submission, drill, err));
     if (strcmp(stored->deal, terms->deal.text) != 0) {
         return LK_FAIL(err, LK_E_STORAGE, "the stored ceremony differs from its invitation");
     }
@@ -209,9 +225,10 @@ lk_status lk_submission_judge(lk_submission *submission, lk_error *err)
     LK_TRY(drill ? identify_prover(submission, err) : identify_sharer(submission, err));
     LK_TRY(check_standing(submission, err));
     const bool open = stored->state == LK_CEREMONY_OPEN;
-    if (drill) {
-        LK_TRY(check_drilled_deal(deal, err));
-    } else if (open) {
+    if (drill || open) {
+        LK_TRY(check_deal(deal, drill, err));
+    }
+    if (!drill && open) {
         LK_TRY(open_boxes(submission, err));
     }
     if (is_counted(submission, submission->holder.text)) {

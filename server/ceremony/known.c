@@ -50,12 +50,10 @@ lk_status lk_known_ceremony_load(lk_known_ceremony *ceremony, const lk_dealer *d
                                  const char *id, lk_ceremony_depth depth, lk_error *err)
 {
     lk_known_ceremony_free(ceremony);
-    lk_status status =
-        lk_store_read(dealer->store, load_both, &(loading){ceremony, id, depth}, err);
-    if (status == LK_OK) {
-        status = lk_known_deal_read(&ceremony->deal, dealer, err);
-    }
-    return status == LK_OK ? lk_stored_terms(&ceremony->terms, &ceremony->stored, err) : status;
+    LK_TRY(lk_store_read(dealer->store, load_both, &(loading){ceremony, id, depth}, err));
+    ceremony->fetched = true;
+    LK_TRY(lk_known_deal_read(&ceremony->deal, dealer, err));
+    return lk_stored_terms(&ceremony->terms, &ceremony->stored, err);
 }
 
 void lk_known_ceremony_free(lk_known_ceremony *ceremony)

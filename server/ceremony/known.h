@@ -11,6 +11,7 @@ typedef struct {
     lk_stored_ceremony stored;
     lk_terms terms; /* the stored copy: for showing, never for acting on a share */
     lk_known_deal deal;
+    bool fetched; /* the database answered, so a failure to load means damage */
 } lk_known_ceremony;
 
 /* The `{id}` of the path. LK_E_NOT_FOUND for text that is no ceremony's id. */

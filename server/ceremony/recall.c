@@ -50,6 +50,21 @@ static lk_status is_last_way_in(bool *last, lk_tx *tx, const lk_dealer *dealer,
     return LK_OK;
 }
 
+lk_status lk_appointment_check_spare(lk_tx *tx, const lk_dealer *dealer,
+                                     const lk_stored_ceremony *ceremony, lk_error *err)
+{
+    bool last = false;
+    LK_TRY(is_last_way_in(&last, tx, dealer, ceremony, LK_PURPOSE_APPOINT, err));
+    if (last) {
+        return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
+                       "without the share of %s, which cancelling would erase, the holders cannot "
+                       "recover the secret through the dealer. Collect it, or first revoke it with "
+                       "--force",
+                       ceremony->product);
+    }
+    return LK_OK;
+}
+
 static lk_status recall_one(lk_tx *tx, lk_stored_ceremony *ceremony, void *context, lk_error *err)
 {
     lk_recall *recall = context;
@@ -59,14 +74,16 @@ static lk_status recall_one(lk_tx *tx, lk_stored_ceremony *ceremony, void *conte
         return LK_OK; /* without its terms a ceremony takes no share and gives no result */
     }
     LK_TRY(status);
-    if (ceremony->closed != 0 || strcmp(terms.opener, recall->opener) != 0) {
+    if (ceremony->closed != 0 || strcmp(terms.opener, recall->opener) != 0 ||
+        (recall->until != 0 && ceremony->opened > recall->until)) {
         return LK_OK;
     }
     bool last = false;
     LK_TRY(is_last_way_in(&last, tx, recall->dealer, ceremony, terms.purpose, err));
     lk_json_append(last ? &recall->kept : &recall->cancelled, json_string(ceremony->id));
-    return last ? LK_OK
-                : lk_ceremony_close(tx, ceremony, LK_CEREMONY_CANCELLED, recall->actor, err);
+    return last || recall->actor == NULL
+               ? LK_OK
+               : lk_ceremony_close(tx, ceremony, LK_CEREMONY_CANCELLED, recall->actor, err);
 }
 
 lk_status lk_ceremonies_recall(lk_tx *tx, lk_recall *recall, lk_error *err)

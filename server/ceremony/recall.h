@@ -4,11 +4,12 @@
 
 #include "server/ceremony/known.h"
 
-/* The caller sets the first three members, zeroes the rest, and frees it in any case. */
+/* The caller sets the first four members, zeroes the rest, and frees it in any case. */
 typedef struct {
     const lk_dealer *dealer;
     const char *opener; /* as the log names them */
-    const char *actor;  /* who calls the ceremonies off */
+    const char *actor;  /* who calls the ceremonies off; NULL only lists them */
+    int64_t until;      /* if not 0, spares those that were opened later */
     json_t *cancelled;  /* the ids of those that were closed */
     json_t *kept;       /* the ids of those whose uncollected shares are the last way to a secret */
 } lk_recall;
@@ -19,7 +20,11 @@ typedef struct {
  */
 LK_MUST lk_status lk_ceremonies_recall(lk_tx *tx, lk_recall *recall, lk_error *err);
 
-/* Leaves the first three members. */
+/* LK_E_WOULD_LOCK_OUT if closing would give up an appointee who is the last way to the secret. */
+LK_MUST lk_status lk_appointment_check_spare(lk_tx *tx, const lk_dealer *dealer,
+                                             const lk_stored_ceremony *ceremony, lk_error *err);
+
+/* Leaves the first four members. */
 void lk_recall_free(lk_recall *recall);
 
 #endif

@@ -80,7 +80,6 @@ static lk_status make_substitute(lk_submission *submission, const lk_holding *co
 static lk_status make_result(lk_submission *submission, lk_error *err)
 {
     const lk_known_deal *deal = &submission->ceremony.deal;
-    LK_TRY(lk_known_deal_check_sealed(deal, err));
     const lk_holding **by_part = lk_alloc(deal->roster.part_count, sizeof(const lk_holding *));
     if (by_part == NULL) {
         return LK_NO_MEMORY(err);

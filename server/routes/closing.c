@@ -6,6 +6,7 @@
 #include "server/ceremony/box.h"
 #include "server/ceremony/close.h"
 #include "server/ceremony/collected.h"
+#include "server/ceremony/recall.h"
 #include "server/deals/record.h"
 #include "server/storage/log.h"
 
@@ -61,6 +62,9 @@ static lk_status commit_cancel(lk_tx *tx, void *context, lk_error *err)
     if (status == LK_OK && work->ceremony.terms.purpose == LK_PURPOSE_ROTATE &&
         stored->state == LK_CEREMONY_COMPLETE && (work->abandon || stored->collected == 0)) {
         status = lk_rotation_check_way_back(tx, work->dealer, stored->product, err);
+    }
+    if (status == LK_OK && work->ceremony.terms.purpose == LK_PURPOSE_APPOINT) {
+        status = lk_appointment_check_spare(tx, work->dealer, stored, err);
     }
     if (status == LK_OK) {
         status = lk_ceremony_close(tx, stored, LK_CEREMONY_CANCELLED, work->actor, err);

@@ -59,8 +59,9 @@ static lk_status commit_retirement(lk_tx *tx, void *context, lk_error *err)
     }
     if (work->deal.online_only && !work->force) {
         return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
-                       "deal %s is online-only, so once it is retired its shares recover nothing. "
-                       "To keep the secret, first recover it, rotate the deal, or run `latinkeyd "
+                       "deal %s is online-only, so once it is retired its shares recover nothing, "
+                       "and the results of its ceremonies are erased. To keep the secret, first "
+                       "recover and collect it, rotate the deal, or run `latinkeyd "
                        "export-sealed`. --force retires it all the same",
                        id);
     }
@@ -79,6 +80,8 @@ static lk_status commit_erasure(lk_tx *tx, void *context, lk_error *err)
     if (work->deal.erased != 0) {
         return LK_OK;
     }
+    /* A deal that a rotation retired keeps its results, and they may hold the secret. */
+    LK_TRY(lk_ceremonies_unclosed(tx, id, cancel, work, err));
     LK_TRY(lk_deals_erase(tx, id, lk_time_now(), err));
     return lk_log_act(tx, work->actor, "deal.erased", id, json_object(), err);
 }

@@ -20,6 +20,7 @@ typedef struct {
     lk_holder_set in_hand;    /* holders who have their shares */
     lk_holder_set enabled;    /* appointees who owe their shares to the holder */
     lk_stored_deal successor; /* a pending one, if any */
+    json_t *warnings;
 } revoking;
 
 /* A share that was never collected may yet expire with its ceremony, so nothing may rest on it. */
@@ -65,6 +66,29 @@ static lk_status load_successor(lk_tx *tx, revoking *work, lk_error *err)
     return lk_deals_load(tx, successor, successor->id, LK_WITH_HOLDERS, err);
 }
 
+/* An appointment's result is left out: the answer lists the appointee. */
+static lk_status warn_of_result(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
+                                lk_error *err)
+{
+    revoking *work = context;
+    if (ceremony->state != LK_CEREMONY_COMPLETE || ceremony->collected != 0 ||
+        lk_access_find(&work->deal.roster, ceremony->product) != SIZE_MAX) {
+        return LK_OK;
+    }
+    LK_AUTO(lk_stored_ceremony) named = {0};
+    LK_TRY(lk_ceremonies_load(tx, &named, ceremony->id, LK_CEREMONY_WITH_NAMES, err));
+    for (size_t i = 0; i < named.submission_count; i++) {
+        if (strcmp(named.submissions[i].holder, work->revocation.holder) == 0) {
+            lk_json_append(&work->warnings,
+                           json_sprintf("that share helped to complete a ceremony whose result can "
+                                        "still be collected. To erase it, run: latinkey ceremony "
+                                        "cancel %s",
+                                        named.id));
+        }
+    }
+    return LK_OK;
+}
+
 static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
 {
     revoking *work = context;
@@ -85,6 +109,9 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     }
     LK_TRY(lk_appointees_enabled(tx, &work->enabled, deal, work->seat, err));
     work->revocation.holder = deal->stored.holders[work->seat].name;
+    json_decref(work->warnings);
+    work->warnings = json_array();
+    LK_TRY(lk_ceremonies_unclosed(tx, id, warn_of_result, work, err));
     work->repeated = deal->stored.holders[work->seat].revoked != 0;
     if (work->repeated) {
         return LK_OK;
@@ -116,7 +143,12 @@ static json_t *appointees_json(const revoking *work)
 static json_t *answer_json(const revoking *work)
 {
     const char *holder = work->revocation.holder;
-    json_t *warnings = json_array();
+    json_t *warnings = json_copy(work->warnings);
+    if (lk_deal_enforces_revocation(&work->deal.stored) &&
+        (work->deal.stored.exposure & LK_EXPOSED_UNRECORDED) != 0) {
+        lk_json_append(&warnings, json_string("release 1 dealt this secret. With a backup that it "
+                                              "made, revoked shares still combine offline"));
+    }
     for (size_t i = 0; i < work->successor.holder_count; i++) {
         const lk_stored_holder *next = &work->successor.holders[i];
         lk_name name;
@@ -162,6 +194,7 @@ static lk_status revoke_share(lk_dealer *dealer, lk_request *request, lk_error *
             lk_record_refusal(dealer, request, "revocation.refused", work.deal.stored.id,
                               json_pack("{s:s?}", "holder", work.revocation.holder), status, err);
     }
+    json_decref(work.warnings);
     lk_stored_deal_free(&work.successor);
     lk_known_deal_free(&work.deal);
     return status;
