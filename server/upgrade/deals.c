@@ -7,6 +7,7 @@
 #include "server/deals/wrap.h"
 #include "server/storage/custody.h"
 #include "server/storage/log.h"
+#include "server/tokens/orphans.h"
 
 /* A ceremony's recovery is logged when it completes, and counts only once it is collected. */
 static lk_status note_recovery(json_t *record, void *context, lk_error *err)
@@ -106,8 +107,9 @@ static lk_status do_work(lk_tx *tx, void *context, lk_error *err)
 lk_status lk_dealer_upgrade(lk_dealer *dealer, lk_error *err)
 {
     const lk_status status = lk_store_read(dealer->store, find_work, NULL, err);
-    if (status != LK_OK) {
-        return status == LK_E_NOT_FOUND ? LK_OK : status;
+    if (status != LK_E_NOT_FOUND) {
+        LK_TRY(status);
+        LK_TRY(lk_store_write(dealer->store, do_work, dealer, err));
     }
-    return lk_store_write(dealer->store, do_work, dealer, err);
+    return lk_orphans_cancel(dealer, err);
 }

@@ -9,7 +9,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
-from ceremonies import Ceremony, Tables, hierarchy_of, records, token_of
+from ceremonies import Ceremony, Tables, hierarchy_of, records
 from harness import BUILD, Cli, Dealer, b64, wait_for
 from release_1 import OLD, needs_release_1
 
@@ -79,14 +79,14 @@ def test_a_name_that_release_1_reused_is_numbered_too(database, tmp_path, reques
     Person(dealer, "tot", by=eve)
     earlier, orphan = (Ceremony(dealer, deal, *who.flags) for who in (eve, Person(dealer, "zed")))
     revoke(dealer, "zed")
+    dealer.stop()
+    # In the very second of a namesake's revocation, a ceremony is taken for the namesake's.
+    Tables(dealer, request).sql(f"UPDATE ceremonies SET opened = opened + 1 WHERE id = '{earlier.id}'")
     dealer.build = BUILD
-    dealer.restart()
+    dealer.start()
 
     assert earlier.outcomes("ann", "bob")[-1] == "completed" and earlier.collect().stdout == deal.secret
-    # Release 1 left a revoked token's ceremonies open. They cannot complete.
-    assert orphan.outcomes("ann") == ["counted"]
-    assert "zed, who asked for this, was revoked" in orphan.post(share=token_of(deal["bob"]), status=401)["detail"]
-    assert revoke(dealer, "zed?descendants=true")["cancelled"] == [{"ceremony": orphan.id, "by": "zed"}]
+    assert orphan.status["state"] == "cancelled"
 
     later = Ceremony(dealer, deal, *eve.flags)
     later.holder = dealer.lk
