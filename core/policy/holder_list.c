@@ -19,6 +19,7 @@ typedef struct {
     bool spaced;  /* some name has a space and no quotes */
     size_t count;
     lk_name names[LK_MAX_HOLDERS];
+    lk_list_field column[LK_MAX_HOLDERS]; /* the names again, if each has a line */
 } reader;
 
 static lk_name shown(const lk_list_field *field)
@@ -69,16 +70,16 @@ static bool is_address_of(const lk_list_field *address, const lk_list_field *nam
            strchr("@._-", address->text[word.length]) != NULL;
 }
 
-/* A table that has lost its line ends, or has only one row. */
-static lk_status check_no_addresses(const lk_list_row *row, lk_error *err)
+/* A table that has lost its line ends or its columns, or has only one row. */
+static lk_status check_no_addresses(const lk_list_field *fields, size_t count, lk_error *err)
 {
-    bool alternate = row->width >= 4 && row->width % 2 == 0;
-    for (size_t i = 1; i < row->width; i++) {
-        alternate = alternate && is_address(&row->fields[i - 1]) != is_address(&row->fields[i]);
+    bool alternate = count >= 4 && count % 2 == 0;
+    for (size_t i = 1; i < count; i++) {
+        alternate = alternate && is_address(&fields[i - 1]) != is_address(&fields[i]);
     }
-    for (size_t i = 1; i < row->width; i++) {
-        const lk_list_field *a = &row->fields[i - 1];
-        const lk_list_field *b = &row->fields[i];
+    for (size_t i = 1; i < count; i++) {
+        const lk_list_field *a = &fields[i - 1];
+        const lk_list_field *b = &fields[i];
         if (heading_of(a) != LK_HEADING_NONE && heading_of(b) == LK_HEADING_MAIL) {
             return LK_FAIL(err, LK_E_POLICY,
                            "this is a table's header. Put each holder on a line below it");
@@ -125,7 +126,7 @@ static lk_status check_no_surnames(const lk_list_row *row, lk_error *err)
 
 static lk_status read_line(reader *list, lk_error *err)
 {
-    LK_TRY(check_no_addresses(&list->row, err));
+    LK_TRY(check_no_addresses(list->row.fields, list->row.width, err));
     LK_TRY(check_no_surnames(&list->row, err));
     /* Tabs also indent and align. */
     for (size_t i = 0; i < list->row.width; i++) {
@@ -173,8 +174,11 @@ static lk_status read_column(reader *list, lk_error *err)
                            shown(field).text);
         }
         LK_TRY(add_name(list, field, err));
+        const char *name = list->names[list->count - 1].text;
+        list->column[list->count - 1] = (lk_list_field){.text = name, .length = strlen(name)};
     }
-    return LK_OK;
+    list->place = 0;
+    return check_no_addresses(list->column, list->count, err);
 }
 
 static lk_status read_table(reader *list, lk_error *err)

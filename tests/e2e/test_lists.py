@@ -41,6 +41,8 @@ def test_each_person_is_one_holder(lk, text):
     ("ann\tLegal\nbob\tOps\n", "needs a header"),
     ("Ann Lee,ann@example.org", "ambiguous"),
     ("Ann,a@example.org,Bob,b@example.org", "ambiguous"),
+    ("Ann\na@example.org\nBob\nb@example.org\n", "one with an address"),
+    ("Ann Lee\nann.lee@example.org\nBob\n", "one with an address"),
     ("Name,Email\n", "header"),
     ("Name Email\nann a@example.org\nbob b@example.org\n", "a holder or a header"),
     ("The board\nName\nann\nbob\n", "a holder or a header"),
