@@ -155,6 +155,7 @@ lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
     transfer.upgrade = upgrade_deals;
     transfer.verify = verify_deals;
     transfer.context = &copy;
+    transfer.outdated = verdict;
     int64_t deals = 0;
     const lk_status status = lk_transfer_run(&transfer, &copy.log, &deals, err);
     if (status == LK_E_LOG_BROKEN && !transfer.allow_broken_log) {

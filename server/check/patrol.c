@@ -60,6 +60,9 @@ lk_status lk_patrol_turn(lk_dealer *dealer, lk_error *err)
     round_so_far.dealer = dealer;
     const lk_status status = lk_store_read(dealer->store, walk, &round_so_far, err);
     publish(&round_so_far);
+    if (status == LK_E_STORAGE) {
+        ever_finished = false; /* an earlier round cannot vouch for tables that no longer read */
+    }
     if (round_so_far.done) {
         next_round = lk_clock() + REST;
     }

@@ -45,6 +45,7 @@ static lk_status check_database(lk_tx *tx, void *context, lk_error *err)
     lk_error *error = &found->error;
     (void)err;
     passes(found, "database", lk_inspect_database(tx, error));
+    passes(found, "database", lk_inspect_tokens(tx, error));
     passes(found, "profile", lk_profile_check(found->config, tx, LK_ADMIN_FILE, error));
     passes(found, "profile", lk_profile_check(found->config, tx, LK_AUDITOR_FILE, error));
     if (passes(found, "log", lk_log_verify(tx, &found->log, error))) {

@@ -1,5 +1,6 @@
 #include "server/deals/verify.h"
 
+#include "server/deals/history.h"
 #include "server/deals/known.h"
 #include "server/storage/custody.h"
 
@@ -10,7 +11,8 @@ lk_status lk_deal_verify(lk_tx *tx, const lk_dealer *dealer, const char *id, lk_
     LK_TRY(lk_deals_note_version(tx, &with, err));
     LK_TRY(lk_deals_load(tx, &deal.stored, id, with, err));
     LK_TRY(lk_known_deal_read(&deal, dealer, err));
-    return lk_known_deal_verify(&deal, err);
+    LK_TRY(lk_known_deal_verify(&deal, err));
+    return lk_history_check(tx, &deal.stored, err);
 }
 
 lk_status lk_deal_verify_next(lk_tx *tx, const lk_dealer *dealer, int64_t *position, lk_error *err)

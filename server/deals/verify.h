@@ -11,7 +11,8 @@
 /*
  * Checks the manifest's signature, dealer and id, the sealed secret (unless it was erased on
  * purpose), the holders' rows, and the columns that repeat the manifest. LK_E_STORAGE names the
- * deal, the fault and the remedy. No manifest vouches for possession keys or revocations.
+ * deal, the fault and the remedy. State and revocations are held against the log. Nothing vouches
+ * for possession keys.
  */
 LK_MUST lk_status lk_deal_verify(lk_tx *tx, const lk_dealer *dealer, const char *id, lk_error *err);
 

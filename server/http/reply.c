@@ -149,7 +149,11 @@ void lk_reply_failure(lk_request *request, lk_status status, lk_error *error)
         LK_JOURNAL(LK_JOURNAL_ERROR, "request_failed", LK_NOTE_TEXT("request_id", request->id),
                    LK_NOTE_TEXT("error", error->message));
         /* Paths and the database's address are not for callers who have shown no token. */
-        if (lk_request_actor(request) == NULL) {
+        if (lk_request_actor(request) == NULL && status == LK_E_LOG_BROKEN) {
+            lk_error_set(error, status,
+                         "the dealer has stopped, as its database has lost commits or its audit "
+                         "log is damaged; ask its operator to run `latinkeyd check`");
+        } else if (lk_request_actor(request) == NULL) {
             lk_error_set(error, status,
                          "the dealer cannot do this now; try again, or ask its operator to look "
                          "for request %s in the log",

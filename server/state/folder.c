@@ -29,20 +29,24 @@ lk_status lk_database_lost(const lk_config *config, lk_error *err)
                        : "");
 }
 
+/* The write-ahead log may hold the last commits of a file that was moved away without it. */
 void lk_database_clear_leftovers(const lk_config *config)
 {
-    static const char *const endings[] = {"-wal", "-shm"};
     struct stat about;
     if (lk_store_is_url(config->database) ||
         (stat(config->database, &about) == 0 ? about.st_size > 0 : errno != ENOENT)) {
         return;
     }
-    for (size_t i = 0; i < LK_COUNT(endings); i++) {
-        lk_path path;
-        if ((size_t)snprintf(path.text, sizeof path.text, "%s%s", config->database, endings[i]) <
-            sizeof path.text) {
-            unlink(path.text);
-        }
+    lk_path side;
+    lk_path kept;
+    const char *file = config->database;
+    if ((size_t)snprintf(kept.text, sizeof kept.text, "%s-wal.old", file) < sizeof kept.text &&
+        (size_t)snprintf(side.text, sizeof side.text, "%s-wal", file) < sizeof side.text) {
+        const bool has_commits = stat(side.text, &about) == 0 && about.st_size > 0;
+        (void)(has_commits ? rename(side.text, kept.text) : unlink(side.text));
+    }
+    if ((size_t)snprintf(side.text, sizeof side.text, "%s-shm", file) < sizeof side.text) {
+        unlink(side.text);
     }
 }
 

@@ -13,8 +13,8 @@ bool lk_folder_has(const char *folder, const char *name);
 LK_MUST lk_status lk_database_lost(const lk_config *config, lk_error *err);
 
 /*
- * If the SQLite file is missing or empty, removes the side files that outlived it. A daemon that
- * still runs has them open, and would share them with a new file of that name.
+ * If the SQLite file is missing or empty, clears away the side files that outlived it. A daemon
+ * that still runs has them open, and would share them with a new file of that name.
  */
 void lk_database_clear_leftovers(const lk_config *config);
 

@@ -83,9 +83,33 @@ static lk_status copy_row(const lk_value *row, void *context, lk_error *err)
     return status == LK_E_INPUT && lenient ? insert_damaged(copied, &insert, err) : status;
 }
 
+static lk_status run_row(const lk_value *row, void *context, lk_error *err)
+{
+    lk_db *target = context;
+    return target->driver->script(target, lk_value_text(&row[0]), err);
+}
+
+/* Rows whose deal is gone must not keep the other deals from a copy. New rows are still checked. */
+static lk_status admit_orphans(lk_db *target, lk_db *model, const char *name, bool before,
+                               lk_error *err)
+{
+    const char *form = before ? "ALTER TABLE %s DROP CONSTRAINT %s_%s_fkey"
+                              : "ALTER TABLE %s ADD CONSTRAINT %s_%s_fkey FOREIGN KEY (%s)"
+                                " REFERENCES %s (%s) NOT VALID";
+    if (target->driver == &lk_sqlite_driver) {
+        return LK_OK; /* its references are switched off before the transaction */
+    }
+    return lk_db_each(model,
+                      LK_SQL("SELECT printf($1, $2, $2, [from], [from], [table], [to])"
+                             " FROM pragma_foreign_key_list($2)",
+                             lk_sql_text(form), lk_sql_text(name)),
+                      run_row, target, err);
+}
+
 static lk_status copy_table(lk_db *target, lk_db *source, lk_db *model, const char *name,
                             lk_error *err)
 {
+    LK_TRY(admit_orphans(target, model, name, true, err));
     table copied = {.target = target, .name = name};
     lk_buf select = {0};
     lk_status status =
@@ -111,7 +135,8 @@ static lk_status copy_table(lk_db *target, lk_db *source, lk_db *model, const ch
     lk_buf_free(&copied.columns);
     lk_buf_free(&copied.parameters);
     lk_buf_free(&copied.insert);
-    return status;
+    LK_TRY(status);
+    return admit_orphans(target, model, name, false, err);
 }
 
 static lk_status check_ends(lk_db *target, lk_db *source, int64_t *version, lk_error *err)

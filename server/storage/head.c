@@ -124,29 +124,48 @@ lk_status lk_head_read_mark(lk_tx *tx, int64_t *lost_record, lk_error *err)
                        err);
 }
 
-/* Whether tx->head goes on from what was seen or, after a stop, from the operator's act. */
-static lk_status check_descent(lk_tx *tx, const lk_log_memory *seen, bool *descends, lk_error *err)
+/* Whether the log up to tx->head has the record that `old` signs. */
+static lk_status log_holds(lk_tx *tx, const lk_log_head *old, bool *holds, lk_error *err)
 {
-    const lk_log_head *old = &seen->head;
     int64_t found = 0;
-    if (seen->loss == LK_LOSS_MARKED) {
-        LK_TRY(lk_sql_number(tx,
-                             LK_SQL("SELECT 1 FROM log WHERE action = 'log.resumed'"
-                                    " AND sequence > $1",
-                                    lk_sql_integer(old->sequence)),
-                             &found, err));
-    } else if (seen->loss == LK_LOSS_FOUND || tx->head.sequence < old->sequence) {
-        found = 0;
-    } else if (old->sequence == 0 || tx->head.sequence == old->sequence) {
+    if (old->sequence == 0 || tx->head.sequence == old->sequence) {
         found = old->sequence == 0 || memcmp(tx->head.hash, old->hash, sizeof old->hash) == 0;
-    } else {
+    } else if (tx->head.sequence > old->sequence) {
         LK_TRY(lk_sql_number(tx,
                              LK_SQL("SELECT 1 FROM log WHERE sequence = $1 AND hash = $2",
                                     lk_sql_integer(old->sequence),
                                     lk_sql_blob(old->hash, sizeof old->hash)),
                              &found, err));
     }
-    *descends = found != 0;
+    *holds = found != 0;
+    return LK_OK;
+}
+
+/*
+ * Whether tx->head goes on from what was seen. After a stop that takes the operator's act: the loss
+ * was accepted, or the lost records are back and nothing had been written in their place.
+ */
+static lk_status check_descent(lk_tx *tx, const lk_log_memory *seen, bool *descends, lk_error *err)
+{
+    if (seen->loss == LK_LOSS_NONE) {
+        return log_holds(tx, &seen->head, descends, err);
+    }
+    int64_t resumed = 0;
+    if (seen->loss == LK_LOSS_MARKED) {
+        LK_TRY(lk_sql_number(tx,
+                             LK_SQL("SELECT 1 FROM log WHERE action = 'log.resumed'"
+                                    " AND sequence > $1",
+                                    lk_sql_integer(seen->head.sequence)),
+                             &resumed, err));
+    }
+    bool back = seen->head.sequence < seen->lost_record && seen->lost_record <= tx->head.sequence;
+    if (back) {
+        LK_TRY(log_holds(tx, &seen->head, &back, err));
+    }
+    if (back) {
+        LK_TRY(log_holds(tx, &seen->witnessed, &back, err));
+    }
+    *descends = resumed != 0 || back;
     return LK_OK;
 }
 
@@ -162,7 +181,12 @@ static bool write_mark(lk_db *db, int64_t lost_record)
 
 static lk_status stop(lk_tx *tx, lk_loss loss, int64_t lost_record, lk_error *err)
 {
-    lk_log_memory seen = {.head = tx->head, .loss = loss, .lost_record = lost_record};
+    const lk_log_memory before = memory_of(tx->store);
+    lk_log_memory seen = {.head = tx->head,
+                          .loss = loss,
+                          .lost_record = lost_record,
+                          .witnessed =
+                              before.loss == LK_LOSS_NONE ? before.head : before.witnessed};
     set_memory(tx->store, &seen);
     if (loss == LK_LOSS_FOUND && write_mark(tx->db, lost_record)) {
         seen.loss = LK_LOSS_MARKED;
@@ -198,7 +222,7 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
         const bool is_new = seen.loss == LK_LOSS_NONE;
         return stop(tx, LK_LOSS_FOUND, is_new ? seen.head.sequence : seen.lost_record, err);
     }
-    if (seen.loss == LK_LOSS_MARKED) {
+    if (seen.loss != LK_LOSS_NONE) {
         set_memory(store, &(lk_log_memory){.head = tx->head});
     }
     lk_head_remember(store, &tx->head, &token);

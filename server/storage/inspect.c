@@ -68,23 +68,49 @@ static lk_status integrity_row(const lk_value *row, void *context, lk_error *err
     return LK_OK;
 }
 
-lk_status lk_inspect_database(lk_tx *tx, lk_error *err)
+lk_status lk_inspect_current(lk_tx *tx, lk_error *err)
 {
     int64_t version = 0;
-    int64_t stopped = 0;
+    int64_t moved = 0;
+    int64_t lost_record = 0;
+    LK_TRY(lk_schema_version(tx->db, &version, err));
+    LK_TRY(lk_sql_number(tx, LK_SQL_PLAIN("SELECT moved FROM storage_state"), &moved, err));
+    if (moved != 0) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "this SQLite database was moved to PostgreSQL, and lacks all that came "
+                       "after; give the settings that latinkeyd serves with");
+    }
+    if (version > 1) {
+        LK_TRY(lk_head_read_mark(tx, &lost_record, err));
+    }
+    if (lost_record != 0) {
+        return LK_FAIL(err, LK_E_LOG_BROKEN,
+                       "the database has lost commits, so the dealer has stopped; " LK_LOG_REMEDY);
+    }
+    return LK_OK;
+}
+
+lk_status lk_inspect_database(lk_tx *tx, lk_error *err)
+{
     if (tx->db->driver == &lk_sqlite_driver) {
         LK_TRY(
             lk_sql_each(tx, LK_SQL_PLAIN("PRAGMA integrity_check(1)"), integrity_row, NULL, err));
     }
-    LK_TRY(lk_schema_version(tx->db, &version, err));
-    if (version > 1) {
-        LK_TRY(lk_sql_number(tx,
-                             LK_SQL_PLAIN("SELECT count(*) FROM storage_state WHERE stopped <> ''"),
-                             &stopped, err));
-    }
-    if (stopped != 0) {
+    return lk_inspect_current(tx, err);
+}
+
+lk_status lk_inspect_tokens(lk_tx *tx, lk_error *err)
+{
+    int64_t undone = 0;
+    LK_TRY(
+        lk_sql_number(tx,
+                      LK_SQL_PLAIN("SELECT (SELECT count(*) FROM log WHERE action ="
+                                   " 'token.revoked') - count(*) FROM tokens WHERE revoked <> 0"),
+                      &undone, err));
+    if (undone > 0) {
         return LK_FAIL(err, LK_E_STORAGE,
-                       "the database has lost commits, so the dealer has stopped; " LK_LOG_REMEDY);
+                       "a token that the audit log shows as revoked is in force or gone; compare "
+                       "`latinkey token list` with the log, and restore a backup");
     }
     return LK_OK;
 }
@@ -105,7 +131,7 @@ lk_status lk_inspect_vanished(lk_tx *tx, lk_id_visitor *visit, void *context, lk
     return lk_sql_each(
         tx,
         LK_SQL_PLAIN("SELECT deal FROM log WHERE action = 'deal.created' AND NOT EXISTS"
-                     " (SELECT 1 FROM deals WHERE deals.id = log.deal)"),
+                     " (SELECT 1 FROM deals WHERE deals.id = log.deal AND position > 0)"),
         id_row, &(id_listing){visit, context}, err);
 }
 

@@ -11,8 +11,14 @@
 LK_MUST lk_status lk_inspect(const char *location, const lk_signer *signer, lk_work *work,
                              void *context, lk_error *err);
 
-/* LK_E_STORAGE if SQLite finds its file damaged, or the dealer has stopped after lost commits. */
+/* LK_E_CONFLICT if the data has moved on to PostgreSQL, LK_E_LOG_BROKEN if commits were lost. */
+LK_MUST lk_status lk_inspect_current(lk_tx *tx, lk_error *err);
+
+/* The same, after SQLite has examined its file. */
 LK_MUST lk_status lk_inspect_database(lk_tx *tx, lk_error *err);
+
+/* LK_E_STORAGE if fewer tokens are revoked than the log says. */
+LK_MUST lk_status lk_inspect_tokens(lk_tx *tx, lk_error *err);
 
 /* `id` is borrowed. The visitor must not use the transaction. */
 typedef lk_status lk_id_visitor(const char *id, void *context, lk_error *err);

@@ -27,7 +27,8 @@ typedef enum {
 typedef struct {
     lk_log_head head; /* the newest that this process has checked or signed */
     lk_loss loss;
-    int64_t lost_record; /* the newest one known to be gone */
+    int64_t lost_record;   /* the newest one known to be gone */
+    lk_log_head witnessed; /* what this process had seen before the loss */
 } lk_log_memory;
 
 /* The trial writes behind readiness. At most one runs, on a thread of its own. */

@@ -5,6 +5,7 @@
 #include "proto/text/timestamp.h"
 #include "server/storage/ceremonies.h"
 #include "server/storage/copy.h"
+#include "server/storage/inspect.h"
 #include "server/storage/internal.h"
 #include "server/storage/log.h"
 #include "server/storage/schema.h"
@@ -187,6 +188,15 @@ lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int6
     *check = (lk_log_check){.dealer = transfer->signer->public_key};
     *deal_count = 0;
     LK_TRY(copy_all(&all, transfer, err));
+    /* The copy carries neither mark, so this is the last chance to tell. */
+    lk_error reason;
+    const lk_status current = lk_inspect_current(&(lk_tx){.db = all.source}, &reason);
+    if (current != LK_OK && transfer->kind == LK_TRANSFER_MOVE) {
+        return LK_FAIL(err, current, "nothing was copied: %s", reason.message);
+    }
+    if (current != LK_OK && transfer->outdated != NULL) {
+        *transfer->outdated = reason;
+    }
     LK_TRY(lk_log_verify(tx, check, err));
     LK_TRY(lk_sql_number(tx, LK_SQL_PLAIN("SELECT count(*) FROM deals"), deal_count, err));
     if (arrives && !transfer->allow_broken_log) {

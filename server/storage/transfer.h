@@ -18,9 +18,10 @@ typedef struct {
     const char *target;
     const lk_signer *signer;
     bool allow_broken_log;
-    lk_work *upgrade; /* does what a migration cannot without the keys; may be NULL */
-    lk_work *verify;  /* judges the copy before it is committed; may be NULL */
-    void *context;    /* of both */
+    lk_work *upgrade;   /* does what a migration cannot without the keys; may be NULL */
+    lk_work *verify;    /* judges the copy before it is committed; may be NULL */
+    void *context;      /* of both */
+    lk_error *outdated; /* set if the source was moved away or has lost commits; may be NULL */
 } lk_transfer;
 
 /*

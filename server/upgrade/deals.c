@@ -45,6 +45,7 @@ static lk_status rewrite(lk_tx *tx, const lk_dealer *dealer, lk_stored_deal deal
 {
     LK_AUTO(lk_manifest) manifest = {0};
     LK_AUTO(lk_stored_deal) old = {0};
+    LK_AUTO(lk_buf) opened = {0};
     LK_AUTO(lk_buf) wrapped = {0};
     const lk_status read = lk_manifest_read(&manifest, deal.manifest, strlen(deal.manifest), err);
     LK_TRY(read == LK_E_MEMORY ? read : LK_OK);
@@ -56,7 +57,10 @@ static lk_status rewrite(lk_tx *tx, const lk_dealer *dealer, lk_stored_deal deal
     } else {
         deal.exposure |= LK_EXPOSED_UNRECORDED;
     }
-    if (read == LK_OK ? manifest.online_only : deal.online_only) {
+    /* If only the flag is damaged, a second wrapping would bury the secret. */
+    lk_sealed_unwrap(&opened, dealer, &deal);
+    LK_TRY(lk_buf_check(&opened, err));
+    if (opened.length == 0 && (read == LK_OK ? manifest.online_only : deal.online_only)) {
         lk_sealed_wrap(&wrapped, dealer, &deal);
         LK_TRY(lk_buf_check(&wrapped, err));
         deal.sealed = wrapped.data;
