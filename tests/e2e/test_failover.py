@@ -91,7 +91,7 @@ def test_lost_commits_stop_every_replica_until_the_operator_acts(primary, start_
         return lk(*args, "--state", witness.state, "--database", witness.database, program="latinkeyd", **options)
 
     assert "lost commits" in operate("check", status=1).text
-    operate("backup", "stopped")
+    assert "complete, but the database has lost commits" in operate("backup", "stopped", status=1).stderr
     assert f"record {lost}" in operate("resume-log").text
     [record] = witness.get("/v1/log?action=log.resumed", status=200).json["records"]
     assert (record["actor"], record["details"]) == ("system:operator", {"lost_record": int(lost)})
