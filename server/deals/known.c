@@ -122,6 +122,9 @@ static const char *wrong_column(const lk_stored_deal *stored, const lk_manifest 
     if (!same_text(stored->label, manifest->label)) {
         return "its label is not the manifest's";
     }
+    if (stored->revision < 1) {
+        return "its revision is impossible";
+    }
     if (stored->created != manifest->issued) {
         return "its date is not the manifest's";
     }

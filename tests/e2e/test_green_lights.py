@@ -20,6 +20,7 @@ def test_rows_that_differ_from_the_log_are_faults(any_dealer, latinkeyd, request
         "UPDATE holders SET proved = 1 WHERE deal = '{}'": "answered a drill",
         "UPDATE deals SET state = 4 WHERE id = '{}'": "its state",
         "UPDATE deals SET erased = 1 WHERE id = '{}'": "being erased",
+        "UPDATE deals SET revision = 0 WHERE id = '{}'": "its revision",
         "UPDATE deals SET position = 0 WHERE id = '{}'": "record is gone",
     }
     *deals, drilled = (dealer.deal("--online-only", policy="ann or bob") for _ in range(len(edits) + 1))
