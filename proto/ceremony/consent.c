@@ -129,6 +129,20 @@ static const char *gain_of(const lk_terms *terms)
                : "Whoever has that key gets all the new shares, and so could read the secret.";
 }
 
+static bool repeats_a_key(json_t *recipients)
+{
+    for (void *at = json_object_iter(recipients); at != NULL;
+         at = json_object_iter_next(recipients, at)) {
+        for (void *later = json_object_iter_next(recipients, at); later != NULL;
+             later = json_object_iter_next(recipients, later)) {
+            if (json_equal(json_object_iter_value(at), json_object_iter_value(later))) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 void lk_terms_warning(lk_buf *out, const lk_terms *terms)
 {
     if (terms->needs_quorum) {
@@ -145,6 +159,11 @@ void lk_terms_warning(lk_buf *out, const lk_terms *terms)
                       "Once a quorum has answered, this deal is in force and deal %s is retired "
                       "for good; the dealer then refuses the old shares.",
                       terms->retires.text);
+    }
+    if (repeats_a_key(json_object_get(terms->rotation, "recipients"))) {
+        lk_buf_add_text(out, out->length > 0 ? " " : "");
+        lk_buf_add_text(out, "Several new shares are encrypted to one key. Whoever has it counts "
+                             "as all of those holders, and may be a quorum alone.");
     }
 }
 

@@ -4,7 +4,7 @@ import html
 import re
 
 from ceremonies import Ceremony, Tables, appoint, hierarchy_of, records, rotate
-from harness import BUILD, SECRET, Cli
+from harness import SECRET, Cli
 from release_1 import OLD, needs_release_1
 from test_ceremony_assurance import flip_sealed_bit
 
@@ -75,3 +75,12 @@ def test_erasure_leaves_no_result_with_the_secret(dealer, request):
     assert recovery.status["result_ready"]
     dealer.post(f"/v1/deals/{old.id}/erase", {}, status=200)
     assert not recovery.status["result_ready"] and Tables(dealer, request).boxes() == {}
+
+
+def test_a_rotation_says_when_one_key_gets_several_shares(dealer, lk):
+    deal = dealer.deal(policy="ann and bob")
+    first, second = lk.keygen("first")[1], lk.keygen("second")[1]
+    for bobs in (first, second):
+        (lk.folder / "keys").write_text(f"ann {first}\nbob {bobs}\n")
+        shown = Ceremony(dealer, deal, "--rotate", "--recipients", "keys").submit("ann").stderr
+        assert ("Warning:   Several new shares are encrypted to one key" in shown) == (bobs == first)
