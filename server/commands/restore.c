@@ -40,7 +40,9 @@ static lk_status run(lk_invocation *call, lk_error *err)
     lk_buf_add_text(
         &report,
         "Shares and tokens that were revoked after the backup was made are in "
-        "force again: revoke them anew. So are deals retired and ceremonies cancelled since.\n");
+        "force again: revoke them anew. So are deals retired and ceremonies cancelled since.\n"
+        "Appointments made since are forgotten, but their shares still combine. Rotate such a "
+        "deal before you appoint again.\n");
     LK_TRY(lk_daemon_report(status, &report, err));
     status = lk_backup_check_keys(&call->config, err);
     if (status != LK_OK) {
