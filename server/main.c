@@ -7,7 +7,7 @@
 #include "host/startup.h"
 #include "proto/errors.h"
 #include "server/cli/command.h"
-#include "server/deals/manifests.h"
+#include "server/dealer/deals/manifests.h"
 
 enum {
     LOCKED_BYTES = 960 * 1024 /* the part keys of several largest deals, within `ulimit -l 1024` */

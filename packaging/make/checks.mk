@@ -60,7 +60,7 @@ FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-rec
 FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
 	server/net/address.c server/observe/journal.c $(FUZZED_ROUTES:%=server/routes/%.c) \
-	$(call sources,server/config server/ceremony server/deals server/storage tests/fuzz/routes)
+	$(call sources,server/config server/dealer/ceremony server/dealer/deals server/storage tests/fuzz/routes)
 
 $(BUILD)/libfuzzed.a: $(call objects,$(FUZZED_SOURCES))
 

@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_CHECK_PATROL_H
 #define LK_SERVER_CHECK_PATROL_H
 
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 
 /* Call about once a second, from one thread. It works for about 20 ms at most. */
 LK_MUST lk_status lk_patrol_turn(lk_dealer *dealer, lk_error *err);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "proto/text/text.h"
-#include "server/deals/verify.h"
+#include "server/dealer/deals/verify.h"
 #include "server/storage/custody.h"
 #include "server/storage/inspect.h"
 

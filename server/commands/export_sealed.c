@@ -1,9 +1,9 @@
 /* This is a command and no route, so that it takes the key files and not just an admin's token. */
 #include "core/base/memory.h"
 #include "proto/text/armor.h"
-#include "server/ceremony/known.h"
 #include "server/cli/command.h"
 #include "server/cli/report.h"
+#include "server/dealer/ceremony/loaded.h"
 #include "server/state/open.h"
 #include "server/storage/custody.h"
 #include "server/storage/log.h"
@@ -12,14 +12,14 @@ typedef struct {
     lk_keys *keys;
     lk_dealer dealer;
     lk_deal_id id;
-    lk_known_deal deal;
+    lk_loaded_deal deal;
     lk_draft file;
 } exporting;
 
 static void exporting_free(exporting *work)
 {
     lk_draft_discard(&work->file);
-    lk_known_deal_free(&work->deal);
+    lk_loaded_deal_free(&work->deal);
     lk_manifests_forget();
     lk_store_close(work->dealer.store);
     lk_free(work->keys);
@@ -30,10 +30,10 @@ static lk_status commit_export(lk_tx *tx, void *context, lk_error *err)
 {
     exporting *work = context;
     const char *id = work->id.text;
-    lk_known_deal_free(&work->deal);
+    lk_loaded_deal_free(&work->deal);
     LK_TRY(lk_deals_load(tx, &work->deal.stored, id,
                          LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err));
-    LK_TRY(lk_known_deal_read(&work->deal, &work->dealer, err));
+    LK_TRY(lk_loaded_deal_read(&work->deal, &work->dealer, err));
     if (!work->deal.manifest.online_only) {
         return LK_FAIL(err, LK_E_USAGE,
                        "deal %s is not online-only: each of its share files has the sealed secret "
@@ -45,7 +45,7 @@ static lk_status commit_export(lk_tx *tx, void *context, lk_error *err)
                        "the sealed secret of deal %s was erased; only an earlier backup has it",
                        id);
     }
-    LK_TRY(lk_known_deal_check_sealed(&work->deal, err));
+    LK_TRY(lk_loaded_deal_check_sealed(&work->deal, err));
     LK_TRY(lk_deals_mark(tx, id, LK_EXPOSED_EXPORTED, err));
     return lk_log_act(tx, LK_ACTOR_OPERATOR, "deal.exported", id, json_object(), err);
 }

@@ -4,9 +4,9 @@
 #include <strings.h>
 
 #include "core/base/memory.h"
+#include "server/dealer/tokens/refusals.h"
 #include "server/observe/clock.h"
 #include "server/observe/metrics.h"
-#include "server/tokens/refusals.h"
 
 void lk_gate_refuse(lk_request *request, lk_status status, const char *message)
 {

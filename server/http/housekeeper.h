@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_HTTP_HOUSEKEEPER_H
 #define LK_SERVER_HTTP_HOUSEKEEPER_H
 
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 
 typedef struct lk_housekeeper lk_housekeeper;
 

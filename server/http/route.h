@@ -17,7 +17,7 @@
 #include <jansson.h>
 
 #include "core/base/buffer.h"
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 
 enum {
     LK_BODY_SMALL = 16 * 1024,        /* fields that a person typed */

@@ -6,12 +6,12 @@
 #include <unistd.h>
 
 #include "core/base/memory.h"
+#include "server/dealer/tokens/refusals.h"
 #include "server/http/dispatch.h"
 #include "server/net/linger.h"
 #include "server/observe/clock.h"
 #include "server/observe/journal.h"
 #include "server/tls/serving.h"
-#include "server/tokens/refusals.h"
 
 enum {
     MOST_NETWORK_THREADS = 8,

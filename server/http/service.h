@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 
 typedef struct {
     unsigned connections;

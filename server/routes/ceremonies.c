@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "server/ceremony/known.h"
+#include "server/dealer/ceremony/loaded.h"
 
 enum {
     DEFAULT_PAGE = 100,
@@ -99,15 +99,15 @@ static lk_status list_ceremonies(lk_dealer *dealer, lk_request *request, lk_erro
 static lk_status show_ceremony(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
     lk_ceremony_id id;
-    lk_known_ceremony ceremony = {0};
+    lk_loaded_ceremony ceremony = {0};
     lk_status status = lk_request_ceremony_id(request, &id, err);
     if (status == LK_OK) {
-        status = lk_known_ceremony_load(&ceremony, dealer, id.text, LK_CEREMONY_WITH_NAMES, err);
+        status = lk_loaded_ceremony_load(&ceremony, dealer, id.text, LK_CEREMONY_WITH_NAMES, err);
     }
     if (status == LK_OK) {
         status = lk_reply_json(request, 200, lk_ceremony_status_json(&ceremony), err);
     }
-    lk_known_ceremony_free(&ceremony);
+    lk_loaded_ceremony_free(&ceremony);
     return status;
 }
 

@@ -3,18 +3,18 @@
 
 #include "proto/json/fields.h"
 #include "proto/text/timestamp.h"
-#include "server/ceremony/box.h"
-#include "server/ceremony/close.h"
-#include "server/ceremony/collected.h"
-#include "server/ceremony/recall.h"
-#include "server/deals/record.h"
+#include "server/dealer/ceremony/box.h"
+#include "server/dealer/ceremony/close.h"
+#include "server/dealer/ceremony/collected.h"
+#include "server/dealer/ceremony/recall.h"
+#include "server/dealer/deals/record.h"
 #include "server/storage/log.h"
 
 typedef struct {
     const lk_dealer *dealer;
     const char *actor;
     lk_ceremony_id id;
-    lk_known_ceremony ceremony;
+    lk_loaded_ceremony ceremony;
     bool abandon;
     lk_buf result;
 } closing;
@@ -25,8 +25,8 @@ static lk_status begin(closing *work, lk_request *request, const lk_field *field
     json_t *body = NULL;
     lk_status status = lk_request_ceremony_id(request, &work->id, err);
     if (status == LK_OK) {
-        status = lk_known_ceremony_load(&work->ceremony, work->dealer, work->id.text,
-                                        LK_CEREMONY_WITH_NAMES, err);
+        status = lk_loaded_ceremony_load(&work->ceremony, work->dealer, work->id.text,
+                                         LK_CEREMONY_WITH_NAMES, err);
     }
     status = status == LK_OK ? lk_request_json(request, &body, err) : status;
     return status == LK_OK ? lk_fields_read(body, fields, count, LK_REFUSE_UNKNOWN, err) : status;
@@ -49,7 +49,7 @@ static lk_status finish(closing *work, lk_request *request, const char *act, lk_
         status = lk_record_refusal(work->dealer, request, "ceremony.refused",
                                    work->ceremony.deal.stored.id, details, status, err);
     }
-    lk_known_ceremony_free(&work->ceremony);
+    lk_loaded_ceremony_free(&work->ceremony);
     lk_buf_free(&work->result);
     return status;
 }
@@ -89,7 +89,7 @@ static lk_status cancel(lk_dealer *dealer, lk_request *request, lk_error *err)
     return finish(&work, request, "cancel", status, err);
 }
 
-static lk_status check_ready(const lk_known_ceremony *ceremony, lk_error *err)
+static lk_status check_ready(const lk_loaded_ceremony *ceremony, lk_error *err)
 {
     const lk_stored_ceremony *stored = &ceremony->stored;
     const lk_ceremony_state state = lk_ceremony_state_now(stored);
@@ -113,7 +113,7 @@ static lk_status check_ready(const lk_known_ceremony *ceremony, lk_error *err)
 }
 
 /* Shares that are out of force would still combine offline, so they do not leave. */
-static lk_status check_product(lk_tx *tx, const lk_known_ceremony *ceremony, lk_error *err)
+static lk_status check_product(lk_tx *tx, const lk_loaded_ceremony *ceremony, lk_error *err)
 {
     const lk_stored_ceremony *stored = &ceremony->stored;
     const bool appointed = ceremony->terms.purpose == LK_PURPOSE_APPOINT;

@@ -6,8 +6,8 @@
 
 #include "proto/text/encoding.h"
 #include "proto/text/timestamp.h"
-#include "server/ceremony/close.h"
-#include "server/deals/record.h"
+#include "server/dealer/ceremony/close.h"
+#include "server/dealer/deals/record.h"
 #include "server/storage/log.h"
 
 enum {

@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "server/deals/known.h"
-#include "server/deals/record.h"
+#include "server/dealer/deals/loaded.h"
+#include "server/dealer/deals/record.h"
 
 enum {
     DEFAULT_PAGE = 100,
@@ -20,11 +20,11 @@ typedef struct {
 } page;
 
 /* Why the dealer could not recover a deal that was read whole, its state aside; or NULL. */
-static const char *fault_of(const lk_known_deal *deal)
+static const char *fault_of(const lk_loaded_deal *deal)
 {
     lk_holder_set everybody;
     memset(&everybody, 0xff, sizeof everybody);
-    if (lk_known_deal_verify(deal, NULL) != LK_OK) {
+    if (lk_loaded_deal_verify(deal, NULL) != LK_OK) {
         return "damaged";
     }
     if (deal->stored.state == LK_DEAL_RETIRED) {
@@ -43,12 +43,12 @@ static void set_fault(json_t **summary, lk_deal_state state, const char *fault)
 static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *dealer, json_t *row,
                              lk_error *err)
 {
-    LK_AUTO(lk_known_deal) deal = {0};
+    LK_AUTO(lk_loaded_deal) deal = {0};
     lk_status status =
         lk_deals_load(tx, &deal.stored, json_string_value(json_object_get(row, "id")),
                       LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err);
     if (status == LK_OK) {
-        status = lk_known_deal_read(&deal, dealer, err);
+        status = lk_loaded_deal_read(&deal, dealer, err);
     }
     if (status == LK_E_MEMORY || status == LK_E_UNAVAILABLE) {
         return status;
@@ -111,7 +111,7 @@ static lk_status list_deals(lk_dealer *dealer, lk_request *request, lk_error *er
     return status;
 }
 
-static json_t *describe(const lk_known_deal *deal)
+static json_t *describe(const lk_loaded_deal *deal)
 {
     const lk_theta *theta = &deal->manifest.description.theta;
     json_t *holders = json_array();
@@ -138,15 +138,15 @@ static json_t *describe(const lk_known_deal *deal)
 static lk_status show_deal(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
     lk_deal_id id;
-    lk_known_deal deal = {0};
+    lk_loaded_deal deal = {0};
     lk_status status = lk_request_deal_id(request, &id, err);
     if (status == LK_OK) {
-        status = lk_known_deal_load(&deal, dealer, id.text, LK_WITH_SEALED, err);
+        status = lk_loaded_deal_load(&deal, dealer, id.text, LK_WITH_SEALED, err);
     }
     if (status == LK_OK) {
         status = lk_reply_json(request, 200, describe(&deal), err);
     }
-    lk_known_deal_free(&deal);
+    lk_loaded_deal_free(&deal);
     return status;
 }
 

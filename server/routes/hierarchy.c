@@ -3,10 +3,10 @@
  * the deal drops it in the same transaction, so no replica can serve a stale one.
  */
 #include "proto/hierarchy.h"
-#include "server/ceremony/drills.h"
-#include "server/deals/exposure.h"
-#include "server/deals/known.h"
-#include "server/deals/record.h"
+#include "server/dealer/ceremony/drills.h"
+#include "server/dealer/deals/exposure.h"
+#include "server/dealer/deals/loaded.h"
+#include "server/dealer/deals/record.h"
 #include "server/observe/journal.h"
 
 typedef struct {
@@ -21,7 +21,7 @@ static lk_status keep(lk_tx *tx, void *context, lk_error *err)
                                   err);
 }
 
-static lk_status write_hierarchy(lk_buf *text, const lk_known_deal *deal, size_t coalitions,
+static lk_status write_hierarchy(lk_buf *text, const lk_loaded_deal *deal, size_t coalitions,
                                  lk_error *err)
 {
     json_t *hierarchy = NULL;
@@ -54,8 +54,8 @@ static lk_status write_hierarchy(lk_buf *text, const lk_known_deal *deal, size_t
 static lk_status compute(lk_buf *text, lk_dealer *dealer, const char *id, size_t coalitions,
                          lk_error *err)
 {
-    lk_known_deal deal = {0};
-    lk_status status = lk_known_deal_load(&deal, dealer, id, 0, err);
+    lk_loaded_deal deal = {0};
+    lk_status status = lk_loaded_deal_load(&deal, dealer, id, 0, err);
     if (status == LK_OK) {
         status = write_hierarchy(text, &deal, coalitions, err);
     }
@@ -66,7 +66,7 @@ static lk_status compute(lk_buf *text, lk_dealer *dealer, const char *id, size_t
         LK_JOURNAL(LK_JOURNAL_WARNING, "hierarchy_not_stored", LK_NOTE_TEXT("deal", id),
                    LK_NOTE_TEXT("error", failure.message));
     }
-    lk_known_deal_free(&deal);
+    lk_loaded_deal_free(&deal);
     return status;
 }
 

@@ -6,10 +6,10 @@
 #include "proto/ceremony/invitation.h"
 #include "proto/json/fields.h"
 #include "proto/text/timestamp.h"
-#include "server/ceremony/appoint.h"
-#include "server/ceremony/drills.h"
-#include "server/ceremony/rotate.h"
-#include "server/deals/record.h"
+#include "server/dealer/ceremony/appoint.h"
+#include "server/dealer/ceremony/drills.h"
+#include "server/dealer/ceremony/rotate.h"
+#include "server/dealer/deals/record.h"
 
 typedef struct {
     lk_purpose purpose;
@@ -22,7 +22,7 @@ typedef struct {
 } wish;
 
 typedef struct {
-    lk_known_ceremony ceremony;
+    lk_loaded_ceremony ceremony;
     lk_appointments earlier;
     lk_buf terms_text;
     lk_stored_deal successor; /* a pending one, if any */
@@ -86,7 +86,7 @@ static lk_status read_wish(wish *asked, lk_request *request, int64_t now, lk_err
 static lk_status add_purpose_terms(json_t **terms, const opening *work, const wish *asked,
                                    lk_error *err)
 {
-    const lk_known_deal *deal = &work->ceremony.deal;
+    const lk_loaded_deal *deal = &work->ceremony.deal;
     if (asked->purpose == LK_PURPOSE_DRILL) {
         const bool pending = deal->stored.state == LK_DEAL_PENDING;
         lk_json_set(terms, "retires",
@@ -124,7 +124,7 @@ static lk_status draft_terms(opening *work, const wish *asked, const char *opene
 }
 
 /* Nobody should be asked for their share in vain. */
-static lk_status check_possible(const lk_known_ceremony *ceremony, lk_error *err)
+static lk_status check_possible(const lk_loaded_ceremony *ceremony, lk_error *err)
 {
     const lk_terms *terms = &ceremony->terms;
     const bool appointing = terms->purpose == LK_PURPOSE_APPOINT;
@@ -218,7 +218,7 @@ static lk_status load_earlier(lk_tx *tx, void *context, lk_error *err)
 static lk_status open_as_wished(opening *work, const wish *asked, const lk_dealer *dealer,
                                 lk_request *request, lk_error *err)
 {
-    lk_known_ceremony *ceremony = &work->ceremony;
+    lk_loaded_ceremony *ceremony = &work->ceremony;
     LK_AUTO(lk_buf) file = {0};
     LK_TRY(lk_deal_in_force(ceremony->deal.stored.id, ceremony->deal.stored.state, err));
     work->earlier.deal = &ceremony->deal;
@@ -240,7 +240,7 @@ static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error 
     lk_deal_id id;
     lk_status status = lk_request_deal_id(request, &id, err);
     if (status == LK_OK) {
-        status = lk_known_deal_load(&work.ceremony.deal, dealer, id.text, LK_WITH_SEALED, err);
+        status = lk_loaded_deal_load(&work.ceremony.deal, dealer, id.text, LK_WITH_SEALED, err);
     }
     status =
         status == LK_OK ? read_wish(&asked, request, work.ceremony.stored.opened, err) : status;
@@ -253,7 +253,7 @@ static lk_status open_ceremony(lk_dealer *dealer, lk_request *request, lk_error 
             lk_record_refusal(dealer, request, "ceremony.refused", work.ceremony.deal.stored.id,
                               json_pack("{s:s}", "act", "open"), status, err);
     }
-    lk_known_ceremony_free(&work.ceremony);
+    lk_loaded_ceremony_free(&work.ceremony);
     lk_appointments_free(&work.earlier);
     lk_stored_deal_free(&work.successor);
     lk_buf_free(&work.terms_text);

@@ -3,8 +3,8 @@
 
 #include "lib/report.h"
 #include "proto/json/fields.h"
-#include "server/deals/known.h"
-#include "server/deals/record.h"
+#include "server/dealer/deals/loaded.h"
+#include "server/dealer/deals/record.h"
 #include "server/storage/custody.h"
 #include "server/storage/log.h"
 
@@ -14,7 +14,7 @@ _Static_assert(LK_MAX_DEAL_BYTES + LK_MAX_DEAL_BYTES / 32 <= LK_BODY_LARGE,
 
 typedef struct {
     const char *actor;
-    lk_known_deal deal;
+    lk_loaded_deal deal;
     lk_pool *pool;
     json_t *details; /* of the audit record; NULL until the shares are judged */
 } recovery;
@@ -29,7 +29,7 @@ static lk_status add_shares(recovery *work, lk_request *request, lk_error *err)
         status = lk_fields_read(body, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
     }
     if (status == LK_OK) {
-        status = lk_known_deal_pool(&work->pool, &work->deal, err);
+        status = lk_loaded_deal_pool(&work->pool, &work->deal, err);
     }
     for (size_t i = 0; status == LK_OK && i < json_array_size(shares); i++) {
         const json_t *share = json_array_get(shares, i);
@@ -102,7 +102,7 @@ static lk_status recover(recovery *work, lk_request *request, lk_error *err)
     lk_buf secret = {0};
     lk_status status = lk_pool_recover(work->pool, &secret, err);
     if (status != LK_OK && lk_pool_verdict(work->pool)->sealed == NULL) {
-        LK_TRY(lk_known_deal_check_sealed(&work->deal, err));
+        LK_TRY(lk_loaded_deal_check_sealed(&work->deal, err));
     }
     if (status != LK_E_MEMORY) {
         work->details = audit_details(lk_pool_verdict(work->pool));
@@ -138,7 +138,7 @@ static lk_status reconstruct(lk_dealer *dealer, lk_request *request, lk_error *e
     lk_deal_id id;
     lk_status status = lk_request_deal_id(request, &id, err);
     if (status == LK_OK) {
-        status = lk_known_deal_load(&work.deal, dealer, id.text, LK_WITH_SEALED, err);
+        status = lk_loaded_deal_load(&work.deal, dealer, id.text, LK_WITH_SEALED, err);
     }
     if (status == LK_OK) {
         status = lk_deal_in_force(id.text, work.deal.stored.state, err);
@@ -158,7 +158,7 @@ static lk_status reconstruct(lk_dealer *dealer, lk_request *request, lk_error *e
     }
     json_decref(work.details);
     lk_pool_free(work.pool);
-    lk_known_deal_free(&work.deal);
+    lk_loaded_deal_free(&work.deal);
     return status;
 }
 

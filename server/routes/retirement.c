@@ -1,9 +1,9 @@
 /* POST /v1/deals/ID/retire ends a deal's use, and .../erase then removes its sealed secret. */
 #include "proto/json/fields.h"
 #include "proto/text/timestamp.h"
-#include "server/ceremony/close.h"
-#include "server/deals/exposure.h"
-#include "server/deals/record.h"
+#include "server/dealer/ceremony/close.h"
+#include "server/dealer/deals/exposure.h"
+#include "server/dealer/deals/record.h"
 #include "server/storage/custody.h"
 
 /* Neither act reads the deal's manifest, so that a damaged deal can be put away too. */

@@ -4,17 +4,17 @@
 
 #include "core/policy/name.h"
 #include "proto/json/fields.h"
-#include "server/ceremony/appointees.h"
-#include "server/ceremony/revoke.h"
-#include "server/deals/exposure.h"
-#include "server/deals/record.h"
+#include "server/dealer/ceremony/appointees.h"
+#include "server/dealer/ceremony/revoke.h"
+#include "server/dealer/deals/exposure.h"
+#include "server/dealer/deals/record.h"
 
 typedef struct {
     const lk_dealer *dealer;
     const char *typed; /* the holder's name */
     bool force;
     lk_revocation revocation;
-    lk_known_deal deal;
+    lk_loaded_deal deal;
     size_t seat;
     bool repeated;
     lk_holder_set in_hand;    /* holders who have their shares */
@@ -92,13 +92,13 @@ static lk_status warn_of_result(lk_tx *tx, lk_stored_ceremony *ceremony, void *c
 static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
 {
     revoking *work = context;
-    lk_known_deal *deal = &work->deal;
+    lk_loaded_deal *deal = &work->deal;
     const char *id = work->revocation.deal;
     work->revocation.holder = NULL;
-    lk_known_deal_free(deal);
+    lk_loaded_deal_free(deal);
     lk_status status =
         lk_deals_load(tx, &deal->stored, id, LK_WITH_MANIFEST | LK_WITH_HOLDERS, err);
-    status = status == LK_OK ? lk_known_deal_read(deal, work->dealer, err) : status;
+    status = status == LK_OK ? lk_loaded_deal_read(deal, work->dealer, err) : status;
     status = status == LK_OK ? lk_deal_in_force(id, deal->stored.state, err) : status;
     if (status == LK_OK) {
         status = lk_roster_find(&work->seat, &deal->roster, work->typed, err);
@@ -120,7 +120,7 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     return status == LK_OK ? lk_revoke(tx, &work->revocation, err) : status;
 }
 
-static bool is_enforced(const lk_known_deal *deal)
+static bool is_enforced(const lk_loaded_deal *deal)
 {
     return deal->manifest.online_only && lk_deal_enforces_revocation(&deal->stored);
 }
@@ -196,7 +196,7 @@ static lk_status revoke_share(lk_dealer *dealer, lk_request *request, lk_error *
     }
     json_decref(work.warnings);
     lk_stored_deal_free(&work.successor);
-    lk_known_deal_free(&work.deal);
+    lk_loaded_deal_free(&work.deal);
     return status;
 }
 

@@ -4,7 +4,7 @@
 #include "proto/errors.h"
 #include "proto/json/fields.h"
 #include "proto/text/timestamp.h"
-#include "server/ceremony/submission.h"
+#include "server/dealer/ceremony/submission.h"
 #include "server/storage/log.h"
 
 enum {
@@ -80,10 +80,10 @@ static lk_status refuse(const lk_submission *submission, lk_status cause, lk_err
 
 static lk_status answer(const lk_submission *submission, lk_request *request, lk_error *err)
 {
-    lk_known_ceremony after = {0};
+    lk_loaded_ceremony after = {0};
     lk_status status =
-        lk_known_ceremony_load(&after, submission->dealer, submission->invitation->terms.id.text,
-                               LK_CEREMONY_WITH_NAMES, err);
+        lk_loaded_ceremony_load(&after, submission->dealer, submission->invitation->terms.id.text,
+                                LK_CEREMONY_WITH_NAMES, err);
     if (status == LK_OK) {
         json_t *json = lk_ceremony_status_json(&after);
         lk_json_set(&json, "holder", json_string(submission->holder.text));
@@ -91,7 +91,7 @@ static lk_status answer(const lk_submission *submission, lk_request *request, lk
         lk_json_set(&json, "deal_state", json_string(lk_deal_state_name(after.deal.stored.state)));
         status = lk_reply_json(request, 200, json, err);
     }
-    lk_known_ceremony_free(&after);
+    lk_loaded_ceremony_free(&after);
     return status;
 }
 

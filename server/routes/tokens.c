@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "proto/json/fields.h"
+#include "server/dealer/tokens/refusals.h"
+#include "server/dealer/tokens/revoke.h"
 #include "server/http/route.h"
 #include "server/storage/tokens.h"
-#include "server/tokens/refusals.h"
-#include "server/tokens/revoke.h"
 
 static lk_status read_wish(lk_request *request, lk_name *name, lk_role *role, lk_error *err)
 {

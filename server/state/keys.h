@@ -4,7 +4,7 @@
 
 #include "proto/token/paseto.h"
 #include "server/config/config.h"
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 
 #define LK_DEALER_KEY_FILE "dealer.key"
 

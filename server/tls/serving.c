@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 #include "server/observe/metrics.h"
 
 enum {

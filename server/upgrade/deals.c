@@ -2,12 +2,12 @@
 
 #include <string.h>
 
-#include "server/ceremony/collected.h"
-#include "server/deals/exposure.h"
-#include "server/deals/wrap.h"
+#include "server/dealer/ceremony/collected.h"
+#include "server/dealer/deals/exposure.h"
+#include "server/dealer/deals/wrap.h"
+#include "server/dealer/tokens/orphans.h"
 #include "server/storage/custody.h"
 #include "server/storage/log.h"
-#include "server/tokens/orphans.h"
 
 /* A ceremony's recovery is logged when it completes, and counts only once it is collected. */
 static lk_status note_recovery(json_t *record, void *context, lk_error *err)

@@ -6,7 +6,7 @@
 #ifndef LK_SERVER_UPGRADE_DEALS_H
 #define LK_SERVER_UPGRADE_DEALS_H
 
-#include "server/dealer.h"
+#include "server/dealer/dealer.h"
 #include "server/storage/store.h"
 
 /*

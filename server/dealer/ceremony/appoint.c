@@ -1,0 +1,159 @@
+#include "server/dealer/ceremony/appoint.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/policy/name.h"
+#include "proto/text/timestamp.h"
+#include "server/dealer/ceremony/revoke.h"
+
+/* The offset at which a holder got a part, revoked or not. */
+static bool issued_offset(uint32_t *offset, const lk_loaded_deal *deal, size_t holder, size_t part)
+{
+    const lk_description *description = &deal->manifest.description;
+    if (holder < description->access.holder_count) {
+        const bool holds = lk_bits_has(description->access.parts[part].bits, holder);
+        *offset = holds ? lk_description_offset(description, part, holder) : 0;
+        return holds;
+    }
+    const lk_stored_holder *appointee = &deal->stored.holders[holder];
+    for (size_t i = 0; i < appointee->part_count; i++) {
+        if (appointee->parts[i].part == part) {
+            *offset = appointee->parts[i].offset;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* There are more candidates than holders, so one is always free; it may be past the orbit's end. */
+static uint32_t unissued_offset(const lk_loaded_deal *deal, size_t part)
+{
+    uint64_t taken[LK_WORDS(LK_MAX_ROSTER + 1)] = {0};
+    uint32_t offset = 0;
+    for (size_t holder = 0; holder < deal->roster.holder_count; holder++) {
+        if (issued_offset(&offset, deal, holder, part) && offset < LK_MAX_ROSTER) {
+            lk_bits_add(taken, offset);
+        }
+    }
+    offset = 0;
+    while (lk_bits_has(taken, offset)) {
+        offset++;
+    }
+    return offset;
+}
+
+lk_status lk_appointment_terms(json_t **terms, const lk_appointments *earlier,
+                               const char *appointee, const char *stands_for, lk_error *err)
+{
+    const lk_loaded_deal *deal = earlier->deal;
+    lk_name name;
+    size_t holder = 0;
+    LK_TRY(lk_name_parse(&name, appointee, strlen(appointee), err));
+    LK_TRY(lk_roster_find(&holder, &deal->roster, stands_for, err));
+    json_t *numbers = json_array();
+    lk_part_set parts = {0};
+    for (size_t part = 0; part < deal->roster.part_count; part++) {
+        uint32_t offset = 0;
+        if (issued_offset(&offset, deal, holder, part)) {
+            lk_json_append(&numbers, json_integer((json_int_t)part + 1));
+            lk_bits_add(parts.bits, part);
+        }
+    }
+    lk_json_set(terms, "appointee", json_string(name.text));
+    lk_json_set(terms, "stands_for", json_string(deal->roster.holders[holder].text));
+    lk_json_set(terms, "parts", numbers);
+    lk_json_set(terms, "needs_quorum", json_boolean(lk_appointments_add_up(earlier, &parts)));
+    return LK_OK;
+}
+
+lk_status lk_appointment_check(const lk_loaded_deal *deal, const lk_terms *terms, lk_error *err)
+{
+    const lk_access *roster = &deal->roster;
+    for (size_t i = 0; i < roster->holder_count; i++) {
+        if (lk_names_alike(&roster->holders[i], &terms->appointee)) {
+            return LK_FAIL(err, LK_E_POLICY,
+                           "the deal already has a holder named %s, and a name is never used "
+                           "again; choose another, such as %s-2",
+                           roster->holders[i].text, terms->appointee.text);
+        }
+    }
+    if (roster->holder_count == LK_MAX_ROSTER) {
+        return LK_FAIL(err, LK_E_LIMIT,
+                       "the deal has the most holders and substitutes that it can, %d; rotate it",
+                       LK_MAX_ROSTER);
+    }
+    for (size_t part = 0; part < roster->part_count; part++) {
+        if (lk_bits_has(terms->parts.bits, part) &&
+            unissued_offset(deal, part) >=
+                lk_part_capacity(&deal->manifest.description.shapes[part])) {
+            return LK_FAIL(err, LK_E_ORBIT_USED_UP,
+                           "an orbit that %s holds is used up: every entry of it has been issued. "
+                           "A rotation makes room: `latinkey ceremony open %s --rotate`",
+                           terms->stands_for.text, deal->stored.id);
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status derive_holdings(lk_holdings *holdings, lk_appointment *made,
+                                 const lk_loaded_deal *deal, const lk_terms *terms,
+                                 const lk_holding *const *by_part, lk_error *err)
+{
+    const size_t count = lk_bits_count(terms->parts.bits, LK_PART_WORDS);
+    holdings->items = lk_alloc_locked(count, sizeof *holdings->items);
+    made->parts = lk_alloc(count, sizeof *made->parts);
+    lk_status status = holdings->items == NULL || made->parts == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    for (size_t part = 0; status == LK_OK && part < deal->roster.part_count; part++) {
+        if (lk_bits_has(terms->parts.bits, part)) {
+            const uint32_t offset = unissued_offset(deal, part);
+            made->parts[made->part_count++] = (lk_issued_part){(uint32_t)part, offset};
+            status = lk_holding_substitute(&holdings->items[holdings->count++], by_part[part],
+                                           &deal->manifest.description, offset, err);
+        }
+    }
+    return status;
+}
+
+lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dealer,
+                              const lk_loaded_deal *deal, const lk_terms *terms,
+                              const lk_holding *const *by_part, lk_error *err)
+{
+    lk_holdings holdings = {0};
+    lk_share_form form = {0};
+    lk_status status = derive_holdings(&holdings, made, deal, terms, by_part, err);
+    if (status == LK_OK) {
+        status = lk_share_form_init(&form, &deal->manifest, &deal->sealed, err);
+    }
+    if (status == LK_OK) {
+        status = lk_share_issue(&made->share, &form, &terms->appointee, &terms->stands_for,
+                                &holdings, dealer->signer, err);
+    }
+    lk_share_form_free(&form);
+    lk_holdings_free(&holdings);
+    return status;
+}
+
+lk_status lk_appointment_store(lk_tx *tx, const lk_appointment *made, const lk_terms *terms,
+                               lk_error *err)
+{
+    lk_stored_holder holder = {.name = terms->appointee.text,
+                               .appointed = lk_time_now(),
+                               .stands_for = terms->stands_for.text,
+                               .part_count = made->part_count,
+                               .parts = made->parts};
+    memcpy(holder.possession_key, made->share.possession.bytes, LK_POSSESSION_KEY_BYTES);
+    LK_TRY(lk_holders_add(tx, terms->deal.text, &holder, err));
+    return lk_log_act(tx, terms->opener, "holder.appointed", terms->deal.text,
+                      json_pack("{s:s, s:s, s:s, s:b}", "ceremony", terms->id.text, "holder",
+                                holder.name, "stands_for", holder.stands_for, "needed_quorum",
+                                terms->needs_quorum),
+                      err);
+}
+
+void lk_appointment_free(lk_appointment *made)
+{
+    lk_buf_free(&made->share.text);
+    lk_free(made->parts);
+    *made = (lk_appointment){0};
+}

@@ -1,0 +1,208 @@
+#include "server/dealer/ceremony/box.h"
+
+#include <sodium.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "proto/age/age.h"
+
+enum {
+    BOX_VERSION = 1,
+    NONCE_BYTES = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES,
+    HEAD_BYTES = 1 + NONCE_BYTES,
+    TAG_BYTES = crypto_aead_xchacha20poly1305_ietf_ABYTES
+};
+
+/* The label ends in a NUL and the id has one length, so no two inputs run together alike. */
+static void derive(uint8_t out[LK_KEY_BYTES], const lk_dealer *dealer, const char *label,
+                   const char *id, const void *bytes, size_t length)
+{
+    crypto_generichash_state hash;
+    crypto_generichash_init(&hash, dealer->server_key, LK_SERVER_KEY_BYTES, LK_KEY_BYTES);
+    crypto_generichash_update(&hash, (const uint8_t *)label, strlen(label) + 1);
+    crypto_generichash_update(&hash, (const uint8_t *)id, strlen(id));
+    crypto_generichash_update(&hash, bytes, length);
+    crypto_generichash_final(&hash, out, LK_KEY_BYTES);
+    sodium_memzero(&hash, sizeof hash);
+}
+
+static void submission_key(uint8_t key[LK_KEY_BYTES], const lk_dealer *dealer,
+                           const lk_invitation *invitation)
+{
+    derive(key, dealer, "latinkey submission 1", invitation->terms.id.text, invitation->code,
+           LK_CODE_BYTES);
+}
+
+static void add_number(lk_buf *out, size_t number)
+{
+    lk_buf_add_byte(out, (uint8_t)(number >> 8));
+    lk_buf_add_byte(out, (uint8_t)number);
+}
+
+static void add_holding(lk_buf *out, const lk_holding *holding)
+{
+    add_number(out, holding->part);
+    add_number(out, holding->offset >> 16);
+    add_number(out, holding->offset);
+    lk_buf_add(out, holding->key.bytes, LK_KEY_BYTES);
+    for (size_t i = 0; i < holding->entry_count; i++) {
+        for (size_t axis = 0; axis < LK_COUNT(holding->entries[i].at); axis++) {
+            add_number(out, holding->entries[i].at[axis]);
+        }
+    }
+}
+
+lk_status lk_box_submission(lk_buf *box, const lk_dealer *dealer, const lk_invitation *invitation,
+                            const char *holder, const lk_holdings *holdings,
+                            const lk_part_set *wanted, lk_error *err)
+{
+    lk_buf plain = {0};
+    for (size_t i = 0; i < holdings->count; i++) {
+        if (lk_bits_has(wanted->bits, holdings->items[i].part)) {
+            add_holding(&plain, &holdings->items[i]);
+        }
+    }
+    uint8_t *out = plain.failed ? NULL : lk_buf_extend(box, HEAD_BYTES + plain.length + TAG_BYTES);
+    if (out != NULL) {
+        uint8_t key[LK_KEY_BYTES];
+        submission_key(key, dealer, invitation);
+        out[0] = BOX_VERSION;
+        randombytes_buf(out + 1, NONCE_BYTES);
+        crypto_aead_xchacha20poly1305_ietf_encrypt(out + HEAD_BYTES, NULL, plain.data, plain.length,
+                                                   (const uint8_t *)holder, strlen(holder), NULL,
+                                                   out + 1, key);
+        sodium_memzero(key, sizeof key);
+    }
+    lk_buf_free(&plain);
+    return out == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}
+
+typedef struct {
+    const uint8_t *at;
+    size_t left;
+    bool overrun;
+} reader;
+
+static uint8_t take_byte(reader *from)
+{
+    from->overrun |= from->left == 0;
+    if (from->overrun) {
+        return 0;
+    }
+    from->left--;
+    return *from->at++;
+}
+
+static uint16_t take_number(reader *from)
+{
+    const uint8_t high = take_byte(from);
+    return (uint16_t)(high << 8 | take_byte(from));
+}
+
+static lk_status unreadable(lk_error *err)
+{
+    return LK_FAIL(err, LK_E_DECRYPT, "the stored submission is damaged");
+}
+
+static lk_status take_holding(lk_holding *holding, reader *from, const lk_description *description,
+                              lk_error *err)
+{
+    holding->part = take_number(from);
+    holding->offset = (uint32_t)take_number(from) << 16;
+    holding->offset |= take_number(from);
+    for (size_t i = 0; i < LK_KEY_BYTES; i++) {
+        holding->key.bytes[i] = take_byte(from);
+    }
+    if (holding->part >= description->access.part_count) {
+        return unreadable(err);
+    }
+    holding->entry_count = description->shapes[holding->part].orbit_count;
+    holding->entries = lk_alloc(holding->entry_count, sizeof *holding->entries);
+    if (holding->entries == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    for (size_t i = 0; i < holding->entry_count; i++) {
+        for (size_t axis = 0; axis < LK_COUNT(holding->entries[i].at); axis++) {
+            holding->entries[i].at[axis] = take_number(from);
+        }
+    }
+    return !from->overrun && lk_holding_fits(holding, description) ? LK_OK : unreadable(err);
+}
+
+static lk_status take_holdings(lk_holdings *holdings, reader from,
+                               const lk_description *description, lk_error *err)
+{
+    const size_t room = from.left / LK_KEY_BYTES + 1; /* each holding is longer than its key */
+    holdings->items = lk_alloc_locked(room, sizeof *holdings->items);
+    lk_status status = holdings->items == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    while (status == LK_OK && from.left > 0) {
+        status = take_holding(&holdings->items[holdings->count++], &from, description, err);
+    }
+    return status;
+}
+
+lk_status lk_unbox_submission(lk_holdings *holdings, const lk_dealer *dealer,
+                              const lk_invitation *invitation,
+                              const lk_stored_submission *submission,
+                              const lk_description *description, lk_error *err)
+{
+    *holdings = (lk_holdings){0};
+    const uint8_t *box = submission->box;
+    if (submission->box_length <= HEAD_BYTES + TAG_BYTES || box[0] != BOX_VERSION) {
+        return unreadable(err);
+    }
+    const size_t length = submission->box_length - HEAD_BYTES - TAG_BYTES;
+    uint8_t *plain = lk_alloc(length, 1);
+    if (plain == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    uint8_t key[LK_KEY_BYTES];
+    submission_key(key, dealer, invitation);
+    const bool opened =
+        crypto_aead_xchacha20poly1305_ietf_decrypt(
+            plain, NULL, NULL, box + HEAD_BYTES, length + TAG_BYTES,
+            (const uint8_t *)submission->holder, strlen(submission->holder), box + 1, key) == 0;
+    sodium_memzero(key, sizeof key);
+    const lk_status status =
+        opened ? take_holdings(holdings, (reader){.at = plain, .left = length}, description, err)
+               : unreadable(err);
+    lk_free(plain);
+    return status;
+}
+
+static void result_tag(uint8_t tag[LK_KEY_BYTES], const lk_dealer *dealer, const char *id,
+                       const lk_buf *box, size_t length)
+{
+    derive(tag, dealer, "latinkey result 1", id, box->data, length);
+}
+
+lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer, const lk_terms *terms,
+                        const lk_buf *plain, lk_error *err)
+{
+    const lk_status status =
+        lk_age_encrypt(box, plain->data, plain->length, &terms->recipient, LK_AGE_ARMORED, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    uint8_t tag[LK_KEY_BYTES];
+    result_tag(tag, dealer, terms->id.text, box, box->length);
+    lk_buf_add(box, tag, sizeof tag);
+    return lk_buf_check(box, err);
+}
+
+lk_status lk_unbox_result(lk_buf *box, const lk_dealer *dealer, const char *id, lk_error *err)
+{
+    uint8_t tag[LK_KEY_BYTES];
+    if (box->length > sizeof tag) {
+        const size_t length = box->length - sizeof tag;
+        result_tag(tag, dealer, id, box, length);
+        if (sodium_memcmp(tag, box->data + length, sizeof tag) == 0) {
+            lk_buf_truncate(box, length);
+            return LK_OK;
+        }
+    }
+    return LK_FAIL(err, LK_E_STORAGE,
+                   "the stored result of ceremony %s is damaged, or is not this dealer's; open "
+                   "another ceremony",
+                   id);
+}

@@ -1,0 +1,74 @@
+#include "server/dealer/ceremony/collected.h"
+
+#include "server/dealer/ceremony/loaded.h"
+#include "server/dealer/deals/exposure.h"
+#include "server/storage/custody.h"
+
+typedef struct {
+    lk_loaded_deal deal;
+    lk_part_set parts; /* of the appointees whose shares were collected, revoked or not */
+} appointees;
+
+static lk_status read_deal(lk_tx *tx, const lk_dealer *dealer, lk_loaded_deal *deal, const char *id,
+                           lk_error *err)
+{
+    LK_TRY(lk_deals_load(tx, &deal->stored, id, LK_WITH_MANIFEST | LK_WITH_HOLDERS, err));
+    return lk_loaded_deal_read(deal, dealer, err);
+}
+
+static lk_status add_appointee(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
+                               lk_error *err)
+{
+    (void)tx;
+    (void)err;
+    appointees *found = context;
+    const size_t index = lk_access_find(&found->deal.roster, ceremony->product);
+    if (ceremony->collected != 0 && index != SIZE_MAX) {
+        const lk_stored_holder *holder = &found->deal.stored.holders[index];
+        for (size_t i = 0; i < holder->part_count; i++) {
+            lk_bits_add(found->parts.bits, holder->parts[i].part);
+        }
+    }
+    return LK_OK;
+}
+
+static void appointees_free(appointees *found)
+{
+    lk_loaded_deal_free(&found->deal);
+}
+
+static lk_status mark_appointment(lk_tx *tx, const lk_dealer *dealer, const char *id, lk_error *err)
+{
+    LK_AUTO(appointees) found = {0};
+    const lk_ceremony_state complete = LK_CEREMONY_COMPLETE;
+    const lk_ceremony_filter filter = {.deal = id, .state = &complete};
+    LK_TRY(read_deal(tx, dealer, &found.deal, id, err));
+    LK_TRY(lk_ceremonies_list(tx, &filter, add_appointee, &found, err));
+    const bool quorum = lk_access_covered_slot(&found.deal.roster, &found.parts) != SIZE_MAX;
+    return lk_deals_mark(tx, id, quorum ? LK_EXPOSED_APPOINTEES : 0, err);
+}
+
+/* The shares stay outside whatever becomes of the new deal, so the old one is marked too. */
+static lk_status mark_rotation(lk_tx *tx, const lk_dealer *dealer,
+                               const lk_stored_ceremony *ceremony, const lk_terms *terms,
+                               lk_error *err)
+{
+    LK_AUTO(lk_loaded_deal) next = {0};
+    LK_TRY(read_deal(tx, dealer, &next, ceremony->product, err));
+    const unsigned marks =
+        lk_exposure_of_delivery(&next.manifest, json_object_get(terms->rotation, "recipients")) |
+        (next.manifest.online_only ? 0U : LK_EXPOSED_OFFLINE_ROTATION);
+    return lk_deals_mark(tx, ceremony->deal, marks, err);
+}
+
+lk_status lk_collection_mark(lk_tx *tx, const lk_dealer *dealer, const lk_stored_ceremony *ceremony,
+                             lk_error *err)
+{
+    if (ceremony->product[0] == '\0') {
+        return lk_deals_mark(tx, ceremony->deal, LK_EXPOSED_RECOVERED, err);
+    }
+    LK_AUTO(lk_terms) terms = {0};
+    LK_TRY(lk_stored_terms(&terms, ceremony, err));
+    return terms.purpose == LK_PURPOSE_ROTATE ? mark_rotation(tx, dealer, ceremony, &terms, err)
+                                              : mark_appointment(tx, dealer, ceremony->deal, err);
+}

@@ -1,0 +1,225 @@
+#include "server/dealer/ceremony/loaded.h"
+
+#include <string.h>
+
+#include "lib/advice.h"
+#include "proto/text/timestamp.h"
+#include "server/dealer/ceremony/drills.h"
+#include "server/storage/log.h"
+
+lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id, lk_error *err)
+{
+    return lk_ceremony_id_parse(id, lk_request_path(request, "id"), err) == LK_OK
+               ? LK_OK
+               : LK_FAIL(err, LK_E_NOT_FOUND, "there is no such ceremony: %s", err->message);
+}
+
+lk_status lk_stored_terms(lk_terms *terms, const lk_stored_ceremony *stored, lk_error *err)
+{
+    json_t *json = NULL;
+    lk_status status = lk_json_load(&json, stored->terms, strlen(stored->terms), err);
+    if (status == LK_OK) {
+        status = lk_terms_read(terms, json, err);
+    }
+    json_decref(json);
+    if (status != LK_OK && status != LK_E_MEMORY) {
+        return LK_FAIL(err, LK_E_STORAGE,
+                       "the stored record of ceremony %s is damaged; restore the database from a "
+                       "backup",
+                       stored->id);
+    }
+    return status;
+}
+
+typedef struct {
+    lk_loaded_ceremony *ceremony;
+    const char *id;
+    lk_ceremony_depth depth;
+} loading;
+
+static lk_status load_both(lk_tx *tx, void *context, lk_error *err)
+{
+    const loading *load = context;
+    lk_loaded_ceremony *ceremony = load->ceremony;
+    LK_TRY(lk_ceremonies_load(tx, &ceremony->stored, load->id, load->depth, err));
+    return lk_deals_load(tx, &ceremony->deal.stored, ceremony->stored.deal,
+                         LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err);
+}
+
+lk_status lk_loaded_ceremony_load(lk_loaded_ceremony *ceremony, const lk_dealer *dealer,
+                                  const char *id, lk_ceremony_depth depth, lk_error *err)
+{
+    lk_loaded_ceremony_free(ceremony);
+    LK_TRY(lk_store_read(dealer->store, load_both, &(loading){ceremony, id, depth}, err));
+    ceremony->fetched = true;
+    LK_TRY(lk_loaded_deal_read(&ceremony->deal, dealer, err));
+    return lk_stored_terms(&ceremony->terms, &ceremony->stored, err);
+}
+
+void lk_loaded_ceremony_free(lk_loaded_ceremony *ceremony)
+{
+    lk_stored_ceremony_free(&ceremony->stored);
+    lk_terms_free(&ceremony->terms);
+    lk_loaded_deal_free(&ceremony->deal);
+    *ceremony = (lk_loaded_ceremony){0};
+}
+
+lk_ceremony_state lk_ceremony_state_now(const lk_stored_ceremony *stored)
+{
+    return stored->state == LK_CEREMONY_OPEN && lk_time_now() >= stored->deadline
+               ? LK_CEREMONY_EXPIRED
+               : stored->state;
+}
+
+lk_status lk_ceremony_ended(int64_t time, const char *ended, lk_error *err)
+{
+    return LK_FAIL(
+        err, LK_E_CEREMONY_CLOSED,
+        "the ceremony %s; nothing was kept. That was at %s, and the dealer's clock says "
+        "%s. Ask the operator for a new invitation, and tell them if that clock is wrong",
+        ended, lk_time_text(time).text, lk_time_text(lk_time_now()).text);
+}
+
+lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_terms *terms,
+                           lk_error *err)
+{
+    LK_TRY(lk_access_copy(goal, roster, err));
+    if (terms->purpose != LK_PURPOSE_APPOINT) {
+        return LK_OK;
+    }
+    if (!terms->needs_quorum) {
+        goal->slot_count = 1;
+        goal->slots[0] = (lk_part_set){0};
+    }
+    for (size_t slot = 0; slot < goal->slot_count; slot++) {
+        lk_bits_join(goal->slots[slot].bits, terms->parts.bits, LK_PART_WORDS);
+    }
+    return LK_OK;
+}
+
+static void set_time(json_t **object, const char *key, int64_t seconds)
+{
+    lk_json_set(object, key, seconds == 0 ? json_null() : lk_json_time(seconds));
+}
+
+json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms)
+{
+    json_t *submitted = json_array();
+    for (size_t i = 0; i < stored->submission_count; i++) {
+        json_t *one = json_object();
+        lk_json_set(&one, "holder", lk_json_text(stored->submissions[i].holder));
+        lk_json_set(&one, "time", lk_json_time(stored->submissions[i].time));
+        lk_json_append(&submitted, one);
+    }
+    const bool complete = stored->state == LK_CEREMONY_COMPLETE;
+    const bool rotated = complete && terms->purpose == LK_PURPOSE_ROTATE;
+    json_t *summary = json_object();
+    if (json_object_update(summary, terms->json) != 0) {
+        json_decref(summary);
+        summary = NULL;
+    }
+    lk_json_set(&summary, "state",
+                json_string(lk_ceremony_state_name(lk_ceremony_state_now(stored))));
+    set_time(&summary, "opened", stored->opened);
+    set_time(&summary, "completed", stored->completed);
+    set_time(&summary, "collected", stored->collected);
+    set_time(&summary, "closed", stored->closed);
+    lk_json_set(&summary, "result_ready",
+                json_boolean(complete && stored->closed == 0 && lk_time_now() < stored->deadline));
+    lk_json_set(&summary, "new_deal", rotated ? lk_json_text(stored->product) : json_null());
+    lk_json_set(&summary, "submitted", submitted);
+    return summary;
+}
+
+json_t *lk_submitted_json(const lk_stored_ceremony *stored)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < stored->submission_count; i++) {
+        lk_json_append(&names, lk_json_text(stored->submissions[i].holder));
+    }
+    return names;
+}
+
+static json_t *names_json(const lk_holder_set *holders, const lk_access *roster)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < roster->holder_count; i++) {
+        if (lk_bits_has(holders->bits, i)) {
+            lk_json_append(&names, lk_json_text(roster->holders[i].text));
+        }
+    }
+    return names;
+}
+
+static json_t *advice_json(const lk_advice *advice, const lk_access *roster)
+{
+    lk_buf words = {0};
+    lk_advice_write(&words, advice, roster);
+    json_t *json = words.failed ? NULL : lk_json_text(lk_buf_text(&words));
+    lk_buf_free(&words);
+    return json;
+}
+
+/* Each holder is in one of these sets, or both present and revoked. */
+typedef struct {
+    lk_holder_set present;
+    lk_holder_set absent;
+    lk_holder_set revoked;
+} attendance;
+
+static attendance attendance_of(const lk_loaded_ceremony *ceremony)
+{
+    const lk_access *roster = &ceremony->deal.roster;
+    attendance who = {0};
+    for (size_t i = 0; i < ceremony->stored.submission_count; i++) {
+        const size_t holder = lk_access_find(roster, ceremony->stored.submissions[i].holder);
+        if (holder != SIZE_MAX) {
+            lk_bits_add(who.present.bits, holder);
+        }
+    }
+    for (size_t i = 0; i < roster->holder_count; i++) {
+        if (ceremony->deal.stored.holders[i].revoked != 0) {
+            lk_bits_add(who.revoked.bits, i);
+        } else if (!lk_bits_has(who.present.bits, i)) {
+            lk_bits_add(who.absent.bits, i);
+        }
+    }
+    return who;
+}
+
+json_t *lk_ceremony_status_json(const lk_loaded_ceremony *ceremony)
+{
+    const lk_stored_ceremony *stored = &ceremony->stored;
+    const bool drill = ceremony->terms.purpose == LK_PURPOSE_DRILL;
+    LK_AUTO(lk_access) goal = {0};
+    if (lk_ceremony_goal(&goal, &ceremony->deal.roster, &ceremony->terms, NULL) != LK_OK) {
+        return NULL;
+    }
+    lk_error fault;
+    const bool sound = lk_drill_check_deal(&ceremony->deal, &fault) == LK_OK;
+    const bool in_vain = drill && !sound;
+    const attendance who = attendance_of(ceremony);
+    const lk_part_set have = lk_access_parts_of(&goal, &who.present);
+    const bool enough = lk_access_covered_slot(&goal, &have) != SIZE_MAX ||
+                        (stored->state == LK_CEREMONY_COMPLETE && !drill);
+    const bool waiting = !enough && !in_vain && lk_ceremony_state_now(stored) == LK_CEREMONY_OPEN;
+    const lk_advice advice = waiting ? lk_advice_for(&goal, &have, &who.present) : (lk_advice){0};
+    json_t *status = lk_ceremony_summary_json(stored, &ceremony->terms);
+    lk_json_set(&status, "quorum", json_boolean(enough && !in_vain));
+    lk_json_set(&status, "fault", sound ? json_null() : lk_json_text(fault.message));
+    lk_json_set(&status, "completers", names_json(&advice.completers, &goal));
+    lk_json_set(&status, "helpers", names_json(&advice.helpers, &goal));
+    lk_json_set(&status, "absent", names_json(&who.absent, &goal));
+    lk_json_set(&status, "revoked", names_json(&who.revoked, &goal));
+    lk_json_set(&status, "advice", waiting ? advice_json(&advice, &goal) : json_null());
+    return status;
+}
+
+lk_status lk_log_act(lk_tx *tx, const char *actor, const char *action, const char *deal,
+                     json_t *details, lk_error *err)
+{
+    const lk_event event = {actor, action, deal, details};
+    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
+    json_decref(details);
+    return status;
+}

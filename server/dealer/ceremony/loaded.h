@@ -1,0 +1,48 @@
+/* A stored ceremony as routes work with it, and what they tell of it. All of it is public. */
+#ifndef LK_SERVER_DEALER_CEREMONY_LOADED_H
+#define LK_SERVER_DEALER_CEREMONY_LOADED_H
+
+#include "proto/ceremony/terms.h"
+#include "server/dealer/deals/loaded.h"
+#include "server/storage/ceremonies.h"
+
+/* A ceremony and its deal, from one snapshot. Start from {0}. */
+typedef struct {
+    lk_stored_ceremony stored;
+    lk_terms terms; /* the stored copy: for showing, never for acting on a share */
+    lk_loaded_deal deal;
+    bool fetched; /* the database answered, so a failure to load means damage */
+} lk_loaded_ceremony;
+
+/* The `{id}` of the path. LK_E_NOT_FOUND for text that is no ceremony's id. */
+LK_MUST lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id,
+                                         lk_error *err);
+
+/* Loads the sealed secret too. Frees what `ceremony` held; free it in any case. */
+LK_MUST lk_status lk_loaded_ceremony_load(lk_loaded_ceremony *ceremony, const lk_dealer *dealer,
+                                          const char *id, lk_ceremony_depth depth, lk_error *err);
+void lk_loaded_ceremony_free(lk_loaded_ceremony *ceremony);
+
+/* Free `terms` in any case. */
+LK_MUST lk_status lk_stored_terms(lk_terms *terms, const lk_stored_ceremony *stored, lk_error *err);
+
+/* The state as of now, which housekeeping may not have stored yet. */
+lk_ceremony_state lk_ceremony_state_now(const lk_stored_ceremony *stored);
+
+/* LK_E_CEREMONY_CLOSED for a ceremony that `ended` so at `time`. It shows the dealer's clock. */
+LK_MUST lk_status lk_ceremony_ended(int64_t time, const char *ended, lk_error *err);
+
+/* Copies the roster, with the slots that complete the ceremony. Free `goal` in any case. */
+LK_MUST lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_terms *terms,
+                                   lk_error *err);
+
+/* These make a new value, or NULL when out of memory. The status adds who is still needed. */
+json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms);
+json_t *lk_ceremony_status_json(const lk_loaded_ceremony *ceremony);
+json_t *lk_submitted_json(const lk_stored_ceremony *stored); /* the names alone */
+
+/* As lk_log_append, but takes `details`; NULL counts as a failed allocation. */
+LK_MUST lk_status lk_log_act(lk_tx *tx, const char *actor, const char *action, const char *deal,
+                             json_t *details, lk_error *err);
+
+#endif

@@ -1,0 +1,198 @@
+#include "server/dealer/ceremony/rotate.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/policy/name.h"
+#include "core/policy/policy.h"
+#include "lib/plan.h"
+#include "proto/text/text.h"
+#include "server/dealer/ceremony/close.h"
+#include "server/dealer/ceremony/drills.h"
+#include "server/dealer/deals/record.h"
+#include "server/dealer/deals/verify.h"
+
+typedef enum {
+    UNCHANGED,
+    RETURNING,
+    LEAVING
+} fate;
+
+static fate fate_of(const lk_loaded_deal *deal, size_t holder, const lk_access *next)
+{
+    bool stays = false;
+    for (size_t i = 0; i < next->holder_count && !stays; i++) {
+        stays = lk_names_alike(&deal->roster.holders[holder], &next->holders[i]);
+    }
+    if (deal->stored.holders[holder].revoked != 0) {
+        return stays ? RETURNING : UNCHANGED;
+    }
+    return stays ? UNCHANGED : LEAVING;
+}
+
+static json_t *names_with(fate wanted, const lk_loaded_deal *deal, const lk_access *next)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; i < deal->roster.holder_count; i++) {
+        if (fate_of(deal, i, next) == wanted) {
+            lk_json_append(&names, lk_json_text(deal->roster.holders[i].text));
+        }
+    }
+    return names;
+}
+
+static lk_status keep_policy(lk_deal_request *request, const lk_loaded_deal *deal, lk_error *err)
+{
+    if (deal->manifest.policy == NULL) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "a layout is tied to its square, and a rotation draws a new one; say who "
+                       "may recover with --policy");
+    }
+    for (size_t i = 0; i < deal->stored.holder_count; i++) {
+        const lk_stored_holder *holder = &deal->stored.holders[i];
+        const bool revoked = holder->revoked != 0;
+        if (revoked == (i < deal->manifest.description.access.holder_count)) {
+            return LK_FAIL(err, LK_E_USAGE,
+                           "the old policy would %s %s, who %s. Give the new one with --policy; "
+                           "the old one is: %s",
+                           revoked ? "give a new share to" : "leave out", holder->name,
+                           revoked ? "is revoked" : "was appointed later", deal->manifest.policy);
+        }
+    }
+    return lk_text_keep(&request->policy, deal->manifest.policy) ? LK_OK : LK_NO_MEMORY(err);
+}
+
+static lk_status complete_request(lk_deal_request *request, const lk_loaded_deal *deal,
+                                  const json_t *changes, lk_error *err)
+{
+    const lk_manifest *old = &deal->manifest;
+    if (request->secret.length > 0 || request->generate > 0 || request->file != NULL ||
+        request->layout.holder_count > 0) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "a rotation keeps the secret and draws a new square, so it takes no secret, "
+                       "generate, file or layout");
+    }
+    if (!json_is_boolean(json_object_get(changes, "online_only"))) {
+        request->online_only = old->online_only;
+    }
+    if (!lk_text_keep(&request->file, old->file) ||
+        (request->label == NULL && !lk_text_keep(&request->label, old->label))) {
+        return LK_NO_MEMORY(err);
+    }
+    return request->policy == NULL ? keep_policy(request, deal, err) : LK_OK;
+}
+
+lk_status lk_rotation_terms(json_t **terms, const lk_loaded_deal *deal, json_t *changes,
+                            lk_error *err)
+{
+    if (deal->stored.state == LK_DEAL_PENDING) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "deal %s is not in force yet. Hold its drill first, or rotate deal %s again",
+                       deal->stored.id, deal->manifest.replaces.text);
+    }
+    lk_deal_request request = {0};
+    LK_AUTO(lk_plan) trial = {0};
+    lk_status status = changes == NULL ? LK_OK : lk_deal_request_from_json(&request, changes, err);
+    if (status == LK_OK) {
+        status = complete_request(&request, deal, changes, err);
+    }
+    if (status == LK_OK) {
+        status = lk_plan_make(&trial, &request, err);
+    }
+    if (status == LK_OK) {
+        json_t *rotation = lk_deal_request_json(&request);
+        lk_json_set(&rotation, "policy", json_string(trial.policy));
+        lk_json_set(terms, "rotation", rotation);
+        lk_json_set(terms, "was_online_only", json_boolean(deal->manifest.online_only));
+        lk_json_set(terms, "returning",
+                    names_with(RETURNING, deal, &trial.design.description.access));
+        lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.design.description.access));
+    }
+    lk_deal_request_free(&request);
+    return status;
+}
+
+lk_status lk_rotation_check(const lk_loaded_deal *deal, const lk_terms *terms, lk_error *err)
+{
+    const json_t *text = json_object_get(terms->rotation, "policy");
+    lk_policy policy = {0};
+    lk_status status =
+        lk_policy_parse(&policy, json_string_value(text), json_string_length(text), err);
+    for (size_t i = 0; status == LK_OK && i < deal->roster.holder_count; i++) {
+        const char *name = deal->roster.holders[i].text;
+        const fate next = fate_of(deal, i, &policy.access);
+        if (next != UNCHANGED &&
+            !lk_names_include(next == RETURNING ? terms->returning : terms->leaving, name)) {
+            status = LK_FAIL(err, LK_E_CONFLICT,
+                             "%s was %s after this rotation was opened, and would get %s new "
+                             "share. The operator must cancel it and open another",
+                             name, next == RETURNING ? "revoked" : "appointed",
+                             next == RETURNING ? "a" : "no");
+        }
+    }
+    lk_policy_free(&policy);
+    return status;
+}
+
+lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_dealer *dealer,
+                           const lk_terms *terms, const lk_buf *secret, lk_error *err)
+{
+    lk_deal_request request = {0};
+    lk_status status = lk_deal_request_from_json(&request, terms->rotation, err);
+    if (status == LK_OK) {
+        lk_buf_add(&request.secret, secret->data, secret->length);
+        status = lk_buf_check(&request.secret, err);
+    }
+    if (status == LK_OK) {
+        status = lk_deal_make(made, &request, dealer->signer, &terms->deal, err);
+    }
+    lk_deal_request_free(&request);
+    if (status == LK_OK) {
+        json_t *json =
+            json_pack("{s:s, s:b}", "id", made->manifest.deal.text, "encrypted", made->encrypted);
+        lk_json_set(&json, "shares", lk_deal_shares_json(made));
+        status = lk_json_dump(result, json, JSON_COMPACT, err);
+        json_decref(json);
+    }
+    return status;
+}
+
+lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                            const lk_terms *terms, lk_error *err)
+{
+    const char *id = made->manifest.deal.text;
+    lk_stored_deal earlier = {0};
+    lk_status status = lk_deals_load_successor(tx, &earlier, terms->deal.text, err);
+    if (status == LK_OK && earlier.state == LK_DEAL_PENDING) {
+        status = lk_deal_retire(tx, earlier.id, "superseded", id, terms->opener, err);
+    }
+    lk_stored_deal_free(&earlier);
+    if (status == LK_OK || status == LK_E_NOT_FOUND) {
+        const lk_stored_deal about = {
+            .state = LK_DEAL_PENDING, .creator = terms->opener, .replaces = terms->deal.text};
+        status = lk_deal_store(tx, dealer, made, &about,
+                               json_object_get(terms->rotation, "recipients"), err);
+    }
+    return status != LK_OK
+               ? status
+               : lk_log_act(tx, terms->opener, "deal.rotated", terms->deal.text,
+                            json_pack("{s:s, s:s}", "ceremony", terms->id.text, "new_deal", id),
+                            err);
+}
+
+lk_status lk_rotation_advance(lk_tx *tx, const lk_dealer *dealer, const lk_loaded_deal *deal,
+                              size_t prover, const char *actor, lk_error *err)
+{
+    lk_holder_set proved = lk_proved_since(deal, 1);
+    lk_bits_add(proved.bits, prover);
+    if (deal->stored.state != LK_DEAL_PENDING || !lk_access_allows(&deal->roster, &proved)) {
+        return LK_OK;
+    }
+    const char *id = deal->stored.id;
+    const char *old = deal->manifest.replaces.text;
+    /* Damage raises no revision, so the snapshot that was judged does not vouch for this one. */
+    LK_TRY(lk_deal_verify(tx, dealer, id, err));
+    LK_TRY(lk_deals_set_state(tx, id, LK_DEAL_ACTIVE, err));
+    LK_TRY(lk_log_act(tx, actor, "deal.activated", id, json_pack("{s:s}", "replaces", old), err));
+    return lk_deal_retire(tx, old, "rotated", id, actor, err);
+}

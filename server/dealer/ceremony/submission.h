@@ -1,0 +1,61 @@
+/*
+ * One holder's submission. It is judged, and any slow work done, on a snapshot; the transaction
+ * then applies it only if neither the ceremony nor its deal has changed since. Otherwise it starts
+ * again.
+ */
+#ifndef LK_SERVER_DEALER_CEREMONY_SUBMISSION_H
+#define LK_SERVER_DEALER_CEREMONY_SUBMISSION_H
+
+#include "proto/ceremony/invitation.h"
+#include "server/dealer/ceremony/appoint.h"
+#include "server/dealer/ceremony/rotate.h"
+
+typedef enum {
+    LK_OUTCOME_COUNTED,
+    LK_OUTCOME_COMPLETED,
+    LK_OUTCOME_ALREADY_COUNTED, /* from here on, nothing is stored */
+    LK_OUTCOME_ADDS_NOTHING,
+    LK_OUTCOME_NOT_NEEDED /* others have completed the ceremony */
+} lk_outcome;
+
+/* Secret. The caller sets the first three members and zeroes the rest. */
+typedef struct {
+    const lk_dealer *dealer;
+    lk_invitation *invitation; /* verified; every decision follows its terms */
+    const char *offered;       /* a share's token or file, or in a drill a proof */
+
+    lk_loaded_ceremony ceremony;
+    lk_access goal; /* as the signed terms set it */
+    lk_name holder; /* once a signature vouches for it */
+    size_t seat;    /* in the roster */
+    lk_outcome outcome;
+    lk_pool *pool;
+    lk_holdings *waiting; /* for each stored submission; empty if its box does not open */
+    lk_buf box;           /* what to store: the submission, or the result */
+    lk_appointment appointment;
+    lk_deal rotated;
+    bool overtaken;
+} lk_submission;
+
+/* Takes a snapshot, and sets the holder and the outcome or refuses. Quick. */
+LK_MUST lk_status lk_submission_judge(lk_submission *submission, lk_error *err);
+
+/* Fills the box. Completing a ceremony may be slow. */
+LK_MUST lk_status lk_submission_prepare(lk_submission *submission, lk_error *err);
+
+/* Stores and logs it, unless it sets `overtaken`: then free it and start again. */
+LK_MUST lk_status lk_submission_commit(lk_submission *submission, lk_error *err);
+
+/* Leaves the first three members. */
+void lk_submission_free(lk_submission *submission);
+
+const char *lk_outcome_name(lk_outcome outcome);
+
+typedef struct {
+    char text[sizeof "holder:" + LK_MAX_NAME];
+} lk_actor;
+
+/* The holder as the log names them. */
+lk_actor lk_submission_actor(const lk_submission *submission);
+
+#endif

@@ -1,0 +1,218 @@
+#include "server/dealer/deals/loaded.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "host/hints.h"
+#include "proto/text/text.h"
+#include "server/dealer/deals/wrap.h"
+
+lk_status lk_request_deal_id(const lk_request *request, lk_deal_id *id, lk_error *err)
+{
+    if (lk_deal_id_parse(id, lk_request_path(request, "id"), NULL) != LK_OK) {
+        return LK_FAIL(err, LK_E_NOT_FOUND,
+                       "there is no such deal: an id has 32 hexadecimal digits, as `latinkey "
+                       "list` shows");
+    }
+    return LK_OK;
+}
+
+lk_status lk_deal_damaged(const char *id, const char *what, lk_error *err)
+{
+    return LK_FAIL(
+        err, LK_E_STORAGE,
+        "the stored record of deal %s is damaged: %s; restore the database from a backup",
+        lk_text_brief(id).text, what);
+}
+
+static bool seat_holder(lk_access *roster, const lk_access *dealt, size_t index,
+                        const lk_stored_holder *holder)
+{
+    snprintf(roster->holders[index].text, sizeof roster->holders[index].text, "%s", holder->name);
+    for (size_t i = 0; i < holder->part_count; i++) {
+        if (holder->parts[i].part >= roster->part_count) {
+            return false;
+        }
+        lk_bits_add(roster->parts[holder->parts[i].part].bits, index);
+    }
+    for (size_t part = 0; holder->revoked != 0 && part < roster->part_count; part++) {
+        lk_bits_remove(roster->parts[part].bits, index);
+    }
+    return index >= dealt->holder_count || strcmp(dealt->holders[index].text, holder->name) == 0;
+}
+
+static lk_status build_roster(lk_loaded_deal *deal, lk_error *err)
+{
+    const lk_access *dealt = &deal->manifest.description.access;
+    const size_t count = deal->stored.holder_count;
+    if (count < dealt->holder_count || count > LK_MAX_ROSTER) {
+        return lk_deal_damaged(deal->stored.id, "it has the wrong number of holders", err);
+    }
+    lk_access *roster = &deal->roster;
+    const lk_status status =
+        lk_access_init(roster, count, dealt->part_count, dealt->slot_count, err);
+    if (status != LK_OK) {
+        return status;
+    }
+    memcpy(roster->parts, dealt->parts, dealt->part_count * sizeof *dealt->parts);
+    memcpy(roster->slots, dealt->slots, dealt->slot_count * sizeof *dealt->slots);
+    for (size_t i = 0; i < count; i++) {
+        if (!seat_holder(roster, dealt, i, &deal->stored.holders[i])) {
+            return lk_deal_damaged(deal->stored.id, "a holder does not match the manifest", err);
+        }
+    }
+    return LK_OK;
+}
+
+lk_status lk_loaded_deal_read(lk_loaded_deal *deal, const lk_dealer *dealer, lk_error *err)
+{
+    const lk_stored_deal *stored = &deal->stored;
+    const lk_public_key *own = &dealer->signer->public_key;
+    lk_status status = lk_manifests_borrow(&deal->manifest, &deal->loan, stored->manifest, err);
+    if (status == LK_E_MEMORY || status == LK_E_VERSION) {
+        return status;
+    }
+    /* Whoever can write to the database must not be able to plant a deal of their own in it. */
+    if (status != LK_OK || strcmp(deal->manifest.deal.text, stored->id) != 0 ||
+        memcmp(deal->manifest.dealer.bytes, own->bytes, sizeof own->bytes) != 0) {
+        return lk_deal_damaged(stored->id, "its manifest is not one that this dealer signed for it",
+                               err);
+    }
+    if (deal->manifest.online_only && stored->upgraded) {
+        lk_sealed_unwrap(&deal->sealed, dealer, stored);
+    } else if (stored->sealed_length > 0) {
+        lk_buf_add(&deal->sealed, stored->sealed, stored->sealed_length);
+    }
+    LK_TRY(lk_buf_check(&deal->sealed, err));
+    return build_roster(deal, err);
+}
+
+lk_status lk_loaded_deal_load(lk_loaded_deal *deal, const lk_dealer *dealer, const char *id,
+                              unsigned with, lk_error *err)
+{
+    const lk_status status = lk_store_load_deal(dealer->store, &deal->stored, id,
+                                                with | LK_WITH_MANIFEST | LK_WITH_HOLDERS, err);
+    return status == LK_OK ? lk_loaded_deal_read(deal, dealer, err) : status;
+}
+
+lk_status lk_loaded_deal_check_sealed(const lk_loaded_deal *deal, lk_error *err)
+{
+    const lk_digest found = lk_digest_of(deal->sealed.data, deal->sealed.length);
+    if (!lk_digest_equal(&found, &deal->manifest.sealed)) {
+        return lk_deal_damaged(deal->stored.id, "its sealed secret does not match the manifest",
+                               err);
+    }
+    return LK_OK;
+}
+
+static bool same_text(const char *stored, const char *claimed)
+{
+    return strcmp(stored, claimed == NULL ? "" : claimed) == 0;
+}
+
+/* What a column says otherwise than the manifest, or NULL. */
+static const char *wrong_column(const lk_stored_deal *stored, const lk_manifest *manifest)
+{
+    if (stored->online_only != manifest->online_only) {
+        return "it differs from the manifest on being online-only";
+    }
+    if (!same_text(stored->policy, manifest->policy)) {
+        return "its policy is not the manifest's";
+    }
+    if (!same_text(stored->label, manifest->label)) {
+        return "its label is not the manifest's";
+    }
+    if (stored->revision < 1) {
+        return "its revision is impossible";
+    }
+    if (stored->created != manifest->issued) {
+        return "its date is not the manifest's";
+    }
+    /* A retry replaces a deal too, without a word in the manifest. */
+    const bool rotated = manifest->replaces.text[0] != '\0';
+    if (rotated ? !same_text(stored->replaces, manifest->replaces.text)
+                : stored->state == LK_DEAL_PENDING) {
+        return "it differs from the manifest on the deal that it replaces";
+    }
+    return stored->miscounted ? "it has the wrong number of holders" : NULL;
+}
+
+static lk_part_set issued_parts(const lk_loaded_deal *deal, size_t index)
+{
+    const lk_access *dealt = &deal->manifest.description.access;
+    const lk_stored_holder *holder = &deal->stored.holders[index];
+    lk_holder_set alone = {0};
+    lk_bits_add(alone.bits, index);
+    lk_part_set parts = lk_access_parts_of(dealt, &alone);
+    for (size_t i = 0; i < holder->part_count; i++) {
+        lk_bits_add(parts.bits, holder->parts[i].part);
+    }
+    return parts;
+}
+
+/* An appointee has exactly the parts of an earlier holder. */
+static bool holder_fits(const lk_loaded_deal *deal, size_t index)
+{
+    const lk_stored_holder *holder = &deal->stored.holders[index];
+    if (index < deal->manifest.description.access.holder_count) {
+        return holder->appointed == 0 && holder->part_count == 0 && holder->stands_for[0] == '\0';
+    }
+    const size_t model = lk_access_find(&deal->roster, holder->stands_for);
+    if (model >= index) {
+        return false;
+    }
+    const lk_part_set own = issued_parts(deal, index);
+    const lk_part_set wanted = issued_parts(deal, model);
+    return memcmp(&own, &wanted, sizeof own) == 0;
+}
+
+lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err)
+{
+    const lk_stored_deal *stored = &deal->stored;
+    const char *wrong = wrong_column(stored, &deal->manifest);
+    if (wrong != NULL) {
+        return lk_deal_damaged(stored->id, wrong, err);
+    }
+    for (size_t i = 0; i < stored->holder_count; i++) {
+        if (!holder_fits(deal, i)) {
+            return lk_deal_damaged(stored->id, "a holder does not match the manifest", err);
+        }
+    }
+    const bool erased = stored->erased != 0 && stored->state == LK_DEAL_RETIRED;
+    return erased ? LK_OK : lk_loaded_deal_check_sealed(deal, err);
+}
+
+lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err)
+{
+    if (state == LK_DEAL_RETIRED) {
+        return LK_FAIL(
+            err, LK_E_DEAL_RETIRED,
+            "deal %s is retired; if it was rotated, use the shares of the deal that replaced it",
+            id);
+    }
+    return LK_OK;
+}
+
+lk_status lk_loaded_deal_pool(lk_pool **pool, const lk_loaded_deal *deal, lk_error *err)
+{
+    const lk_pool_options options = {.manifest = &deal->manifest,
+                                     .sealed = deal->sealed.length > 0 ? &deal->sealed : NULL,
+                                     .roster = &deal->roster,
+                                     .hints = &lk_command_hints};
+    lk_status status = lk_pool_new(pool, &options, err);
+    for (size_t i = 0; status == LK_OK && i < deal->stored.holder_count; i++) {
+        if (deal->stored.holders[i].revoked != 0) {
+            status = lk_pool_revoke(*pool, deal->stored.holders[i].name, err);
+        }
+    }
+    return status;
+}
+
+void lk_loaded_deal_free(lk_loaded_deal *deal)
+{
+    lk_stored_deal_free(&deal->stored);
+    lk_manifests_release(deal->loan);
+    lk_buf_free(&deal->sealed);
+    lk_access_free(&deal->roster);
+    *deal = (lk_loaded_deal){0};
+}

@@ -1,0 +1,145 @@
+#include "server/dealer/deals/record.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "proto/errors.h"
+#include "server/dealer/deals/exposure.h"
+#include "server/dealer/deals/wrap.h"
+#include "server/storage/log.h"
+
+enum {
+    FIRST_SERVER_ERROR = 500
+};
+
+static json_t *text_or_null(const char *text)
+{
+    return text == NULL || *text == '\0' ? json_null() : lk_json_text(text);
+}
+
+static json_t *time_or_null(int64_t seconds)
+{
+    return seconds == 0 ? json_null() : lk_json_time(seconds);
+}
+
+static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_deal *made,
+                              json_t *recipients, lk_error *err)
+{
+    json_t *details = json_object();
+    lk_json_set(&details, "policy", text_or_null(deal->policy));
+    lk_json_set(&details, "label", text_or_null(deal->label));
+    lk_json_set(&details, "holder_count", json_integer((json_int_t)deal->holder_count));
+    lk_json_set(&details, "online_only", json_boolean(deal->online_only));
+    lk_json_set(&details, "replaces", text_or_null(deal->replaces));
+    lk_json_set(&details, "manifest",
+                lk_json_base64url(made->manifest.digest.bytes, LK_DIGEST_BYTES));
+    lk_json_set(&details, "recipients", made->encrypted ? json_incref(recipients) : json_null());
+    lk_json_set(&details, "key_shown", json_boolean(made->generated.length > 0));
+    const lk_event event = {deal->creator, "deal.created", deal->id, details};
+    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
+    json_decref(details);
+    return status;
+}
+
+/* A rotation's shares leave only when they are collected. `deal` may borrow from `old`. */
+static lk_status set_marks(lk_tx *tx, lk_stored_deal *deal, lk_stored_deal *old,
+                           const lk_deal *made, const json_t *recipients, lk_error *err)
+{
+    if (made->manifest.replaces.text[0] != '\0') {
+        LK_TRY(lk_deals_load(tx, old, made->manifest.replaces.text, 0, err));
+        lk_exposure_inherit(deal, old);
+    } else {
+        deal->exposure = lk_exposure_of_delivery(&made->manifest, recipients) |
+                         (made->generated.length > 0 ? LK_EXPOSED_KEY_SHOWN : 0U);
+    }
+    return LK_OK;
+}
+
+lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                        const lk_stored_deal *about, json_t *recipients, lk_error *err)
+{
+    LK_AUTO(lk_stored_deal) old = {0};
+    LK_AUTO(lk_buf) wrapped = {0};
+    LK_AUTO_FREE lk_stored_holder *holders = lk_alloc(made->share_count, sizeof *holders);
+    if (holders == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    for (size_t i = 0; i < made->share_count; i++) {
+        holders[i].name = made->shares[i].holder.text;
+        memcpy(holders[i].possession_key, made->shares[i].possession.bytes,
+               LK_POSSESSION_KEY_BYTES);
+    }
+    const lk_manifest *manifest = &made->manifest;
+    lk_stored_deal deal = *about;
+    deal.id = manifest->deal.text;
+    deal.created = manifest->issued;
+    deal.label = manifest->label;
+    deal.policy = manifest->policy;
+    deal.online_only = manifest->online_only;
+    deal.manifest = lk_buf_text(&manifest->token);
+    deal.sealed = made->sealed.data;
+    deal.sealed_length = made->sealed.length;
+    deal.holder_count = made->share_count;
+    deal.holders = holders;
+    deal.upgraded = true;
+    if (deal.online_only) {
+        lk_sealed_wrap(&wrapped, dealer, &deal);
+        LK_TRY(lk_buf_check(&wrapped, err));
+        deal.sealed = wrapped.data;
+        deal.sealed_length = wrapped.length;
+    }
+    LK_TRY(set_marks(tx, &deal, &old, made, recipients, err));
+    LK_TRY(lk_deals_add(tx, &deal, err));
+    return log_creation(tx, &deal, made, recipients, err);
+}
+
+lk_status lk_record_refusal(const lk_dealer *dealer, const lk_request *request, const char *action,
+                            const char *deal, json_t *details, lk_status status, lk_error *err)
+{
+    const lk_error_info *info = lk_error_info_of(status);
+    lk_status logged = LK_OK;
+    if (info->http_status < FIRST_SERVER_ERROR) {
+        details = details != NULL ? details : json_object();
+        lk_json_set(&details, "code", json_string(info->code));
+        const lk_event event = {lk_request_actor(request), action, deal, details};
+        logged = details == NULL ? LK_NO_MEMORY(err) : lk_store_record(dealer->store, &event, err);
+    }
+    json_decref(details);
+    return logged == LK_OK ? status : logged;
+}
+
+json_t *lk_deal_shares_json(const lk_deal *made)
+{
+    json_t *shares = json_array();
+    for (size_t i = 0; i < made->share_count; i++) {
+        const lk_issued_share *share = &made->shares[i];
+        lk_json_append(&shares, json_pack("{s:s, s:s%}", "holder", share->holder.text, "share",
+                                          lk_buf_text(&share->text), share->text.length));
+    }
+    return shares;
+}
+
+json_t *lk_deal_summary_json(const lk_stored_deal *deal)
+{
+    json_t *summary =
+        json_pack("{s:s, s:s}", "id", deal->id, "state", lk_deal_state_name(deal->state));
+    lk_json_set(&summary, "created", lk_json_time(deal->created));
+    lk_json_set(&summary, "creator", lk_json_text(deal->creator));
+    lk_json_set(&summary, "label", text_or_null(deal->label));
+    lk_json_set(&summary, "policy", text_or_null(deal->policy));
+    lk_json_set(&summary, "holder_count", json_integer((json_int_t)deal->holder_count));
+    lk_json_set(&summary, "online_only", json_boolean(deal->online_only));
+    lk_json_set(&summary, "replaces", text_or_null(deal->replaces));
+    lk_json_set(&summary, "exposure", lk_exposure_json(deal->exposure));
+    lk_json_set(&summary, "enforced", json_boolean(lk_deal_enforces_revocation(deal)));
+    lk_json_set(&summary, "erased", time_or_null(deal->erased));
+    return summary;
+}
+
+void lk_holder_status_set(json_t **object, const lk_stored_holder *holder)
+{
+    lk_json_set(object, "revoked", time_or_null(holder->revoked));
+    lk_json_set(object, "proved", time_or_null(holder->proved));
+    lk_json_set(object, "appointed", time_or_null(holder->appointed));
+    lk_json_set(object, "stands_for", text_or_null(holder->stands_for));
+}

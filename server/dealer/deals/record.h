@@ -1,0 +1,37 @@
+/* What the dealer writes down about a new deal or a refused act, and what it tells of a deal. */
+#ifndef LK_SERVER_DEALER_DEALS_RECORD_H
+#define LK_SERVER_DEALER_DEALS_RECORD_H
+
+#include "lib/deal.h"
+#include "server/http/route.h"
+#include "server/storage/deals.h"
+
+/*
+ * Within lk_store_write: stores the public side of `made` and logs "deal.created". `about` gives
+ * the state, the creator, and any idempotency key or replaced deal; the rest comes from `made`.
+ * `recipients` is as in the request's JSON, or NULL. A key that is still in `made` counts as shown.
+ */
+LK_MUST lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
+                                const lk_stored_deal *about, json_t *recipients, lk_error *err);
+
+/*
+ * Logs that the request was refused with `status`, unless the fault was the dealer's own. Takes
+ * `details`, which may be NULL. Returns `status`, or the log's failure: a refusal tells something
+ * too, so none is given unrecorded.
+ */
+LK_MUST lk_status lk_record_refusal(const lk_dealer *dealer, const lk_request *request,
+                                    const char *action, const char *deal, json_t *details,
+                                    lk_status status, lk_error *err);
+
+/* These make a new value, or NULL when out of memory. */
+
+/* [{"holder", "share"}]. Secret unless the deal is encrypted. */
+json_t *lk_deal_shares_json(const lk_deal *made);
+
+/* A row of the list of deals. */
+json_t *lk_deal_summary_json(const lk_stored_deal *deal);
+
+/* Adds `revoked`, `proved`, `appointed` and `stands_for` to an object, as lk_json_set does. */
+void lk_holder_status_set(json_t **object, const lk_stored_holder *holder);
+
+#endif
