@@ -1,42 +1,50 @@
 #include "proto/age/age.h"
 
-#include <sodium.h>
 #include <string.h>
 
 #include "proto/age/stream.h"
 #include "proto/text/armor.h"
 #include "proto/text/encoding.h"
 
-lk_status lk_age_encrypt(lk_buf *out, const void *plain, size_t length,
-                         const lk_age_recipient *recipient, lk_age_form form, lk_error *err)
+/* Passes a status on. After a failure, it wipes what `out` has gained since `start`. */
+static lk_status undo_on_failure(lk_buf *out, size_t start, lk_status status)
 {
-    const uint8_t *next = length == 0 ? (const void *)"" : plain;
-    const size_t start = out->length;
-    lk_buf binary = {0};
-    lk_buf *file = form == LK_AGE_ARMORED ? &binary : out;
-    lk_age_payload_key key;
-    lk_status status = lk_age_header_write(file, &key, recipient, 1, err);
-    for (uint64_t index = 0; status == LK_OK && (length > 0 || index == 0); index++) {
-        const size_t size = length < LK_AGE_CHUNK ? length : LK_AGE_CHUNK;
-        uint8_t *room = lk_buf_extend(file, size + LK_AGE_TAG);
-        if (room == NULL) {
-            status = LK_NO_MEMORY(err);
-        } else {
-            lk_age_chunk_seal(room, next, size, index, size == length, &key);
-            next += size;
-            length -= size;
-        }
-    }
-    if (status == LK_OK && form == LK_AGE_ARMORED) {
-        lk_armor_write_bytes(out, LK_BLOCK_AGE, &binary);
-        status = lk_buf_check(out, err);
-    }
     if (status != LK_OK) {
         lk_buf_truncate(out, start);
     }
-    sodium_memzero(&key, sizeof key);
-    lk_buf_free(&binary);
     return status;
+}
+
+static lk_status encrypt_binary(lk_buf *out, const uint8_t *plain, size_t length,
+                                const lk_age_recipient *recipient, lk_error *err)
+{
+    LK_AUTO(lk_age_payload_key) key = {0};
+    LK_TRY(lk_age_header_write(out, &key, recipient, 1, err));
+    for (uint64_t index = 0; length > 0 || index == 0; index++) {
+        const size_t size = length < LK_AGE_CHUNK ? length : LK_AGE_CHUNK;
+        uint8_t *room = lk_buf_extend(out, size + LK_AGE_TAG);
+        if (room == NULL) {
+            return LK_NO_MEMORY(err);
+        }
+        lk_age_chunk_seal(room, plain, size, index, size == length, &key);
+        plain += size;
+        length -= size;
+    }
+    return LK_OK;
+}
+
+lk_status lk_age_encrypt(lk_buf *out, const void *plain, size_t length,
+                         const lk_age_recipient *recipient, lk_age_form form, lk_error *err)
+{
+    const uint8_t *bytes = length == 0 ? (const void *)"" : plain;
+    const size_t start = out->length;
+    if (form == LK_AGE_BINARY) {
+        return undo_on_failure(out, start, encrypt_binary(out, bytes, length, recipient, err));
+    }
+    LK_AUTO(lk_buf) binary = {0};
+    LK_TRY(encrypt_binary(&binary, bytes, length, recipient, err));
+    lk_armor_write_bytes(out, LK_BLOCK_AGE, &binary);
+    return undo_on_failure(out, start, lk_buf_check(out, err));
 }
 
 bool lk_age_is_binary(const void *bytes, size_t length)
@@ -48,23 +56,20 @@ bool lk_age_is_binary(const void *bytes, size_t length)
 static lk_status decrypt_binary(lk_buf *out, const uint8_t *file, size_t length,
                                 const lk_age_identities *identities, lk_error *err)
 {
-    const size_t start = out->length;
-    lk_age_payload_key key;
+    LK_AUTO(lk_age_payload_key) key = {0};
     size_t at = 0;
-    lk_status status = lk_age_header_read(&key, &at, file, length, identities, err);
-    for (uint64_t index = 0; status == LK_OK && (at < length || index == 0); index++) {
+    LK_TRY(lk_age_header_read(&key, &at, file, length, identities, err));
+    for (uint64_t index = 0; at < length || index == 0; index++) {
         const bool last = length - at <= LK_AGE_CHUNK + LK_AGE_TAG;
         const size_t size = last ? length - at : LK_AGE_CHUNK + LK_AGE_TAG;
         uint8_t *room = lk_buf_extend(out, size < LK_AGE_TAG ? 0 : size - LK_AGE_TAG);
-        status = room == NULL ? LK_NO_MEMORY(err)
-                              : lk_age_chunk_open(room, file + at, size, index, last, &key, err);
+        if (room == NULL) {
+            return LK_NO_MEMORY(err);
+        }
+        LK_TRY(lk_age_chunk_open(room, file + at, size, index, last, &key, err));
         at += size;
     }
-    if (status != LK_OK) {
-        lk_buf_truncate(out, start);
-    }
-    sodium_memzero(&key, sizeof key);
-    return status;
+    return LK_OK;
 }
 
 static bool is_blank(char c)
@@ -103,26 +108,29 @@ static bool unwrap_armor(lk_buf *base64, const char *text, const char *end)
     }
 }
 
+static lk_status decode_armor(lk_buf *binary, const char *text, size_t length, lk_error *err)
+{
+    LK_AUTO(lk_buf) base64 = {0};
+    if (!unwrap_armor(&base64, text, text + length)) {
+        return LK_E_INPUT;
+    }
+    LK_TRY(lk_buf_check(&base64, err));
+    return lk_base64_decode(binary, lk_buf_text(&base64), base64.length, LK_BASE64, err);
+}
+
 lk_status lk_age_decrypt(lk_buf *out, const void *file, size_t length,
                          const lk_age_identities *identities, lk_error *err)
 {
-    if (length == 0 || lk_age_is_binary(file, length)) {
-        return decrypt_binary(out, file, length, identities, err);
+    LK_AUTO(lk_buf) binary = {0};
+    if (length > 0 && !lk_age_is_binary(file, length)) {
+        const lk_status decoded = decode_armor(&binary, file, length, err);
+        if (decoded == LK_E_INPUT) {
+            return LK_FAIL(err, LK_E_DECRYPT, "not an age file, or its armor is damaged");
+        }
+        LK_TRY(decoded);
+        file = binary.data;
+        length = binary.length;
     }
-    lk_buf base64 = {0};
-    lk_buf binary = {0};
-    lk_status status = unwrap_armor(&base64, file, (const char *)file + length)
-                           ? lk_buf_check(&base64, err)
-                           : LK_E_INPUT;
-    if (status == LK_OK) {
-        status = lk_base64_decode(&binary, lk_buf_text(&base64), base64.length, LK_BASE64, err);
-    }
-    if (status == LK_OK) {
-        status = decrypt_binary(out, binary.data, binary.length, identities, err);
-    } else if (status == LK_E_INPUT) {
-        status = LK_FAIL(err, LK_E_DECRYPT, "not an age file, or its armor is damaged");
-    }
-    lk_buf_free(&base64);
-    lk_buf_free(&binary);
-    return status;
+    const size_t start = out->length;
+    return undo_on_failure(out, start, decrypt_binary(out, file, length, identities, err));
 }

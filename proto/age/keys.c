@@ -235,22 +235,21 @@ lk_status lk_age_identities_read(lk_age_identities *identities, const void *byte
                                  lk_error *err)
 {
     const size_t before = identities->count;
-    lk_buf text = {0};
-    lk_status status = lk_text_decode(&text, bytes, length, LK_TEXT_TYPED | LK_TEXT_LOSSY, err);
-    for (size_t at = 0, line = 1; status == LK_OK && at < text.length; line++) {
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_text_decode(&text, bytes, length, LK_TEXT_TYPED | LK_TEXT_LOSSY, err));
+    for (size_t at = 0, line = 1; at < text.length; line++) {
         const char *start = lk_buf_text(&text) + at;
         size_t size = strcspn(start, "\n");
         at += size + 1;
         start = trim(start, &size);
         if (size > 0 && start[0] != '#') {
-            status = add_identity(identities, start, size, line, err);
+            LK_TRY(add_identity(identities, start, size, line, err));
         }
     }
-    lk_buf_free(&text);
-    if (status == LK_OK && identities->count == before) {
+    if (identities->count == before) {
         return LK_FAIL(err, LK_E_INPUT, "found no age identity (AGE-SECRET-KEY-1...)");
     }
-    return status;
+    return LK_OK;
 }
 
 void lk_age_identities_free(lk_age_identities *identities)

@@ -85,7 +85,7 @@ static bool add_stanza(lk_buf *out, workspace *work, const lk_age_recipient *rec
 lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
                               const lk_age_recipient *recipients, size_t count, lk_error *err)
 {
-    workspace *work = lk_alloc_locked(1, sizeof *work);
+    LK_AUTO_FREE workspace *work = lk_alloc_locked(1, sizeof *work);
     if (work == NULL) {
         return LK_NO_MEMORY(err);
     }
@@ -106,7 +106,6 @@ lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
     randombytes_buf(nonce, sizeof nonce);
     lk_buf_add(out, nonce, sizeof nonce);
     hkdf(key->bytes, work->file_key, FILE_KEY_BYTES, nonce, sizeof nonce, "payload");
-    lk_free(work);
     if (!usable) {
         lk_buf_truncate(out, start);
         return LK_FAIL(err, LK_E_INPUT, "the recipient is not a usable key; make a new key pair");
@@ -228,19 +227,24 @@ static const char *open_header(workspace *work, span *rest, const lk_age_identit
 lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_t *bytes,
                              size_t length, const lk_age_identities *identities, lk_error *err)
 {
-    workspace *work = lk_alloc_locked(1, sizeof *work);
+    LK_AUTO_FREE workspace *work = lk_alloc_locked(1, sizeof *work);
     if (work == NULL) {
         return LK_NO_MEMORY(err);
     }
     length = length < LK_AGE_MAX_HEADER ? length : LK_AGE_MAX_HEADER;
     span rest = {(const char *)bytes, length};
     const char *problem = open_header(work, &rest, identities);
-    if (problem == NULL) {
-        hkdf(key->bytes, work->file_key, FILE_KEY_BYTES, rest.text, PAYLOAD_NONCE_BYTES, "payload");
-        *used = length - rest.length + PAYLOAD_NONCE_BYTES;
+    if (problem != NULL) {
+        return LK_FAIL(err, LK_E_DECRYPT, "%s", problem);
     }
-    lk_free(work);
-    return problem == NULL ? LK_OK : LK_FAIL(err, LK_E_DECRYPT, "%s", problem);
+    hkdf(key->bytes, work->file_key, FILE_KEY_BYTES, rest.text, PAYLOAD_NONCE_BYTES, "payload");
+    *used = length - rest.length + PAYLOAD_NONCE_BYTES;
+    return LK_OK;
+}
+
+void lk_age_payload_key_free(lk_age_payload_key *key)
+{
+    sodium_memzero(key, sizeof *key);
 }
 
 void lk_age_chunk_nonce(uint8_t nonce[LK_AGE_NONCE], uint64_t index, bool last)

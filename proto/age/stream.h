@@ -18,6 +18,9 @@ typedef struct {
     uint8_t bytes[32];
 } lk_age_payload_key;
 
+/* Wipes it, for LK_AUTO. */
+void lk_age_payload_key_free(lk_age_payload_key *key);
+
 /* Draws a file key and appends all that precedes the first chunk. */
 LK_MUST lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
                                       const lk_age_recipient *recipients, size_t count,

@@ -12,8 +12,7 @@
 /* Brings a square in any JSON form to text, so that one reader serves all of them. */
 static lk_status square_as_text(lk_buf *text, const json_t *square, lk_error *err)
 {
-    lk_buf raw = {0};
-    lk_status status = LK_OK;
+    LK_AUTO(lk_buf) raw = {0};
     if (json_is_string(square)) {
         lk_buf_add_text(&raw, json_string_value(square));
     } else if (json_is_string(json_array_get(square, 0))) {
@@ -22,47 +21,33 @@ static lk_status square_as_text(lk_buf *text, const json_t *square, lk_error *er
             lk_buf_printf(&raw, "%s\n", cells != NULL ? cells : "");
         }
     } else if (json_is_array(square)) {
-        status = lk_json_dump(&raw, square, JSON_COMPACT, err);
+        LK_TRY(lk_json_dump(&raw, square, JSON_COMPACT, err));
     } else {
-        status = LK_FAIL(err, LK_E_INPUT, "it must be an array of rows, or text");
+        return LK_FAIL(err, LK_E_INPUT, "it must be an array of rows, or text");
     }
-    status = status == LK_OK ? lk_buf_check(&raw, err) : status;
-    if (status == LK_OK) {
-        status = lk_text_decode(text, raw.data, raw.length, LK_TEXT_TYPED, err);
-    }
-    lk_buf_free(&raw);
-    return status;
+    LK_TRY(lk_buf_check(&raw, err));
+    return lk_text_decode(text, raw.data, raw.length, LK_TEXT_TYPED, err);
 }
 
 static lk_status read_square(lk_square *square, const json_t *value, lk_error *err)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     bool from_zero = false;
-    lk_status status = square_as_text(&text, value, err);
-    if (status == LK_OK) {
-        status = lk_square_parse(square, lk_buf_text(&text), &from_zero, err);
-    }
-    lk_buf_free(&text);
-    if (status == LK_OK && from_zero) {
+    LK_TRY(square_as_text(&text, value, err));
+    LK_TRY(lk_square_parse(square, lk_buf_text(&text), &from_zero, err));
+    if (from_zero) {
         /* Guessing how its entries and theta count could deal another layout than was meant. */
-        status = LK_FAIL(err, LK_E_INPUT,
-                         "its symbols count from 0, which leaves open how the entries and theta "
-                         "count; in a layout, count everything from 1");
+        return LK_FAIL(err, LK_E_INPUT,
+                       "its symbols count from 0, which leaves open how the entries and theta "
+                       "count; in a layout, count everything from 1");
     }
-    status = status == LK_OK ? lk_square_check(square, true, err) : status;
-    if (status != LK_OK) {
-        lk_error_prefix(err, "the layout's square");
-    }
-    return status;
+    return lk_square_check(square, true, err);
 }
 
 static lk_status read_holder(struct lk_layout_holder *holder, const char *name,
                              const json_t *entries, size_t order, lk_error *err)
 {
-    const lk_status status = lk_name_parse(&holder->name, name, strlen(name), err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_name_parse(&holder->name, name, strlen(name), err));
     if (!json_is_array(entries)) {
         return LK_FAIL(err, LK_E_LAYOUT,
                        "%s needs an array of entries: [[row, column, symbol], ..]",
@@ -70,10 +55,7 @@ static lk_status read_holder(struct lk_layout_holder *holder, const char *name,
     }
     const bool lone = json_is_integer(json_array_get(entries, 0)); /* without the outer brackets */
     holder->entry_count = lone ? 1 : json_array_size(entries);
-    holder->entries = lk_alloc(holder->entry_count, sizeof *holder->entries);
-    if (holder->entries == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(holder->entries, holder->entry_count, err));
     for (size_t i = 0; i < holder->entry_count; i++) {
         if (!lk_entry_from_json(&holder->entries[i], lone ? entries : json_array_get(entries, i),
                                 order)) {
@@ -95,19 +77,17 @@ static lk_status read_holders(lk_layout *layout, json_t *holders, lk_error *err)
     if (count > LK_MAX_HOLDERS) {
         return LK_FAIL(err, LK_E_LIMIT, "the layout has more than %d holders", LK_MAX_HOLDERS);
     }
-    lk_name *names = lk_alloc(count, sizeof *names);
-    layout->holders = lk_alloc(count, sizeof *layout->holders);
-    lk_status status = names == NULL || layout->holders == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    for (void *at = json_object_iter(holders); at != NULL && status == LK_OK;
-         at = json_object_iter_next(holders, at)) {
-        struct lk_layout_holder *holder = &layout->holders[layout->holder_count];
-        status = read_holder(holder, json_object_iter_key(at), json_object_iter_value(at),
-                             layout->square.order, err);
-        names[layout->holder_count++] = holder->name;
+    LK_AUTO_FREE lk_name *names = NULL;
+    LK_TRY(LK_NEW(names, count, err));
+    LK_TRY(LK_NEW(layout->holders, count, err));
+    void *at = json_object_iter(holders);
+    for (size_t i = 0; i < count; i++, at = json_object_iter_next(holders, at)) {
+        layout->holder_count++;
+        LK_TRY(read_holder(&layout->holders[i], json_object_iter_key(at),
+                           json_object_iter_value(at), layout->square.order, err));
+        names[i] = layout->holders[i].name;
     }
-    status = status == LK_OK ? lk_names_check(names, count, err) : status;
-    lk_free(names);
-    return status;
+    return lk_names_check(names, count, err);
 }
 
 static lk_status as_layout_error(lk_status status, lk_error *err)
@@ -121,9 +101,8 @@ static lk_status as_layout_error(lk_status status, lk_error *err)
     return LK_E_LAYOUT;
 }
 
-lk_status lk_layout_from_json(lk_layout *layout, json_t *object, lk_error *err)
+static lk_status read_layout(lk_layout *layout, json_t *object, lk_error *err)
 {
-    *layout = (lk_layout){0};
     json_t *square = NULL;
     json_t *holders = NULL;
     const char *theta = "";
@@ -134,17 +113,22 @@ lk_status lk_layout_from_json(lk_layout *layout, json_t *object, lk_error *err)
         {"holders", .object = &holders},
         {"comment", .text = &comment, .optional = true},
     };
-    lk_buf plain = {0};
-    lk_status status = lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
-    status = status == LK_OK ? read_square(&layout->square, square, err) : status;
-    if (status == LK_OK) {
-        status = lk_text_decode(&plain, theta, strlen(theta), LK_TEXT_SPACES, err);
+    LK_TRY(lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err));
+    const lk_status status = read_square(&layout->square, square, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the layout's square");
+        return status;
     }
-    if (status == LK_OK) {
-        status = lk_theta_parse(&layout->theta, lk_buf_text(&plain), layout->square.order, err);
-    }
-    status = status == LK_OK ? read_holders(layout, holders, err) : status;
-    lk_buf_free(&plain);
+    LK_AUTO(lk_buf) plain = {0};
+    LK_TRY(lk_text_decode(&plain, theta, strlen(theta), LK_TEXT_SPACES, err));
+    LK_TRY(lk_theta_parse(&layout->theta, lk_buf_text(&plain), layout->square.order, err));
+    return read_holders(layout, holders, err);
+}
+
+lk_status lk_layout_from_json(lk_layout *layout, json_t *object, lk_error *err)
+{
+    *layout = (lk_layout){0};
+    const lk_status status = read_layout(layout, object, err);
     if (status != LK_OK) {
         lk_layout_free(layout);
     }
@@ -154,11 +138,9 @@ lk_status lk_layout_from_json(lk_layout *layout, json_t *object, lk_error *err)
 lk_status lk_layout_read(lk_layout *layout, const void *bytes, size_t length, lk_error *err)
 {
     *layout = (lk_layout){0};
-    json_t *object = NULL;
-    lk_status status = lk_json_load_saved(&object, bytes, length, err);
-    status = status == LK_OK ? lk_layout_from_json(layout, object, err) : status;
-    json_decref(object);
-    return as_layout_error(status, err);
+    json_auto_t *object = NULL;
+    LK_TRY(as_layout_error(lk_json_load_saved(&object, bytes, length, err), err));
+    return lk_layout_from_json(layout, object, err);
 }
 
 json_t *lk_layout_json(const lk_layout *layout)

@@ -25,23 +25,16 @@ lk_status lk_deal_request_add_recipient(lk_deal_request *request, const char *ho
         return LK_FAIL(err, LK_E_LIMIT, "more than %d recipients", LK_MAX_HOLDERS);
     }
     lk_delivery delivery;
-    lk_status status = lk_name_parse(&delivery.holder, holder, strlen(holder), err);
-    if (status != LK_OK) {
-        return status;
-    }
-    status = lk_deal_request_recipient(request, &delivery.holder) != NULL
-                 ? LK_FAIL(err, LK_E_INPUT, "it is given twice")
-                 : lk_age_recipient_parse(&delivery.recipient, recipient, err);
+    LK_TRY(lk_name_parse(&delivery.holder, holder, strlen(holder), err));
+    const lk_status status = lk_deal_request_recipient(request, &delivery.holder) != NULL
+                                 ? LK_FAIL(err, LK_E_INPUT, "it is given twice")
+                                 : lk_age_recipient_parse(&delivery.recipient, recipient, err);
     if (status != LK_OK) {
         lk_error_prefix(err, "the recipient of %s", delivery.holder.text);
         return status;
     }
-    lk_delivery *all = lk_grow(request->recipients, request->recipient_count + 1, sizeof *all);
-    if (all == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    request->recipients = all;
-    all[request->recipient_count++] = delivery;
+    LK_TRY(LK_GROW(request->recipients, request->recipient_count + 1, err));
+    request->recipients[request->recipient_count++] = delivery;
     return LK_OK;
 }
 
@@ -102,23 +95,22 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
 static lk_status read_recipients(lk_deal_request *request, json_t *recipients, lk_error *err)
 {
     /* An empty object must not turn sealed delivery into shares in the clear. */
-    lk_status status = json_object_size(recipients) == 0
-                           ? LK_FAIL(err, LK_E_INPUT,
-                                     "the field \"recipients\" is empty; name every holder in it, "
-                                     "or leave it out")
-                           : LK_OK;
-    for (void *at = json_object_iter(recipients); at != NULL && status == LK_OK;
+    if (json_object_size(recipients) == 0) {
+        return LK_FAIL(
+            err, LK_E_INPUT,
+            "the field \"recipients\" is empty; name every holder in it, or leave it out");
+    }
+    for (void *at = json_object_iter(recipients); at != NULL;
          at = json_object_iter_next(recipients, at)) {
         const char *recipient = json_string_value(json_object_iter_value(at));
-        status = lk_deal_request_add_recipient(request, json_object_iter_key(at),
-                                               recipient != NULL ? recipient : "", err);
+        LK_TRY(lk_deal_request_add_recipient(request, json_object_iter_key(at),
+                                             recipient != NULL ? recipient : "", err));
     }
-    return status;
+    return LK_OK;
 }
 
-lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk_error *err)
+static lk_status read_request(lk_deal_request *request, json_t *object, lk_error *err)
 {
-    *request = (lk_deal_request){0};
     const char *policy = NULL;
     const char *kind = NULL;
     const char *theta = NULL;
@@ -143,22 +135,25 @@ lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk
         {"file", .text = &file, .optional = true},
         {"recipients", .object = &recipients, .optional = true},
     };
-    lk_status status = lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
+    LK_TRY(lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err));
     request->hide_key = !reveal;
-    if (status == LK_OK &&
-        !(lk_text_keep(&request->policy, policy) && lk_text_keep(&request->theta, theta) &&
-          lk_text_keep(&request->label, label) && lk_text_keep(&request->file, file))) {
-        status = LK_NO_MEMORY(err);
+    if (!lk_text_keep(&request->policy, policy) || !lk_text_keep(&request->theta, theta) ||
+        !lk_text_keep(&request->label, label) || !lk_text_keep(&request->file, file)) {
+        return LK_NO_MEMORY(err);
     }
-    if (status == LK_OK && kind != NULL) {
-        status = lk_theta_kind_parse(&request->kind, kind, err);
+    if (kind != NULL) {
+        LK_TRY(lk_theta_kind_parse(&request->kind, kind, err));
     }
-    if (status == LK_OK && layout != NULL) {
-        status = lk_layout_from_json(&request->layout, layout, err);
+    if (layout != NULL) {
+        LK_TRY(lk_layout_from_json(&request->layout, layout, err));
     }
-    if (status == LK_OK && recipients != NULL) {
-        status = read_recipients(request, recipients, err);
-    }
+    return recipients == NULL ? LK_OK : read_recipients(request, recipients, err);
+}
+
+lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk_error *err)
+{
+    *request = (lk_deal_request){0};
+    const lk_status status = read_request(request, object, err);
     if (status != LK_OK) {
         lk_deal_request_free(request);
     }

@@ -1,9 +1,6 @@
 #include "proto/json/fields.h"
 
-#include <string.h>
-
 #include "proto/text/encoding.h"
-#include "proto/text/text.h"
 #include "proto/text/timestamp.h"
 
 bool lk_json_number(const json_t *value, size_t min, size_t max, size_t *number)
@@ -41,8 +38,8 @@ static lk_status read_base64(const lk_field *field, const char *text, size_t len
     if (status == LK_E_INPUT) {
         return must_be(field, false, "standard base64, with padding and no line breaks", err);
     }
-    return status != LK_OK ? status
-                           : check_size(field, field->base64->length - before, "bytes", err);
+    LK_TRY(status);
+    return check_size(field, field->base64->length - before, "bytes", err);
 }
 
 static lk_status read_string(const lk_field *field, const json_t *value, lk_error *err)
@@ -109,43 +106,18 @@ static lk_status read_value(const lk_field *field, json_t *value, lk_error *err)
     return read_string(field, value, err);
 }
 
-static lk_status refuse_unknown(json_t *object, const lk_field *fields, size_t count, lk_error *err)
-{
-    for (void *at = json_object_iter(object); at != NULL; at = json_object_iter_next(object, at)) {
-        const char *key = json_object_iter_key(at);
-        size_t i = 0;
-        while (i < count && strcmp(fields[i].name, key) != 0) {
-            i++;
-        }
-        if (i == count) {
-            lk_buf known = {0};
-            for (i = 0; i < count; i++) {
-                lk_buf_printf(&known, "%s%s", i == 0 ? "" : ", ", fields[i].name);
-            }
-            lk_error_set(err, LK_E_INPUT, "unknown field \"%s\"; the fields are: %s",
-                         lk_text_brief(key).text, count == 0 ? "none" : lk_buf_text(&known));
-            lk_buf_free(&known);
-            return LK_E_INPUT;
-        }
-    }
-    return LK_OK;
-}
-
-lk_status lk_fields_read(json_t *object, const lk_field *fields, size_t count,
-                         lk_unknown_fields unknown, lk_error *err)
+lk_status lk_fields_read_known(json_t *object, const lk_field *fields, size_t count, lk_error *err)
 {
     if (!json_is_object(object)) {
         return LK_FAIL(err, LK_E_INPUT, "expected a JSON object");
     }
-    lk_status status =
-        unknown == LK_REFUSE_UNKNOWN ? refuse_unknown(object, fields, count, err) : LK_OK;
-    for (size_t i = 0; i < count && status == LK_OK; i++) {
+    for (size_t i = 0; i < count; i++) {
         json_t *value = json_object_get(object, fields[i].name);
         if (value != NULL && !json_is_null(value)) {
-            status = read_value(&fields[i], value, err);
+            LK_TRY(read_value(&fields[i], value, err));
         } else if (!fields[i].optional) {
-            status = LK_FAIL(err, LK_E_INPUT, "the field \"%s\" is missing", fields[i].name);
+            return LK_FAIL(err, LK_E_INPUT, "the field \"%s\" is missing", fields[i].name);
         }
     }
-    return status;
+    return LK_OK;
 }

@@ -5,7 +5,7 @@
  *         {"reason", .text = &reason, .max = 200},
  *         {"limit", .number = &limit, .min = 1, .max = 1000, .optional = true},
  *     };
- *     status = lk_fields_read(body, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err);
+ *     LK_TRY(lk_fields_read(body, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err));
  */
 #ifndef LK_PROTO_FIELDS_H
 #define LK_PROTO_FIELDS_H
@@ -39,6 +39,10 @@ typedef enum {
 /* LK_E_INPUT, naming the field, or saying that `object` is not an object. */
 LK_MUST lk_status lk_fields_read(json_t *object, const lk_field *fields, size_t count,
                                  lk_unknown_fields unknown, lk_error *err);
+
+/* The same with LK_IGNORE_UNKNOWN. It links less, so the code to trust calls this one. */
+LK_MUST lk_status lk_fields_read_known(json_t *object, const lk_field *fields, size_t count,
+                                       lk_error *err);
 
 /* Whether `value` is a whole number from min to max; if so, stores it. */
 LK_MUST bool lk_json_number(const json_t *value, size_t min, size_t max, size_t *number);

@@ -41,7 +41,7 @@ LK_MUST lk_status lk_json_dump(lk_buf *out, const json_t *value, size_t flags, l
 /* These make a new value, or NULL when out of memory. */
 json_t *lk_json_text(const char *text); /* bad UTF-8 becomes U+FFFD */
 json_t *lk_json_base64(const void *bytes, size_t length);
-json_t *lk_json_base64url(const void *bytes, size_t length); /* base64url */
+json_t *lk_json_base64url(const void *bytes, size_t length);
 json_t *lk_json_hex(const void *bytes, size_t length);
 json_t *lk_json_time(int64_t seconds);
 

@@ -24,25 +24,20 @@ lk_status lk_problem_read(const void *body, size_t length, long http_status, lk_
         {"code", .text = &code},
         {"detail", .text = &detail, .optional = true},
     };
-    json_t *document = NULL;
-    lk_status status = lk_json_load(&document, body, length, err);
-    if (status == LK_OK) {
-        status = lk_fields_read(document, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+    json_auto_t *document = NULL;
+    if (lk_json_load(&document, body, length, err) == LK_E_MEMORY) {
+        return LK_E_MEMORY;
     }
-    if (status == LK_OK) {
-        lk_buf message = {0};
-        status = lk_status_from_code(code);
-        detail = detail == NULL ? lk_error_info_of(status)->title : detail;
-        lk_text_escape_lines(&message, detail, strlen(detail));
-        lk_error_set(err, status, "%s",
-                     message.failed ? "the dealer refused" : lk_buf_text(&message));
-        lk_buf_free(&message);
-    } else if (status != LK_E_MEMORY) {
-        status = LK_FAIL(err, LK_E_NETWORK,
-                         "the answer (HTTP %ld) is not from a latinkey dealer; check the URL and "
-                         "any proxy in between",
-                         http_status);
+    if (lk_fields_read_known(document, fields, LK_COUNT(fields), err) != LK_OK) {
+        return LK_FAIL(err, LK_E_NETWORK,
+                       "the answer (HTTP %ld) is not from a latinkey dealer; check the URL and "
+                       "any proxy in between",
+                       http_status);
     }
-    json_decref(document);
-    return status;
+    const lk_status status = lk_status_from_code(code);
+    detail = detail == NULL ? lk_error_info_of(status)->title : detail;
+    LK_AUTO(lk_buf) message = {0};
+    lk_text_escape_lines(&message, detail, strlen(detail));
+    return LK_FAIL(err, status, "%s",
+                   message.failed ? "the dealer refused" : lk_buf_text(&message));
 }

@@ -21,8 +21,7 @@ lk_status lk_deal_id_parse(lk_deal_id *deal, const char *text, lk_error *err)
     return LK_OK;
 }
 
-/* The id commits to the dealer's key, so no other key can sign for it. */
-static void derive_id(lk_manifest *manifest)
+void lk_manifest_derive_id(lk_manifest *manifest)
 {
     static const uint8_t label[] = "latinkey deal 1";
     crypto_generichash_state hash;
@@ -33,13 +32,6 @@ static void derive_id(lk_manifest *manifest)
     crypto_generichash_final(&hash, manifest->id, sizeof manifest->id);
     sodium_bin2hex(manifest->deal.text, sizeof manifest->deal.text, manifest->id,
                    sizeof manifest->id);
-}
-
-void lk_manifest_start(lk_manifest *manifest, const lk_public_key *dealer)
-{
-    manifest->dealer = *dealer;
-    randombytes_buf(manifest->nonce, sizeof manifest->nonce);
-    derive_id(manifest);
 }
 
 static bool is_line(const char *text, size_t limit)
@@ -66,39 +58,6 @@ lk_status lk_manifest_check_texts(const char *label, const char *file, lk_error 
     return LK_OK;
 }
 
-static void set_text(json_t **claims, const char *name, const char *text)
-{
-    if (text != NULL && text[0] != '\0') {
-        lk_json_set(claims, name, json_string(text));
-    }
-}
-
-lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_error *err)
-{
-    json_t *claims = json_object();
-    set_text(&claims, "deal", manifest->deal.text);
-    lk_json_set(&claims, "nonce", lk_json_base64url(manifest->nonce, sizeof manifest->nonce));
-    set_text(&claims, "dealer", lk_paserk_of(&manifest->dealer).text);
-    set_text(&claims, "label", manifest->label);
-    set_text(&claims, "policy", manifest->policy);
-    lk_structure_write(&claims, manifest);
-    lk_json_set(&claims, "sealed", lk_json_base64url(manifest->sealed.bytes, LK_DIGEST_BYTES));
-    if (manifest->online_only) {
-        lk_json_set(&claims, "online_only", json_true());
-    }
-    set_text(&claims, "file", manifest->file);
-    set_text(&claims, "replaces", manifest->replaces.text);
-    lk_buf_free(&manifest->token);
-    const lk_status status =
-        lk_token_sign(&manifest->token, LK_TOKEN_MANIFEST, claims, signer, err);
-    json_decref(claims);
-    if (status != LK_OK) {
-        return status;
-    }
-    manifest->digest = lk_digest_of(manifest->token.data, manifest->token.length);
-    return LK_OK;
-}
-
 static lk_status read_claims(lk_manifest *manifest, json_t *claims, lk_error *err)
 {
     const char *deal = "";
@@ -117,53 +76,43 @@ static lk_status read_claims(lk_manifest *manifest, json_t *claims, lk_error *er
         {"replaces", .text = &replaces, .optional = true},
         {"online_only", .flag = &manifest->online_only, .optional = true},
     };
-    lk_status status = lk_fields_read(claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    derive_id(manifest);
+    LK_TRY(lk_fields_read_known(claims, fields, LK_COUNT(fields), err));
+    lk_manifest_derive_id(manifest);
     if (strcmp(deal, manifest->deal.text) != 0) {
         return LK_FAIL(err, LK_E_SHARE, "it is signed by a key that does not own its deal id");
     }
     if (policy != NULL && !is_line(policy, LK_MAX_POLICY_TEXT)) {
         return LK_FAIL(err, LK_E_SHARE, "its policy is not one line of text");
     }
-    status = lk_manifest_check_texts(label, file, err);
-    if (status == LK_OK && replaces != NULL) {
-        status = lk_deal_id_parse(&manifest->replaces, replaces, err);
+    LK_TRY(lk_manifest_check_texts(label, file, err));
+    if (replaces != NULL) {
+        LK_TRY(lk_deal_id_parse(&manifest->replaces, replaces, err));
     }
-    if (status == LK_OK &&
-        !(lk_text_keep(&manifest->policy, policy) && lk_text_keep(&manifest->label, label) &&
-          lk_text_keep(&manifest->file, file))) {
-        status = LK_NO_MEMORY(err);
+    if (!lk_text_keep(&manifest->policy, policy) || !lk_text_keep(&manifest->label, label) ||
+        !lk_text_keep(&manifest->file, file)) {
+        return LK_NO_MEMORY(err);
     }
-    return status == LK_OK ? lk_structure_read(manifest, claims, err) : status;
+    return lk_structure_read(manifest, claims, err);
 }
 
 lk_status lk_manifest_read(lk_manifest *manifest, const char *token, size_t length, lk_error *err)
 {
     *manifest = (lk_manifest){0};
-    lk_token opened;
-    lk_status status = lk_token_open(&opened, LK_TOKEN_MANIFEST, token, length, err);
-    if (status == LK_OK) {
-        const char *dealer = json_string_value(json_object_get(opened.claims, "dealer"));
-        status = dealer != NULL && lk_paserk_parse(&manifest->dealer, dealer)
-                     ? lk_token_check(&opened, &manifest->dealer, err)
-                     : LK_FAIL(err, LK_E_SHARE, "it names no dealer's key");
+    LK_AUTO(lk_manifest) read = {0};
+    LK_AUTO(lk_token) opened = {0};
+    LK_TRY(lk_token_open(&opened, LK_TOKEN_MANIFEST, token, length, err));
+    const char *dealer = json_string_value(json_object_get(opened.claims, "dealer"));
+    if (dealer == NULL || !lk_paserk_parse(&read.dealer, dealer)) {
+        return LK_FAIL(err, LK_E_SHARE, "it names no dealer's key");
     }
-    if (status == LK_OK) {
-        status = lk_claims_status(read_claims(manifest, opened.claims, err), err);
-    }
-    if (status == LK_OK) {
-        manifest->digest = lk_digest_of(token, length);
-        lk_buf_add(&manifest->token, token, length);
-        status = lk_buf_check(&manifest->token, err);
-    }
-    lk_token_free(&opened);
-    if (status != LK_OK) {
-        lk_manifest_free(manifest);
-    }
-    return status;
+    LK_TRY(lk_token_check(&opened, &read.dealer, err));
+    LK_TRY(lk_claims_status(read_claims(&read, opened.claims, err), err));
+    read.digest = lk_digest_of(token, length);
+    lk_buf_add(&read.token, token, length);
+    LK_TRY(lk_buf_check(&read.token, err));
+    *manifest = read;
+    read = (lk_manifest){0};
+    return LK_OK;
 }
 
 void lk_manifest_free(lk_manifest *manifest)

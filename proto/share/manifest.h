@@ -46,6 +46,9 @@ typedef struct {
 LK_MUST lk_status lk_manifest_read(lk_manifest *manifest, const char *token, size_t length,
                                    lk_error *err);
 
+/* Sets the deal id: a hash of the dealer's key and the nonce, so no other key can sign for it. */
+void lk_manifest_derive_id(lk_manifest *manifest);
+
 /* Draws a nonce, and sets it, the dealer and the deal id. */
 void lk_manifest_start(lk_manifest *manifest, const lk_public_key *dealer);
 

@@ -5,20 +5,8 @@
 #include "core/base/memory.h"
 #include "core/policy/name.h"
 #include "proto/json/fields.h"
-#include "proto/square/json.h"
 
-/* A set of `count` possible members: member i is bit i % 8 of byte i / 8. */
-static json_t *mask_json(const uint64_t *bits, size_t count)
-{
-    uint8_t bytes[sizeof(lk_part_set)];
-    const size_t length = (count + 7) / 8;
-    for (size_t i = 0; i < length; i++) {
-        bytes[i] = (uint8_t)(bits[i / 8] >> (8 * (i % 8)));
-    }
-    return lk_json_hex(bytes, length);
-}
-
-/* False for an empty set, and for one with a member past `count`. */
+/* Member i is bit i % 8 of byte i / 8. False for an empty set, or a member past `count`. */
 static bool read_mask(uint64_t *bits, const uint8_t *bytes, size_t count)
 {
     for (size_t i = 0; i < (count + 7) / 8; i++) {
@@ -28,22 +16,10 @@ static bool read_mask(uint64_t *bits, const uint8_t *bytes, size_t count)
            (count % 8 == 0 || bytes[count / 8] >> (count % 8) == 0);
 }
 
-static json_t *numbers_json(const uint32_t *numbers, size_t count)
-{
-    json_t *array = json_array();
-    for (size_t i = 0; i < count; i++) {
-        lk_json_append(&array, json_integer(numbers[i]));
-    }
-    return array;
-}
-
 static lk_status read_numbers(uint32_t **numbers, const json_t *array, const char *name, size_t min,
                               size_t max, lk_error *err)
 {
-    *numbers = lk_alloc(json_array_size(array), sizeof **numbers);
-    if (*numbers == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(*numbers, json_array_size(array), err));
     for (size_t i = 0; i < json_array_size(array); i++) {
         size_t number = 0;
         if (!lk_json_number(json_array_get(array, i), min, max, &number)) {
@@ -52,20 +28,6 @@ static lk_status read_numbers(uint32_t **numbers, const json_t *array, const cha
         (*numbers)[i] = (uint32_t)number;
     }
     return LK_OK;
-}
-
-static json_t *part_json(const lk_description *description, size_t part)
-{
-    const lk_part_shape *shape = &description->shapes[part];
-    const uint64_t *holders = description->access.parts[part].bits;
-    json_t *object = json_object();
-    lk_json_set(&object, "holders", mask_json(holders, description->access.holder_count));
-    lk_json_set(&object, "lengths", numbers_json(shape->lengths, shape->orbit_count));
-    if (shape->offsets != NULL) {
-        lk_json_set(&object, "offsets",
-                    numbers_json(shape->offsets, lk_bits_count(holders, LK_HOLDER_WORDS)));
-    }
-    return object;
 }
 
 /* `*cells` is what the earlier parts' orbits have left of the square. */
@@ -82,16 +44,11 @@ static lk_status read_part(lk_description *description, size_t part, json_t *obj
         {"lengths", .array = &lengths, .min = 1},
         {"offsets", .array = &offsets, .optional = true},
     };
-    lk_status status = lk_fields_read(object, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    if (status == LK_OK && !read_mask(access->parts[part].bits, mask, access->holder_count)) {
-        status = LK_FAIL(err, LK_E_SHARE, "it has no holder, or an unknown one");
+    LK_TRY(lk_fields_read_known(object, fields, LK_COUNT(fields), err));
+    if (!read_mask(access->parts[part].bits, mask, access->holder_count)) {
+        return LK_FAIL(err, LK_E_SHARE, "it has no holder, or an unknown one");
     }
-    if (status == LK_OK) {
-        status = read_numbers(&shape->lengths, lengths, "lengths", 1, *cells, err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(read_numbers(&shape->lengths, lengths, "lengths", 1, *cells, err));
     shape->orbit_count = json_array_size(lengths);
     for (size_t i = 0; i < shape->orbit_count; i++) {
         if (__builtin_sub_overflow(*cells, shape->lengths[i], cells)) {
@@ -108,15 +65,6 @@ static lk_status read_part(lk_description *description, size_t part, json_t *obj
                : read_numbers(&shape->offsets, offsets, "offsets", 0, capacity - 1, err);
 }
 
-static json_t *slot_json(const lk_manifest *manifest, size_t slot)
-{
-    const lk_access *access = &manifest->description.access;
-    json_t *object = json_object();
-    lk_json_set(&object, "parts", mask_json(access->slots[slot].bits, access->part_count));
-    lk_json_set(&object, "wrap", lk_json_base64url(manifest->wraps[slot].bytes, LK_WRAP_BYTES));
-    return object;
-}
-
 static lk_status read_slot(lk_manifest *manifest, size_t slot, json_t *object, lk_error *err)
 {
     lk_access *access = &manifest->description.access;
@@ -125,12 +73,11 @@ static lk_status read_slot(lk_manifest *manifest, size_t slot, json_t *object, l
         {"parts", .hex = mask, .max = (access->part_count + 7) / 8},
         {"wrap", .base64url = manifest->wraps[slot].bytes, .max = LK_WRAP_BYTES},
     };
-    const lk_status status =
-        lk_fields_read(object, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    if (status == LK_OK && !read_mask(access->slots[slot].bits, mask, access->part_count)) {
+    LK_TRY(lk_fields_read_known(object, fields, LK_COUNT(fields), err));
+    if (!read_mask(access->slots[slot].bits, mask, access->part_count)) {
         return LK_FAIL(err, LK_E_SHARE, "it has no part, or an unknown one");
     }
-    return status;
+    return LK_OK;
 }
 
 bool lk_claim_name(lk_name *name, const json_t *value)
@@ -155,27 +102,13 @@ static lk_status read_holders(lk_access *access, const json_t *holders, lk_error
     return LK_OK;
 }
 
-void lk_structure_write(json_t **claims, const lk_manifest *manifest)
+/* Passes a status on. A failure's message then says in which part or slot it arose. */
+static lk_status within(const char *what, size_t index, lk_status status, lk_error *err)
 {
-    const lk_description *description = &manifest->description;
-    const lk_access *access = &description->access;
-    json_t *holders = json_array();
-    json_t *parts = json_array();
-    json_t *slots = json_array();
-    for (size_t i = 0; i < access->holder_count; i++) {
-        lk_json_append(&holders, json_string(access->holders[i].text));
+    if (status != LK_OK) {
+        lk_error_prefix(err, "%s %zu", what, index + 1);
     }
-    for (size_t i = 0; i < access->part_count; i++) {
-        lk_json_append(&parts, part_json(description, i));
-    }
-    for (size_t i = 0; i < access->slot_count; i++) {
-        lk_json_append(&slots, slot_json(manifest, i));
-    }
-    lk_json_set(claims, "order", json_integer(description->theta.n));
-    lk_json_set(claims, "theta", lk_theta_json(&description->theta));
-    lk_json_set(claims, "holders", holders);
-    lk_json_set(claims, "parts", parts);
-    lk_json_set(claims, "slots", slots);
+    return status;
 }
 
 lk_status lk_structure_read(lk_manifest *manifest, json_t *claims, lk_error *err)
@@ -194,35 +127,22 @@ lk_status lk_structure_read(lk_manifest *manifest, json_t *claims, lk_error *err
         {"parts", .array = &parts, .min = 1, .max = LK_MAX_PARTS},
         {"slots", .array = &slots, .min = 1, .max = LK_MAX_SLOTS},
     };
-    lk_status status = lk_fields_read(claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    status = status == LK_OK ? lk_theta_parse(&description->theta, theta, order, err) : status;
-    if (status == LK_OK) {
-        status = lk_access_init(access, json_array_size(holders), json_array_size(parts),
-                                json_array_size(slots), err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
-    description->shapes = lk_alloc(access->part_count, sizeof *description->shapes);
-    manifest->wraps = lk_alloc(access->slot_count, sizeof *manifest->wraps);
-    if (description->shapes == NULL || manifest->wraps == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    status = read_holders(access, holders, err);
+    LK_TRY(lk_fields_read_known(claims, fields, LK_COUNT(fields), err));
+    LK_TRY(lk_theta_parse(&description->theta, theta, order, err));
+    LK_TRY(lk_access_init(access, json_array_size(holders), json_array_size(parts),
+                          json_array_size(slots), err));
+    LK_TRY(LK_NEW(description->shapes, access->part_count, err));
+    LK_TRY(LK_NEW(manifest->wraps, access->slot_count, err));
+    LK_TRY(read_holders(access, holders, err));
     size_t cells = order * order;
-    for (size_t i = 0; i < access->part_count && status == LK_OK; i++) {
-        status = read_part(description, i, json_array_get(parts, i), &cells, err);
-        if (status != LK_OK) {
-            lk_error_prefix(err, "part %zu", i + 1);
-        }
+    for (size_t i = 0; i < access->part_count; i++) {
+        LK_TRY(within("part", i, read_part(description, i, json_array_get(parts, i), &cells, err),
+                      err));
     }
-    for (size_t i = 0; i < access->slot_count && status == LK_OK; i++) {
-        status = read_slot(manifest, i, json_array_get(slots, i), err);
-        if (status != LK_OK) {
-            lk_error_prefix(err, "slot %zu", i + 1);
-        }
+    for (size_t i = 0; i < access->slot_count; i++) {
+        LK_TRY(within("slot", i, read_slot(manifest, i, json_array_get(slots, i), err), err));
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_claims_status(lk_status status, lk_error *err)

@@ -4,16 +4,13 @@
 
 #include "proto/share/manifest.h"
 
-/* Adds them as lk_json_set does. */
-void lk_structure_write(json_t **claims, const lk_manifest *manifest);
-
 /* Fills the description and the wraps. On failure the caller frees the manifest. */
 LK_MUST lk_status lk_structure_read(lk_manifest *manifest, json_t *claims, lk_error *err);
 
 /* Reads a name from a signed token. */
 LK_MUST bool lk_claim_name(lk_name *name, const json_t *value);
 
-/* Whatever is wrong with a token's claims, but for a lack of memory, makes a share invalid. */
+/* Turns any failure to read a token's claims into LK_E_SHARE, except a lack of memory. */
 LK_MUST lk_status lk_claims_status(lk_status status, lk_error *err);
 
 #endif

@@ -5,12 +5,6 @@
 #include "proto/text/encoding.h"
 #include "proto/text/text.h"
 
-/* In squeezed text these stand for dashes whose number of hyphens is still open. */
-enum {
-    EN_DASH = 1,
-    EM_DASH = 2
-};
-
 static const char *const labels[LK_BLOCK_KINDS] = {
     [LK_BLOCK_SHARE] = "LATINKEY SHARE",          [LK_BLOCK_MANIFEST] = "LATINKEY MANIFEST",
     [LK_BLOCK_SEALED] = "LATINKEY SEALED SECRET", [LK_BLOCK_INVITATION] = "LATINKEY INVITATION",
@@ -19,10 +13,10 @@ static const char *const labels[LK_BLOCK_KINDS] = {
 
 static const struct {
     char utf8[4];
-    uint8_t squeezed;
+    uint8_t plain;
 } dashes[] = {
-    {"\u2010", '-'},     {"\u2011", '-'},     {"\u2012", '-'}, {"\u2013", EN_DASH},
-    {"\u2014", EM_DASH}, {"\u2015", EM_DASH}, {"\u2212", '-'}, {"\uFF0D", '-'},
+    {"\u2010", '-'},        {"\u2011", '-'},        {"\u2012", '-'}, {"\u2013", LK_EN_DASH},
+    {"\u2014", LK_EM_DASH}, {"\u2015", LK_EM_DASH}, {"\u2212", '-'}, {"\uFF0D", '-'},
 };
 
 /* A BEGIN or END line, with the dashes around it. */
@@ -43,16 +37,19 @@ void lk_armor_write(lk_buf *out, lk_block_kind kind, const lk_buf *text)
     out->failed = out->failed || text->failed;
     lk_buf_reserve(out, text->length + text->length / LK_ARMOR_WIDTH + 2 * LK_ARMOR_WIDTH);
     lk_buf_printf(out, "-----BEGIN %s-----\n", labels[kind]);
-    lk_lines_add(out, lk_buf_text(text), text->length, LK_ARMOR_WIDTH);
+    for (size_t at = 0; at < text->length; at += LK_ARMOR_WIDTH) {
+        const size_t left = text->length - at;
+        lk_buf_add(out, text->data + at, left < LK_ARMOR_WIDTH ? left : LK_ARMOR_WIDTH);
+        lk_buf_add_byte(out, '\n');
+    }
     lk_buf_printf(out, "-----END %s-----\n", labels[kind]);
 }
 
 void lk_armor_write_bytes(lk_buf *out, lk_block_kind kind, const lk_buf *bytes)
 {
-    lk_buf text = {.failed = bytes->failed};
+    LK_AUTO(lk_buf) text = {.failed = bytes->failed};
     lk_base64_add(&text, bytes->data, bytes->length, LK_BASE64);
     lk_armor_write(out, kind, &text);
-    lk_buf_free(&text);
 }
 
 /* Both base64 alphabets and the dot. Without branches, since the characters are secret. */
@@ -62,7 +59,7 @@ static bool belongs(uint8_t c)
             (unsigned)(c == '+') | (unsigned)(c == '_') | (unsigned)(c == '=')) != 0;
 }
 
-static void squeeze(lk_buf *text)
+static void keep_block_characters(lk_buf *text)
 {
     uint8_t *data = text->data;
     const size_t length = text->length;
@@ -76,7 +73,7 @@ static void squeeze(lk_buf *text)
         } else if (c >= 0xE0 && length - at >= 3) {
             for (size_t i = 0; i < LK_COUNT(dashes); i++) {
                 if (memcmp(data + at, dashes[i].utf8, 3) == 0) {
-                    data[kept++] = dashes[i].squeezed;
+                    data[kept++] = dashes[i].plain;
                     break;
                 }
             }
@@ -85,18 +82,16 @@ static void squeeze(lk_buf *text)
     lk_buf_truncate(text, kept);
 }
 
-lk_status lk_armor_normalise(lk_buf *squeezed, const void *bytes, size_t length, lk_error *err)
+lk_status lk_armor_normalise(lk_buf *normal, const void *bytes, size_t length, lk_error *err)
 {
-    const lk_status status = lk_text_decode(squeezed, bytes, length, LK_TEXT_LOSSY, err);
-    if (status == LK_OK) {
-        squeeze(squeezed);
-    }
-    return status;
+    LK_TRY(lk_text_decode(normal, bytes, length, LK_TEXT_LOSSY, err));
+    keep_block_characters(normal);
+    return LK_OK;
 }
 
 static bool is_dash(uint8_t c)
 {
-    return c == '-' || c == EN_DASH || c == EM_DASH;
+    return c == '-' || c == LK_EN_DASH || c == LK_EM_DASH;
 }
 
 /* Moves past the words if they stand at `*at`, without their spaces. The text ends in a NUL. */
@@ -142,70 +137,44 @@ void lk_armor_write_prose(lk_buf *out, const char *text)
 {
     const size_t start = out->length;
     lk_text_escape(out, text, strlen(text));
-    lk_buf squeezed = {0};
-    lk_buf_add_text(&squeezed, lk_buf_text(out) + start);
-    squeeze(&squeezed);
-    out->failed = out->failed || squeezed.failed;
+    LK_AUTO(lk_buf) normal = {0};
+    lk_buf_add_text(&normal, lk_buf_text(out) + start);
+    keep_block_characters(&normal);
+    out->failed = out->failed || normal.failed;
     bool imitates = false;
-    for (size_t at = 0; at < squeezed.length && !imitates; at++) {
-        imitates = take_marker(&(marker){0}, &squeezed, at);
+    for (size_t at = 0; at < normal.length && !imitates; at++) {
+        imitates = take_marker(&(marker){0}, &normal, at);
     }
     for (size_t at = start; imitates && at < out->length; at++) {
         if (out->data[at] >= 'A' && out->data[at] <= 'Z') {
             out->data[at] |= 0x20U;
         }
     }
-    lk_buf_free(&squeezed);
 }
 
-bool lk_armor_next(lk_block *block, const lk_buf *squeezed, size_t *at)
+bool lk_armor_next(lk_block *block, const lk_buf *normal, size_t *at)
 {
     marker first;
     marker second;
-    if (!find_marker(&first, squeezed, *at)) {
+    if (!find_marker(&first, normal, *at)) {
         return false;
     }
     *at = first.end;
     *block = (lk_block){first.kind, first.begins ? LK_BLOCK_NO_END : LK_BLOCK_NO_START, NULL, 0};
-    if (!first.begins || !find_marker(&second, squeezed, first.end) || second.begins ||
+    if (!first.begins || !find_marker(&second, normal, first.end) || second.begins ||
         second.kind != first.kind) {
         return true;
     }
     /* No token starts or ends with a dash: the last byte of an Ed25519 signature is at most 16. */
     size_t start = first.end;
     size_t end = second.start;
-    while (start < end && is_dash(squeezed->data[start])) {
+    while (start < end && is_dash(normal->data[start])) {
         start++;
     }
-    while (end > start && is_dash(squeezed->data[end - 1])) {
+    while (end > start && is_dash(normal->data[end - 1])) {
         end--;
     }
-    *block = (lk_block){first.kind, LK_BLOCK_WHOLE, squeezed->data + start, end - start};
+    *block = (lk_block){first.kind, LK_BLOCK_WHOLE, normal->data + start, end - start};
     *at = second.end;
-    return true;
-}
-
-bool lk_block_reading(lk_buf *text, const lk_block *block, size_t number)
-{
-    /* Hyphens for an en dash and an em dash: as Word, a plain replacement and TeX make them. */
-    static const uint8_t hyphens[][2] = {{1, 2}, {1, 1}, {2, 3}, {2, 2}, {1, 3}};
-    const bool ambiguous =
-        block->length > 0 && (memchr(block->text, EN_DASH, block->length) != NULL ||
-                              memchr(block->text, EM_DASH, block->length) != NULL);
-    if (number >= (ambiguous ? LK_COUNT(hyphens) : 1)) {
-        return false;
-    }
-    lk_buf_truncate(text, 0);
-    size_t copied = 0;
-    for (size_t at = 0; ambiguous && at < block->length; at++) {
-        if (block->text[at] == EN_DASH || block->text[at] == EM_DASH) {
-            lk_buf_add(text, block->text + copied, at - copied);
-            lk_buf_add(text, "---", hyphens[number][block->text[at] - EN_DASH]);
-            copied = at + 1;
-        }
-    }
-    if (copied < block->length) {
-        lk_buf_add(text, block->text + copied, block->length - copied);
-    }
     return true;
 }

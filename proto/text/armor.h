@@ -33,8 +33,14 @@ void lk_armor_write_bytes(lk_buf *out, lk_block_kind kind, const lk_buf *bytes);
 /* Appends untrusted text to go around blocks: escaped, and in lower case if it imitates armor. */
 void lk_armor_write_prose(lk_buf *out, const char *text);
 
-/* The one place where a file's bytes are normalised. `squeezed` must be empty, and is secret. */
-LK_MUST lk_status lk_armor_normalise(lk_buf *squeezed, const void *bytes, size_t length,
+/* In normalised text these bytes stand for long dashes, until lk_block_reading replaces them. */
+enum {
+    LK_EN_DASH = 1,
+    LK_EM_DASH = 2
+};
+
+/* The one place where a file's bytes are normalised. `normal` must be empty, and is secret. */
+LK_MUST lk_status lk_armor_normalise(lk_buf *normal, const void *bytes, size_t length,
                                      lk_error *err);
 
 typedef enum {
@@ -43,7 +49,7 @@ typedef enum {
     LK_BLOCK_NO_END
 } lk_block_state;
 
-/* Points into the squeezed text. Only a whole block has text. */
+/* Points into the normalised text. Only a whole block has text. */
 typedef struct {
     lk_block_kind kind;
     lk_block_state state;
@@ -52,7 +58,7 @@ typedef struct {
 } lk_block;
 
 /* Finds the next block from `*at`, which starts as 0. */
-bool lk_armor_next(lk_block *block, const lk_buf *squeezed, size_t *at);
+bool lk_armor_next(lk_block *block, const lk_buf *normal, size_t *at);
 
 /*
  * A word processor's long dash may stand for one to three hyphens. Replaces `text` with reading

@@ -10,10 +10,12 @@ typedef enum {
     LK_BASE64_URL   /* -_ without: PASETO */
 } lk_base64_form;
 
+/* libsodium's number for each form. */
+extern const int lk_base64_variants[];
+
 void lk_base64_add(lk_buf *out, const void *bytes, size_t length, lk_base64_form form);
 
-/* Appends the bytes. LK_E_INPUT, leaving `out` as it was, for all but the one canonical spelling.
- */
+/* Appends the bytes. Any spelling but the canonical one gives LK_E_INPUT, and appends nothing. */
 LK_MUST lk_status lk_base64_decode(lk_buf *out, const char *text, size_t length,
                                    lk_base64_form form, lk_error *err);
 
@@ -26,8 +28,5 @@ void lk_hex_add(lk_buf *out, const void *bytes, size_t length);
 
 /* Whether the text is exactly `size` bytes, in either case; if so, stores them. */
 LK_MUST bool lk_hex_decode(uint8_t *bytes, size_t size, const char *text, size_t length);
-
-/* Appends the text in lines of `width` characters, each ending in a line feed. */
-void lk_lines_add(lk_buf *out, const char *text, size_t length, size_t width);
 
 #endif

@@ -7,7 +7,6 @@
 /* One character of the input, as it is shown. */
 typedef struct {
     size_t used;
-    bool escaped;
     char text[12];
 } shown;
 
@@ -15,8 +14,7 @@ static shown show(const char *text, size_t length)
 {
     shown result = {0};
     const int32_t c = lk_utf8_next(text, length, &result.used);
-    result.escaped = !lk_utf8_is_printable(c);
-    if (!result.escaped) {
+    if (lk_utf8_is_printable(c)) {
         memcpy(result.text, text, result.used);
     } else if (c == '\n' || c == '\r' || c == '\t') {
         snprintf(result.text, sizeof result.text, "\\%c", c == '\n' ? 'n' : c == '\r' ? 'r' : 't');
@@ -45,15 +43,6 @@ void lk_text_escape(lk_buf *out, const char *text, size_t length)
 void lk_text_escape_lines(lk_buf *out, const char *text, size_t length)
 {
     escape(out, text, length, true);
-}
-
-bool lk_text_is_plain(const char *text, size_t length)
-{
-    shown next = {0};
-    for (size_t at = 0; at < length && !next.escaped; at += next.used) {
-        next = show(text + at, length - at);
-    }
-    return !next.escaped;
 }
 
 lk_brief lk_text_brief(const char *text)

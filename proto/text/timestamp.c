@@ -1,48 +1,14 @@
 #include "proto/text/timestamp.h"
 
 #include <string.h>
-#include <time.h>
 
-static const int64_t last_second = 253402300799; /* of the year 9999 */
-
-int64_t lk_time_now(void)
-{
-    return time(NULL);
-}
-
-/*
- * Days from 1970 to the first of a month from 1 to 13. Not timegm or gmtime, which read the time
- * zone's file. Years count from March, to put the leap day last.
- */
-static int64_t first_of_month(int64_t year, int month)
+/* Years count from March here, to put the leap day last. */
+int64_t lk_first_of_month(int64_t year, int month)
 {
     const int64_t years = year + 400 - (month < 3);
     const int64_t months = month < 3 ? month + 9 : month - 3;
     const int64_t epoch = 146097 + 719468; /* 400 years, and March of the year 0 to 1970 */
     return 365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 - epoch;
-}
-
-lk_timestamp lk_time_text(int64_t seconds)
-{
-    const int64_t moment = seconds < 0 ? 0 : seconds > last_second ? last_second : seconds;
-    const int64_t days = moment / 86400;
-    int64_t year = 1970 + days / 366;
-    while (first_of_month(year, 13) <= days) {
-        year++;
-    }
-    int month = 1;
-    while (first_of_month(year, month + 1) <= days) {
-        month++;
-    }
-    const struct tm parts = {.tm_year = (int)year - 1900,
-                             .tm_mon = month - 1,
-                             .tm_mday = (int)(days - first_of_month(year, month)) + 1,
-                             .tm_hour = (int)(moment / 3600 % 24),
-                             .tm_min = (int)(moment / 60 % 60),
-                             .tm_sec = (int)(moment % 60)};
-    lk_timestamp stamp = {{0}};
-    strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%SZ", &parts);
-    return stamp;
 }
 
 /* Reads a number of exactly `width` digits, then one of the characters of `then`, if any. */
@@ -92,9 +58,9 @@ bool lk_time_parse(int64_t *seconds, const char *text)
         return false;
     }
     const size_t fraction = *text == '.' ? strspn(text + 1, "0123456789") : 0;
-    const int64_t days = first_of_month(year, month) + day - 1;
+    const int64_t days = lk_first_of_month(year, month) + day - 1;
     if (!take_offset(fraction > 0 ? text + 1 + fraction : text, &offset) || month == 0 ||
-        day == 0 || days >= first_of_month(year, month + 1)) {
+        day == 0 || days >= lk_first_of_month(year, month + 1)) {
         return false;
     }
     *seconds = ((days * 24 + hour) * 60 + minute) * 60 + second - offset;

@@ -13,6 +13,9 @@ typedef struct {
 
 int64_t lk_time_now(void);
 
+/* Days from 1970 to the first of a month from 1 to 13. timegm would read the time zone's file. */
+int64_t lk_first_of_month(int64_t year, int month);
+
 /* In UTC. A time outside the years 1970 to 9999 is moved to the nearer end. */
 lk_timestamp lk_time_text(int64_t seconds);
 

@@ -5,6 +5,7 @@
 #include "proto/json/json.h"
 
 #define LK_TOKEN_HEADER "v4.public."
+#define LK_PASERK_HEADER "k4.public."
 
 enum {
     LK_FORMAT_VERSION = 1, /* the `version` claim that this release writes */
@@ -27,7 +28,7 @@ void lk_signer_from_seed(lk_signer *signer, const uint8_t seed[LK_SEED_BYTES]);
 
 /* A public key as PASERK text: "k4.public.…". */
 typedef struct {
-    char text[sizeof "k4.public." + 43];
+    char text[sizeof LK_PASERK_HEADER + 43];
 } lk_paserk;
 
 lk_paserk lk_paserk_of(const lk_public_key *key);
@@ -50,6 +51,9 @@ typedef enum {
     LK_TOKEN_TLS,        /* "latinkey tls"; LK_E_NETWORK */
     LK_TOKEN_LOG_HEAD    /* "latinkey log head"; LK_E_LOG_BROKEN */
 } lk_token_kind;
+
+/* Appends what a signature covers: PASETO's encoding of header, message, footer and assertion. */
+void lk_token_signed_bytes(lk_buf *out, lk_token_kind kind, const uint8_t *message, size_t length);
 
 /*
  * Appends a token whose claims are `version`, `iat` (now) and then `claims`: an object that is not

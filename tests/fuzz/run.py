@@ -20,18 +20,17 @@ TARGETS = {
     "policy": (2048, "core/policy/{scan,formula,name,holder_list,policy,wording}.c"),
     "theta": (4096, "core/latin/theta_text.c"),
     "square": (4096, "proto/square/{text,grid}.c"),
-    "share": (8192, "proto/text/{text,escape,armor}.c "
-                    "lib/pool.c lib/read/{input,unwrap,decode,verify,judge,explain,paste}.c "
+    "share": (8192, "proto/text/{text,escape,plain,armor,dashes}.c "
+                    "lib/{pool,explain}.c lib/read/{input,unwrap,decode,verify,judge,paste}.c "
                     "proto/paper/{lines,pieces,sheet,symbols,typed}.c"),
     "token": (4096, "proto/token/paseto.c proto/share/{manifest,structure,share}.c "
                     "proto/ceremony/{terms,invitation,proof}.c"),
     "age": (2048, "proto/age/{keys,age,stream}.c"),
-    "request": (8192, "proto/json/{json,fields}.c proto/deal/{request,layout}.c "
+    "request": (8192, "proto/json/{load,load_saved,fields,fields_unknown}.c proto/deal/{request,layout}.c "
                       "server/routes/{opening,submissions}.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
                     "host/profile.c proto/{json/problem,text/timestamp,log/record,log/check}.c"),
 }
-
 
 def files_of(target: str) -> list[str]:
     files = []
@@ -39,7 +38,6 @@ def files_of(target: str) -> list[str]:
         before, choices, after = re.fullmatch(r"([^{]*)\{?([^}]*)\}?(.*)", pattern).groups()
         files += [before + choice + after for choice in choices.split(",")]
     return files
-
 
 def launch(build: Path, target: str, flags: list[str], profile: Path) -> str:
     """Runs the target on its kept inputs and returns its log. A finding ends the program."""
@@ -57,7 +55,6 @@ def launch(build: Path, target: str, flags: list[str], profile: Path) -> str:
         sys.exit(f"{text[-6000:]}\n{target}: failed; the whole log is {log}")
     return text
 
-
 def check_canary(build: Path) -> None:
     done = subprocess.run(
         [build / "fuzzers/canary", "-seed=1", "-runs=2000000", "-max_len=8", "-exact_artifact_path=/dev/null"],
@@ -66,11 +63,9 @@ def check_canary(build: Path) -> None:
     if done.returncode == 0 or b"heap-buffer-overflow" not in done.stderr:
         sys.exit("The bug planted in tests/fuzz/targets/canary.c was not found; check the build's flags.")
 
-
 def cpu_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
-
 
 def fuzz(build: Path, target: str, seconds: int, profile: Path) -> str:
     flags = [f"-max_total_time={seconds}" if seconds > 0 else "-runs=0"]
@@ -81,7 +76,6 @@ def fuzz(build: Path, target: str, seconds: int, profile: Path) -> str:
     log = launch(build, target, flags, profile)
     runs = int(re.search(r"number_of_executed_units: *(\d+)", log)[1])
     return f"{runs:,} inputs in {time.monotonic() - wall:.0f} s ({cpu_seconds() - cpu:.0f} s of CPU)"
-
 
 def coverage(build: Path, target: str, profile: Path) -> dict[str, tuple[int, int]]:
     """The lines reached and all lines, for each file of the parser."""
@@ -94,7 +88,6 @@ def coverage(build: Path, target: str, profile: Path) -> dict[str, tuple[int, in
     lines = {os.path.relpath(file["filename"]): file["summary"]["lines"]
              for file in report["data"][0]["files"]}
     return {name: (lines[name]["covered"], lines[name]["count"]) for name in files_of(target)}
-
 
 def main(build: Path, seconds: int, targets: list[str]) -> None:
     check_canary(build)
@@ -112,7 +105,6 @@ def main(build: Path, seconds: int, targets: list[str]) -> None:
                 missed.append(target)
     if missed:
         sys.exit(f"Under {GOAL}% of the parser's lines: {' '.join(missed)}; see {build}/*.coverage")
-
 
 if __name__ == "__main__":
     main(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3:])

@@ -1,21 +1,13 @@
+/* Reads base64 and hexadecimal. */
 #include "proto/text/encoding.h"
 
 #include <sodium.h>
 
-static const int variants[] = {
+const int lk_base64_variants[] = {
     [LK_BASE64] = sodium_base64_VARIANT_ORIGINAL,
     [LK_BASE64_BARE] = sodium_base64_VARIANT_ORIGINAL_NO_PADDING,
     [LK_BASE64_URL] = sodium_base64_VARIANT_URLSAFE_NO_PADDING,
 };
-
-void lk_base64_add(lk_buf *out, const void *bytes, size_t length, lk_base64_form form)
-{
-    const size_t with_nul = sodium_base64_encoded_len(length, variants[form]);
-    uint8_t *room = lk_buf_extend(out, with_nul - 1);
-    if (room != NULL && length > 0) {
-        sodium_bin2base64((char *)room, with_nul, bytes, length, variants[form]);
-    }
-}
 
 /* On entry `*size` is the room in `bytes`. */
 static bool decode(uint8_t *bytes, size_t *size, const char *text, size_t length,
@@ -27,7 +19,7 @@ static bool decode(uint8_t *bytes, size_t *size, const char *text, size_t length
         seen |= (uint8_t)text[i];
     }
     return seen < 0x80 && sodium_base642bin(bytes, *size, length == 0 ? "" : text, length, NULL,
-                                            size, NULL, variants[form]) == 0;
+                                            size, NULL, lk_base64_variants[form]) == 0;
 }
 
 lk_status lk_base64_decode(lk_buf *out, const char *text, size_t length, lk_base64_form form,
@@ -51,23 +43,7 @@ bool lk_base64_exact(uint8_t *bytes, size_t size, const char *text, size_t lengt
     return decode(bytes, &decoded, text, length, form) && decoded == size;
 }
 
-void lk_hex_add(lk_buf *out, const void *bytes, size_t length)
-{
-    uint8_t *room = lk_buf_extend(out, 2 * length);
-    if (room != NULL && length > 0) {
-        sodium_bin2hex((char *)room, 2 * length + 1, bytes, length);
-    }
-}
-
 bool lk_hex_decode(uint8_t *bytes, size_t size, const char *text, size_t length)
 {
     return length == 2 * size && sodium_hex2bin(bytes, size, text, length, NULL, NULL, NULL) == 0;
-}
-
-void lk_lines_add(lk_buf *out, const char *text, size_t length, size_t width)
-{
-    for (size_t at = 0; at < length; at += width) {
-        lk_buf_add(out, text + at, length - at < width ? length - at : width);
-        lk_buf_add_byte(out, '\n');
-    }
 }

@@ -1,3 +1,4 @@
+/* Parses JSON within bounds on its depth, its size and its memory. */
 #include "proto/json/json.h"
 
 #include <sodium.h>
@@ -5,9 +6,6 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/text/encoding.h"
-#include "proto/text/text.h"
-#include "proto/text/timestamp.h"
 
 /*
  * jansson's lexer ignores a failed allocation: it drops a character, or aborts. So a load first
@@ -145,104 +143,4 @@ lk_status lk_json_load(json_t **root, const void *text, size_t length, lk_error 
     /* A key is copied twice, and the lexer's buffer doubles until it holds the longest token. */
     return parse(root, text, length, BYTES_PER_PIECE * size.pieces + 2 * length + 4 * size.longest,
                  err);
-}
-
-/* Blanks the lines of a Markdown fence, which keeps the line numbers. No JSON line starts so. */
-static void blank_fences(lk_buf *text)
-{
-    for (size_t at = 0; at < text->length;) {
-        char *line = (char *)text->data + at;
-        const size_t length = strcspn(line, "\n");
-        if (strncmp(line + strspn(line, " \t"), "```", 3) == 0) {
-            memset(line, ' ', length);
-        }
-        at += length + 1;
-    }
-}
-
-lk_status lk_json_load_saved(json_t **root, const void *bytes, size_t length, lk_error *err)
-{
-    static const unsigned attempts[] = {0, LK_TEXT_SPACES, LK_TEXT_SPACES | LK_TEXT_QUOTES};
-    *root = NULL;
-    lk_status status = LK_E_INPUT;
-    for (size_t i = 0; i < LK_COUNT(attempts) && status == LK_E_INPUT; i++) {
-        lk_buf text = {0};
-        status = lk_text_decode(&text, bytes, length, attempts[i], err);
-        if (status == LK_OK) {
-            blank_fences(&text);
-            status = lk_json_load(root, text.data, text.length, err);
-        }
-        lk_buf_free(&text);
-    }
-    return status;
-}
-
-static int add_piece(const char *piece, size_t length, void *out)
-{
-    lk_buf_add(out, piece, length);
-    return 0;
-}
-
-lk_status lk_json_dump(lk_buf *out, const json_t *value, size_t flags, lk_error *err)
-{
-    if (value == NULL || json_dump_callback(value, add_piece, out, flags | JSON_ENCODE_ANY) != 0) {
-        return LK_NO_MEMORY(err);
-    }
-    return lk_buf_check(out, err);
-}
-
-static json_t *take_string(lk_buf *text)
-{
-    json_t *value = text->failed ? NULL : json_stringn_nocheck(lk_buf_text(text), text->length);
-    lk_buf_free(text);
-    return value;
-}
-
-json_t *lk_json_text(const char *text)
-{
-    lk_buf valid = {0};
-    lk_text_repair(&valid, text, strlen(text));
-    return take_string(&valid);
-}
-
-json_t *lk_json_base64(const void *bytes, size_t length)
-{
-    lk_buf text = {0};
-    lk_base64_add(&text, bytes, length, LK_BASE64);
-    return take_string(&text);
-}
-
-json_t *lk_json_base64url(const void *bytes, size_t length)
-{
-    lk_buf text = {0};
-    lk_base64_add(&text, bytes, length, LK_BASE64_URL);
-    return take_string(&text);
-}
-
-json_t *lk_json_hex(const void *bytes, size_t length)
-{
-    lk_buf text = {0};
-    lk_hex_add(&text, bytes, length);
-    return take_string(&text);
-}
-
-json_t *lk_json_time(int64_t seconds)
-{
-    return json_string(lk_time_text(seconds).text);
-}
-
-void lk_json_set(json_t **object, const char *key, json_t *value)
-{
-    if (json_object_set_new(*object, key, value) != 0) {
-        json_decref(*object);
-        *object = NULL;
-    }
-}
-
-void lk_json_append(json_t **array, json_t *value)
-{
-    if (json_array_append_new(*array, value) != 0) {
-        json_decref(*array);
-        *array = NULL;
-    }
 }

@@ -1,0 +1,107 @@
+/* Writes a manifest. manifest.c and structure.c read it. */
+#include "proto/share/manifest.h"
+
+#include <sodium.h>
+
+#include "proto/square/json.h"
+
+void lk_manifest_start(lk_manifest *manifest, const lk_public_key *dealer)
+{
+    manifest->dealer = *dealer;
+    randombytes_buf(manifest->nonce, sizeof manifest->nonce);
+    lk_manifest_derive_id(manifest);
+}
+
+/* The form that read_mask of structure.c reads. */
+static json_t *mask_json(const uint64_t *bits, size_t count)
+{
+    uint8_t bytes[sizeof(lk_part_set)];
+    const size_t length = (count + 7) / 8;
+    for (size_t i = 0; i < length; i++) {
+        bytes[i] = (uint8_t)(bits[i / 8] >> (8 * (i % 8)));
+    }
+    return lk_json_hex(bytes, length);
+}
+
+static json_t *numbers_json(const uint32_t *numbers, size_t count)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++) {
+        lk_json_append(&array, json_integer(numbers[i]));
+    }
+    return array;
+}
+
+static json_t *part_json(const lk_description *description, size_t part)
+{
+    const lk_part_shape *shape = &description->shapes[part];
+    const uint64_t *holders = description->access.parts[part].bits;
+    json_t *object = json_object();
+    lk_json_set(&object, "holders", mask_json(holders, description->access.holder_count));
+    lk_json_set(&object, "lengths", numbers_json(shape->lengths, shape->orbit_count));
+    if (shape->offsets != NULL) {
+        lk_json_set(&object, "offsets",
+                    numbers_json(shape->offsets, lk_bits_count(holders, LK_HOLDER_WORDS)));
+    }
+    return object;
+}
+
+static json_t *slot_json(const lk_manifest *manifest, size_t slot)
+{
+    const lk_access *access = &manifest->description.access;
+    json_t *object = json_object();
+    lk_json_set(&object, "parts", mask_json(access->slots[slot].bits, access->part_count));
+    lk_json_set(&object, "wrap", lk_json_base64url(manifest->wraps[slot].bytes, LK_WRAP_BYTES));
+    return object;
+}
+
+static void set_structure(json_t **claims, const lk_manifest *manifest)
+{
+    const lk_description *description = &manifest->description;
+    const lk_access *access = &description->access;
+    json_t *holders = json_array();
+    json_t *parts = json_array();
+    json_t *slots = json_array();
+    for (size_t i = 0; i < access->holder_count; i++) {
+        lk_json_append(&holders, json_string(access->holders[i].text));
+    }
+    for (size_t i = 0; i < access->part_count; i++) {
+        lk_json_append(&parts, part_json(description, i));
+    }
+    for (size_t i = 0; i < access->slot_count; i++) {
+        lk_json_append(&slots, slot_json(manifest, i));
+    }
+    lk_json_set(claims, "order", json_integer(description->theta.n));
+    lk_json_set(claims, "theta", lk_theta_json(&description->theta));
+    lk_json_set(claims, "holders", holders);
+    lk_json_set(claims, "parts", parts);
+    lk_json_set(claims, "slots", slots);
+}
+
+static void set_text(json_t **claims, const char *name, const char *text)
+{
+    if (text != NULL && text[0] != '\0') {
+        lk_json_set(claims, name, json_string(text));
+    }
+}
+
+lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_error *err)
+{
+    json_auto_t *claims = json_object();
+    set_text(&claims, "deal", manifest->deal.text);
+    lk_json_set(&claims, "nonce", lk_json_base64url(manifest->nonce, sizeof manifest->nonce));
+    set_text(&claims, "dealer", lk_paserk_of(&manifest->dealer).text);
+    set_text(&claims, "label", manifest->label);
+    set_text(&claims, "policy", manifest->policy);
+    set_structure(&claims, manifest);
+    lk_json_set(&claims, "sealed", lk_json_base64url(manifest->sealed.bytes, LK_DIGEST_BYTES));
+    if (manifest->online_only) {
+        lk_json_set(&claims, "online_only", json_true());
+    }
+    set_text(&claims, "file", manifest->file);
+    set_text(&claims, "replaces", manifest->replaces.text);
+    lk_buf_free(&manifest->token);
+    LK_TRY(lk_token_sign(&manifest->token, LK_TOKEN_MANIFEST, claims, signer, err));
+    manifest->digest = lk_digest_of(manifest->token.data, manifest->token.length);
+    return LK_OK;
+}

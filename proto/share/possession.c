@@ -1,0 +1,18 @@
+/* The key by which a holder proves that they still have their share. */
+#include "proto/share/share.h"
+
+#include <sodium.h>
+
+void lk_share_possession_key(lk_signer *key, const lk_buf *token)
+{
+    static const uint8_t label[] = "latinkey possession 1";
+    uint8_t seed[LK_SEED_BYTES];
+    crypto_generichash_state hash;
+    crypto_generichash_init(&hash, NULL, 0, sizeof seed);
+    crypto_generichash_update(&hash, label, sizeof label - 1);
+    crypto_generichash_update(&hash, token->data, token->length);
+    crypto_generichash_final(&hash, seed, sizeof seed);
+    lk_signer_from_seed(key, seed);
+    sodium_memzero(seed, sizeof seed);
+    sodium_memzero(&hash, sizeof hash);
+}
