@@ -1,5 +1,6 @@
 /* latinkey: the command-line client. Each file of client/commands is one command. */
-#include "client/bigfile/openssl.h"
+#include "client/bigfile/age_file.h"
+#include "client/bigfile/pipeline.h"
 #include "host/cli/command.h"
 
 #define LK_COMMAND(name) extern const lk_command lk_command_##name;
@@ -29,6 +30,6 @@ static const lk_command latinkey = {
 
 int main(int argc, char **argv)
 {
-    lk_pipeline_offer_cipher(lk_openssl_cipher);
+    lk_age_file_use(lk_pipeline_open);
     return lk_cli_main(&latinkey, argc, argv);
 }

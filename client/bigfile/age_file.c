@@ -10,35 +10,11 @@
 #include "core/base/memory.h"
 #include "proto/age/age.h"
 
-/* Secret. */
-typedef struct {
-    lk_age_identity identity;
-    lk_age_payload_key key;
-    lk_sink sink;
-} secrets;
+static lk_payload_opener *open_payload = lk_payload_open;
 
-lk_status lk_age_file_encrypt(lk_draft *draft, lk_source source, lk_buf *identity, lk_error *err)
+void lk_age_file_use(lk_payload_opener *faster)
 {
-    secrets *own = lk_alloc_locked(1, sizeof *own);
-    if (own == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    lk_buf header = {0};
-    uint64_t length = 0;
-    lk_age_identity_generate(&own->identity);
-    lk_age_identity_write(identity, &own->identity);
-    lk_status status = lk_buf_check(identity, err);
-    if (status == LK_OK) {
-        status = lk_age_header_write(&header, &own->key, &own->identity.recipient, 1, err);
-    }
-    if (status == LK_OK) {
-        lk_sink_start(&own->sink, draft->fd, draft->path.text, true);
-        lk_sink_prefix(&own->sink, &header);
-        status = lk_pipeline_run(LK_PIPELINE_SEAL, source, &own->sink, &own->key, &length, err);
-    }
-    lk_buf_free(&header);
-    lk_free(own);
-    return status;
+    open_payload = faster;
 }
 
 bool lk_age_file_is(const char *path)
@@ -57,44 +33,14 @@ bool lk_age_file_is(const char *path)
     return got > 0 && lk_age_is_binary(start, (size_t)got);
 }
 
-/* An age file whose header has been read. Secret. */
+/* An age file whose header has been read. Secret. Start from `{.source.fd = -1}`. */
 typedef struct {
     lk_source source;
     uint8_t *head;
     lk_age_payload_key key;
-    lk_sink sink;
 } reader;
 
-static lk_status read_header(reader *file, const char *path, const lk_age_identities *identities,
-                             lk_error *err)
-{
-    const bool piped = strcmp(path, "-") == 0;
-    *file = (reader){.source = {.fd = -1, .name = lk_input_name(path)}};
-    lk_status status = piped ? lk_input_claim(err) : LK_OK;
-    if (status != LK_OK) {
-        return status;
-    }
-    file->source.fd = piped ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    if (file->source.fd < 0) {
-        return lk_file_failure("read", path, err);
-    }
-    file->head = lk_alloc(LK_AGE_MAX_HEADER, 1);
-    if (file->head == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    size_t got = 0;
-    size_t used = 0;
-    status =
-        lk_fd_fill(file->source.fd, file->source.name, file->head, LK_AGE_MAX_HEADER, &got, err);
-    if (status == LK_OK) {
-        status = lk_age_header_read(&file->key, &used, file->head, got, identities, err);
-    }
-    file->source.head = file->head + used;
-    file->source.head_length = got - used;
-    return status;
-}
-
-static void close_reader(reader *file)
+static void reader_free(reader *file)
 {
     if (file->source.fd >= 0) {
         close(file->source.fd);
@@ -103,12 +49,32 @@ static void close_reader(reader *file)
     sodium_memzero(file, sizeof *file);
 }
 
+static lk_status read_header(reader *file, const char *path, const lk_age_identities *identities,
+                             lk_error *err)
+{
+    const bool piped = strcmp(path, "-") == 0;
+    if (piped) {
+        LK_TRY(lk_input_claim(err));
+    }
+    const int fd = piped ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0) {
+        return lk_file_failure("read", path, err);
+    }
+    file->source = (lk_source){.fd = fd, .name = lk_input_name(path)};
+    size_t got = 0;
+    size_t used = 0;
+    LK_TRY(LK_NEW(file->head, LK_AGE_MAX_HEADER, err));
+    LK_TRY(lk_fd_fill(fd, file->source.name, file->head, LK_AGE_MAX_HEADER, &got, err));
+    LK_TRY(lk_age_header_read(&file->key, &used, file->head, got, identities, err));
+    file->source.head = file->head + used;
+    file->source.head_length = got - used;
+    return LK_OK;
+}
+
 lk_status lk_age_file_match(const char *path, const lk_age_identities *identities, lk_error *err)
 {
-    reader file;
-    const lk_status status = read_header(&file, path, identities, err);
-    close_reader(&file);
-    return status;
+    LK_AUTO(reader) file = {.source.fd = -1};
+    return read_header(&file, path, identities, err);
 }
 
 static lk_status check_whole(const reader *file, lk_error *err)
@@ -120,30 +86,33 @@ static lk_status check_whole(const reader *file, lk_error *err)
                        "--out FILE");
     }
     uint64_t length = 0;
-    const lk_status status =
-        lk_pipeline_run(LK_PIPELINE_CHECK, file->source, NULL, &file->key, &length, err);
-    if (status == LK_OK && lseek(file->source.fd, start, SEEK_SET) < 0) {
+    LK_TRY(open_payload(file->source, NULL, &file->key, &length, err));
+    if (lseek(file->source.fd, start, SEEK_SET) < 0) {
         return lk_file_failure("read", file->source.name, err);
     }
-    return status;
+    return LK_OK;
+}
+
+static lk_status decrypt_file(const lk_draft *draft, const char *path,
+                              const lk_age_identities *identities, uint64_t *length, lk_error *err)
+{
+    LK_AUTO(reader) file = {.source.fd = -1};
+    LK_TRY(read_header(&file, path, identities, err));
+    lk_target target = {STDOUT_FILENO, "standard output", false};
+    if (draft != NULL) {
+        target = (lk_target){draft->fd, draft->path.text, true};
+    } else {
+        LK_TRY(check_whole(&file, err));
+    }
+    return open_payload(file.source, &target, &file.key, length, err);
 }
 
 lk_status lk_age_file_decrypt(lk_draft *draft, const char *path,
                               const lk_age_identities *identities, uint64_t *length, lk_error *err)
 {
-    reader file;
-    lk_status status = read_header(&file, path, identities, err);
-    if (status == LK_OK && draft == NULL) {
-        status = check_whole(&file, err);
-    }
-    if (status == LK_OK) {
-        lk_sink_start(&file.sink, draft != NULL ? draft->fd : STDOUT_FILENO,
-                      draft != NULL ? draft->path.text : "standard output", draft != NULL);
-        status = lk_pipeline_run(LK_PIPELINE_OPEN, file.source, &file.sink, &file.key, length, err);
-    }
+    const lk_status status = decrypt_file(draft, path, identities, length, err);
     if (status == LK_E_DECRYPT) {
         lk_error_prefix(err, "%s", lk_input_name(path));
     }
-    close_reader(&file);
     return status;
 }

@@ -2,15 +2,8 @@
 #ifndef LK_BIGFILE_AGE_FILE_H
 #define LK_BIGFILE_AGE_FILE_H
 
-#include "client/bigfile/pipeline.h"
+#include "client/bigfile/payload.h"
 #include "host/files.h"
-
-/*
- * Encrypts the source into the draft, to a new identity, whose key file it appends to `identity`.
- * The recipient is kept as secret as the identity, so nobody else can make a file that it opens.
- */
-LK_MUST lk_status lk_age_file_encrypt(lk_draft *draft, lk_source source, lk_buf *identity,
-                                      lk_error *err);
 
 /* Whether `path` is a regular file that starts as a binary age file does. */
 bool lk_age_file_is(const char *path);
@@ -26,5 +19,8 @@ LK_MUST lk_status lk_age_file_match(const char *path, const lk_age_identities *i
 LK_MUST lk_status lk_age_file_decrypt(lk_draft *draft, const char *path,
                                       const lk_age_identities *identities, uint64_t *length,
                                       lk_error *err);
+
+/* Makes lk_age_file_decrypt use `faster` in place of lk_payload_open. */
+void lk_age_file_use(lk_payload_opener *faster);
 
 #endif

@@ -9,21 +9,27 @@
 #include <string.h>
 
 #include "client/bigfile/meter.h"
+#include "client/bigfile/openssl.h"
+#include "client/bigfile/sink.h"
 #include "client/cli/interrupt.h"
 #include "core/base/memory.h"
-#include "host/files.h"
 
 enum {
     WORKERS = 4,
     RUN_CHUNKS = 16,
-    SEALED_CHUNK = LK_AGE_CHUNK + LK_AGE_TAG,
     /* A run and the byte that shows whether another follows; a gap; and room to align. */
-    IN_BYTES = RUN_CHUNKS * SEALED_CHUNK + 1,
-    OUT_BYTES = RUN_CHUNKS * SEALED_CHUNK + 2 * LK_SINK_BLOCK
+    IN_BYTES = RUN_CHUNKS * LK_SEALED_CHUNK + 1,
+    OUT_BYTES = RUN_CHUNKS * LK_SEALED_CHUNK + 2 * LK_SINK_BLOCK
 };
 
+typedef enum {
+    SEAL,
+    OPEN,
+    CHECK /* verifies each tag and writes nothing */
+} pipeline_job;
+
 typedef struct {
-    lk_pipeline_job job;
+    pipeline_job job;
     const lk_age_payload_key *key;
     lk_fast_cipher *fast; /* or NULL */
     size_t in_chunk;
@@ -57,13 +63,6 @@ typedef struct {
     bool last;
 } worker;
 
-static lk_fast_cipher *(*find_cipher)(void);
-
-void lk_pipeline_offer_cipher(lk_fast_cipher *(*find)(void))
-{
-    find_cipher = find;
-}
-
 static lk_status read_run(worker *self)
 {
     pipeline *shared = self->shared;
@@ -87,7 +86,7 @@ static lk_status convert_chunk(worker *self, uint8_t *out, const uint8_t *in, si
                                uint64_t index, bool last)
 {
     const pipeline *shared = self->shared;
-    const bool sealing = shared->job == LK_PIPELINE_SEAL;
+    const bool sealing = shared->job == SEAL;
     uint8_t nonce[LK_AGE_NONCE];
     lk_age_chunk_nonce(nonce, index, last);
     if (shared->fast != NULL && length == shared->in_chunk &&
@@ -98,7 +97,7 @@ static lk_status convert_chunk(worker *self, uint8_t *out, const uint8_t *in, si
         lk_age_chunk_seal(out, in, length, index, last, shared->key);
         return LK_OK;
     }
-    return lk_age_chunk_open(shared->job == LK_PIPELINE_CHECK ? NULL : out, in, length, index, last,
+    return lk_age_chunk_open(shared->job == CHECK ? NULL : out, in, length, index, last,
                              shared->key, &self->err);
 }
 
@@ -107,24 +106,40 @@ static lk_status convert_run(worker *self)
     const pipeline *shared = self->shared;
     uint64_t index = self->run * RUN_CHUNKS;
     uint8_t *out = self->out + (shared->prefix_length + index * shared->out_chunk) % LK_SINK_BLOCK;
-    lk_status status = LK_OK;
     size_t at = 0;
     self->out_length = 0;
     do {
         const size_t left = self->in_length - at;
         const size_t length = left < shared->in_chunk ? left : shared->in_chunk;
         const bool last = self->last && length == left;
-        uint8_t *to = shared->job == LK_PIPELINE_CHECK ? out : out + self->out_length;
-        status = convert_chunk(self, to, self->in + at, length, index, last);
+        uint8_t *to = shared->job == CHECK ? out : out + self->out_length;
+        LK_TRY(convert_chunk(self, to, self->in + at, length, index, last));
         self->out_length += length + shared->out_chunk - shared->in_chunk;
         at += length;
         index++;
-    } while (status == LK_OK && at < self->in_length);
-    return status;
+    } while (at < self->in_length);
+    return LK_OK;
 }
 
-/* Returns whether the pipeline is still sound. */
-static bool write_run(worker *self, lk_status status)
+/* In the run's turn. A write that need not wait for its turn is left to the caller, in `later`. */
+static lk_status place_run(worker *self, lk_extent *later)
+{
+    pipeline *shared = self->shared;
+    if (shared->job != CHECK) {
+        const lk_extent extent = lk_sink_claim(shared->sink, self->out, self->out_length);
+        if (shared->sink->seekable) {
+            *later = extent;
+        } else {
+            LK_TRY(lk_sink_write(shared->sink, extent, &self->err));
+        }
+    }
+    shared->plain_length += shared->job == SEAL ? self->in_length : self->out_length;
+    lk_meter_show(&shared->progress, shared->plain_length);
+    return LK_OK;
+}
+
+/* A run that failed takes its turn too, to report it. Returns whether to go on. */
+static bool write_run(worker *self, bool converted)
 {
     pipeline *shared = self->shared;
     pthread_mutex_lock(&shared->writing);
@@ -132,22 +147,8 @@ static bool write_run(worker *self, lk_status status)
         pthread_cond_wait(&shared->turn, &shared->writing);
     }
     lk_extent later = {0};
-    if (shared->failure.status == LK_OK) {
-        if (status == LK_OK && shared->job != LK_PIPELINE_CHECK) {
-            const lk_extent extent = lk_sink_claim(shared->sink, self->out, self->out_length);
-            if (shared->sink->placed) {
-                later = extent;
-            } else {
-                status = lk_sink_write(shared->sink, extent, &self->err);
-            }
-        }
-        if (status == LK_OK) {
-            shared->plain_length +=
-                shared->job == LK_PIPELINE_SEAL ? self->in_length : self->out_length;
-            lk_meter_show(&shared->progress, shared->plain_length);
-        } else {
-            shared->failure = self->err;
-        }
+    if (shared->failure.status == LK_OK && (!converted || place_run(self, &later) != LK_OK)) {
+        shared->failure = self->err;
     }
     const bool sound = shared->failure.status == LK_OK;
     shared->runs_written++;
@@ -169,14 +170,14 @@ static void *work(void *context)
     for (bool going = true; going;) {
         pthread_mutex_lock(&shared->reading);
         going = !shared->ended;
-        const lk_status status = going ? read_run(self) : LK_OK;
+        const bool was_read = going && read_run(self) == LK_OK;
         pthread_mutex_unlock(&shared->reading);
-        going = going && write_run(self, status == LK_OK ? convert_run(self) : status);
+        going = going && write_run(self, was_read && convert_run(self) == LK_OK);
     }
     return NULL;
 }
 
-static bool equip(worker *self, pipeline *shared)
+static bool worker_init(worker *self, pipeline *shared)
 {
     *self = (worker){.shared = shared, .in = lk_alloc(IN_BYTES + OUT_BYTES, 1)};
     if (self->in != NULL) {
@@ -190,13 +191,13 @@ static bool equip(worker *self, pipeline *shared)
 static lk_status run_workers(pipeline *shared, lk_error *err)
 {
     worker workers[WORKERS] = {0};
-    if (!equip(&workers[0], shared)) {
+    if (!worker_init(&workers[0], shared)) {
         return LK_NO_MEMORY(err);
     }
     size_t started = 1;
     sigset_t saved;
     lk_interrupts_hold(&saved); /* which the new threads inherit */
-    while (started < WORKERS && equip(&workers[started], shared) &&
+    while (started < WORKERS && worker_init(&workers[started], shared) &&
            pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0) {
         started++;
     }
@@ -212,8 +213,8 @@ static lk_status run_workers(pipeline *shared, lk_error *err)
     return failure->status == LK_OK ? LK_OK : LK_FAIL(err, failure->status, "%s", failure->message);
 }
 
-lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,
-                          const lk_age_payload_key *key, uint64_t *plain_length, lk_error *err)
+static lk_status run_job(pipeline_job job, lk_source source, lk_sink *sink,
+                         const lk_age_payload_key *key, uint64_t *plain_length, lk_error *err)
 {
     static const char *const verbs[] = {"Encrypting", "Decrypting", "Checking"};
     if (source.head_length > RUN_CHUNKS * LK_AGE_CHUNK) {
@@ -222,10 +223,10 @@ lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,
     pipeline shared = {
         .job = job,
         .key = key,
-        .fast = find_cipher == NULL ? NULL : find_cipher(),
-        .in_chunk = job == LK_PIPELINE_SEAL ? LK_AGE_CHUNK : SEALED_CHUNK,
-        .out_chunk = job == LK_PIPELINE_SEAL ? SEALED_CHUNK : LK_AGE_CHUNK,
-        .prefix_length = job == LK_PIPELINE_CHECK ? 0 : sink->tail_length,
+        .fast = lk_openssl_cipher(),
+        .in_chunk = job == SEAL ? LK_AGE_CHUNK : LK_SEALED_CHUNK,
+        .out_chunk = job == SEAL ? LK_SEALED_CHUNK : LK_AGE_CHUNK,
+        .prefix_length = sink->tail_length,
         .reading = PTHREAD_MUTEX_INITIALIZER,
         .source = source,
         .writing = PTHREAD_MUTEX_INITIALIZER,
@@ -233,15 +234,43 @@ lk_status lk_pipeline_run(lk_pipeline_job job, lk_source source, lk_sink *sink,
         .sink = sink,
         .progress = lk_meter_start(verbs[job], source.fd),
     };
-    if (job != LK_PIPELINE_CHECK) {
-        lk_sink_reserve(sink, shared.progress.total / shared.in_chunk * shared.out_chunk);
-    }
-    lk_status status = run_workers(&shared, err);
+    lk_sink_reserve(sink, shared.progress.total / shared.in_chunk * shared.out_chunk);
+    const lk_status status = run_workers(&shared, err);
     lk_meter_end(&shared.progress);
-    if (status == LK_OK && job != LK_PIPELINE_CHECK) {
-        status = lk_sink_finish(sink, err);
-    }
-    *plain_length = shared.plain_length;
     sodium_memzero(&shared.ahead, sizeof shared.ahead);
-    return status;
+    *plain_length = shared.plain_length;
+    LK_TRY(status);
+    return job == CHECK ? LK_OK : lk_sink_finish(sink, err);
+}
+
+lk_status lk_pipeline_open(lk_source source, const lk_target *target, const lk_age_payload_key *key,
+                           uint64_t *length, lk_error *err)
+{
+    LK_AUTO_FREE lk_sink *sink = NULL;
+    LK_TRY(LK_NEW(sink, 1, err));
+    if (target != NULL) {
+        lk_sink_start(sink, target);
+    }
+    return run_job(target == NULL ? CHECK : OPEN, source, sink, key, length, err);
+}
+
+lk_status lk_pipeline_encrypt(lk_draft *draft, lk_source source, lk_buf *identity, lk_error *err)
+{
+    LK_AUTO_FREE struct {
+        lk_age_identity identity;
+        lk_age_payload_key key;
+        lk_sink sink;
+    } *locked = lk_alloc_locked(1, sizeof *locked);
+    if (locked == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    lk_age_identity_generate(&locked->identity);
+    lk_age_identity_write(identity, &locked->identity);
+    LK_TRY(lk_buf_check(identity, err));
+    LK_AUTO(lk_buf) header = {0};
+    LK_TRY(lk_age_header_write(&header, &locked->key, &locked->identity.recipient, 1, err));
+    lk_sink_start(&locked->sink, &(lk_target){draft->fd, draft->path.text, true});
+    lk_sink_prefix(&locked->sink, &header);
+    uint64_t length = 0;
+    return run_job(SEAL, source, &locked->sink, &locked->key, &length, err);
 }

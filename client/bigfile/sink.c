@@ -15,19 +15,19 @@ static bool set_direct(int fd, bool direct)
     return flags >= 0 && wanted != flags && fcntl(fd, F_SETFL, wanted) == 0;
 }
 
-void lk_sink_start(lk_sink *sink, int fd, const char *name, bool direct)
+void lk_sink_start(lk_sink *sink, const lk_target *target)
 {
-    const bool placed = direct && lk_fd_can_resize(fd);
-    *sink = (lk_sink){.fd = fd, .name = name, .placed = placed};
-    if (placed) {
-        set_direct(fd, true);
+    const bool seekable = target->is_draft && lk_fd_can_resize(target->fd);
+    *sink = (lk_sink){.fd = target->fd, .name = target->name, .seekable = seekable};
+    if (seekable) {
+        set_direct(target->fd, true);
     }
 }
 
 void lk_sink_reserve(const lk_sink *sink, uint64_t length)
 {
     /* A failure costs only speed, or shows again when the bytes are written. */
-    if (sink->placed && length > 0) {
+    if (sink->seekable && length > 0) {
         (void)fallocate(sink->fd, 0, 0, (off_t)length);
     }
 }
@@ -51,7 +51,7 @@ lk_extent lk_sink_claim(lk_sink *sink, uint8_t *block, size_t length)
 
 lk_status lk_sink_write(const lk_sink *sink, lk_extent extent, lk_error *err)
 {
-    if (!sink->placed) {
+    if (!sink->seekable) {
         return lk_fd_write(sink->fd, sink->name, extent.bytes, extent.length, err);
     }
     bool refused = false;
@@ -74,11 +74,9 @@ lk_status lk_sink_write(const lk_sink *sink, lk_extent extent, lk_error *err)
 lk_status lk_sink_finish(const lk_sink *sink, lk_error *err)
 {
     set_direct(sink->fd, false);
-    const lk_status status =
-        lk_sink_write(sink, (lk_extent){sink->tail, sink->tail_length, sink->claimed}, err);
-    if (status == LK_OK && sink->placed &&
-        ftruncate(sink->fd, (off_t)(sink->claimed + sink->tail_length)) != 0) {
+    LK_TRY(lk_sink_write(sink, (lk_extent){sink->tail, sink->tail_length, sink->claimed}, err));
+    if (sink->seekable && ftruncate(sink->fd, (off_t)(sink->claimed + sink->tail_length)) != 0) {
         return lk_file_failure("write", sink->name, err);
     }
-    return status;
+    return LK_OK;
 }

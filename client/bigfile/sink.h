@@ -1,11 +1,11 @@
 /*
- * Writes a stream, if it may in whole blocks past the page cache. The file must reach the disk
- * before it gets its name anyway; this way saves a copy, and leaves no plaintext in the cache.
+ * Writes a stream in whole blocks. A draft bypasses the page cache, since it must reach the disk
+ * before it gets its name anyway. That saves a copy, and leaves no plaintext in the cache.
  */
 #ifndef LK_BIGFILE_SINK_H
 #define LK_BIGFILE_SINK_H
 
-#include "core/base/buffer.h"
+#include "client/bigfile/payload.h"
 
 enum {
     LK_SINK_BLOCK = 4096
@@ -15,7 +15,7 @@ enum {
 typedef struct {
     int fd;
     const char *name;
-    bool placed; /* a file, whose extents may be written in any order */
+    bool seekable; /* a file, whose extents may be written in any order */
     uint64_t claimed;
     size_t tail_length;
     uint8_t tail[LK_SINK_BLOCK]; /* the start of a block that is not yet whole */
@@ -27,8 +27,7 @@ typedef struct {
     uint64_t offset;
 } lk_extent;
 
-/* `direct` is for a new, empty file that nobody else has open. */
-void lk_sink_start(lk_sink *sink, int fd, const char *name, bool direct);
+void lk_sink_start(lk_sink *sink, const lk_target *target);
 
 /* About how long the stream will be. Writes within reserved room can overlap. */
 void lk_sink_reserve(const lk_sink *sink, uint64_t length);
@@ -42,8 +41,7 @@ void lk_sink_prefix(lk_sink *sink, const lk_buf *bytes);
  */
 lk_extent lk_sink_claim(lk_sink *sink, uint8_t *block, size_t length);
 
-/* Any thread may write an extent: at any time if the sink is `placed`, else in the order claimed.
- */
+/* Any thread may write an extent. Unless the sink is `seekable`, keep the order of the claims. */
 LK_MUST lk_status lk_sink_write(const lk_sink *sink, lk_extent extent, lk_error *err);
 
 LK_MUST lk_status lk_sink_finish(const lk_sink *sink, lk_error *err);

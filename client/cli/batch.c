@@ -56,15 +56,8 @@ static lk_status add_draft(lk_batch *batch, const char *path, lk_draft **draft, 
                            lk_text_brief(path).text);
         }
     }
-    lk_draft **drafts = lk_grow(batch->drafts, batch->count + 1, sizeof(lk_draft *));
-    if (drafts == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    batch->drafts = drafts;
-    *draft = lk_alloc(1, sizeof **draft);
-    if (*draft == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_GROW(batch->drafts, batch->count + 1, err));
+    LK_TRY(LK_NEW(*draft, 1, err));
     batch->drafts[batch->count++] = *draft;
     return lk_draft_open(*draft, path, err);
 }
@@ -108,6 +101,21 @@ static void warn_if_exposed(const lk_draft *draft)
     }
 }
 
+/* If one file cannot get its name, removes those that have theirs. */
+static lk_status name_all(const lk_batch *batch, lk_error *err)
+{
+    for (size_t named = 0; named < batch->count; named++) {
+        const lk_status status = lk_draft_commit(batch->drafts[named], err);
+        if (status != LK_OK) {
+            while (named > 0) {
+                unlink(batch->drafts[--named]->path.text);
+            }
+            return status;
+        }
+    }
+    return LK_OK;
+}
+
 lk_status lk_batch_commit(lk_batch *batch, lk_error *err)
 {
     /* The slow and fallible part comes before the first name. */
@@ -121,14 +129,7 @@ lk_status lk_batch_commit(lk_batch *batch, lk_error *err)
     }
     sigset_t saved;
     lk_interrupts_hold(&saved);
-    lk_status status = LK_OK;
-    size_t named = 0;
-    while (named < batch->count && (status = lk_draft_commit(batch->drafts[named], err)) == LK_OK) {
-        named++;
-    }
-    while (status != LK_OK && named > 0) {
-        unlink(batch->drafts[--named]->path.text);
-    }
+    const lk_status status = name_all(batch, err);
     lk_interrupts_release(&saved);
     return status;
 }

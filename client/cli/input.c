@@ -11,6 +11,14 @@ const char *lk_input_name(const char *path)
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
+lk_status lk_input_blame(lk_status status, const char *path, lk_error *err)
+{
+    if (status != LK_OK) {
+        lk_error_prefix(err, "%s", lk_input_name(path));
+    }
+    return status;
+}
+
 lk_status lk_input_claim(lk_error *err)
 {
     static bool claimed;
@@ -27,22 +35,15 @@ lk_status lk_input_bytes(lk_buf *out, const char *path, size_t limit, lk_error *
     if (strcmp(path, "-") != 0) {
         return lk_file_read(out, path, limit, err);
     }
-    const lk_status status = lk_input_claim(err);
-    return status != LK_OK ? status
-                           : lk_fd_read(out, STDIN_FILENO, lk_input_name(path), limit, err);
+    LK_TRY(lk_input_claim(err));
+    return lk_fd_read(out, STDIN_FILENO, lk_input_name(path), limit, err);
 }
 
 lk_status lk_input_text(lk_buf *out, const char *path, size_t limit, unsigned options,
                         lk_error *err)
 {
-    lk_buf bytes = {0};
-    lk_status status = lk_input_bytes(&bytes, path, limit, err);
-    if (status == LK_OK) {
-        status = lk_text_decode(out, lk_buf_text(&bytes), bytes.length, options, err);
-        if (status != LK_OK) {
-            lk_error_prefix(err, "%s", lk_text_brief(lk_input_name(path)).text);
-        }
-    }
-    lk_buf_free(&bytes);
-    return status;
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_input_bytes(&bytes, path, limit, err));
+    return lk_input_blame(lk_text_decode(out, lk_buf_text(&bytes), bytes.length, options, err),
+                          lk_text_brief(path).text, err);
 }

@@ -7,6 +7,9 @@
 /* The path, or "standard input". */
 const char *lk_input_name(const char *path);
 
+/* Returns `status`. If that is a failure, puts the name of the input before its message. */
+LK_MUST lk_status lk_input_blame(lk_status status, const char *path, lk_error *err);
+
 /* Call before reading standard input. LK_E_USAGE the second time: it can serve one purpose. */
 LK_MUST lk_status lk_input_claim(lk_error *err);
 

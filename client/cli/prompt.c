@@ -111,9 +111,7 @@ lk_status lk_prompt_read(lk_buf *text, bool (*is_whole)(const void *, size_t), s
             return LK_FAIL(err, LK_E_LIMIT, "that is too long for the prompt; put it in a file");
         }
         lk_buf_add_byte(text, (uint8_t)byte);
-        if (text->failed) {
-            return LK_NO_MEMORY(err);
-        }
+        LK_TRY(lk_buf_check(text, err));
         if ((byte == '\n' || !more_is_coming()) && is_whole(text->data, text->length)) {
             return LK_OK;
         }
@@ -138,41 +136,37 @@ static lk_status read_hidden_line(lk_buf *line, const char *question, size_t lim
     fputs(question, stderr);
     const lk_status status = lk_prompt_read(line, ends_line, limit, &ended, err);
     fputc('\n', stderr);
-    if (status == LK_OK && ended) {
+    LK_TRY(status);
+    if (ended) {
         return LK_FAIL(err, LK_E_CANCELLED, "cancelled; nothing was dealt");
     }
-    if (status == LK_OK) {
-        lk_buf_truncate(line, line->length - 1);
+    lk_buf_truncate(line, line->length - 1);
+    return LK_OK;
+}
+
+static lk_status ask_twice(lk_buf *secret, size_t limit, lk_error *err)
+{
+    LK_AUTO(lk_buf) first = {0};
+    LK_AUTO(lk_buf) second = {0};
+    LK_TRY(read_hidden_line(&first, "Secret (one line, hidden): ", limit, err));
+    if (first.length > 0) {
+        LK_TRY(read_hidden_line(&second, "Once more: ", limit, err));
     }
-    return status;
+    if (first.length != second.length ||
+        sodium_memcmp(lk_buf_text(&first), lk_buf_text(&second), first.length) != 0) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "the two entries differ, so nothing was dealt. For a secret of several "
+                       "lines, use --in FILE.");
+    }
+    lk_buf_add(secret, lk_buf_text(&first), first.length);
+    return lk_buf_check(secret, err);
 }
 
 lk_status lk_prompt_secret(lk_buf *secret, size_t limit, lk_error *err)
 {
-    lk_status status = lk_prompt_hide(err);
-    if (status != LK_OK) {
-        return status;
-    }
-    lk_buf first = {0};
-    lk_buf second = {0};
-    status = read_hidden_line(&first, "Secret (one line, hidden): ", limit, err);
-    if (status == LK_OK && first.length > 0) {
-        status = read_hidden_line(&second, "Once more: ", limit, err);
-    }
+    LK_TRY(lk_prompt_hide(err));
+    const lk_status status = ask_twice(secret, limit, err);
     lk_prompt_reveal();
-    if (status == LK_OK &&
-        (first.length != second.length ||
-         sodium_memcmp(lk_buf_text(&first), lk_buf_text(&second), first.length) != 0)) {
-        status = LK_FAIL(err, LK_E_INPUT,
-                         "the two entries differ, so nothing was dealt. For a secret of several "
-                         "lines, use --in FILE.");
-    }
-    if (status == LK_OK) {
-        lk_buf_add(secret, lk_buf_text(&first), first.length);
-        status = lk_buf_check(secret, err);
-    }
-    lk_buf_free(&first);
-    lk_buf_free(&second);
     return status;
 }
 
@@ -182,9 +176,9 @@ lk_status lk_prompt_line(lk_buf *answer, const char *question, lk_error *err)
     for (;;) {
         uint8_t byte = 0;
         size_t got = 0;
-        const lk_status status = lk_fd_fill(STDIN_FILENO, terminal, &byte, 1, &got, err);
-        if (status != LK_OK || got == 0 || byte == '\n') {
-            return status == LK_OK ? lk_buf_check(answer, err) : status;
+        LK_TRY(lk_fd_fill(STDIN_FILENO, terminal, &byte, 1, &got, err));
+        if (got == 0 || byte == '\n') {
+            return lk_buf_check(answer, err);
         }
         lk_buf_add_byte(answer, byte);
     }

@@ -20,7 +20,7 @@ size_t lk_text_width(const char *text)
 
 void lk_table_cell(lk_table *table, const char *format, ...)
 {
-    lk_buf raw = {0};
+    LK_AUTO(lk_buf) raw = {0};
     va_list arguments;
     va_start(arguments, format);
     lk_buf_vprintf(&raw, format, arguments);
@@ -29,7 +29,6 @@ void lk_table_cell(lk_table *table, const char *format, ...)
     lk_add_escaped(&table->cells, lk_buf_text(&raw));
     lk_buf_add_byte(&table->cells, '\0');
     table->cells.failed |= raw.failed;
-    lk_buf_free(&raw);
     if (!table->cells.failed) {
         const size_t width = lk_text_width(lk_buf_text(&table->cells) + start);
         size_t *widest = &table->widths[table->cell_count++ % table->columns];

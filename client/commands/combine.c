@@ -1,42 +1,26 @@
 #include "client/shares/result.h"
 #include "lib/report.h"
 
-static lk_status recover(lk_result *result, lk_gathering *gathering, lk_error *err)
-{
-    lk_buf secret = {0};
-    lk_status status = lk_pool_recover(gathering->pool, &secret, err);
-    if (status != LK_E_MEMORY) {
-        lk_gather_warn(gathering);
-    }
-    /* At the prompt a person has chosen each share, and has been shown the deal. */
-    if (status == LK_OK && !gathering->pasted) {
-        status = lk_pool_check_unopened(gathering->pool, err);
-    }
-    if (status == LK_OK) {
-        const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
-        json_t *report = result->args->json ? lk_verdict_json(verdict) : NULL;
-        const lk_recovered recovered = {&secret, verdict->manifest->file, gathering, report};
-        status = lk_result_write(result, &recovered, err);
-        json_decref(report);
-    }
-    lk_buf_free(&secret);
-    return status;
-}
-
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_result result = {0};
-    lk_gathering gathering = {0};
-    lk_status status = lk_result_open(&result, args, err);
-    if (status == LK_OK) {
-        status = lk_gather_operands(&gathering, args, err);
+    LK_AUTO(lk_result) result = {0};
+    LK_AUTO(lk_gathering) gathering = {0};
+    LK_AUTO(lk_buf) secret = {0};
+    LK_TRY(lk_result_open(&result, args, err));
+    LK_TRY(lk_gather_operands(&gathering, args, err));
+    const lk_status status = lk_pool_recover(gathering.pool, &secret, err);
+    if (status != LK_E_MEMORY) {
+        lk_gather_warn(&gathering);
     }
-    if (status == LK_OK) {
-        status = recover(&result, &gathering, err);
+    LK_TRY(status);
+    /* At the prompt a person has chosen each share, and has been shown the deal. */
+    if (!gathering.pasted) {
+        LK_TRY(lk_pool_check_unopened(gathering.pool, err));
     }
-    lk_gathering_free(&gathering);
-    lk_result_free(&result);
-    return status;
+    const lk_verdict *verdict = lk_pool_verdict(gathering.pool);
+    json_auto_t *report = args->json ? lk_verdict_json(verdict) : NULL;
+    const lk_recovered recovered = {&secret, verdict->manifest->file, &gathering, report};
+    return lk_result_write(&result, &recovered, err);
 }
 
 const lk_command lk_command_combine = {

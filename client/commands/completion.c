@@ -4,11 +4,9 @@
 static lk_status print_script(void (*add)(lk_buf *, const lk_command *), const lk_args *args,
                               lk_error *err)
 {
-    lk_buf script = {0};
+    LK_AUTO(lk_buf) script = {0};
     add(&script, args->path[0]);
-    const lk_status status = lk_print(&script, err);
-    lk_buf_free(&script);
-    return status;
+    return lk_print(&script, err);
 }
 
 static lk_status run_bash(const lk_args *args, lk_error *err)

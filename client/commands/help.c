@@ -5,18 +5,12 @@
 static lk_status run(const lk_args *args, lk_error *err)
 {
     lk_args topic = {.depth = 1, .path = {args->path[0]}};
-    lk_status status = LK_OK;
-    for (size_t i = 0; i < args->operand_count && status == LK_OK; i++) {
-        status = lk_args_descend(&topic, args->operands[i], err);
+    for (size_t i = 0; i < args->operand_count; i++) {
+        LK_TRY(lk_args_descend(&topic, args->operands[i], err));
     }
-    if (status != LK_OK) {
-        return status;
-    }
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_help_add(&text, topic.path, topic.depth);
-    status = lk_print(&text, err);
-    lk_buf_free(&text);
-    return status;
+    return lk_print(&text, err);
 }
 
 const lk_command lk_command_help = {

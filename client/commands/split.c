@@ -4,29 +4,18 @@
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_dealing dealing = {0};
-    lk_deal deal = {0};
-    lk_status status = lk_dealing_prepare(&dealing, args, err);
-    if (status == LK_OK) {
-        status = lk_dealing_take_secret(&dealing, err);
-    }
-    if (status == LK_OK) {
-        status = lk_deal_make(&deal, &dealing.request, NULL, NULL, err);
-    }
-    for (size_t i = 0; status == LK_OK && i < deal.share_count; i++) {
+    LK_AUTO(lk_dealing) dealing = {0};
+    LK_AUTO(lk_deal) deal = {0};
+    LK_TRY(lk_dealing_prepare(&dealing, args, err));
+    LK_TRY(lk_dealing_take_secret(&dealing, err));
+    LK_TRY(lk_deal_make(&deal, &dealing.request, NULL, NULL, err));
+    for (size_t i = 0; i < deal.share_count; i++) {
         const lk_issued_share *share = &deal.shares[i];
-        status = lk_handout_fill(&dealing.handout, share->holder.text, lk_buf_text(&share->text),
-                                 share->text.length, err);
+        LK_TRY(lk_handout_fill(&dealing.handout, share->holder.text, lk_buf_text(&share->text),
+                               share->text.length, err));
     }
-    if (status == LK_OK) {
-        status = lk_dealing_commit(&dealing, &deal.generated, err);
-    }
-    if (status == LK_OK) {
-        status = lk_dealing_report(&dealing, &deal.manifest.deal, err);
-    }
-    lk_deal_free(&deal);
-    lk_dealing_free(&dealing);
-    return status;
+    LK_TRY(lk_dealing_commit(&dealing, &deal.generated, err));
+    return lk_dealing_report(&dealing, &deal.manifest.deal, err);
 }
 
 const lk_command lk_command_split = {

@@ -5,7 +5,7 @@
 #include "host/cli/command.h"
 #include "proto/deal/request.h"
 
-/* --policy, --threshold, --holders, their -file forms, --layout, and the wishes for the square. */
+/* --policy, --threshold, --holders, their -file forms, --layout, and the options for the square. */
 extern const lk_flag lk_design_flags[];
 
 /* --label, --recipient and --recipients. */

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "client/bigfile/age_file.h"
+#include "client/bigfile/pipeline.h"
 #include "client/cli/input.h"
 #include "client/cli/prompt.h"
 #include "client/shares/deal_flags.h"
@@ -32,15 +32,11 @@ static lk_status read_flags(lk_dealing *dealing, lk_error *err)
     if (lk_flag_given(args, "key-out") && !lk_flag_given(args, "generate")) {
         return LK_FAIL(err, LK_E_USAGE, "--key-out needs --generate BYTES");
     }
-    lk_status status = lk_flags_exclude(args, "in", "generate", err);
-    if (status == LK_OK) {
-        status = lk_flag_number(args, "generate", LK_MIN_GENERATED, LK_MAX_SECRET,
-                                &request->generate, err);
-    }
-    if (status == LK_OK) {
-        status = lk_design_flags_read(request, args, err);
-    }
-    return status == LK_OK ? lk_delivery_flags_read(request, args, err) : status;
+    LK_TRY(lk_flags_exclude(args, "in", "generate", err));
+    LK_TRY(
+        lk_flag_number(args, "generate", LK_MIN_GENERATED, LK_MAX_SECRET, &request->generate, err));
+    LK_TRY(lk_design_flags_read(request, args, err));
+    return lk_delivery_flags_read(request, args, err);
 }
 
 /* On the generous side: it only decides how much disk to claim for a moment. */
@@ -61,33 +57,24 @@ static size_t estimate_share(const lk_description *description)
 lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error *err)
 {
     dealing->args = args;
-    lk_status status = read_flags(dealing, err);
-    /* A trial: the secret may come from a pipe or a person, and should be asked for only once. */
+    LK_TRY(read_flags(dealing, err));
+    /* Plan first: the secret may come from a pipe or a person, and can be asked for only once. */
     LK_AUTO(lk_plan) trial = {0};
-    if (status == LK_OK) {
-        status = lk_plan_make(&trial, &dealing->request, err);
+    LK_TRY(lk_plan_make(&trial, &dealing->request, err));
+    const lk_description *description = &trial.design.description;
+    LK_TRY(lk_quorum_words(&dealing->quorum, dealing->request.policy, description, err));
+    dealing->share_bytes = estimate_share(description);
+    LK_TRY(lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
+                           dealing->request.recipient_count > 0, err));
+    for (size_t i = 0; i < description->access.holder_count; i++) {
+        LK_TRY(lk_handout_expect(&dealing->handout, description->access.holders[i].text, err));
     }
-    if (status == LK_OK) {
-        status = lk_quorum_words(&dealing->quorum, dealing->request.policy,
-                                 &trial.design.description, err);
+    const char *key_out = lk_flag_text(args, "key-out");
+    if (key_out == NULL) {
+        return LK_OK;
     }
-    if (status == LK_OK) {
-        dealing->share_bytes = estimate_share(&trial.design.description);
-        status = lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
-                                 dealing->request.recipient_count > 0, err);
-    }
-    const lk_access *access = &trial.design.description.access;
-    for (size_t i = 0; status == LK_OK && i < access->holder_count; i++) {
-        status = lk_handout_expect(&dealing->handout, access->holders[i].text, err);
-    }
-    if (status == LK_OK && lk_flag_given(args, "key-out")) {
-        status = lk_batch_add(&dealing->handout.batch, lk_flag_text(args, "key-out"),
-                              &dealing->key_out, err);
-    }
-    if (status == LK_OK && dealing->key_out != NULL) {
-        status = lk_batch_reserve(dealing->key_out, dealing->request.generate, err);
-    }
-    return status;
+    LK_TRY(lk_batch_add(&dealing->handout.batch, key_out, &dealing->key_out, err));
+    return lk_batch_reserve(dealing->key_out, dealing->request.generate, err);
 }
 
 /* The input's own name with ".age", unless a manifest cannot carry it. */
@@ -111,14 +98,9 @@ static lk_status encrypt_big_file(lk_dealing *dealing, lk_source source, const c
         return LK_NO_MEMORY(err);
     }
     lk_path path;
-    lk_status status = lk_path_join(&path, dealing->handout.folder, request->file, err);
-    if (status == LK_OK) {
-        status = lk_batch_add(&dealing->handout.batch, path.text, &dealing->big_file, err);
-    }
-    if (status == LK_OK) {
-        status = lk_age_file_encrypt(dealing->big_file, source, &request->secret, err);
-    }
-    return status;
+    LK_TRY(lk_path_join(&path, dealing->handout.folder, request->file, err));
+    LK_TRY(lk_batch_add(&dealing->handout.batch, path.text, &dealing->big_file, err));
+    return lk_pipeline_encrypt(dealing->big_file, source, &request->secret, err);
 }
 
 static bool has_changed(int fd, const struct stat *before)
@@ -131,38 +113,31 @@ static bool has_changed(int fd, const struct stat *before)
 
 static lk_status read_stream(lk_dealing *dealing, int fd, const char *input, lk_error *err)
 {
-    uint8_t *head = lk_alloc(LK_MAX_SECRET + 1, 1);
-    if (head == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE uint8_t *head = NULL;
+    LK_TRY(LK_NEW(head, LK_MAX_SECRET + 1, err));
     struct stat before;
     const bool is_file = fstat(fd, &before) == 0 && S_ISREG(before.st_mode);
     lk_source source = {.fd = fd, .name = lk_input_name(input), .head = head};
-    lk_status status =
-        lk_fd_fill(fd, source.name, head, LK_MAX_SECRET + 1, &source.head_length, err);
-    if (status == LK_OK && source.head_length > LK_MAX_SECRET) {
-        status = encrypt_big_file(dealing, source, input, err);
-    } else if (status == LK_OK) {
+    LK_TRY(lk_fd_fill(fd, source.name, head, LK_MAX_SECRET + 1, &source.head_length, err));
+    if (source.head_length > LK_MAX_SECRET) {
+        LK_TRY(encrypt_big_file(dealing, source, input, err));
+    } else {
         lk_buf_add(&dealing->request.secret, head, source.head_length);
-        status = lk_buf_check(&dealing->request.secret, err);
+        LK_TRY(lk_buf_check(&dealing->request.secret, err));
     }
-    lk_free(head);
-    if (status == LK_OK && is_file && has_changed(fd, &before)) {
+    if (is_file && has_changed(fd, &before)) {
         return LK_FAIL(err, LK_E_IO,
                        "%s changed while it was read, so nothing was dealt. Try again when nothing "
                        "is writing to it.",
                        source.name);
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status read_secret(lk_dealing *dealing, const char *input, lk_error *err)
 {
     if (strcmp(input, "-") == 0) {
-        const lk_status status = lk_input_claim(err);
-        if (status != LK_OK) {
-            return status;
-        }
+        LK_TRY(lk_input_claim(err));
         return isatty(STDIN_FILENO) ? lk_prompt_secret(&dealing->request.secret, LK_MAX_SECRET, err)
                                     : read_stream(dealing, STDIN_FILENO, input, err);
     }
@@ -180,30 +155,32 @@ lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err)
     const lk_deal_request *request = &dealing->request;
     const char *named = lk_flag_text(dealing->args, "in");
     const char *input = named == NULL ? "-" : named;
-    lk_status status = request->generate > 0 ? LK_OK : read_secret(dealing, input, err);
+    if (request->generate == 0) {
+        LK_TRY(read_secret(dealing, input, err));
+    }
     const size_t length = request->generate + request->secret.length;
-    if (status == LK_OK && length == 0) {
-        status = LK_FAIL(err, LK_E_INPUT, "the secret is empty: nothing came from %s",
-                         lk_input_name(input));
+    if (length == 0) {
+        return LK_FAIL(err, LK_E_INPUT, "the secret is empty: nothing came from %s",
+                       lk_input_name(input));
     }
     /* Base64 in lines takes about 4/3 of the room, and sealed delivery adds a second layer. */
     size_t room = dealing->share_bytes + length * 3 / 2;
     room += dealing->handout.encrypted ? room / 2 : 0;
-    for (size_t i = 0; status == LK_OK && i < dealing->handout.count; i++) {
-        status = lk_batch_reserve(dealing->handout.files[i].draft, room, err);
+    for (size_t i = 0; i < dealing->handout.count; i++) {
+        LK_TRY(lk_batch_reserve(dealing->handout.files[i].draft, room, err));
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err)
 {
-    lk_status status = LK_OK;
     if (dealing->key_out != NULL) {
-        status = generated->length == dealing->request.generate
-                     ? lk_batch_fill(dealing->key_out, generated->data, generated->length, err)
-                     : LK_FAIL(err, LK_E_INPUT, "the dealer did not send the key that it made");
+        if (generated->length != dealing->request.generate) {
+            return LK_FAIL(err, LK_E_INPUT, "the dealer did not send the key that it made");
+        }
+        LK_TRY(lk_batch_fill(dealing->key_out, generated->data, generated->length, err));
     }
-    return status == LK_OK ? lk_handout_commit(&dealing->handout, err) : status;
+    return lk_handout_commit(&dealing->handout, err);
 }
 
 static json_t *path_or_null(const lk_draft *draft)
@@ -251,9 +228,8 @@ lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_
 {
     lk_status status = LK_OK;
     if (dealing->args->json) {
-        json_t *report = report_json(dealing, id);
+        json_auto_t *report = report_json(dealing, id);
         status = lk_print_json(report, err);
-        json_decref(report);
     } else {
         status = lk_print_line(err, "%s", id->text);
         advise(dealing);

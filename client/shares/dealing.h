@@ -26,8 +26,7 @@ LK_MUST lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, l
 /* Completes the request with the secret. A big one is encrypted now, and its identity dealt. */
 LK_MUST lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err);
 
-/* Once the handout is filled: writes every file, or none. `generated` is the key, if one was made.
- */
+/* Writes every file of the filled handout, or none. `generated` is the key, if one was made. */
 LK_MUST lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err);
 
 /* Prints the id or the JSON report, and says who can recover and what to do next. */

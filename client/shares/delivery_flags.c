@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "client/cli/input.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/recipient_list.h"
 #include "core/base/memory.h"
@@ -35,23 +36,18 @@ static void warn_of_shared_keys(const lk_deal_request *request)
 lk_status lk_delivery_flags_read(lk_deal_request *request, const lk_args *args, lk_error *err)
 {
     const char *label = lk_flag_text(args, "label");
-    lk_status status = lk_manifest_check_texts(label, NULL, err);
-    if (status == LK_OK && label != NULL) {
-        request->label = lk_strdup(label);
-        status = request->label == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    LK_TRY(lk_manifest_check_texts(label, NULL, err));
+    if (!lk_text_keep(&request->label, label)) {
+        return LK_NO_MEMORY(err);
     }
     const char *pair = NULL;
-    for (size_t i = 0; status == LK_OK && (pair = lk_flag_text_at(args, "recipient", i)); i++) {
-        status = lk_recipient_pair_read(request, pair, strlen(pair), err);
-        if (status != LK_OK) {
-            lk_error_prefix(err, "--recipient");
-        }
+    for (size_t i = 0; (pair = lk_flag_text_at(args, "recipient", i)) != NULL; i++) {
+        LK_TRY(lk_input_blame(lk_recipient_pair_read(request, pair, strlen(pair), err),
+                              "--recipient", err));
     }
-    if (status == LK_OK && lk_flag_given(args, "recipients")) {
-        status = lk_recipient_list_read(request, lk_flag_text(args, "recipients"), err);
+    if (lk_flag_given(args, "recipients")) {
+        LK_TRY(lk_recipient_list_read(request, lk_flag_text(args, "recipients"), err));
     }
-    if (status == LK_OK) {
-        warn_of_shared_keys(request);
-    }
-    return status;
+    warn_of_shared_keys(request);
+    return LK_OK;
 }

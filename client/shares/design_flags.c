@@ -56,10 +56,7 @@ static lk_status read_either_way(lk_buf *text, const lk_args *args, const char *
                                  const char *file_flag, lk_error *err)
 {
     const char *typed = lk_flag_text(args, flag);
-    const lk_status status = lk_flags_exclude(args, flag, file_flag, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_flags_exclude(args, flag, file_flag, err));
     if (typed == NULL) {
         return lk_input_text(text, lk_flag_text(args, file_flag), MAX_TEXT_FILE, LK_TEXT_SPACES,
                              err);
@@ -80,51 +77,34 @@ static lk_status read_policy(lk_policy *policy, const lk_args *args, lk_error *e
             "--threshold and --holders go together: --threshold 2 --holders ann,bob,cat");
     }
     size_t threshold = 0;
-    lk_buf text = {0};
-    lk_status status = lk_flag_number(args, "threshold", 1, LK_MAX_HOLDERS, &threshold, err);
-    if (status == LK_OK) {
-        status = read_either_way(&text, args, flag, file_flag, err);
-    }
-    if (status == LK_OK) {
-        status = by_threshold ? lk_policy_from_threshold(policy, threshold, lk_buf_text(&text),
-                                                         text.length, err)
-                              : lk_policy_parse(policy, lk_buf_text(&text), text.length, err);
-        if (status != LK_OK && lk_flag_given(args, file_flag)) {
-            lk_error_prefix(err, "%s", lk_input_name(lk_flag_text(args, file_flag)));
-        }
-    }
-    lk_buf_free(&text);
-    return status;
+    LK_TRY(lk_flag_number(args, "threshold", 1, LK_MAX_HOLDERS, &threshold, err));
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(read_either_way(&text, args, flag, file_flag, err));
+    const lk_status status =
+        by_threshold
+            ? lk_policy_from_threshold(policy, threshold, lk_buf_text(&text), text.length, err)
+            : lk_policy_parse(policy, lk_buf_text(&text), text.length, err);
+    const char *path = lk_flag_text(args, file_flag);
+    return path == NULL ? status : lk_input_blame(status, path, err);
 }
 
 static lk_status read_layout(lk_layout *layout, const char *path, lk_error *err)
 {
-    lk_buf bytes = {0};
-    lk_status status = lk_input_bytes(&bytes, path, MAX_LAYOUT_FILE, err);
-    if (status == LK_OK) {
-        status = lk_layout_read(layout, lk_buf_text(&bytes), bytes.length, err);
-        if (status != LK_OK) {
-            lk_error_prefix(err, "%s", lk_input_name(path));
-        }
-    }
-    lk_buf_free(&bytes);
-    return status;
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_input_bytes(&bytes, path, MAX_LAYOUT_FILE, err));
+    return lk_input_blame(lk_layout_read(layout, lk_buf_text(&bytes), bytes.length, err), path,
+                          err);
 }
 
-static lk_status read_wishes(lk_deal_request *request, const lk_args *args, lk_error *err)
+static lk_status read_square_options(lk_deal_request *request, const lk_args *args, lk_error *err)
 {
     const char *kind = lk_flag_text(args, "kind");
-    const char *theta = lk_flag_text(args, "theta");
     request->single_entry = lk_flag_given(args, "single-entry");
-    lk_status status = lk_flag_number(args, "order", 1, LK_MAX_ORDER, &request->order, err);
-    if (status == LK_OK && kind != NULL) {
-        status = lk_theta_kind_parse(&request->kind, kind, err);
+    LK_TRY(lk_flag_number(args, "order", 1, LK_MAX_ORDER, &request->order, err));
+    if (kind != NULL) {
+        LK_TRY(lk_theta_kind_parse(&request->kind, kind, err));
     }
-    if (status == LK_OK && theta != NULL) {
-        request->theta = lk_strdup(theta);
-        status = request->theta == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    }
-    return status;
+    return lk_text_keep(&request->theta, lk_flag_text(args, "theta")) ? LK_OK : LK_NO_MEMORY(err);
 }
 
 lk_status lk_design_flags_read(lk_deal_request *request, const lk_args *args, lk_error *err)
@@ -134,17 +114,13 @@ lk_status lk_design_flags_read(lk_deal_request *request, const lk_args *args, lk
                        "say who may recover with exactly one of: --policy POLICY, --threshold K "
                        "--holders NAMES, --layout FILE");
     }
-    lk_status status = read_wishes(request, args, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(read_square_options(request, args, err));
     if (lk_flag_given(args, "layout")) {
         return read_layout(&request->layout, lk_flag_text(args, "layout"), err);
     }
-    lk_policy policy = {0};
-    status = read_policy(&policy, args, err);
+    LK_AUTO(lk_policy) policy = {0};
+    LK_TRY(read_policy(&policy, args, err));
     request->policy = policy.text;
     policy.text = NULL;
-    lk_policy_free(&policy);
-    return status;
+    return LK_OK;
 }

@@ -35,20 +35,14 @@ const lk_flag lk_pick_deal_flags[] = {
 
 lk_status lk_identities_read(lk_age_identities *identities, const lk_args *args, lk_error *err)
 {
-    lk_status status = LK_OK;
     const char *path = NULL;
-    for (size_t i = 0; status == LK_OK && (path = lk_flag_text_at(args, "identity", i)); i++) {
-        lk_buf bytes = {0};
-        status = lk_input_bytes(&bytes, path, MAX_IDENTITY_FILE, err);
-        if (status == LK_OK) {
-            status = lk_age_identities_read(identities, lk_buf_text(&bytes), bytes.length, err);
-            if (status != LK_OK) {
-                lk_error_prefix(err, "%s", lk_input_name(path));
-            }
-        }
-        lk_buf_free(&bytes);
+    for (size_t i = 0; (path = lk_flag_text_at(args, "identity", i)) != NULL; i++) {
+        LK_AUTO(lk_buf) bytes = {0};
+        LK_TRY(lk_input_bytes(&bytes, path, MAX_IDENTITY_FILE, err));
+        LK_TRY(lk_input_blame(
+            lk_age_identities_read(identities, lk_buf_text(&bytes), bytes.length, err), path, err));
     }
-    return status;
+    return LK_OK;
 }
 
 /* Adds a text to a list of them, and returns whether it is new. */
@@ -84,19 +78,18 @@ static bool is_big_file(const lk_gathering *gathering, const char *path, off_t s
 
 static lk_status add_file(lk_gathering *gathering, const char *path, bool found, lk_error *err)
 {
-    lk_buf bytes = {0};
-    lk_status status = lk_input_bytes(&bytes, path, found ? MAX_FOUND_FILE : MAX_NAMED_FILE, err);
-    if (status == LK_OK && bytes.length == 0 && strcmp(path, "-") == 0) {
-        status = LK_FAIL(err, LK_E_USAGE, "no share came on standard input; name the share files");
+    LK_AUTO(lk_buf) bytes = {0};
+    const lk_status status =
+        lk_input_bytes(&bytes, path, found ? MAX_FOUND_FILE : MAX_NAMED_FILE, err);
+    if (status == LK_E_LIMIT) {
+        return LK_FAIL(err, LK_E_SHARE, "%s is too large to be a share", lk_input_name(path));
     }
-    if (status == LK_OK) {
-        status = (found ? lk_pool_add_found : lk_pool_add)(gathering->pool, lk_input_name(path),
-                                                           lk_buf_text(&bytes), bytes.length, err);
-    } else if (status == LK_E_LIMIT) {
-        status = LK_FAIL(err, LK_E_SHARE, "%s is too large to be a share", lk_input_name(path));
+    LK_TRY(status);
+    if (bytes.length == 0 && strcmp(path, "-") == 0) {
+        return LK_FAIL(err, LK_E_USAGE, "no share came on standard input; name the share files");
     }
-    lk_buf_free(&bytes);
-    return status;
+    return (found ? lk_pool_add_found : lk_pool_add)(gathering->pool, lk_input_name(path),
+                                                     lk_buf_text(&bytes), bytes.length, err);
 }
 
 static lk_status add_found(lk_gathering *gathering, const char *path, lk_error *err)
@@ -123,48 +116,50 @@ static int is_visible(const struct dirent *entry)
     return entry->d_name[0] != '.';
 }
 
+typedef struct {
+    struct dirent **entries; /* scandir's own allocations */
+    int count;
+} listing;
+
+static void listing_free(listing *files)
+{
+    for (int i = 0; i < files->count; i++) {
+        free(files->entries[i]);
+    }
+    free(files->entries);
+}
+
 static lk_status add_folder(lk_gathering *gathering, const char *folder, lk_error *err)
 {
-    struct dirent **entries = NULL;
-    const int count = scandir(folder, &entries, is_visible, alphasort);
-    if (count < 0) {
+    LK_AUTO(listing) files = {0};
+    files.count = scandir(folder, &files.entries, is_visible, alphasort);
+    if (files.count < 0) {
         return lk_file_failure("read", folder, err);
     }
     remember(&gathering->folders, folder);
-    lk_status status = LK_OK;
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < files.count; i++) {
         lk_path path;
-        if (status == LK_OK) {
-            status = lk_path_join(&path, folder, entries[i]->d_name, err);
-        }
-        if (status == LK_OK) {
-            status = add_found(gathering, path.text, err);
-        }
-        free(entries[i]); /* scandir's own allocations */
+        LK_TRY(lk_path_join(&path, folder, files.entries[i]->d_name, err));
+        LK_TRY(add_found(gathering, path.text, err));
     }
-    free(entries);
-    return status;
+    return LK_OK;
 }
 
-/* A planted share at the head of a paste must still meet the shares behind it. */
+/* Once there is a quorum, reads the rest of the paste too: a forged share may have come first. */
 static lk_status judge_with_rest(lk_pool *pool, lk_error *err)
 {
-    lk_buf rest = {0};
+    LK_TRY(lk_pool_judge(pool, err));
+    LK_AUTO(lk_buf) rest = {0};
     lk_prompt_read_rest(&rest, MAX_NAMED_FILE);
-    lk_status status = lk_buf_check(&rest, err);
-    if (status == LK_OK) {
-        status =
-            lk_pool_add_found(pool, "the rest of the paste", lk_buf_text(&rest), rest.length, err);
-    }
-    lk_buf_free(&rest);
-    return status == LK_OK ? lk_pool_judge(pool, err) : status;
+    LK_TRY(lk_buf_check(&rest, err));
+    LK_TRY(lk_pool_add_found(pool, "the rest of the paste", lk_buf_text(&rest), rest.length, err));
+    return lk_pool_judge(pool, err);
 }
 
-/* Shows where things stand, and returns whether another share could help. */
+/* Shows where things stand, and sets whether another share could help. */
 static lk_status review(lk_gathering *gathering, bool *wants_more, lk_error *err)
 {
-    lk_status judged = lk_pool_judge(gathering->pool, err);
-    judged = judged == LK_OK ? judge_with_rest(gathering->pool, err) : judged;
+    const lk_status judged = judge_with_rest(gathering->pool, err);
     if (judged == LK_E_MEMORY || judged == LK_E_LIMIT) {
         return judged;
     }
@@ -181,34 +176,38 @@ static lk_status review(lk_gathering *gathering, bool *wants_more, lk_error *err
     return LK_OK;
 }
 
-static lk_status add_pasted(lk_gathering *gathering, bool just_one, lk_error *err)
+static lk_status ask_for_shares(lk_gathering *gathering, bool just_one, lk_error *err)
 {
-    lk_status status = lk_prompt_hide(err);
-    if (status != LK_OK) {
-        return status;
-    }
-    gathering->pasted = true;
     lk_say("Paste the whole text of a share file. It is not shown. If nothing happens after a "
            "paste, or to stop, press Ctrl-D.");
     bool wants_more = true;
-    for (size_t number = 1; status == LK_OK && wants_more; number++) {
+    for (size_t number = 1; wants_more; number++) {
         char source[32];
-        lk_buf text = {0};
+        LK_AUTO(lk_buf) text = {0};
         bool ended = false;
         snprintf(source, sizeof source, "paste %zu", number);
         fprintf(stderr, "Share %zu: ", number);
-        status = lk_prompt_read(&text, lk_paste_is_whole, MAX_FOUND_FILE, &ended, err);
-        wants_more = strspn(lk_buf_text(&text), " \t\n`>") < text.length;
-        fputs(wants_more ? "received\n" : "\n", stderr);
-        if (status == LK_OK && wants_more) {
-            status = lk_pool_add(gathering->pool, source, text.data, text.length, err);
+        const lk_status status =
+            lk_prompt_read(&text, lk_paste_is_whole, MAX_FOUND_FILE, &ended, err);
+        const bool blank = strspn(lk_buf_text(&text), " \t\n`>") == text.length;
+        fputs(blank ? "\n" : "received\n", stderr);
+        if (status != LK_OK || blank) {
+            return status;
         }
-        wants_more &= !just_one;
-        if (status == LK_OK && wants_more) {
-            status = review(gathering, &wants_more, err);
+        LK_TRY(lk_pool_add(gathering->pool, source, text.data, text.length, err));
+        if (just_one) {
+            break;
         }
-        lk_buf_free(&text);
+        LK_TRY(review(gathering, &wants_more, err));
     }
+    return LK_OK;
+}
+
+static lk_status add_pasted(lk_gathering *gathering, bool just_one, lk_error *err)
+{
+    LK_TRY(lk_prompt_hide(err));
+    gathering->pasted = true;
+    const lk_status status = ask_for_shares(gathering, just_one, err);
     lk_prompt_reveal();
     return status;
 }
@@ -236,78 +235,75 @@ static lk_status add_named(lk_gathering *gathering, const char *path, bool just_
 
 static lk_status start(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
-    const lk_status status = lk_identities_read(&gathering->identities, args, err);
+    LK_TRY(lk_identities_read(&gathering->identities, args, err));
     const lk_pool_options options = {
         .identities = gathering->identities.count > 0 ? &gathering->identities : NULL,
         .deal = lk_flag_text(args, "deal"),
         .manifest = gathering->manifest,
         .hints = &lk_command_hints,
     };
-    return status == LK_OK ? lk_pool_new(&gathering->pool, &options, err) : status;
+    return lk_pool_new(&gathering->pool, &options, err);
 }
 
-/* A large sealed share without its identity was taken for a big file: let the pool say so. */
+/*
+ * A large encrypted share whose identity is missing looks like a big file. If there is no quorum
+ * and the deal has no big file, gives such files to the pool, which then names what they need.
+ */
 static lk_status reconsider_age_files(lk_gathering *gathering, lk_error *err)
 {
     const lk_buf *files = &gathering->age_files;
-    lk_status status = files->length == 0 ? LK_OK : lk_pool_judge(gathering->pool, err);
-    if (status == LK_OK || status == LK_E_MEMORY) {
-        return status;
+    const lk_status judged = files->length == 0 ? LK_OK : lk_pool_judge(gathering->pool, err);
+    if (judged == LK_OK || judged == LK_E_MEMORY) {
+        return judged;
     }
     const lk_manifest *manifest = lk_pool_verdict(gathering->pool)->manifest;
     if (manifest != NULL && manifest->file != NULL) {
         return LK_OK;
     }
-    status = LK_OK;
     const char *all = lk_buf_text(files);
-    for (size_t at = 0; status == LK_OK && at < files->length; at += strlen(all + at) + 1) {
-        status = add_file(gathering, all + at, true, err);
-        status = status == LK_E_SHARE ? LK_OK : status;
+    for (size_t at = 0; at < files->length; at += strlen(all + at) + 1) {
+        const lk_status status = add_file(gathering, all + at, true, err);
+        if (status != LK_E_SHARE) {
+            LK_TRY(status);
+        }
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
-    lk_status status = start(gathering, args, err);
+    LK_TRY(start(gathering, args, err));
     bool from_input = args->operand_count == 0;
-    for (size_t i = 0; i < args->operand_count && status == LK_OK; i++) {
+    for (size_t i = 0; i < args->operand_count; i++) {
         if (strcmp(args->operands[i], "-") == 0) {
             from_input = true; /* last, so that the prompt counts the files */
         } else {
-            status = add_named(gathering, args->operands[i], false, err);
+            LK_TRY(add_named(gathering, args->operands[i], false, err));
         }
     }
-    if (status == LK_OK && from_input) {
-        status = add_named(gathering, "-", false, err);
+    if (from_input) {
+        LK_TRY(add_named(gathering, "-", false, err));
     }
-    if (status == LK_OK && (gathering->folders.failed || gathering->age_files.failed)) {
-        status = LK_NO_MEMORY(err);
-    }
-    return status == LK_OK ? reconsider_age_files(gathering, err) : status;
+    LK_TRY(lk_buf_check(&gathering->folders, err));
+    LK_TRY(lk_buf_check(&gathering->age_files, err));
+    return reconsider_age_files(gathering, err);
 }
 
 lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const char *path,
                            lk_error *err)
 {
-    lk_status status = start(gathering, args, err);
-    if (status == LK_OK) {
-        status = add_named(gathering, path, true, err);
-    }
-    if (status == LK_OK) {
-        status = lk_pool_single(gathering->pool, err);
-    }
-    if (status == LK_OK) {
-        lk_gather_warn(gathering);
-    }
-    return status;
+    LK_TRY(start(gathering, args, err));
+    LK_TRY(add_named(gathering, path, true, err));
+    LK_TRY(lk_pool_single(gathering->pool, err));
+    lk_gather_warn(gathering);
+    return LK_OK;
 }
 
 lk_status lk_gather_intact(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
-    const lk_status status =
-        lk_gather_single(gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err);
-    return status == LK_OK ? lk_pool_check_sealed(gathering->pool, err) : status;
+    LK_TRY(
+        lk_gather_single(gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err));
+    return lk_pool_check_sealed(gathering->pool, err);
 }
 
 void lk_gathering_free(lk_gathering *gathering)

@@ -20,22 +20,16 @@ lk_status lk_handout_expect(lk_handout *handout, const char *holder, lk_error *e
         return LK_FAIL(err, LK_E_INPUT, "'%s' cannot be a holder's name",
                        lk_text_brief(holder).text);
     }
-    struct lk_handout_file *files = lk_grow(handout->files, handout->count + 1, sizeof *files);
-    if (files == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    handout->files = files;
-    struct lk_handout_file *file = &files[handout->count];
+    LK_TRY(LK_GROW(handout->files, handout->count + 1, err));
+    struct lk_handout_file *file = &handout->files[handout->count];
     char name[sizeof file->holder.text + sizeof ".share.age"];
     snprintf(file->holder.text, sizeof file->holder.text, "%s", holder);
     snprintf(name, sizeof name, "%s.share%s", holder, handout->encrypted ? ".age" : "");
     lk_path path;
-    lk_status status = lk_path_join(&path, handout->folder, name, err);
-    if (status == LK_OK) {
-        status = lk_batch_add(&handout->batch, path.text, &file->draft, err);
-    }
-    handout->count += status == LK_OK;
-    return status;
+    LK_TRY(lk_path_join(&path, handout->folder, name, err));
+    LK_TRY(lk_batch_add(&handout->batch, path.text, &file->draft, err));
+    handout->count++;
+    return LK_OK;
 }
 
 lk_status lk_handout_fill(lk_handout *handout, const char *holder, const char *text, size_t length,

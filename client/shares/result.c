@@ -23,9 +23,9 @@ lk_status lk_result_open(lk_result *result, const lk_args *args, lk_error *err)
 {
     result->args = args;
     const char *out = lk_flag_text(args, "out");
-    const lk_status status = lk_flags_exclude(args, "file", "key-only", err);
-    if (status != LK_OK || out == NULL || strcmp(out, "-") == 0) {
-        return status;
+    LK_TRY(lk_flags_exclude(args, "file", "key-only", err));
+    if (out == NULL || strcmp(out, "-") == 0) {
+        return LK_OK;
     }
     return lk_batch_add(&result->batch, out, &result->draft, err);
 }
@@ -50,26 +50,20 @@ static bool is_text(const lk_buf *secret)
 static lk_status keep_off_terminal(lk_result *result, const lk_recovered *recovered,
                                    const char *what, lk_error *err)
 {
-    bool asking = recovered->gathering != NULL && recovered->gathering->pasted;
+    const bool asking = recovered->gathering != NULL && recovered->gathering->pasted;
     if (asking) {
         lk_say("The secret is %s, so it is not shown.", what);
     }
     while (asking) {
-        lk_buf path = {0};
-        lk_status status = lk_prompt_line(&path, "Write it to the file: ", err);
-        asking = status == LK_OK && path.length > 0;
-        if (asking) {
-            status = lk_batch_add(&result->batch, lk_buf_text(&path), &result->draft, err);
+        LK_AUTO(lk_buf) path = {0};
+        if (lk_prompt_line(&path, "Write it to the file: ", err) != LK_OK || path.length == 0) {
+            break;
         }
-        lk_buf_free(&path);
-        if (asking && status == LK_OK) {
+        if (lk_batch_add(&result->batch, lk_buf_text(&path), &result->draft, err) == LK_OK) {
             return LK_OK;
         }
-        if (asking) {
-            lk_complain("%s", err->message);
-            lk_batch_free(&result->batch);
-            result->draft = NULL;
-        }
+        lk_complain("%s", err->message);
+        lk_result_free(result);
     }
     return LK_FAIL(err, LK_E_USAGE,
                    "the shares are good, but the secret is %s and would garble the terminal. Add "
@@ -82,21 +76,19 @@ static lk_status write_secret(lk_result *result, const lk_recovered *recovered, 
     const lk_buf *secret = recovered->secret;
     const bool printing = result->draft == NULL && !result->args->json;
     const bool on_terminal = printing && isatty(STDOUT_FILENO);
-    lk_status status = LK_OK;
     if (on_terminal && !is_text(secret)) {
-        status = keep_off_terminal(result, recovered, "not text", err);
+        LK_TRY(keep_off_terminal(result, recovered, "not text", err));
     }
-    if (status == LK_OK && result->draft != NULL) {
+    if (result->draft != NULL) {
         return lk_batch_fill(result->draft, secret->data, secret->length, err);
     }
-    if (status == LK_OK && printing) {
-        status = lk_print(secret, err);
+    if (printing) {
+        LK_TRY(lk_print(secret, err));
     }
-    if (status == LK_OK && on_terminal && secret->length > 0 &&
-        secret->data[secret->length - 1] != '\n') {
+    if (on_terminal && secret->length > 0 && secret->data[secret->length - 1] != '\n') {
         fputc('\n', stderr);
     }
-    return status;
+    return LK_OK;
 }
 
 typedef struct {
@@ -150,22 +142,18 @@ static lk_status restore_big_file(lk_result *result, const lk_recovered *recover
         return LK_FAIL(err, LK_E_USAGE, "a big file does not fit in a report; add --out FILE");
     }
     const char *named = lk_flag_text(result->args, "file");
-    lk_age_identities identities = {0};
+    LK_AUTO(lk_age_identities) identities = {0};
+    LK_TRY(lk_age_identities_read(&identities, recovered->secret->data, recovered->secret->length,
+                                  err));
     search state = {.identities = &identities};
-    lk_status status = lk_age_identities_read(&identities, recovered->secret->data,
-                                              recovered->secret->length, err);
-    if (status == LK_OK && named == NULL) {
-        status = find_big_file(&state, recovered, err);
+    if (named == NULL) {
+        LK_TRY(find_big_file(&state, recovered, err));
     }
-    if (status == LK_OK && result->draft == NULL && isatty(STDOUT_FILENO)) {
-        status = keep_off_terminal(result, recovered, "a big file", err);
+    if (result->draft == NULL && isatty(STDOUT_FILENO)) {
+        LK_TRY(keep_off_terminal(result, recovered, "a big file", err));
     }
-    if (status == LK_OK) {
-        status = lk_age_file_decrypt(result->draft, named != NULL ? named : state.path.text,
-                                     &identities, length, err);
-    }
-    lk_age_identities_free(&identities);
-    return status;
+    return lk_age_file_decrypt(result->draft, named != NULL ? named : state.path.text, &identities,
+                               length, err);
 }
 
 static lk_status report(const lk_result *result, const lk_recovered *recovered, uint64_t length,
@@ -180,7 +168,7 @@ static lk_status report(const lk_result *result, const lk_recovered *recovered, 
         }
         return LK_OK;
     }
-    json_t *whole = json_incref(recovered->report);
+    json_auto_t *whole = json_incref(recovered->report);
     lk_json_set(&whole, "bytes", json_integer((json_int_t)length));
     if (result->draft != NULL) {
         lk_json_set(&whole, "out", lk_json_text(result->draft->path.text));
@@ -188,9 +176,7 @@ static lk_status report(const lk_result *result, const lk_recovered *recovered, 
         lk_json_set(&whole, "secret", lk_json_base64(recovered->secret->data, (size_t)length));
         lk_warn_if_exposed("secret");
     }
-    const lk_status status = lk_print_json(whole, err);
-    json_decref(whole);
-    return status;
+    return lk_print_json(whole, err);
 }
 
 lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_error *err)
@@ -201,13 +187,13 @@ lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_e
                        "--file");
     }
     uint64_t length = recovered->secret->length;
-    lk_status status = recovered->file != NULL && !lk_flag_given(result->args, "key-only")
-                           ? restore_big_file(result, recovered, &length, err)
-                           : write_secret(result, recovered, err);
-    if (status == LK_OK) {
-        status = lk_batch_commit(&result->batch, err);
+    if (recovered->file != NULL && !lk_flag_given(result->args, "key-only")) {
+        LK_TRY(restore_big_file(result, recovered, &length, err));
+    } else {
+        LK_TRY(write_secret(result, recovered, err));
     }
-    return status == LK_OK ? report(result, recovered, length, err) : status;
+    LK_TRY(lk_batch_commit(&result->batch, err));
+    return report(result, recovered, length, err);
 }
 
 void lk_result_free(lk_result *result)

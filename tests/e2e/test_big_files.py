@@ -62,7 +62,9 @@ def test_a_cut_altered_or_foreign_file_leaves_no_output(lk):
         done = lk("combine", deal["ann"], status=1)
         assert done.stdout == b"" and "secret.age" in done.stderr
         lk("combine", deal["ann"], "--out", "back", status=1)
-        assert lk(deal["ann"], program="latinkey-recover", status=1).stdout == b""
+        alone = lk(deal["ann"], program="latinkey-recover", status=1)
+        assert (alone.stdout, alone.stderr) == (b"", done.stderr)
+        lk(deal["ann"], "--out", "back", program="latinkey-recover", status=1)
         assert sorted(os.listdir(lk.folder)) == ["shares1", "shares2"]
 
 
@@ -90,9 +92,10 @@ def test_progress_is_shown_and_a_signal_leaves_no_file(lk, how):
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers reserve terabytes of address space")
 def test_memory_does_not_grow_with_the_file(lk):
     script = f"""head -c 80M /dev/zero | (ulimit -d 65536; {BUILD}/latinkey split -p a -o out) &&
-                 (ulimit -d 65536; {BUILD}/latinkey combine out) | wc -c"""
+                 (ulimit -d 65536; {BUILD}/latinkey combine out) | wc -c &&
+                 (ulimit -d 65536; {BUILD}/latinkey-recover out) | wc -c"""
     done = subprocess.run(script, shell=True, cwd=lk.folder, capture_output=True, timeout=PATIENCE)
-    assert int(done.stdout.split()[-1]) == 80 << 20, done.stderr
+    assert [int(size) for size in done.stdout.split()[-2:]] == [80 << 20] * 2, done.stderr
     (lk.folder / "out/secret.age").unlink()
 
 
