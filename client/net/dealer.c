@@ -41,16 +41,13 @@ static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error
     }
     lk_path state;
     lk_path path;
-    lk_status status = lk_default_state_folder(&state, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_default_state_folder(&state, err));
     /* The second is where the packaged service keeps its state, unless the user named one. */
     const char *const folders[] = {state.text, "/var/lib/latinkey"};
     const size_t count = getenv("LATINKEY_STATE") != NULL ? 1 : LK_COUNT(folders);
-    for (size_t i = 0; i < count && status == LK_OK; i++) {
-        status = lk_path_join(&path, folders[i], "admin.json", err);
-        if (status == LK_OK && lk_path_exists(path.text)) {
+    for (size_t i = 0; i < count && lk_path_join(&path, folders[i], "admin.json", NULL) == LK_OK;
+         i++) {
+        if (lk_path_exists(path.text)) {
             return lk_profile_read(profile, path.text, err);
         }
     }
@@ -60,41 +57,22 @@ static lk_status read_profile(lk_profile *profile, const lk_args *args, lk_error
                    lk_text_brief(state.text).text);
 }
 
-static lk_status finish_opening(lk_remote **dealer, lk_trust trust, lk_status status, lk_error *err)
-{
-    (*dealer)->unchecked = trust.anyone;
-    if (status == LK_OK) {
-        status = lk_https_open(&(*dealer)->https, trust, err);
-    }
-    if (status != LK_OK) {
-        lk_remote_close(*dealer);
-        *dealer = NULL;
-    }
-    return status;
-}
-
 lk_status lk_remote_open(lk_remote **dealer, const lk_args *args, lk_error *err)
 {
-    *dealer = lk_alloc(1, sizeof **dealer);
-    if (*dealer == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    const lk_status status = read_profile(&(*dealer)->profile, args, err);
-    return finish_opening(dealer, (lk_trust){.ca = (*dealer)->profile.ca}, status, err);
+    LK_TRY(LK_NEW(*dealer, 1, err));
+    LK_TRY(read_profile(&(*dealer)->profile, args, err));
+    return lk_https_open(&(*dealer)->https, (lk_trust){.ca = (*dealer)->profile.ca}, err);
 }
 
 static lk_status open_url(lk_remote **dealer, const char *url, lk_trust trust, lk_error *err)
 {
-    *dealer = NULL;
     LK_TRY(lk_url_check(url, err));
-    *dealer = lk_alloc(1, sizeof **dealer);
-    if (*dealer == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(*dealer, 1, err));
+    (*dealer)->unchecked = trust.anyone;
     lk_profile *profile = &(*dealer)->profile;
     profile->json = lk_json_text(url);
     profile->url = json_string_value(profile->json);
-    return finish_opening(dealer, trust, profile->url == NULL ? LK_NO_MEMORY(err) : LK_OK, err);
+    return profile->url == NULL ? LK_NO_MEMORY(err) : lk_https_open(&(*dealer)->https, trust, err);
 }
 
 lk_status lk_remote_open_pinned(lk_remote **dealer, const char *url, const char *pin, lk_error *err)
@@ -114,6 +92,11 @@ void lk_remote_close(lk_remote *dealer)
         lk_profile_free(&dealer->profile);
         lk_free(dealer);
     }
+}
+
+void lk_remote_close_variable(lk_remote **dealer)
+{
+    lk_remote_close(*dealer);
 }
 
 const lk_profile *lk_remote_profile(const lk_remote *dealer)
@@ -171,8 +154,8 @@ static lk_status build_url(lk_buf *url, const char *base, const lk_call *request
 }
 
 /* 429 comes before any work. 503 may come after it, so only a read is repeated then. */
-static lk_status send_patiently(lk_remote *dealer, const lk_https_request *request,
-                                lk_https_answer *answer, lk_error *err)
+static lk_status send_with_retries(lk_remote *dealer, const lk_https_request *request,
+                                   lk_https_answer *answer, lk_error *err)
 {
     const bool repeatable = strcmp(request->method, "GET") == 0;
     for (int tries = 1;; tries++) {
@@ -213,6 +196,13 @@ static lk_status read_answer(const lk_remote *dealer, const lk_https_answer *raw
     return parsed;
 }
 
+static lk_status exchange(lk_remote *dealer, const lk_https_request *request, lk_https_answer *raw,
+                          json_t **answer, lk_error *err)
+{
+    LK_TRY(send_with_retries(dealer, request, raw, err));
+    return read_answer(dealer, raw, answer, err);
+}
+
 lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **answer, lk_error *err)
 {
     *answer = NULL;
@@ -224,7 +214,7 @@ lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **ans
         LK_TRY(lk_json_dump(&body, request->body, JSON_COMPACT, err));
     }
     const char *implied = request->body != NULL ? "POST" : "GET";
-    const lk_https_request exchange = {
+    const lk_https_request outgoing = {
         .method = request->method != NULL ? request->method : implied,
         .url = lk_buf_text(&url),
         .token = dealer->profile.token,
@@ -232,13 +222,10 @@ lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **ans
         .body = request->body != NULL ? &body : NULL,
     };
     lk_https_answer raw = {0};
-    lk_status status = send_patiently(dealer, &exchange, &raw, err);
-    if (status == LK_OK) {
-        status = read_answer(dealer, &raw, answer, err);
-    }
+    const lk_status status = exchange(dealer, &outgoing, &raw, answer, err);
     lk_buf_free(&raw.body);
     dealer->in_doubt =
-        status != LK_OK && strcmp(exchange.method, "GET") != 0 && lk_doubt_follows(&raw, *answer);
+        status != LK_OK && strcmp(outgoing.method, "GET") != 0 && lk_doubt_follows(&raw, *answer);
     /* With a key, the caller can settle the doubt. */
     if (dealer->in_doubt && request->idempotency_key == NULL) {
         lk_doubt_advise(request, err);
@@ -249,11 +236,20 @@ lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **ans
 lk_status lk_remote_ask(const lk_args *args, const lk_call *request, json_t **answer, lk_error *err)
 {
     *answer = NULL;
-    lk_remote *dealer = NULL;
-    lk_status status = lk_remote_open(&dealer, args, err);
-    if (status == LK_OK) {
-        status = lk_remote_call(dealer, request, answer, err);
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    LK_TRY(lk_remote_open(&dealer, args, err));
+    return lk_remote_call(dealer, request, answer, err);
+}
+
+lk_status lk_remote_show(const lk_args *args, const lk_call *request, lk_answer_view view,
+                         lk_error *err)
+{
+    json_auto_t *answer = NULL;
+    LK_TRY(lk_remote_ask(args, request, &answer, err));
+    if (args->json) {
+        return lk_print_json(answer, err);
     }
-    lk_remote_close(dealer);
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    view(&text, answer);
+    return lk_print(&text, err);
 }

@@ -10,9 +10,14 @@ extern const lk_flag lk_profile_flags[];
 
 typedef struct lk_remote lk_remote;
 
+/* Declare `LK_AUTO_REMOTE lk_remote *dealer = NULL;`: it needs closing even if opening fails. */
+#define LK_AUTO_REMOTE LK_CLEANUP(lk_remote_close_variable)
+void lk_remote_close_variable(lk_remote **dealer);
+void lk_remote_close(lk_remote *dealer);
+
 /*
  * Uses the profile of --profile, else of $LATINKEY_PROFILE, else the one in the default state
- * folder. Nothing is sent yet. On failure `*dealer` is NULL.
+ * folder. Nothing is sent yet.
  */
 LK_MUST lk_status lk_remote_open(lk_remote **dealer, const lk_args *args, lk_error *err);
 
@@ -28,9 +33,6 @@ LK_MUST lk_status lk_remote_open_pinned(lk_remote **dealer, const char *url, con
  * message of its. Its warnings are dropped.
  */
 LK_MUST lk_status lk_remote_open_unchecked(lk_remote **dealer, const char *url, lk_error *err);
-
-/* Accepts NULL. */
-void lk_remote_close(lk_remote *dealer);
 
 /* Borrowed. A pinned dealer's has only the URL. */
 const lk_profile *lk_remote_profile(const lk_remote *dealer);
@@ -69,5 +71,11 @@ bool lk_remote_pin_differed(const lk_remote *dealer);
 /* Opens the profile's dealer, calls it once and closes it. */
 LK_MUST lk_status lk_remote_ask(const lk_args *args, const lk_call *request, json_t **answer,
                                 lk_error *err);
+
+typedef void (*lk_answer_view)(lk_buf *out, const json_t *answer);
+
+/* As lk_remote_ask, and prints the answer: as it came with --json, and otherwise through `view`. */
+LK_MUST lk_status lk_remote_show(const lk_args *args, const lk_call *request, lk_answer_view view,
+                                 lk_error *err);
 
 #endif

@@ -29,6 +29,7 @@ typedef struct {
     lk_buf body;      /* the caller frees it */
 } lk_https_answer;
 
+/* Close it even on failure. */
 LK_MUST lk_status lk_https_open(lk_https **https, lk_trust trust, lk_error *err);
 void lk_https_close(lk_https *https);
 

@@ -76,9 +76,7 @@ lk_status lk_id_resolve(lk_deal_id *id, lk_id_kind kind, const char *text, const
                        "first %d",
                        kinds[kind].noun, kinds[kind].command, SHORTEST);
     }
-    lk_remote *dealer = NULL;
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
     LK_TRY(lk_remote_open(&dealer, args, err));
-    const lk_status status = search(id, &kinds[kind], text, dealer, err);
-    lk_remote_close(dealer);
-    return status;
+    return search(id, &kinds[kind], text, dealer, err);
 }

@@ -2,9 +2,11 @@
 
 #include <openssl/pem.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
 #include "client/cli/library.h"
+#include "client/net/libcurl.h"
 #include "proto/text/timestamp.h"
 
 static struct {
@@ -51,13 +53,36 @@ static bool find_dates(int64_t *from, int64_t *until, const char *pem, int64_t n
     return found;
 }
 
-lk_status lk_validity_explain(const char *pem, bool early, lk_error *err)
+/* Appends the server's certificates, from a handshake that trusts anyone and sends no request. */
+static void add_certificates(lk_buf *pem, const char *url)
 {
+    CURL *handle = NULL;
+    struct curl_certinfo *chain = NULL;
+    if (lk_curl_open(&handle, (lk_trust){.anyone = true}, NULL) == LK_OK &&
+        LK_CURL_SET(handle, URL, url) && LK_CURL_SET(handle, CONNECT_ONLY, 1L) &&
+        LK_CURL_SET(handle, CERTINFO, 1L) && lk_curl.easy_perform(handle) == CURLE_OK) {
+        lk_curl.easy_getinfo(handle, CURLINFO_CERTINFO, &chain);
+    }
+    for (int i = 0; chain != NULL && i < chain->num_of_certs; i++) {
+        for (const struct curl_slist *item = chain->certinfo[i]; item != NULL; item = item->next) {
+            if (strncmp(item->data, "Cert:", strlen("Cert:")) == 0) {
+                lk_buf_add_text(pem, item->data + strlen("Cert:"));
+            }
+        }
+    }
+    lk_curl_close(handle);
+}
+
+lk_status lk_validity_explain(const char *url, const char *ca, bool early, lk_error *err)
+{
+    LK_AUTO(lk_buf) pem = {0};
+    add_certificates(&pem, url);
+    lk_buf_add_text(&pem, ca != NULL ? ca : "");
     const int64_t now = lk_time_now();
     int64_t from = 0;
     int64_t until = 0;
     char dates[96] = "";
-    if (find_dates(&from, &until, pem, now, early)) {
+    if (find_dates(&from, &until, lk_buf_text(&pem), now, early)) {
         snprintf(dates, sizeof dates, "It is valid from %s until %s. ", lk_time_text(from).text,
                  lk_time_text(until).text);
     }

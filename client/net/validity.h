@@ -8,8 +8,9 @@
 
 /*
  * Always LK_E_NETWORK. The message has this machine's time, and the dates of the first certificate
- * in `pem` that is not valid now. `early` means not yet valid, and otherwise expired.
+ * that is not valid now: one of the server at `url`, or the authority `ca`, which may be NULL.
+ * `early` means not yet valid, and otherwise expired.
  */
-LK_MUST lk_status lk_validity_explain(const char *pem, bool early, lk_error *err);
+LK_MUST lk_status lk_validity_explain(const char *url, const char *ca, bool early, lk_error *err);
 
 #endif
