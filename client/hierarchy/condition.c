@@ -44,7 +44,7 @@ const char *lk_condition_obstacle(const json_t *deal)
                : NULL;
 }
 
-static bool is_grave(const json_t *mark)
+static bool ends_enforcement(const json_t *mark)
 {
     return json_is_true(json_object_get(mark, "ends_enforcement"));
 }
@@ -53,7 +53,7 @@ bool lk_condition_exposed(const json_t *deal)
 {
     const json_t *marks = json_object_get(deal, "exposure");
     for (size_t i = 0; i < json_array_size(marks); i++) {
-        if (is_grave(json_array_get(marks, i))) {
+        if (ends_enforcement(json_array_get(marks, i))) {
             return true;
         }
     }
@@ -65,6 +65,7 @@ void lk_condition_add_marks(lk_buf *out, const json_t *deal)
     const json_t *marks = json_object_get(deal, "exposure");
     for (size_t i = 0; i < json_array_size(marks); i++) {
         const json_t *mark = json_array_get(marks, i);
-        lk_add_field(out, is_grave(mark) ? "Exposed" : "Note", lk_member_text(mark, "text"));
+        lk_add_field(out, ends_enforcement(mark) ? "Exposed" : "Note",
+                     lk_member_text(mark, "text"));
     }
 }

@@ -22,11 +22,10 @@ static bool is_false(const json_t *hierarchy, const char *key)
 
 static void add_words(lk_buf *out, const char *policy)
 {
-    lk_buf words = {0};
+    LK_AUTO(lk_buf) words = {0};
     if (lk_policy_words(&words, policy, NULL) == LK_OK && words.length <= LONGEST_SHOWN) {
         lk_add_field(out, "Needs", lk_buf_text(&words));
     }
-    lk_buf_free(&words);
 }
 
 static void add_heading(lk_buf *out, const json_t *hierarchy)
@@ -39,7 +38,7 @@ static void add_heading(lk_buf *out, const json_t *hierarchy)
     lk_condition_add_marks(out, hierarchy);
     lk_add_field(out, "Policy", policy);
     add_words(out, policy);
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     if (policy[0] == '\0') {
         const size_t slots = json_array_size(json_object_get(hierarchy, "slots"));
         lk_buf_printf(&text, "the issued orbits hold %zu critical set%s", slots,
@@ -56,12 +55,11 @@ static void add_heading(lk_buf *out, const json_t *hierarchy)
     }
     lk_add_field(out, "Square", lk_buf_text(&text));
     out->failed |= text.failed;
-    lk_buf_free(&text);
 }
 
 static void add_indispensable(lk_buf *out, const json_t *holders)
 {
-    json_t *names = json_array();
+    json_auto_t *names = json_array();
     for (size_t i = 0; i < json_array_size(holders); i++) {
         const json_t *holder = json_array_get(holders, i);
         if (json_is_true(json_object_get(holder, "indispensable"))) {
@@ -76,7 +74,6 @@ static void add_indispensable(lk_buf *out, const json_t *holders)
         lk_add_list(out, names);
     }
     lk_buf_add_text(out, ". One absence can block recovery.");
-    json_decref(names);
 }
 
 /* What an auditor wants to know first. */
@@ -155,7 +152,7 @@ lk_status lk_hierarchy_print(const lk_args *args, const json_t *hierarchy, size_
     if (args->json) {
         return lk_print_json(hierarchy, err);
     }
-    lk_buf out = {0};
+    LK_AUTO(lk_buf) out = {0};
     add_heading(&out, hierarchy);
     lk_buf_add_byte(&out, '\n');
     add_verdict(&out, hierarchy);
@@ -171,7 +168,5 @@ lk_status lk_hierarchy_print(const lk_args *args, const json_t *hierarchy, size_
         lk_buf_add_byte(&out, '\n');
         add_coalitions(&out, hierarchy, shown);
     }
-    const lk_status status = lk_print(&out, err);
-    lk_buf_free(&out);
-    return status;
+    return lk_print(&out, err);
 }

@@ -41,7 +41,7 @@ static const char style[] =
 
 static void add_text(lk_buf *out, const char *text)
 {
-    lk_buf plain = {0};
+    LK_AUTO(lk_buf) plain = {0};
     lk_text_escape(&plain, text, strlen(text));
     for (size_t i = 0; i < plain.length; i++) {
         if (strchr("<>&\"'", plain.data[i]) != NULL) {
@@ -50,8 +50,7 @@ static void add_text(lk_buf *out, const char *text)
             lk_buf_add_byte(out, plain.data[i]);
         }
     }
-    out->failed = out->failed || plain.failed;
-    lk_buf_free(&plain);
+    out->failed |= plain.failed;
 }
 
 static void add_head(lk_buf *out, const lk_share *share, const lk_sheet_name *name)
@@ -84,7 +83,7 @@ static void add_fact(lk_buf *out, const char *name, const char *text)
 
 static void add_policy(lk_buf *out, const lk_manifest *manifest)
 {
-    lk_buf words = {0};
+    LK_AUTO(lk_buf) words = {0};
     if (manifest->policy == NULL) {
         const lk_access *access = &manifest->description.access;
         lk_buf_add_text(&words, "one of the groups that the dealer chose from");
@@ -94,13 +93,12 @@ static void add_policy(lk_buf *out, const lk_manifest *manifest)
     } else {
         const lk_status status = lk_policy_words(&words, manifest->policy, NULL);
         lk_buf_add_text(&words, status == LK_OK ? "" : manifest->policy);
-        out->failed = out->failed || status == LK_E_MEMORY;
+        out->failed |= status == LK_E_MEMORY;
     }
     lk_buf_add_text(out, "<p class=\"policy\">To recover the secret, you need <b>");
     add_text(out, lk_buf_text(&words));
     lk_buf_add_text(out, "</b>.</p>\n");
-    out->failed = out->failed || words.failed;
-    lk_buf_free(&words);
+    out->failed |= words.failed;
 }
 
 static void add_about(lk_buf *out, const lk_share *share, const lk_manifest *manifest)
@@ -141,18 +139,16 @@ static lk_status add_codes(lk_buf *out, const lk_sheet *sheet, const lk_sheet_na
         "<div class=\"way\"><h2>Either scan every code,</h2> in any order, with a scanner that "
         "works offline: <code>zbarimg scan.png &gt;FILE</code></div>\n"
         "<div class=\"codes\">\n");
-    lk_status status = LK_OK;
-    for (size_t number = 1; number <= count && status == LK_OK; number++) {
-        lk_buf text = {0};
+    for (size_t number = 1; number <= count; number++) {
+        LK_AUTO(lk_buf) text = {0};
         lk_piece_write(&text, sheet, name, number);
         lk_buf_add_text(out, "<figure>");
-        status = lk_qr_svg(out, &text, err);
+        LK_TRY(lk_qr_svg(out, &text, err));
         lk_buf_printf(out, "<figcaption>Code %zu of %zu, sheet %s</figcaption></figure>\n", number,
                       count, name->text);
-        lk_buf_free(&text);
     }
     lk_buf_add_text(out, "</div>\n");
-    return status;
+    return LK_OK;
 }
 
 static void add_line(lk_buf *out, const lk_line *line)
@@ -187,23 +183,22 @@ static void add_lines(lk_buf *out, const lk_sheet *sheet)
     lk_buf_add_text(out, "</div>\n");
 }
 
+static void free_sheet(lk_sheet *sheet)
+{
+    lk_buf_free(&sheet->symbols);
+}
+
 lk_status lk_paper_page(lk_buf *out, const lk_share *share, const lk_manifest *manifest,
                         const lk_buf *sealed, lk_error *err)
 {
-    lk_sheet sheet = {0};
+    LK_CLEANUP(free_sheet) lk_sheet sheet = {0};
     lk_sheet_name name;
-    lk_status status = lk_sheet_pack(&sheet, &share->token, &manifest->token, sealed, err);
-    status = status == LK_OK ? lk_sheet_name_of(&name, &sheet.symbols, err) : status;
-    if (status == LK_OK) {
-        add_head(out, share, &name);
-        add_about(out, share, manifest);
-        status = add_codes(out, &sheet, &name, err);
-    }
-    if (status == LK_OK) {
-        add_lines(out, &sheet);
-        lk_buf_add_text(out, "</body>\n</html>\n");
-        status = lk_buf_check(out, err);
-    }
-    lk_buf_free(&sheet.symbols);
-    return status;
+    LK_TRY(lk_sheet_pack(&sheet, &share->token, &manifest->token, sealed, err));
+    LK_TRY(lk_sheet_name_of(&name, &sheet.symbols, err));
+    add_head(out, share, &name);
+    add_about(out, share, manifest);
+    LK_TRY(add_codes(out, &sheet, &name, err));
+    add_lines(out, &sheet);
+    lk_buf_add_text(out, "</body>\n</html>\n");
+    return lk_buf_check(out, err);
 }
