@@ -7,8 +7,8 @@
 #include "proto/share/manifest.h"
 
 /*
- * The dealer keeps a hierarchy ready, and so cannot tell in it of damage since. The deal itself is
- * checked for each answer. The JSON is the dealer's own, unless there is damage to add.
+ * The dealer caches a hierarchy, so that does not show later damage; but it checks the deal itself
+ * on every request. With --json, the dealer's answer is changed only to report damage.
  */
 static lk_status add_fault(json_t *hierarchy, const lk_args *args, const char *id, lk_error *err)
 {
@@ -26,30 +26,21 @@ static lk_status run(const lk_args *args, lk_error *err)
 {
     size_t shown = LK_SHOWN_COALITIONS;
     lk_deal_id deal;
-    lk_status status = lk_flag_number(args, "coalitions", 0, LK_MAX_COALITIONS, &shown, err);
-    if (status == LK_OK) {
-        status = lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
-    /* The dealer keeps its default answer ready, so ask for another only when told to. */
+    LK_TRY(lk_flag_number(args, "coalitions", 0, LK_MAX_COALITIONS, &shown, err));
+    LK_TRY(lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err));
+    /* The dealer caches its default answer, so ask for another only when told to. */
     char limit[24];
     snprintf(limit, sizeof limit, "%zu", shown);
     const lk_call request = {
         .path = "/v1/deals/{}/hierarchy",
         .ids = {deal.text},
         .query = {{"coalitions", lk_flag_given(args, "coalitions") ? limit : NULL}}};
-    json_t *hierarchy = NULL;
-    status = lk_remote_ask(args, &request, &hierarchy, err);
-    if (status == LK_OK && json_is_object(hierarchy)) {
-        status = add_fault(hierarchy, args, deal.text, err);
+    json_auto_t *hierarchy = NULL;
+    LK_TRY(lk_remote_ask(args, &request, &hierarchy, err));
+    if (json_is_object(hierarchy)) {
+        LK_TRY(add_fault(hierarchy, args, deal.text, err));
     }
-    if (status == LK_OK) {
-        status = lk_hierarchy_print(args, hierarchy, shown, err);
-    }
-    json_decref(hierarchy);
-    return status;
+    return lk_hierarchy_print(args, hierarchy, shown, err);
 }
 
 const lk_command lk_command_audit = {

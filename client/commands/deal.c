@@ -45,13 +45,14 @@ static lk_status request_deal(lk_remote *dealer, const json_t *body, json_t **an
     lk_status status = LK_OK;
     while ((status = lk_remote_call(dealer, &request, answer, err)) != LK_OK) {
         const bool found = status == LK_E_CONFLICT && names_new_orphan(&orphan, *answer);
-        const bool passing = lk_remote_may_have_acted(dealer) || status == LK_E_UNAVAILABLE ||
-                             (in_doubt && (status == LK_E_NETWORK || status == LK_E_RATE_LIMITED));
+        const bool transient =
+            lk_remote_may_have_acted(dealer) || status == LK_E_UNAVAILABLE ||
+            (in_doubt && (status == LK_E_NETWORK || status == LK_E_RATE_LIMITED));
         in_doubt |= found || lk_remote_may_have_acted(dealer);
         if (found && orphans++ < RETRIES) {
             lk_warn("the shares of deal %s never arrived; a new deal replaces it", orphan.text);
             request.query[0].value = orphan.text;
-        } else if (passing && retries < RETRIES) {
+        } else if (transient && retries < RETRIES) {
             lk_warn("%s; trying again", err->message);
             sleep((1U << retries++) / 2);
         } else {
@@ -59,11 +60,14 @@ static lk_status request_deal(lk_remote *dealer, const json_t *body, json_t **an
         }
         json_decref(*answer);
     }
-    if (status != LK_OK && orphan.text[0] != '\0') {
+    if (status == LK_OK) {
+        return LK_OK;
+    }
+    if (orphan.text[0] != '\0') {
         lk_warn("deal %s has no shares. If it is still active, run 'latinkey retire %s'.",
                 orphan.text, orphan.text);
     }
-    if (status != LK_OK && in_doubt) {
+    if (in_doubt) {
         lk_doubt_advise(&request, err);
     }
     return status;
@@ -85,7 +89,7 @@ static lk_status request_of_any_release(lk_remote *dealer, json_t *body, json_t 
 }
 
 /* A deal whose shares were never written must not look like one that guards a secret. */
-static void give_up(lk_remote *dealer, const lk_deal_id *id)
+static void retire_unsaved(lk_remote *dealer, const lk_deal_id *id)
 {
     json_auto_t *body = json_pack("{s:b}", "force", true);
     json_auto_t *answer = NULL;
@@ -104,23 +108,19 @@ static void give_up(lk_remote *dealer, const lk_deal_id *id)
 static lk_status save(lk_dealing *dealing, json_t *answer, lk_error *err)
 {
     json_t *shares = NULL;
-    lk_buf generated = {0};
+    LK_AUTO(lk_buf) generated = {0};
     const lk_field fields[] = {
         {"shares", .array = &shares},
         {"secret", .base64 = &generated, .optional = true},
     };
-    lk_status status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    for (size_t i = 0; status == LK_OK && i < json_array_size(shares); i++) {
+    LK_TRY(lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    for (size_t i = 0; i < json_array_size(shares); i++) {
         const json_t *share = json_array_get(shares, i);
         const char *text = lk_member_text(share, "share");
-        status = lk_handout_fill(&dealing->handout, lk_member_text(share, "holder"), text,
-                                 strlen(text), err);
+        LK_TRY(lk_handout_fill(&dealing->handout, lk_member_text(share, "holder"), text,
+                               strlen(text), err));
     }
-    if (status == LK_OK) {
-        status = lk_dealing_commit(dealing, &generated, err);
-    }
-    lk_buf_free(&generated);
-    return status == LK_E_INPUT ? LK_E_NETWORK : status;
+    return lk_dealing_commit(dealing, &generated, err);
 }
 
 static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
@@ -140,8 +140,8 @@ static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
     }
     const lk_status status = save(dealing, answer, err);
     if (status != LK_OK) {
-        give_up(dealer, &id);
-        return status;
+        retire_unsaved(dealer, &id);
+        return status == LK_E_INPUT ? LK_E_NETWORK : status; /* the bad input is the dealer's */
     }
     return lk_dealing_report(dealing, &id, err);
 }
@@ -149,33 +149,20 @@ static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
 /* A wrong address or token should show before the secret is typed, or a big file encrypted. */
 static lk_status check_reachable(lk_remote *dealer, lk_error *err)
 {
-    json_t *answer = NULL;
+    json_auto_t *answer = NULL;
     const lk_call request = {.path = "/v1/deals", .query = {{"limit", "1"}}};
-    const lk_status status = lk_remote_call(dealer, &request, &answer, err);
-    json_decref(answer);
-    return status;
+    return lk_remote_call(dealer, &request, &answer, err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_dealing dealing = {0};
-    lk_remote *dealer = NULL;
-    lk_status status = lk_dealing_prepare(&dealing, args, err);
-    if (status == LK_OK) {
-        status = lk_remote_open(&dealer, args, err);
-    }
-    if (status == LK_OK) {
-        status = check_reachable(dealer, err);
-    }
-    if (status == LK_OK) {
-        status = lk_dealing_take_secret(&dealing, err);
-    }
-    if (status == LK_OK) {
-        status = deal(&dealing, dealer, err);
-    }
-    lk_remote_close(dealer);
-    lk_dealing_free(&dealing);
-    return status;
+    LK_AUTO(lk_dealing) dealing = {0};
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    LK_TRY(lk_dealing_prepare(&dealing, args, err));
+    LK_TRY(lk_remote_open(&dealer, args, err));
+    LK_TRY(check_reachable(dealer, err));
+    LK_TRY(lk_dealing_take_secret(&dealing, err));
+    return deal(&dealing, dealer, err);
 }
 
 static const lk_flag flags[] = {

@@ -10,7 +10,7 @@
 static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
 {
     const lk_manifest *manifest = verdict->manifest;
-    lk_buf holders = {0};
+    LK_AUTO(lk_buf) holders = {0};
     char square[128];
     lk_add_list(&holders, json_object_get(json, "holders"));
     snprintf(square, sizeof square, "order %u, %s; this share holds %zu of its %zu parts",
@@ -32,7 +32,6 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
     lk_add_field(out, "Dealer", lk_member_text(json, "dealer"));
     lk_buf_add_text(out, "The share is intact, and signed by that dealer.\n");
     out->failed |= holders.failed;
-    lk_buf_free(&holders);
 }
 
 /* It takes a quorum's key to tell whether the file is the right one, and whole. */
@@ -53,31 +52,21 @@ static json_t *look_for_big_file(const lk_gathering *gathering, const char *name
     return json_null();
 }
 
-static lk_status report(const lk_args *args, const lk_gathering *gathering, lk_error *err)
-{
-    const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
-    const char *file = verdict->manifest->file;
-    json_t *json = lk_inspection_json(verdict);
-    lk_json_set(&json, "file_found",
-                file == NULL ? json_null() : look_for_big_file(gathering, file));
-    json_auto_t *whole = json;
-    if (args->json || whole == NULL) {
-        return lk_print_json(whole, err);
-    }
-    LK_AUTO(lk_buf) text = {0};
-    describe(&text, whole, verdict);
-    return lk_print(&text, err);
-}
-
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_gathering gathering = {0};
-    lk_status status = lk_gather_intact(&gathering, args, err);
-    if (status == LK_OK) {
-        status = report(args, &gathering, err);
+    LK_AUTO(lk_gathering) gathering = {0};
+    LK_TRY(lk_gather_intact(&gathering, args, err));
+    const lk_verdict *verdict = lk_pool_verdict(gathering.pool);
+    const char *file = verdict->manifest->file;
+    json_auto_t *json = lk_inspection_json(verdict);
+    lk_json_set(&json, "file_found",
+                file == NULL ? json_null() : look_for_big_file(&gathering, file));
+    if (args->json || json == NULL) {
+        return lk_print_json(json, err);
     }
-    lk_gathering_free(&gathering);
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    describe(&text, json, verdict);
+    return lk_print(&text, err);
 }
 
 const lk_command lk_command_inspect = {

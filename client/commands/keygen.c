@@ -12,37 +12,29 @@ static lk_status report(const lk_args *args, const lk_age_identity *identity, co
     if (!args->json) {
         return lk_print_line(err, "%s", address.text);
     }
-    json_t *json = json_pack("{s:s}", "recipient", address.text);
+    json_auto_t *json = json_pack("{s:s}", "recipient", address.text);
     lk_json_set(&json, "identity", lk_json_text(path));
-    const lk_status status = lk_print_json(json, err);
-    json_decref(json);
-    return status;
+    return lk_print_json(json, err);
 }
 
 static lk_status make_key(const lk_args *args, const char *path, lk_error *err)
 {
-    lk_age_identity *identity = lk_alloc_locked(1, sizeof *identity);
+    LK_AUTO_FREE lk_age_identity *identity = lk_alloc_locked(1, sizeof *identity);
     if (identity == NULL) {
         return LK_NO_MEMORY(err);
     }
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_age_identity_generate(identity);
     lk_age_identity_write(&text, identity);
-    lk_status status = lk_buf_check(&text, err);
-    if (status == LK_OK) {
-        status = lk_file_create(path, text.data, text.length, err);
-    }
-    if (status == LK_OK) {
-        status = report(args, identity, path, err);
-    }
-    if (status == LK_OK && !args->json) {
+    LK_TRY(lk_buf_check(&text, err));
+    LK_TRY(lk_file_create(path, text.data, text.length, err));
+    LK_TRY(report(args, identity, path, err));
+    if (!args->json) {
         lk_say("Send that public key to the operator. Keep %s private, and keep a copy: without "
                "it your share cannot be read.",
                path);
     }
-    lk_buf_free(&text);
-    lk_free(identity);
-    return status;
+    return LK_OK;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
@@ -56,13 +48,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (out != NULL) {
         return make_key(args, out, err);
     }
-    lk_age_identities identities = {0};
-    lk_status status = lk_identities_read(&identities, args, err);
-    if (status == LK_OK) {
-        status = report(args, &identities.items[0], existing, err);
-    }
-    lk_age_identities_free(&identities);
-    return status;
+    LK_AUTO(lk_age_identities) identities = {0};
+    LK_TRY(lk_identities_read(&identities, args, err));
+    return report(args, &identities.items[0], existing, err);
 }
 
 static const lk_flag flags[] = {

@@ -15,35 +15,29 @@ enum {
 static lk_status fetch(json_t **all, lk_remote *dealer, const char *after, size_t limit,
                        lk_error *err)
 {
-    json_t *deals = json_array();
-    json_t *page = NULL;
-    lk_status status = deals == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    for (bool more = true; status == LK_OK && more;) {
+    json_auto_t *deals = json_array();
+    json_auto_t *page = NULL;
+    json_t *items = NULL;
+    do {
         const size_t left = limit - json_array_size(deals);
         char count[24];
         snprintf(count, sizeof count, "%zu", left < PAGE ? left : (size_t)PAGE);
-        json_t *previous = page; /* `after` is borrowed from it */
+        json_auto_t *previous = page; /* `after` is borrowed from it */
         const lk_call request = {.path = "/v1/deals",
                                  .query = {{"limit", count}, {"after", after}}};
-        status = lk_remote_call(dealer, &request, &page, err);
-        json_decref(previous);
-        json_t *items = NULL;
+        LK_TRY(lk_remote_call(dealer, &request, &page, err));
         after = NULL;
         const lk_field fields[] = {{"deals", .array = &items},
                                    {"next", .text = &after, .optional = true}};
-        if (status == LK_OK) {
-            status = lk_fields_read(page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
+        LK_TRY(lk_fields_read(page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+        if (json_array_extend(deals, items) != 0) {
+            return LK_NO_MEMORY(err);
         }
-        if (status == LK_OK && json_array_extend(deals, items) != 0) {
-            status = LK_NO_MEMORY(err);
-        }
-        more = after != NULL && json_array_size(items) > 0 && json_array_size(deals) < limit;
-    }
+    } while (after != NULL && json_array_size(items) > 0 && json_array_size(deals) < limit);
     *all = json_object();
-    lk_json_set(all, "deals", deals);
-    lk_json_set(all, "next", status == LK_OK && after != NULL ? json_string(after) : json_null());
-    json_decref(page);
-    return status == LK_OK && *all == NULL ? LK_NO_MEMORY(err) : status;
+    lk_json_set(all, "deals", json_incref(deals));
+    lk_json_set(all, "next", after != NULL ? json_string(after) : json_null());
+    return *all == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 static lk_status print_table(const json_t *all, lk_error *err)
@@ -70,34 +64,24 @@ static lk_status print_table(const json_t *all, lk_error *err)
         lk_table_cell(&table, "%s", lk_buf_text(&label));
         lk_table_cell(&table, "%s", policy[0] == '\0' ? "(a layout)" : policy);
     }
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_table_finish(&table, &text);
-    const lk_status status = lk_print(&text, err);
-    lk_buf_free(&text);
-    if (status == LK_OK && lk_member_text(all, "next")[0] != '\0') {
+    LK_TRY(lk_print(&text, err));
+    if (lk_member_text(all, "next")[0] != '\0') {
         lk_say("There are more: add --after %s", lk_member_text(all, "next"));
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
     size_t limit = SIZE_MAX;
-    lk_remote *dealer = NULL;
-    json_t *all = NULL;
-    lk_status status = lk_flag_number(args, "limit", 1, INT32_MAX, &limit, err);
-    if (status == LK_OK) {
-        status = lk_remote_open(&dealer, args, err);
-    }
-    if (status == LK_OK) {
-        status = fetch(&all, dealer, lk_flag_text(args, "after"), limit, err);
-    }
-    if (status == LK_OK) {
-        status = args->json ? lk_print_json(all, err) : print_table(all, err);
-    }
-    json_decref(all);
-    lk_remote_close(dealer);
-    return status;
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    json_auto_t *all = NULL;
+    LK_TRY(lk_flag_number(args, "limit", 1, INT32_MAX, &limit, err));
+    LK_TRY(lk_remote_open(&dealer, args, err));
+    LK_TRY(fetch(&all, dealer, lk_flag_text(args, "after"), limit, err));
+    return args->json ? lk_print_json(all, err) : print_table(all, err);
 }
 
 static const lk_flag flags[] = {

@@ -22,8 +22,7 @@ const lk_command lk_command_plan = {
     .summary = "Show the hierarchy that a policy or layout would give, with no secret",
     .description =
         "Checks a policy or a layout as split would, and shows who would be indispensable and "
-        "which "
-        "coalitions could recover. It needs no dealer and writes no file.\n"
+        "which coalitions could recover. It needs no dealer and writes no file.\n"
         "For a policy, the orbits and cells come from a trial square; a real deal draws its own. "
         "For a layout, all minimal coalitions are listed, those that you did not intend too.",
     .section = LK_SECTION_OFFLINE,

@@ -9,22 +9,19 @@
 static lk_status write_page(const lk_verdict *verdict, const char *path, lk_error *err)
 {
     const lk_manifest *manifest = verdict->manifest;
-    lk_buf page = {0};
-    lk_status status = lk_paper_page(&page, verdict->shares[0], manifest,
-                                     manifest->online_only ? NULL : verdict->sealed, err);
-    if (status == LK_OK) {
-        status =
-            path == NULL ? lk_print(&page, err) : lk_file_create(path, page.data, page.length, err);
-    }
-    if (status == LK_OK && path == NULL) {
+    LK_AUTO(lk_buf) page = {0};
+    LK_TRY(lk_paper_page(&page, verdict->shares[0], manifest,
+                         manifest->online_only ? NULL : verdict->sealed, err));
+    if (path == NULL || strcmp(path, "-") == 0) {
+        LK_TRY(lk_print(&page, err));
         lk_warn_if_exposed("share");
-    } else if (status == LK_OK) {
-        lk_say("Open %s in a browser and print it at full size. Then delete it: it is as secret as "
-               "the share.",
-               path);
+        return LK_OK;
     }
-    lk_buf_free(&page);
-    return status;
+    LK_TRY(lk_file_create(path, page.data, page.length, err));
+    lk_say("Open %s in a browser and print it at full size. Then delete it: it is as secret as "
+           "the share.",
+           path);
+    return LK_OK;
 }
 
 /* A viewer or a printer would take the page for a damaged file of that kind. */
@@ -52,14 +49,9 @@ static lk_status run(const lk_args *args, lk_error *err)
                        "the page is HTML and holds the share; write it to a file with --out FILE");
     }
     LK_TRY(check_extension(path, err));
-    lk_gathering gathering = {0};
-    lk_status status = lk_gather_intact(&gathering, args, err);
-    if (status == LK_OK) {
-        status = write_page(lk_pool_verdict(gathering.pool),
-                            path != NULL && strcmp(path, "-") == 0 ? NULL : path, err);
-    }
-    lk_gathering_free(&gathering);
-    return status;
+    LK_AUTO(lk_gathering) gathering = {0};
+    LK_TRY(lk_gather_intact(&gathering, args, err));
+    return write_page(lk_pool_verdict(gathering.pool), path, err);
 }
 
 static const lk_flag flags[] = {

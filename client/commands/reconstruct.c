@@ -7,31 +7,25 @@
 #include "proto/json/fields.h"
 
 /* Also makes sure that no share goes to a dealer that did not deal it. */
-static lk_status fetch_manifest(lk_manifest *manifest, lk_remote *dealer, const char *deal,
+static lk_status fetch_manifest(lk_manifest *manifest, lk_remote *dealer, const lk_deal_id *id,
                                 lk_error *err)
 {
-    lk_deal_id id;
-    json_t *answer = NULL;
-    const lk_call request = {.path = "/v1/deals/{}", .ids = {id.text}};
-    lk_status status = lk_deal_id_parse(&id, deal, err);
-    if (status == LK_OK) {
-        status = lk_remote_call(dealer, &request, &answer, err);
-    }
+    json_auto_t *answer = NULL;
+    const lk_call request = {.path = "/v1/deals/{}", .ids = {id->text}};
+    const lk_status status = lk_remote_call(dealer, &request, &answer, err);
     if (status == LK_E_NOT_FOUND) {
-        status = LK_FAIL(err, LK_E_NOT_FOUND,
-                         "this dealer does not know deal %s, so no share was sent. 'latinkey "
-                         "combine' recovers with no dealer.",
-                         id.text);
+        return LK_FAIL(err, LK_E_NOT_FOUND,
+                       "this dealer does not know deal %s, so no share was sent. 'latinkey "
+                       "combine' recovers with no dealer.",
+                       id->text);
     }
-    if (status == LK_OK) {
-        const char *token = lk_member_text(answer, "manifest");
-        status = lk_manifest_read(manifest, token, strlen(token), err);
+    LK_TRY(status);
+    const char *token = lk_member_text(answer, "manifest");
+    LK_TRY(lk_manifest_read(manifest, token, strlen(token), err));
+    if (strcmp(manifest->deal.text, id->text) != 0) {
+        return LK_FAIL(err, LK_E_NETWORK, "the dealer answered for another deal");
     }
-    if (status == LK_OK && strcmp(manifest->deal.text, id.text) != 0) {
-        status = LK_FAIL(err, LK_E_NETWORK, "the dealer answered for another deal");
-    }
-    json_decref(answer);
-    return status;
+    return LK_OK;
 }
 
 /* The tokens alone: the dealer has the rest, and files that were set aside stay here. */
@@ -39,11 +33,10 @@ static json_t *body_of(const lk_verdict *verdict)
 {
     json_t *shares = json_array();
     for (size_t i = 0; i < verdict->share_count; i++) {
-        lk_buf block = {0};
+        LK_AUTO(lk_buf) block = {0};
         lk_buf_printf(&block, "-----BEGIN LATINKEY SHARE-----\n%s\n-----END LATINKEY SHARE-----\n",
                       lk_buf_text(&verdict->shares[i]->token));
         lk_json_append(&shares, block.failed ? NULL : json_string(lk_buf_text(&block)));
-        lk_buf_free(&block);
     }
     json_t *body = json_object();
     lk_json_set(&body, "shares", shares);
@@ -73,31 +66,21 @@ static lk_status recover(lk_result *result, const lk_gathering *gathering, lk_re
                          lk_error *err)
 {
     const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
-    json_t *body = body_of(verdict);
-    json_t *answer = NULL;
-    lk_buf secret = {0};
+    json_auto_t *body = body_of(verdict);
+    json_auto_t *answer = NULL;
+    LK_AUTO(lk_buf) secret = {0};
     const lk_field fields[] = {{"secret", .base64 = &secret, .min = 1, .max = LK_MAX_SECRET}};
     const lk_call request = {
         .path = "/v1/deals/{}/reconstruct", .ids = {verdict->manifest->deal.text}, .body = body};
-    lk_status status =
-        body == NULL ? LK_NO_MEMORY(err) : lk_remote_call(dealer, &request, &answer, err);
-    if (status == LK_OK) {
-        status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    }
-    if (status == LK_OK) {
-        json_t *report = report_of(verdict, answer);
-        const lk_recovered recovered = {&secret, verdict->manifest->file, gathering, report};
-        status = lk_result_write(result, &recovered, err);
-        json_decref(report);
-    }
-    lk_buf_free(&secret);
-    json_decref(answer);
-    json_decref(body);
-    return status;
+    LK_TRY(body == NULL ? LK_NO_MEMORY(err) : lk_remote_call(dealer, &request, &answer, err));
+    LK_TRY(lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    json_auto_t *report = report_of(verdict, answer);
+    const lk_recovered recovered = {&secret, verdict->manifest->file, gathering, report};
+    return lk_result_write(result, &recovered, err);
 }
 
 static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, lk_remote *dealer,
-                                   lk_manifest *known, lk_error *err)
+                                   lk_manifest *manifest, lk_error *err)
 {
     const lk_status judged = lk_pool_judge(gathering->pool, err);
     if (judged == LK_E_MEMORY) {
@@ -108,45 +91,30 @@ static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, l
     if (judged == LK_E_MIXED_DEALS || judged == LK_E_VERSION || verdict->share_count == 0) {
         return judged;
     }
-    /* Too few are sent as well: the dealer knows of substitutes, and records the attempt. */
-    lk_status status = gathering->manifest != NULL
-                           ? LK_OK
-                           : fetch_manifest(known, dealer, verdict->manifest->deal.text, err);
-    if (status == LK_OK) {
-        status = recover(result, gathering, dealer, err);
+    if (gathering->manifest == NULL) {
+        LK_TRY(fetch_manifest(manifest, dealer, &verdict->manifest->deal, err));
     }
+    /* Too few shares are sent as well: the dealer judges for itself, and records the attempt. */
+    const lk_status status = recover(result, gathering, dealer, err);
     return status == LK_E_NOT_ENOUGH && judged != LK_OK ? judged : status;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_result result = {0};
-    lk_gathering gathering = {0};
-    lk_manifest known = {0};
-    lk_remote *dealer = NULL;
-    lk_status status = lk_result_open(&result, args, err);
-    if (status == LK_OK) {
-        status = lk_remote_open(&dealer, args, err);
-    }
-    if (status == LK_OK && lk_flag_given(args, "deal")) {
+    LK_AUTO(lk_result) result = {0};
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    LK_AUTO(lk_manifest) manifest = {0};
+    LK_AUTO(lk_gathering) gathering = {0};
+    LK_TRY(lk_result_open(&result, args, err));
+    LK_TRY(lk_remote_open(&dealer, args, err));
+    if (lk_flag_given(args, "deal")) {
         lk_deal_id id;
-        status = lk_id_resolve(&id, LK_ID_OF_DEAL, lk_flag_text(args, "deal"), args, err);
-        if (status == LK_OK) {
-            status = fetch_manifest(&known, dealer, id.text, err);
-        }
-        gathering.manifest = &known;
+        LK_TRY(lk_id_resolve(&id, LK_ID_OF_DEAL, lk_flag_text(args, "deal"), args, err));
+        LK_TRY(fetch_manifest(&manifest, dealer, &id, err));
+        gathering.manifest = &manifest;
     }
-    if (status == LK_OK) {
-        status = lk_gather_operands(&gathering, args, err);
-    }
-    if (status == LK_OK) {
-        status = judge_and_recover(&result, &gathering, dealer, &known, err);
-    }
-    lk_gathering_free(&gathering);
-    lk_manifest_free(&known);
-    lk_remote_close(dealer);
-    lk_result_free(&result);
-    return status;
+    LK_TRY(lk_gather_operands(&gathering, args, err));
+    return judge_and_recover(&result, &gathering, dealer, &manifest, err);
 }
 
 const lk_command lk_command_reconstruct = {

@@ -2,7 +2,7 @@
 #include "host/cli/output.h"
 #include "proto/share/manifest.h"
 
-static bool says(const json_t *answer, const char *key)
+static bool is_true(const json_t *answer, const char *key)
 {
     return json_is_true(json_object_get(answer, key));
 }
@@ -10,8 +10,9 @@ static bool says(const json_t *answer, const char *key)
 static void explain(const json_t *answer, bool erased)
 {
     const json_t *cancelled = json_object_get(answer, "cancelled");
-    lk_say(says(answer, "already_retired") ? "Deal %s was already retired."
-                                           : "Deal %s is retired; the dealer refuses its shares.",
+    lk_say(is_true(answer, "already_retired")
+               ? "Deal %s was already retired."
+               : "Deal %s is retired; the dealer refuses its shares.",
            lk_member_text(answer, "deal"));
     for (size_t i = 0; i < json_array_size(cancelled); i++) {
         const char *ceremony = json_string_value(json_array_get(cancelled, i));
@@ -21,9 +22,9 @@ static void explain(const json_t *answer, bool erased)
         lk_say("Retiring erases nothing. To remove the sealed secret, add --erase.");
     } else {
         lk_say("Its sealed secret %s erased from the database. Earlier backups still hold it.",
-               says(answer, "already_erased") ? "was already" : "is");
+               is_true(answer, "already_erased") ? "was already" : "is");
     }
-    if (!says(answer, "enforced")) {
+    if (!is_true(answer, "enforced")) {
         lk_say("The secret may still be had without the dealer; 'latinkey show' says how. Have the "
                "shares destroyed, or change the secret.");
     }

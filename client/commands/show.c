@@ -64,19 +64,8 @@ static lk_status run(const lk_args *args, lk_error *err)
 {
     lk_deal_id id;
     LK_TRY(lk_id_resolve(&id, LK_ID_OF_DEAL, args->operands[0], args, err));
-    json_t *deal = NULL;
-    const lk_call request = {.path = "/v1/deals/{}", .ids = {id.text}};
-    lk_status status = lk_remote_ask(args, &request, &deal, err);
-    if (status == LK_OK && args->json) {
-        status = lk_print_json(deal, err);
-    } else if (status == LK_OK) {
-        lk_buf text = {0};
-        describe(&text, deal);
-        status = lk_print(&text, err);
-        lk_buf_free(&text);
-    }
-    json_decref(deal);
-    return status;
+    return lk_remote_show(args, &(lk_call){.path = "/v1/deals/{}", .ids = {id.text}}, describe,
+                          err);
 }
 
 const lk_command lk_command_show = {

@@ -11,19 +11,10 @@ static lk_status save_profile(lk_draft *draft, const lk_remote *dealer, const js
 {
     lk_profile profile = *lk_remote_profile(dealer);
     profile.token = lk_member_text(answer, "token");
-    lk_buf text = {0};
-    lk_status status = lk_profile_write(&text, &profile, err);
-    if (status == LK_OK) {
-        status = lk_fd_write(draft->fd, draft->path.text, text.data, text.length, err);
-    }
-    if (status == LK_OK) {
-        status = lk_draft_commit(draft, err);
-    }
-    lk_buf_free(&text);
-    if (status != LK_OK) {
-        lk_error_prefix(err, "the token was made but not saved, so revoke it and try again");
-    }
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_profile_write(&text, &profile, err));
+    LK_TRY(lk_fd_write(draft->fd, draft->path.text, text.data, text.length, err));
+    return lk_draft_commit(draft, err);
 }
 
 static lk_status report_created(const lk_args *args, json_t *answer, lk_error *err)
@@ -33,13 +24,11 @@ static lk_status report_created(const lk_args *args, json_t *answer, lk_error *e
         return lk_print_line(err, "Wrote %s, an %s profile for %s. Hand it over privately.", out,
                              lk_member_text(answer, "role"), lk_member_text(answer, "name"));
     }
-    json_t *document = json_object();
+    json_auto_t *document = json_object();
     lk_json_set(&document, "name", json_string(lk_member_text(answer, "name")));
     lk_json_set(&document, "role", json_string(lk_member_text(answer, "role")));
     lk_json_set(&document, "profile", lk_json_text(out));
-    const lk_status status = lk_print_json(document, err);
-    json_decref(document);
-    return status;
+    return lk_print_json(document, err);
 }
 
 static lk_status create(const lk_args *args, lk_error *err)
@@ -48,35 +37,26 @@ static lk_status create(const lk_args *args, lk_error *err)
     if (strcmp(role, "admin") != 0 && strcmp(role, "auditor") != 0) {
         return LK_FAIL(err, LK_E_USAGE, "--role must be admin or auditor");
     }
-    lk_remote *dealer = NULL;
-    lk_draft draft = {0};
-    json_t *answer = NULL;
-    json_t *body = json_object();
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    LK_CLEANUP(lk_draft_discard) lk_draft draft = {0};
+    json_auto_t *answer = NULL;
+    json_auto_t *body = json_object();
     lk_json_set(&body, "name", lk_json_text(args->operands[0]));
     lk_json_set(&body, "role", json_string(role));
-    lk_status status = body == NULL ? LK_NO_MEMORY(err) : lk_remote_open(&dealer, args, err);
-    if (status == LK_OK) {
-        status = lk_draft_open(&draft, lk_flag_text(args, "out"), err);
+    LK_TRY(body == NULL ? LK_NO_MEMORY(err) : lk_remote_open(&dealer, args, err));
+    LK_TRY(lk_draft_open(&draft, lk_flag_text(args, "out"), err));
+    LK_TRY(lk_remote_call(dealer, &(lk_call){.path = "/v1/tokens", .body = body}, &answer, err));
+    const lk_status status = save_profile(&draft, dealer, answer, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the token was made but not saved, so revoke it and try again");
+        return status;
     }
-    if (status == LK_OK) {
-        status =
-            lk_remote_call(dealer, &(lk_call){.path = "/v1/tokens", .body = body}, &answer, err);
-    }
-    if (status == LK_OK) {
-        status = save_profile(&draft, dealer, answer, err);
-    }
-    if (status == LK_OK) {
-        status = report_created(args, answer, err);
-    }
-    lk_draft_discard(&draft);
-    json_decref(answer);
-    json_decref(body);
-    lk_remote_close(dealer);
-    return status;
+    return report_created(args, answer, err);
 }
 
-static lk_status print_tokens(const json_t *tokens, lk_error *err)
+static void add_tokens(lk_buf *out, const json_t *answer)
 {
+    const json_t *tokens = json_object_get(answer, "tokens");
     static const char *const columns[][2] = {{"NAME", "name"},
                                              {"ROLE", "role"},
                                              {"CREATED", "created"},
@@ -94,26 +74,17 @@ static lk_status print_tokens(const json_t *tokens, lk_error *err)
             lk_table_cell(&table, "%s", *text == '\0' ? "-" : text);
         }
     }
-    lk_buf out = {0};
-    lk_table_finish(&table, &out);
-    const lk_status status = lk_print(&out, err);
-    lk_buf_free(&out);
-    return status;
+    lk_table_finish(&table, out);
 }
 
 static lk_status list(const lk_args *args, lk_error *err)
 {
-    json_t *answer = NULL;
-    lk_status status = lk_remote_ask(args, &(lk_call){.path = "/v1/tokens"}, &answer, err);
-    if (status == LK_OK) {
-        status = args->json ? lk_print_json(answer, err)
-                            : print_tokens(json_object_get(answer, "tokens"), err);
-    }
-    json_decref(answer);
-    return status;
+    return lk_remote_show(args, &(lk_call){.path = "/v1/tokens"}, add_tokens, err);
 }
 
-/* A line for each item of the array `key`. `members` has pairs of a text and a member, then NULL.
+/*
+ * Adds a line for each item of the array `key`. `members` lists pairs, and ends with NULL: a text
+ * to write, and the member whose value follows it.
  */
 static void add_section(lk_buf *out, const json_t *report, const char *key, const char *title,
                         const char *const *members)
@@ -132,7 +103,7 @@ static void add_section(lk_buf *out, const json_t *report, const char *key, cons
     }
 }
 
-static lk_status print_revocation(const json_t *report, lk_error *err)
+static void add_revocation(lk_buf *out, const json_t *report)
 {
     static const char *const token[] = {"  ",      "actor", ", ",    "role", ", made by ",
                                         "creator", ": ",    "state", NULL};
@@ -142,17 +113,15 @@ static lk_status print_revocation(const json_t *report, lk_error *err)
                                             ", by ", "by",     NULL};
     const bool earlier = json_is_true(json_object_get(report, "already_revoked"));
     const char *actor = lk_member_text(report, "actor");
-    LK_AUTO(lk_buf) out = {0};
-    lk_buf_add_text(&out, earlier ? "The token of " : "Revoked the token of ");
-    lk_add_escaped(&out, *actor != '\0' ? actor : lk_member_text(report, "revoked"));
-    lk_buf_add_text(&out, earlier ? " was already revoked.\n" : ".\n");
-    add_section(&out, report, "descendants", "Tokens that descend from it:", token);
-    add_section(&out, report, "cancelled",
+    lk_buf_add_text(out, earlier ? "The token of " : "Revoked the token of ");
+    lk_add_escaped(out, *actor != '\0' ? actor : lk_member_text(report, "revoked"));
+    lk_buf_add_text(out, earlier ? " was already revoked.\n" : ".\n");
+    add_section(out, report, "descendants", "Tokens that descend from it:", token);
+    add_section(out, report, "cancelled",
                 "Ceremonies cancelled, with any result erased:", ceremony);
-    add_section(&out, report, "kept", "Ceremonies not cancelled:", ceremony);
-    add_section(&out, report, "deals", "Deals to review:", deal);
-    add_section(&out, report, "appointees", "Appointees to review:", appointee);
-    return lk_print(&out, err);
+    add_section(out, report, "kept", "Ceremonies not cancelled:", ceremony);
+    add_section(out, report, "deals", "Deals to review:", deal);
+    add_section(out, report, "appointees", "Appointees to review:", appointee);
 }
 
 static lk_status revoke_token(const lk_args *args, lk_error *err)
@@ -163,9 +132,7 @@ static lk_status revoke_token(const lk_args *args, lk_error *err)
         .ids = {args->operands[0]},
         .query = {{"force", lk_flag_given(args, "force") ? "true" : NULL},
                   {"descendants", lk_flag_given(args, "descendants") ? "true" : NULL}}};
-    json_auto_t *answer = NULL;
-    LK_TRY(lk_remote_ask(args, &request, &answer, err));
-    return args->json ? lk_print_json(answer, err) : print_revocation(answer, err);
+    return lk_remote_show(args, &request, add_revocation, err);
 }
 
 static const lk_flag create_flags[] = {
