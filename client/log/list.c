@@ -31,6 +31,12 @@ typedef struct {
     lk_buf out;
 } listing;
 
+static void listing_free(listing *list)
+{
+    lk_buf_free(&list->table.cells);
+    lk_buf_free(&list->out);
+}
+
 static lk_status read_time(const lk_args *args, const char *name, lk_timestamp *time, lk_error *err)
 {
     const char *text = lk_flag_text(args, name);
@@ -56,26 +62,20 @@ static lk_status read_flags(listing *list, const lk_args *args, lk_error *err)
 {
     list->oldest_first = lk_flag_given(args, "oldest-first");
     list->left = lk_flag_given(args, "all") ? SIZE_MAX : DEFAULT_LIMIT;
-    lk_status status = lk_flags_exclude(args, "all", "limit", err);
-    if (status == LK_OK) {
-        status = lk_flag_number(args, "limit", 1, INT32_MAX, &list->left, err);
-    }
-    if (status == LK_OK) {
-        status = lk_flag_number(args, "after", 0, PTRDIFF_MAX, &list->after, err);
-    }
-    if (status == LK_OK) {
-        status = lk_flag_number(args, "before", 1, PTRDIFF_MAX, &list->before, err);
-    }
-    if (status == LK_OK) {
-        status = read_time(args, "since", &list->since, err);
-    }
-    return status == LK_OK ? read_time(args, "until", &list->until, err) : status;
+    LK_TRY(lk_flags_exclude(args, "all", "limit", err));
+    LK_TRY(lk_flag_number(args, "limit", 1, INT32_MAX, &list->left, err));
+    LK_TRY(lk_flag_number(args, "after", 0, PTRDIFF_MAX, &list->after, err));
+    LK_TRY(lk_flag_number(args, "before", 1, PTRDIFF_MAX, &list->before, err));
+    LK_TRY(read_time(args, "since", &list->since, err));
+    LK_TRY(read_time(args, "until", &list->until, err));
+    const char *deal = lk_flag_text(args, "deal");
+    return deal == NULL ? LK_OK : lk_id_resolve(&list->deal, LK_ID_OF_DEAL, deal, args, err);
 }
 
 /* Values stay JSON, so that text in one cannot pass for another detail. */
 static void add_details(lk_table *table, json_t *details)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     for (void *at = json_object_iter(details); at != NULL;
          at = json_object_iter_next(details, at)) {
         lk_buf_printf(&text, "%s%s=", text.length == 0 ? "" : " ", json_object_iter_key(at));
@@ -86,7 +86,6 @@ static void add_details(lk_table *table, json_t *details)
     }
     lk_table_cell(table, "%s", lk_buf_text(&text));
     table->cells.failed |= text.failed;
-    lk_buf_free(&text);
 }
 
 static lk_status add_record(listing *list, json_t *record, bool json, lk_error *err)
@@ -134,21 +133,18 @@ static lk_status add_page(listing *list, lk_remote *dealer, const lk_args *args,
                   {"actor", lk_flag_text(args, "actor")},
                   {"action", lk_flag_text(args, "action")},
                   {"deal", list->deal.text[0] == '\0' ? NULL : list->deal.text}}};
-    json_t *answer = NULL;
+    json_auto_t *answer = NULL;
     json_t *records = NULL;
     list->next = 0;
     const lk_field fields[] = {{"records", .array = &records},
                                {"next", .number = &list->next, .optional = true}};
-    lk_status status = lk_remote_call(dealer, &request, &answer, err);
-    if (status == LK_OK) {
-        status = lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    }
-    for (size_t i = 0; i < json_array_size(records) && status == LK_OK; i++) {
-        status = add_record(list, json_array_get(records, i), args->json, err);
+    LK_TRY(lk_remote_call(dealer, &request, &answer, err));
+    LK_TRY(lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        LK_TRY(add_record(list, json_array_get(records, i), args->json, err));
     }
     *(list->oldest_first ? &list->after : &list->before) = list->next;
-    json_decref(answer);
-    return status;
+    return LK_OK;
 }
 
 /* A later dealer may know more actions than this program, so any that has a record will do. */
@@ -172,41 +168,30 @@ static lk_status check_action(lk_remote *dealer, const char *action, lk_error *e
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    listing list = {0};
-    lk_remote *dealer = NULL;
-    lk_status status = read_flags(&list, args, err);
-    if (status == LK_OK && lk_flag_given(args, "deal")) {
-        status = lk_id_resolve(&list.deal, LK_ID_OF_DEAL, lk_flag_text(args, "deal"), args, err);
-    }
-    if (status == LK_OK) {
-        status = lk_remote_open(&dealer, args, err);
-    }
-    if (status == LK_OK) {
-        status = check_action(dealer, lk_flag_text(args, "action"), err);
-    }
+    LK_AUTO(listing) list = {0};
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    LK_TRY(read_flags(&list, args, err));
+    LK_TRY(lk_remote_open(&dealer, args, err));
+    LK_TRY(check_action(dealer, lk_flag_text(args, "action"), err));
     lk_buf_add_text(&list.out, args->json ? "{\"records\": [" : "");
-    for (bool more = true; more && status == LK_OK; more = list.next != 0 && list.left > 0) {
-        status = add_page(&list, dealer, args, err);
-    }
+    do {
+        LK_TRY(add_page(&list, dealer, args, err));
+    } while (list.next != 0 && list.left > 0);
     if (args->json) {
         char number[NUMBER_TEXT];
         const char *next = number_or_null(number, list.next);
         lk_buf_printf(&list.out, "\n], \"next\": %s}\n", next == NULL ? "null" : next);
-    } else if (list.count > 0) {
-        lk_table_finish(&list.table, &list.out);
+        return lk_print(&list.out, err);
     }
-    if (status == LK_OK) {
-        status = lk_print(&list.out, err);
-    }
-    if (status == LK_OK && !args->json && list.count == 0) {
+    lk_table_finish(&list.table, &list.out);
+    LK_TRY(lk_print(&list.out, err));
+    if (list.count == 0) {
         lk_say("No record matches.");
-    } else if (status == LK_OK && !args->json && list.next != 0) {
+    } else if (list.next != 0) {
         lk_say("There are more: add --%s %zu for the next page, or --all.",
                list.oldest_first ? "after" : "before", list.next);
     }
-    lk_buf_free(&list.out);
-    lk_remote_close(dealer);
-    return status;
+    return LK_OK;
 }
 
 static const lk_flag flags[] = {

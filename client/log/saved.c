@@ -58,14 +58,10 @@ static lk_status open_pieces(lk_log_head *head, const char *text, lk_error *err)
 
 static lk_status add_head(lk_saved_heads *heads, const char *text, lk_error *err)
 {
-    lk_log_head *items = lk_grow(heads->items, heads->count + 1, sizeof *items);
-    if (items == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    heads->items = items;
-    const lk_status status = open_pieces(&items[heads->count], text, err);
-    heads->count += status == LK_OK ? 1 : 0;
-    return status;
+    LK_TRY(LK_GROW(heads->items, heads->count + 1, err));
+    LK_TRY(open_pieces(&heads->items[heads->count], text, err));
+    heads->count++;
+    return LK_OK;
 }
 
 static int by_sequence(const void *a, const void *b)
@@ -77,26 +73,27 @@ static int by_sequence(const void *a, const void *b)
 
 lk_status lk_saved_heads_read(lk_saved_heads *heads, const char *path, lk_error *err)
 {
-    lk_buf text = {0};
-    size_t found = 0;
-    lk_status status = lk_input_text(&text, path, MAX_FILE, LK_TEXT_TYPED | LK_TEXT_LOSSY, err);
-    for (size_t at = 0; at < text.length && status == LK_OK; at++) {
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_input_text(&text, path, MAX_FILE, LK_TEXT_TYPED | LK_TEXT_LOSSY, err));
+    const size_t earlier = heads->count;
+    for (size_t at = 0; at < text.length; at++) {
         const char *body = after_header(lk_buf_text(&text) + at);
-        if (body != NULL) {
-            found++;
-            status = add_head(heads, body, err);
-        }
+        const lk_status status = body == NULL ? LK_OK : add_head(heads, body, err);
         if (status != LK_OK) {
-            lk_error_prefix(err, "%s: head %zu", lk_input_name(path), found);
+            lk_error_prefix(err, "%s: head %zu", lk_input_name(path), heads->count - earlier + 1);
+            return status;
         }
     }
-    lk_buf_free(&text);
-    if (status == LK_OK && found == 0) {
+    if (heads->count == earlier) {
         return LK_FAIL(err, LK_E_INPUT, "%s holds no head of a log; `latinkey log head` prints one",
                        lk_input_name(path));
     }
-    if (status == LK_OK) {
-        qsort(heads->items, heads->count, sizeof *heads->items, by_sequence);
-    }
-    return status;
+    qsort(heads->items, heads->count, sizeof *heads->items, by_sequence);
+    return LK_OK;
+}
+
+void lk_saved_heads_free(lk_saved_heads *heads)
+{
+    lk_free(heads->items);
+    *heads = (lk_saved_heads){0};
 }

@@ -4,7 +4,7 @@
 
 #include "proto/log/log.h"
 
-/* Start from zero, and release `items` with lk_free. */
+/* Start from {0}. */
 typedef struct {
     size_t count;
     lk_log_head *items; /* by rising sequence */
@@ -15,5 +15,7 @@ void lk_saved_head_write(lk_buf *out, const lk_log_head *head, const char *token
 
 /* Adds every head in a file, whatever mail or an editor did to it. One bad head fails it all. */
 LK_MUST lk_status lk_saved_heads_read(lk_saved_heads *heads, const char *path, lk_error *err);
+
+void lk_saved_heads_free(lk_saved_heads *heads);
 
 #endif

@@ -4,66 +4,59 @@
 #include "client/log/commands.h"
 #include "client/log/saved.h"
 #include "client/net/dealer.h"
-#include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "proto/json/fields.h"
 
-typedef struct {
-    lk_log_check check;
-    bool dealer_given;
-    int64_t next; /* the record to go on after; 0 at the start and at the end */
-} walk;
-
-/* Each page comes with the head of its own snapshot, so the last one must end at that head. */
-static lk_status check_page(walk *state, json_t *page, lk_error *err)
+/*
+ * Moves `*after` on to the next page, or to 0 after the last. Each page comes with the head of its
+ * own snapshot, so the last one must end at that head.
+ */
+static lk_status check_page(lk_log_check *check, int64_t *after, json_t *page, bool dealer_given,
+                            lk_error *err)
 {
     json_t *records = NULL;
     const char *dealer = "";
     const char *token = "";
-    const int64_t after = state->next;
-    state->next = 0;
+    int64_t next = 0;
     const lk_field fields[] = {{"records", .array = &records},
                                {"dealer", .text = &dealer},
                                {"head", .text = &token},
-                               {"next", .integer = &state->next, .optional = true}};
-    lk_status status = lk_fields_read(page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    for (size_t i = 0; i < json_array_size(records) && status == LK_OK; i++) {
-        status = lk_log_check_record(&state->check, json_array_get(records, i), err);
+                               {"next", .integer = &next, .optional = true}};
+    LK_TRY(lk_fields_read(page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        LK_TRY(lk_log_check_record(check, json_array_get(records, i), err));
     }
-    if (status != LK_OK || state->next > after) {
-        return status;
+    *after = next > *after ? next : 0;
+    if (*after != 0) {
+        return LK_OK;
     }
-    state->next = 0;
-    if (!state->dealer_given && !lk_paserk_parse(&state->check.dealer, dealer)) {
+    if (!dealer_given && !lk_paserk_parse(&check->dealer, dealer)) {
         return LK_FAIL(err, LK_E_LOG_BROKEN, "the dealer's answer names no valid key");
     }
-    return lk_log_check_end(&state->check, token, err);
+    return lk_log_check_end(check, token, err);
 }
 
-static lk_status check_log(walk *state, const lk_args *args, lk_error *err)
+static lk_status check_log(lk_log_check *check, const lk_args *args, lk_error *err)
 {
-    lk_remote *dealer = NULL;
-    lk_status status = lk_remote_open(&dealer, args, err);
+    LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    LK_TRY(lk_remote_open(&dealer, args, err));
     char limit[24];
     snprintf(limit, sizeof limit, "%d", LK_MAX_LOG_PAGE);
-    for (bool more = true; more && status == LK_OK; more = state->next != 0) {
-        char after[24];
-        snprintf(after, sizeof after, "%" PRId64, state->next);
-        const lk_call request = {.path = "/v1/log", .query = {{"after", after}, {"limit", limit}}};
-        json_t *page = NULL;
-        status = lk_remote_call(dealer, &request, &page, err);
-        if (status == LK_OK) {
-            status = check_page(state, page, err);
-        }
-        json_decref(page);
-    }
-    lk_remote_close(dealer);
-    return status;
+    int64_t after = 0;
+    do {
+        char cursor[24];
+        snprintf(cursor, sizeof cursor, "%" PRId64, after);
+        const lk_call request = {.path = "/v1/log", .query = {{"after", cursor}, {"limit", limit}}};
+        json_auto_t *page = NULL;
+        LK_TRY(lk_remote_call(dealer, &request, &page, err));
+        LK_TRY(check_page(check, &after, page, lk_flag_given(args, "dealer"), err));
+    } while (after != 0);
+    return LK_OK;
 }
 
 static lk_status print_report(const lk_log_check *check, lk_error *err)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     const size_t told = json_array_size(check->faults);
     for (size_t i = 0; i < told; i++) {
         lk_buf_printf(&text, "Fault: %s.\n",
@@ -80,48 +73,33 @@ static lk_status print_report(const lk_log_check *check, lk_error *err)
         lk_buf_printf(&text, "It holds all that was there at the saved head, record %" PRId64 ".\n",
                       check->saved[check->saved_count - 1].sequence);
     }
-    const lk_status status = lk_print(&text, err);
-    lk_buf_free(&text);
+    LK_TRY(lk_print(&text, err));
     if (check->fault_count == 0 && check->saved_count == 0) {
         lk_say("A cut tail shows only against a head saved earlier: keep what "
                "'latinkey log head' prints, and pass it with --head.");
     }
-    return status;
-}
-
-static lk_status report(const lk_log_check *check, bool json, lk_error *err)
-{
-    json_t *document = json ? lk_log_check_json(check) : NULL;
-    const lk_status status = json ? lk_print_json(document, err) : print_report(check, err);
-    json_decref(document);
-    return status == LK_OK ? lk_log_check_verdict(check, err) : status;
+    return LK_OK;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
     const char *dealer = lk_flag_text(args, "dealer");
-    walk state = {.dealer_given = dealer != NULL};
-    if (dealer != NULL && !lk_paserk_parse(&state.check.dealer, dealer)) {
+    LK_AUTO(lk_saved_heads) saved = {0};
+    LK_AUTO(lk_log_check) check = {0};
+    if (dealer != NULL && !lk_paserk_parse(&check.dealer, dealer)) {
         return LK_FAIL(err, LK_E_USAGE,
                        "--dealer takes a key that starts with k4.public., as `latinkey inspect` "
                        "shows it");
     }
-    lk_saved_heads saved = {0};
-    lk_status status = LK_OK;
-    for (size_t i = 0; lk_flag_text_at(args, "head", i) != NULL && status == LK_OK; i++) {
-        status = lk_saved_heads_read(&saved, lk_flag_text_at(args, "head", i), err);
+    for (size_t i = 0; lk_flag_text_at(args, "head", i) != NULL; i++) {
+        LK_TRY(lk_saved_heads_read(&saved, lk_flag_text_at(args, "head", i), err));
     }
-    state.check.saved = saved.items;
-    state.check.saved_count = saved.count;
-    if (status == LK_OK) {
-        status = check_log(&state, args, err);
-    }
-    if (status == LK_OK) {
-        status = report(&state.check, args->json, err);
-    }
-    lk_log_check_free(&state.check);
-    lk_free(saved.items);
-    return status;
+    check.saved = saved.items;
+    check.saved_count = saved.count;
+    LK_TRY(check_log(&check, args, err));
+    json_auto_t *document = args->json ? lk_log_check_json(&check) : NULL;
+    LK_TRY(args->json ? lk_print_json(document, err) : print_report(&check, err));
+    return lk_log_check_verdict(&check, err);
 }
 
 static const lk_flag flags[] = {
