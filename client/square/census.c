@@ -6,7 +6,7 @@
 #include "core/study/forced.h"
 
 typedef struct {
-    lk_square_input subject;
+    lk_square_input input;
     lk_elements elements;
     lk_class *classes; /* NULL for --theta */
     size_t class_count;
@@ -14,124 +14,107 @@ typedef struct {
     lk_census_options options;
     json_t *counted;
     json_t *undecided;
-    lk_error setback; /* why the last undecided class is so */
-} survey;
+    lk_error failure; /* why the last undecided class is so */
+} census_work;
 
-static lk_status list_classes(survey *all, lk_error *err)
+static void census_work_free(census_work *work)
 {
-    lk_group apar;
-    lk_status status = lk_apar_of(&apar, &all->subject.square, err);
-    if (status == LK_OK) {
-        status = lk_elements_list(&all->elements, &apar, err);
-    }
-    if (status == LK_OK) {
-        status = lk_classes_of(&all->classes, &all->class_count, &apar, &all->elements, err);
-    }
-    lk_group_free(&apar);
-    return status;
+    json_decref(work->counted);
+    json_decref(work->undecided);
+    lk_free(work->classes);
+    lk_elements_free(&work->elements);
+    lk_square_input_free(&work->input);
+}
+
+static lk_status list_classes(census_work *work, lk_error *err)
+{
+    LK_AUTO(lk_group) apar = {0};
+    LK_TRY(lk_apar_of(&apar, &work->input.square, err));
+    LK_TRY(lk_elements_list(&work->elements, &apar, err));
+    return lk_classes_of(&work->classes, &work->class_count, &apar, &work->elements, err);
 }
 
 /* A class past the budget, or one that comes after an interrupt, is filed as undecided. */
-static lk_status take_class(survey *all, const lk_theta *theta, size_t number, lk_error *err)
+static lk_status take_class(census_work *work, const lk_theta *theta, size_t number, lk_error *err)
 {
-    const lk_square *square = &all->subject.square;
+    const lk_square *square = &work->input.square;
     lk_census census;
-    lk_orbits orbits;
-    lk_status status = lk_orbits_of(&orbits, square, theta, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_AUTO(lk_orbits) orbits = {0};
+    LK_TRY(lk_orbits_of(&orbits, square, theta, err));
     json_t *class = lk_theta_facts_json(theta);
     if (number > 0) {
         lk_json_set(&class, "class", lk_count_json(number));
     }
-    all->progress.class_number = number;
-    all->progress.class_count = all->class_count;
-    status = all->setback.status == LK_E_CANCELLED
-                 ? LK_E_CANCELLED
-                 : lk_census_take(&census, square, theta, &all->options, &all->setback);
+    work->progress.class_number = number;
+    work->progress.class_count = work->class_count;
+    const lk_status status =
+        work->failure.status == LK_E_CANCELLED
+            ? LK_E_CANCELLED
+            : lk_census_take(&census, square, theta, &work->options, &work->failure);
     if (status == LK_OK) {
         lk_json_set(&class, "tau", lk_count_json(lk_tau(theta, &orbits)));
         lk_census_json_add(&class, &census);
-        lk_json_append(&all->counted, class);
-    } else {
-        lk_json_set(&class, "reason", lk_json_text(all->setback.message));
-        lk_json_append(&all->undecided, class);
+        lk_json_append(&work->counted, class);
+        return LK_OK;
     }
-    lk_orbits_free(&orbits);
-    if (status != LK_OK && status != LK_E_UNDECIDED && status != LK_E_CANCELLED) {
-        return LK_FAIL(err, status, "%s", all->setback.message);
+    lk_json_set(&class, "reason", lk_json_text(work->failure.message));
+    lk_json_append(&work->undecided, class);
+    if (status != LK_E_UNDECIDED && status != LK_E_CANCELLED) {
+        return LK_FAIL(err, status, "%s", work->failure.message);
     }
     return LK_OK;
 }
 
-static lk_status take_classes(survey *all, const lk_args *args, lk_error *err)
+static lk_status take_classes(census_work *work, const lk_args *args, lk_error *err)
 {
     const bool one = lk_flag_given(args, "theta");
-    lk_status status = one ? lk_elements_if_listable(&all->elements, &all->subject.square, err)
-                           : list_classes(all, err);
-    all->options.symmetries = &all->elements;
-    all->options.steps = all->subject.steps;
+    LK_TRY(one ? lk_elements_if_listable(&work->elements, &work->input.square, err)
+               : list_classes(work, err));
+    work->options.symmetries = &work->elements;
+    work->options.steps = work->input.steps;
     lk_progress_catch_interrupts();
-    if (status == LK_OK && one) {
-        status = take_class(all, &all->subject.theta, 0, err);
+    if (one) {
+        return take_class(work, &work->input.theta, 0, err);
     }
-    for (size_t i = lk_flag_given(args, "non-trivial"); status == LK_OK && i < all->class_count;
-         i++) {
-        status = take_class(all, &all->classes[i].theta, i + 1, err);
+    for (size_t i = lk_flag_given(args, "non-trivial"); i < work->class_count; i++) {
+        LK_TRY(take_class(work, &work->classes[i].theta, i + 1, err));
     }
-    lk_progress_clear(&all->progress);
-    return status;
+    return LK_OK;
 }
 
-static lk_status print(const survey *all, const lk_args *args, lk_error *err)
+static lk_status print(const census_work *work, const lk_args *args, lk_error *err)
 {
-    const size_t missing = json_array_size(all->undecided);
+    const size_t missing = json_array_size(work->undecided);
     json_t *report = json_object();
-    lk_json_set(&report, "classes", json_incref(all->counted));
-    lk_json_set(&report, "undecided", json_incref(all->undecided));
+    lk_json_set(&report, "classes", json_incref(work->counted));
+    lk_json_set(&report, "undecided", json_incref(work->undecided));
     const lk_report_view view =
         lk_flag_given(args, "csv") ? lk_census_show_csv : lk_census_show_table;
-    const lk_status status = lk_report_print(args, report, view, &all->subject.square, err);
-    if (status != LK_OK || missing == 0) {
-        return status;
+    LK_TRY(lk_report_print(args, report, view, &work->input.square, err));
+    if (missing == 0) {
+        return LK_OK;
     }
-    if (all->classes == NULL) {
-        return LK_FAIL(err, all->setback.status, "%s", all->setback.message);
+    if (work->classes == NULL) {
+        return LK_FAIL(err, work->failure.status, "%s", work->failure.message);
     }
-    return LK_FAIL(err, all->setback.status, "%zu of the %zu classes %s undecided; %s", missing,
-                   missing + json_array_size(all->counted), missing == 1 ? "is" : "are",
-                   all->setback.message);
+    return LK_FAIL(err, work->failure.status, "%zu of the %zu classes %s undecided; %s", missing,
+                   missing + json_array_size(work->counted), missing == 1 ? "is" : "are",
+                   work->failure.message);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    survey all = {
+    LK_AUTO(census_work) work = {
         .progress = lk_progress_start(), .counted = json_array(), .undecided = json_array()};
-    all.options = lk_progress_options(&all.progress);
-    lk_status status =
-        lk_flag_number(args, "threads", 1, LK_MAX_THREADS, &all.options.threads, err);
-    if (status == LK_OK) {
-        status = lk_flags_exclude(args, "csv", "json", err);
-    }
-    if (status == LK_OK) {
-        status = lk_flags_exclude(args, "theta", "non-trivial", err);
-    }
-    if (status == LK_OK) {
-        status = lk_square_input_read(&all.subject, args, true, err);
-    }
-    if (status == LK_OK) {
-        status = take_classes(&all, args, err);
-    }
-    if (status == LK_OK) {
-        status = print(&all, args, err);
-    }
-    json_decref(all.counted);
-    json_decref(all.undecided);
-    lk_free(all.classes);
-    lk_elements_free(&all.elements);
-    lk_square_free(&all.subject.square);
-    return status;
+    work.options = lk_progress_options(&work.progress);
+    LK_TRY(lk_flag_number(args, "threads", 1, LK_MAX_THREADS, &work.options.threads, err));
+    LK_TRY(lk_flags_exclude(args, "csv", "json", err));
+    LK_TRY(lk_flags_exclude(args, "theta", "non-trivial", err));
+    LK_TRY(lk_square_input_read(&work.input, args, true, err));
+    const lk_status status = take_classes(&work, args, err);
+    lk_progress_clear(&work.progress);
+    LK_TRY(status);
+    return print(&work, args, err);
 }
 
 static const lk_flag flags[] = {

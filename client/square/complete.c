@@ -37,28 +37,22 @@ static json_t *report_of(const lk_completion *found, bool counting)
     return report;
 }
 
+static void free_completion(lk_completion *found)
+{
+    lk_square_free(&found->square);
+}
+
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_square_input subject;
-    lk_entry *entries = NULL;
+    LK_AUTO(lk_square_input) input = {0};
+    LK_AUTO_FREE lk_entry *entries = NULL;
     size_t count = 0;
-    lk_completion found = {0};
-    const bool counting = lk_flag_given(args, "count");
-    lk_status status = lk_square_input_read(&subject, args, false, err);
-    if (status == LK_OK) {
-        status = lk_square_entries(&subject.square, &entries, &count, err);
-    }
-    if (status == LK_OK) {
-        const lk_search search = {.steps = subject.steps, .count = counting};
-        status = lk_complete(&found, &subject.theta, entries, count, &search, err);
-    }
-    if (status == LK_OK) {
-        status = lk_report_print(args, report_of(&found, counting), show, &found, err);
-    }
-    lk_square_free(&found.square);
-    lk_square_free(&subject.square);
-    lk_free(entries);
-    return status;
+    LK_TRY(lk_square_input_read(&input, args, false, err));
+    LK_TRY(lk_square_entries(&input.square, &entries, &count, err));
+    const lk_search search = {.steps = input.steps, .count = lk_flag_given(args, "count")};
+    LK_CLEANUP(free_completion) lk_completion found = {0};
+    LK_TRY(lk_complete(&found, &input.theta, entries, count, &search, err));
+    return lk_report_print(args, report_of(&found, search.count), show, &found, err);
 }
 
 static const lk_flag flags[] = {

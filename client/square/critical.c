@@ -25,83 +25,57 @@ static void show_set(lk_buf *out, const json_t *report, const void *context)
 static lk_status print_set(const lk_args *args, const lk_entry *entries, size_t count, size_t order,
                            lk_error *err)
 {
-    lk_square partial;
-    lk_status status = lk_square_init(&partial, order, err);
-    if (status == LK_OK) {
-        for (size_t i = 0; i < count; i++) {
-            partial.cells[lk_entry_cell(entries[i], order)] = entries[i].at[LK_SYMBOL];
-        }
-        json_t *report = json_object();
-        lk_json_set(&report, "entries", lk_entries_json(entries, count));
-        status = lk_report_print(args, report, show_set, &partial, err);
+    LK_AUTO(lk_square) partial = {0};
+    LK_TRY(lk_square_init(&partial, order, err));
+    for (size_t i = 0; i < count; i++) {
+        partial.cells[lk_entry_cell(entries[i], order)] = entries[i].at[LK_SYMBOL];
     }
-    lk_square_free(&partial);
-    return status;
+    json_t *report = json_object();
+    lk_json_set(&report, "entries", lk_entries_json(entries, count));
+    return lk_report_print(args, report, show_set, &partial, err);
 }
 
-static lk_status find(const lk_args *args, const lk_square_input *subject, lk_error *err)
+static lk_status find(const lk_args *args, const lk_square_input *input, lk_error *err)
 {
-    lk_rng rng;
+    LK_CLEANUP(lk_rng_wipe) lk_rng rng = {0};
     lk_progress progress = lk_progress_start();
-    lk_wanted_set wanted = {LK_ANY_SIZE, &rng, subject->steps, lk_progress_options(&progress)};
-    lk_entry *entries = NULL;
+    lk_wanted_set wanted = {LK_ANY_SIZE, &rng, input->steps, lk_progress_options(&progress)};
+    LK_TRY(lk_seed_read(&rng, args, err));
+    LK_TRY(lk_flag_number(args, "size", 0, (size_t)LK_MAX_ORDER * LK_MAX_ORDER, &wanted.size, err));
+    LK_AUTO_FREE lk_entry *entries = NULL;
     size_t count = 0;
-    lk_status status = lk_seed_read(&rng, args, err);
-    if (status == LK_OK) {
-        status =
-            lk_flag_number(args, "size", 0, (size_t)LK_MAX_ORDER * LK_MAX_ORDER, &wanted.size, err);
-    }
-    if (status == LK_OK) {
-        status =
-            lk_critical_find(&entries, &count, &subject->square, &subject->theta, &wanted, err);
-    }
+    const lk_status status =
+        lk_critical_find(&entries, &count, &input->square, &input->theta, &wanted, err);
     lk_progress_clear(&progress);
-    if (status == LK_OK) {
-        status = print_set(args, entries, count, subject->square.order, err);
-    }
-    lk_rng_wipe(&rng);
-    lk_free(entries);
-    return status;
+    LK_TRY(status);
+    return print_set(args, entries, count, input->square.order, err);
 }
 
-static lk_status check(const lk_args *args, const lk_square_input *subject, lk_error *err)
+static lk_status check(const lk_args *args, const lk_square_input *input, lk_error *err)
 {
     const char *set = lk_flag_text(args, "check");
-    lk_entry *entries = NULL;
+    LK_AUTO_FREE lk_entry *entries = NULL;
     size_t count = 0;
+    if (set == NULL) {
+        LK_TRY(lk_square_entries(&input->square, &entries, &count, err));
+    } else {
+        LK_TRY(lk_set_read(&entries, &count, set, &input->square, err));
+        LK_AUTO(lk_orbits) orbits = {0}; /* only for the check that Θ is the square's */
+        LK_TRY(lk_orbits_of(&orbits, &input->square, &input->theta, err));
+    }
     json_t *verdict = NULL;
-    lk_status status = set == NULL ? lk_square_entries(&subject->square, &entries, &count, err)
-                                   : lk_set_read(&entries, &count, set, &subject->square, err);
-    if (status == LK_OK && set != NULL) {
-        lk_orbits orbits; /* only for the check that Θ is the square's */
-        status = lk_orbits_of(&orbits, &subject->square, &subject->theta, err);
-        lk_orbits_free(&orbits);
-    }
-    if (status == LK_OK) {
-        status = lk_completion_json(&verdict, subject, entries, count, err);
-    }
-    if (status == LK_OK) {
-        status = lk_report_print(args, verdict, show_verdict, &subject->square, err);
-    }
-    lk_free(entries);
-    return status;
+    LK_TRY(lk_criticality_json(&verdict, input, entries, count, err));
+    return lk_report_print(args, verdict, show_verdict, &input->square, err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_status status = lk_flags_exclude(args, "check", "size", err);
-    if (status != LK_OK) {
-        return status;
-    }
-    lk_square_input subject;
+    LK_TRY(lk_flags_exclude(args, "check", "size", err));
+    LK_AUTO(lk_square_input) input = {0};
     const bool checking = lk_flag_given(args, "check");
-    status = lk_square_input_read(&subject, args, checking || lk_flag_given(args, "size"), err);
-    if (status == LK_OK) {
-        const bool full = lk_square_check(&subject.square, true, NULL) == LK_OK;
-        status = full && !checking ? find(args, &subject, err) : check(args, &subject, err);
-    }
-    lk_square_free(&subject.square);
-    return status;
+    LK_TRY(lk_square_input_read(&input, args, checking || lk_flag_given(args, "size"), err));
+    const bool full = lk_square_check(&input.square, true, NULL) == LK_OK;
+    return full && !checking ? find(args, &input, err) : check(args, &input, err);
 }
 
 static const lk_flag flags[] = {

@@ -54,47 +54,37 @@ static json_t *group_json(const lk_group *group)
     return object;
 }
 
-/* Sets "classes", to null if that fails. */
-static lk_status add_classes(json_t **report, const lk_group *apar, lk_error *err)
+/* Leaves `*list` alone on failure. */
+static lk_status list_classes(json_t **list, const lk_group *apar, lk_error *err)
 {
-    lk_elements elements;
-    lk_class *classes = NULL;
+    LK_AUTO(lk_elements) elements = {0};
+    LK_AUTO_FREE lk_class *classes = NULL;
     size_t count = 0;
-    lk_status status = lk_elements_list(&elements, apar, err);
-    if (status == LK_OK) {
-        status = lk_classes_of(&classes, &count, apar, &elements, err);
-    }
-    json_t *list = status == LK_OK ? json_array() : json_null();
+    LK_TRY(lk_elements_list(&elements, apar, err));
+    LK_TRY(lk_classes_of(&classes, &count, apar, &elements, err));
+    *list = json_array();
     for (size_t i = 0; i < count; i++) {
         json_t *class = lk_theta_facts_json(&classes[i].theta);
         lk_json_set(&class, "members", lk_count_json(classes[i].size));
-        lk_json_append(&list, class);
+        lk_json_append(list, class);
     }
-    lk_json_set(report, "classes", list);
-    lk_free(classes);
-    lk_elements_free(&elements);
-    return status;
+    return LK_OK;
 }
 
 static lk_status describe(const lk_args *args, const lk_square *square, lk_error *err)
 {
-    lk_group apar;
-    lk_group atop = {0};
-    lk_status status = lk_apar_of(&apar, square, err);
-    if (status == LK_OK) {
-        status = lk_atop_of(&atop, square, err);
-    }
-    if (status == LK_OK) {
-        /* A group with too many elements to list still has an order and generators to show. */
-        json_t *report = group_json(&apar);
-        lk_json_set(&report, "atop", group_json(&atop));
-        const lk_status listing = add_classes(&report, &apar, err);
-        status = lk_report_print(args, report, show_group, NULL, err);
-        status = status == LK_OK ? listing : status;
-    }
-    lk_group_free(&apar);
-    lk_group_free(&atop);
-    return status;
+    LK_AUTO(lk_group) apar = {0};
+    LK_AUTO(lk_group) atop = {0};
+    LK_TRY(lk_apar_of(&apar, square, err));
+    LK_TRY(lk_atop_of(&atop, square, err));
+    /* A group with too many elements to list still has an order and generators to show. */
+    json_t *classes = json_null();
+    const lk_status listing = list_classes(&classes, &apar, err);
+    json_t *report = group_json(&apar);
+    lk_json_set(&report, "atop", group_json(&atop));
+    lk_json_set(&report, "classes", classes);
+    LK_TRY(lk_report_print(args, report, show_group, NULL, err));
+    return listing;
 }
 
 static void show_comparison(lk_buf *out, const json_t *report, const void *context)
@@ -110,33 +100,22 @@ static void show_comparison(lk_buf *out, const json_t *report, const void *conte
 
 static lk_status compare(const lk_args *args, const lk_square *square, lk_error *err)
 {
-    lk_square other;
+    LK_AUTO(lk_square) other = {0};
     lk_theta phi;
     bool same = false;
-    lk_status status = lk_square_file_read(&other, args->operands[1], true, err);
-    if (status == LK_OK) {
-        status = lk_same_main_class(&same, &phi, square, &other, err);
-    }
-    if (status == LK_OK) {
-        json_t *report = json_object();
-        lk_json_set(&report, "same_main_class", json_boolean(same));
-        lk_json_set(&report, "paratopism", same ? lk_theta_json(&phi) : json_null());
-        status = lk_report_print(args, report, show_comparison, NULL, err);
-    }
-    lk_square_free(&other);
-    return status;
+    LK_TRY(lk_square_file_read(&other, args->operands[1], true, err));
+    LK_TRY(lk_same_main_class(&same, &phi, square, &other, err));
+    json_t *report = json_object();
+    lk_json_set(&report, "same_main_class", json_boolean(same));
+    lk_json_set(&report, "paratopism", same ? lk_theta_json(&phi) : json_null());
+    return lk_report_print(args, report, show_comparison, NULL, err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_square square;
-    lk_status status = lk_square_file_read(&square, args->operands[0], true, err);
-    if (status == LK_OK) {
-        status =
-            args->operand_count == 1 ? describe(args, &square, err) : compare(args, &square, err);
-    }
-    lk_square_free(&square);
-    return status;
+    LK_AUTO(lk_square) square = {0};
+    LK_TRY(lk_square_file_read(&square, args->operands[0], true, err));
+    return args->operand_count == 1 ? describe(args, &square, err) : compare(args, &square, err);
 }
 
 const lk_command lk_square_group_command = {

@@ -35,64 +35,64 @@ const lk_flag lk_seed_flags[] = {
     {0},
 };
 
+/* Passes `status` on, and has the message of a failure name the file. */
+static lk_status in_file(const char *path, lk_status status, lk_error *err)
+{
+    if (status != LK_OK) {
+        lk_error_prefix(err, "%s", lk_text_brief(lk_input_name(path)).text);
+    }
+    return status;
+}
+
 lk_status lk_square_file_read(lk_square *square, const char *path, bool full, lk_error *err)
 {
-    *square = (lk_square){0};
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_input_text(&text, path, MAX_FILE, DECODING, err));
     bool from_zero = false;
-    lk_status status = lk_input_text(&text, path, MAX_FILE, DECODING, err);
-    if (status == LK_OK) {
-        status = lk_square_parse(square, lk_buf_text(&text), &from_zero, err);
-        if (status == LK_OK && full) {
-            status = lk_square_check(square, true, err);
-        }
-        if (status != LK_OK) {
-            lk_error_prefix(err, "%s", lk_text_brief(lk_input_name(path)).text);
-            lk_square_free(square);
-        } else if (from_zero) {
-            lk_say("%s counts its symbols from 0. Theta and the results count them from 1.",
-                   lk_text_brief(lk_input_name(path)).text);
-        }
+    LK_TRY(in_file(path, lk_square_parse(square, lk_buf_text(&text), &from_zero, err), err));
+    if (full) {
+        LK_TRY(in_file(path, lk_square_check(square, true, err), err));
     }
-    lk_buf_free(&text);
-    return status;
+    if (from_zero) {
+        lk_say("%s counts its symbols from 0. Theta and the results count them from 1.",
+               lk_text_brief(lk_input_name(path)).text);
+    }
+    return LK_OK;
 }
 
 lk_status lk_steps_read(uint64_t *steps, const lk_args *args, lk_error *err)
 {
     size_t number = 0;
-    const lk_status status = lk_flag_number(args, "steps", 1, SIZE_MAX / 2, &number, err);
+    LK_TRY(lk_flag_number(args, "steps", 1, SIZE_MAX / 2, &number, err));
     *steps = number;
-    return status;
+    return LK_OK;
 }
 
-lk_status lk_square_input_read(lk_square_input *subject, const lk_args *args, bool full,
+lk_status lk_square_input_read(lk_square_input *input, const lk_args *args, bool full,
                                lk_error *err)
 {
-    subject->square = (lk_square){0};
-    lk_status status = lk_steps_read(&subject->steps, args, err);
-    if (status == LK_OK) {
-        status = lk_square_file_read(&subject->square, args->operands[0], full, err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_steps_read(&input->steps, args, err));
+    LK_TRY(lk_square_file_read(&input->square, args->operands[0], full, err));
     const char *theta = lk_flag_text(args, "theta");
-    lk_theta_identity(&subject->theta, subject->square.order);
-    return theta == NULL ? LK_OK
-                         : lk_theta_parse(&subject->theta, theta, subject->square.order, err);
+    lk_theta_identity(&input->theta, input->square.order);
+    return theta == NULL ? LK_OK : lk_theta_parse(&input->theta, theta, input->square.order, err);
+}
+
+void lk_square_input_free(lk_square_input *input)
+{
+    lk_square_free(&input->square);
 }
 
 lk_status lk_seed_read(lk_rng *rng, const lk_args *args, lk_error *err)
 {
     size_t seed = 0;
-    const lk_status status = lk_flag_number(args, "seed", 0, SIZE_MAX, &seed, err);
+    LK_TRY(lk_flag_number(args, "seed", 0, SIZE_MAX, &seed, err));
     if (lk_flag_given(args, "seed")) {
         lk_rng_from_seed(rng, seed);
     } else {
         lk_rng_from_system(rng);
     }
-    return status;
+    return LK_OK;
 }
 
 static bool is_list(const char *text)
@@ -104,10 +104,7 @@ static bool is_list(const char *text)
 static lk_status parse_list(lk_entry **entries, size_t *count, const char *text, size_t order,
                             lk_error *err)
 {
-    *entries = lk_alloc(strlen(text) / 3 + 1, sizeof **entries);
-    if (*entries == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(*entries, strlen(text) / 3 + 1, err));
     size_t numbers = 0;
     size_t packed = 0;
     for (text += strcspn(text, digits); *text != '\0'; text += strcspn(text, digits), numbers++) {
@@ -132,40 +129,40 @@ static lk_status parse_list(lk_entry **entries, size_t *count, const char *text,
     return LK_OK;
 }
 
+/* What `critical --json` writes. */
+static lk_status parse_report(lk_entry **entries, size_t *count, const char *text, size_t order,
+                              lk_error *err)
+{
+    json_auto_t *report = NULL;
+    LK_AUTO(lk_buf) list = {0};
+    LK_TRY(lk_json_load(&report, text, strlen(text), err));
+    if (json_is_array(json_object_get(report, "entries"))) {
+        LK_TRY(lk_json_dump(&list, json_object_get(report, "entries"), JSON_COMPACT, err));
+        text = lk_buf_text(&list);
+    }
+    if (!is_list(text)) {
+        return LK_FAIL(err, LK_E_INPUT, "\"entries\" must be a list of [row, column, symbol]");
+    }
+    return parse_list(entries, count, text, order, err);
+}
+
 static lk_status parse_set_file(lk_entry **entries, size_t *count, const char *text, size_t order,
                                 lk_error *err)
 {
-    lk_buf list = {0};
-    json_t *document = NULL;
-    lk_square partial = {0};
-    lk_status status = LK_OK;
     if (strstr(text, "\"entries\"") != NULL) {
-        status = lk_json_load(&document, text, strlen(text), err);
-        if (status == LK_OK && json_is_array(json_object_get(document, "entries"))) {
-            status = lk_json_dump(&list, json_object_get(document, "entries"), JSON_COMPACT, err);
-            text = lk_buf_text(&list);
-        }
-        if (status == LK_OK && !is_list(text)) {
-            status =
-                LK_FAIL(err, LK_E_INPUT, "\"entries\" must be a list of [row, column, symbol]");
-        }
-    } else {
-        status = lk_square_parse(&partial, text, NULL, err);
-        if (status == LK_OK && partial.order != order) {
-            status = LK_FAIL(err, LK_E_INPUT, "the set's square has order %u, not %zu",
-                             partial.order, order);
-            lk_square_free(&partial);
-        }
-        status = status == LK_E_INPUT && is_list(text) ? LK_OK : status;
+        return parse_report(entries, count, text, order, err);
     }
-    if (status == LK_OK) {
-        status = partial.cells != NULL ? lk_square_entries(&partial, entries, count, err)
-                                       : parse_list(entries, count, text, order, err);
+    LK_AUTO(lk_square) partial = {0};
+    const lk_status status = lk_square_parse(&partial, text, NULL, err);
+    if (status == LK_OK && partial.order == order) {
+        return lk_square_entries(&partial, entries, count, err);
     }
-    lk_square_free(&partial);
-    json_decref(document);
-    lk_buf_free(&list);
-    return status;
+    /* A list may happen to read as a square of another order. */
+    if ((status == LK_OK || status == LK_E_INPUT) && is_list(text)) {
+        return parse_list(entries, count, text, order, err);
+    }
+    LK_TRY(status);
+    return LK_FAIL(err, LK_E_INPUT, "the set's square has order %u, not %zu", partial.order, order);
 }
 
 lk_status lk_set_read(lk_entry **entries, size_t *count, const char *list_or_path,
@@ -173,32 +170,22 @@ lk_status lk_set_read(lk_entry **entries, size_t *count, const char *list_or_pat
 {
     *entries = NULL;
     *count = 0;
-    lk_status status = LK_OK;
     if (is_list(list_or_path) && !lk_path_exists(list_or_path)) {
-        status = parse_list(entries, count, list_or_path, square->order, err);
+        LK_TRY(parse_list(entries, count, list_or_path, square->order, err));
     } else {
-        lk_buf text = {0};
-        status = lk_input_text(&text, list_or_path, MAX_FILE, DECODING, err);
-        if (status == LK_OK) {
-            status = parse_set_file(entries, count, lk_buf_text(&text), square->order, err);
-            if (status != LK_OK) {
-                lk_error_prefix(err, "%s", lk_text_brief(lk_input_name(list_or_path)).text);
-            }
-        }
-        lk_buf_free(&text);
+        LK_AUTO(lk_buf) text = {0};
+        LK_TRY(lk_input_text(&text, list_or_path, MAX_FILE, DECODING, err));
+        LK_TRY(in_file(list_or_path,
+                       parse_set_file(entries, count, lk_buf_text(&text), square->order, err),
+                       err));
     }
-    for (size_t i = 0; status == LK_OK && i < *count; i++) {
+    for (size_t i = 0; i < *count; i++) {
         const lk_entry entry = (*entries)[i];
         if (!lk_square_has(square, entry)) {
-            status =
-                LK_FAIL(err, LK_E_INPUT, "the set's entry in row %d, column %d is not the square's",
-                        entry.at[LK_ROW] + 1, entry.at[LK_COLUMN] + 1);
+            return LK_FAIL(err, LK_E_INPUT,
+                           "the set's entry in row %d, column %d is not the square's",
+                           entry.at[LK_ROW] + 1, entry.at[LK_COLUMN] + 1);
         }
     }
-    if (status != LK_OK) {
-        lk_free(*entries);
-        *entries = NULL;
-        *count = 0;
-    }
-    return status;
+    return LK_OK;
 }

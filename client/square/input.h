@@ -15,10 +15,12 @@ typedef struct {
     uint64_t steps; /* 0 without --steps */
 } lk_square_input;
 
-/* Reads the first operand, --theta and --steps. Free the square whatever the result. */
-LK_MUST lk_status lk_square_input_read(lk_square_input *subject, const lk_args *args, bool full,
+/* Reads the first operand, --theta and --steps. Start from {0}, and free it even on failure. */
+LK_MUST lk_status lk_square_input_read(lk_square_input *input, const lk_args *args, bool full,
                                        lk_error *err);
+void lk_square_input_free(lk_square_input *input);
 
+/* Start from {0}, and free the square even on failure. */
 LK_MUST lk_status lk_square_file_read(lk_square *square, const char *path, bool full,
                                       lk_error *err);
 LK_MUST lk_status lk_steps_read(uint64_t *steps, const lk_args *args, lk_error *err);
@@ -29,7 +31,7 @@ LK_MUST lk_status lk_seed_read(lk_rng *rng, const lk_args *args, lk_error *err);
 /*
  * Entries of the full `square`, from a list such as "111 123" or "(1,1,1) (1,2,3)", or from the
  * file of that name: a partial square, such a list, or what `critical --json` writes. Free with
- * lk_free.
+ * lk_free, even on failure.
  */
 LK_MUST lk_status lk_set_read(lk_entry **entries, size_t *count, const char *list_or_path,
                               const lk_square *square, lk_error *err);

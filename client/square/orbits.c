@@ -29,14 +29,13 @@ static void show(lk_buf *out, const json_t *report, const void *context)
     }
     for (size_t i = 0; i < json_array_size(orbits); i++) {
         const json_t *orbit = json_array_get(orbits, i);
-        lk_buf entries = {0};
+        LK_AUTO(lk_buf) entries = {0};
         lk_add_entries(&entries, json_object_get(orbit, "entries"), order);
         lk_table_cell(&table, "%s", lk_member_text(orbit, "name"));
         lk_table_cell(&table, "%zu", lk_member_count(orbit, "length"));
         lk_table_cell(&table, "%s", colouring->forced[i] ? "yes" : "");
         lk_table_cell(&table, "%s", lk_buf_text(&entries));
         out->failed |= entries.failed;
-        lk_buf_free(&entries);
     }
     lk_table_finish(&table, out);
     lk_buf_printf(out, "\nForced orbits: tau = %zu\n", colouring->tau);
@@ -67,18 +66,18 @@ static json_t *orbits_json(const lk_colouring *colouring)
     return list;
 }
 
+static void free_colouring(lk_colouring *colouring)
+{
+    lk_free(colouring->forced);
+    lk_free(colouring->marked);
+    lk_orbits_free(&colouring->orbits);
+}
+
 static lk_status colour(lk_colouring *colouring, lk_error *err)
 {
-    const lk_status status =
-        lk_orbits_of(&colouring->orbits, colouring->square, colouring->theta, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    colouring->forced = lk_alloc(colouring->orbits.count, sizeof *colouring->forced);
-    colouring->marked = lk_alloc(lk_square_size(colouring->square), sizeof *colouring->marked);
-    if (colouring->forced == NULL || colouring->marked == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(lk_orbits_of(&colouring->orbits, colouring->square, colouring->theta, err));
+    LK_TRY(LK_NEW(colouring->forced, colouring->orbits.count, err));
+    LK_TRY(LK_NEW(colouring->marked, lk_square_size(colouring->square), err));
     for (size_t i = 0; i < colouring->orbits.count; i++) {
         colouring->forced[i] = lk_orbit_is_forced(colouring->theta, &colouring->orbits.orbits[i]);
         colouring->tau += colouring->forced[i];
@@ -87,45 +86,39 @@ static lk_status colour(lk_colouring *colouring, lk_error *err)
 }
 
 /* Leaves `*verdict` NULL if nothing is marked. */
-static lk_status mark(lk_colouring *colouring, json_t **verdict, const lk_square_input *subject,
+static lk_status mark(lk_colouring *colouring, json_t **verdict, const lk_square_input *input,
                       const char *set, lk_error *err)
 {
-    lk_entry *entries = NULL;
+    LK_AUTO_FREE lk_entry *entries = NULL;
     size_t count = 0;
     lk_rng rng;
     lk_rng_from_seed(&rng, 0);
     const lk_wanted_set any = {.size = LK_ANY_SIZE,
                                .rng = &rng,
-                               .steps = subject->steps == 0 ? MARKING_STEPS : subject->steps};
-    lk_status status = set != NULL ? lk_set_read(&entries, &count, set, &subject->square, err)
-                                   : lk_critical_find(&entries, &count, &subject->square,
-                                                      &subject->theta, &any, err);
+                               .steps = input->steps == 0 ? MARKING_STEPS : input->steps};
+    const lk_status status =
+        set != NULL ? lk_set_read(&entries, &count, set, &input->square, err)
+                    : lk_critical_find(&entries, &count, &input->square, &input->theta, &any, err);
     if (status == LK_E_UNDECIDED) {
         lk_warn("no critical set is marked, since none was found within the budget");
         return LK_OK;
     }
-    if (status == LK_OK) {
-        status = lk_completion_json(verdict, subject, entries, count, err);
-    }
+    LK_TRY(status);
+    LK_TRY(lk_criticality_json(verdict, input, entries, count, err));
     for (size_t i = 0; i < count; i++) {
-        colouring->marked[lk_entry_cell(entries[i], subject->square.order)] = true;
+        colouring->marked[lk_entry_cell(entries[i], input->square.order)] = true;
     }
     colouring->marked_is_critical = json_is_true(json_object_get(*verdict, "critical"));
-    lk_free(entries);
-    return status;
+    return LK_OK;
 }
 
 static lk_status write_svg(const lk_colouring *colouring, const char *path, lk_error *err)
 {
-    lk_buf svg = {0};
+    LK_AUTO(lk_buf) svg = {0};
     lk_colouring_add_svg(&svg, colouring);
-    lk_status status = lk_buf_check(&svg, err);
-    if (status == LK_OK) {
-        status = strcmp(path, "-") == 0 ? lk_print(&svg, err)
-                                        : lk_file_create(path, svg.data, svg.length, err);
-    }
-    lk_buf_free(&svg);
-    return status;
+    LK_TRY(lk_buf_check(&svg, err));
+    return strcmp(path, "-") == 0 ? lk_print(&svg, err)
+                                  : lk_file_create(path, svg.data, svg.length, err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
@@ -135,35 +128,27 @@ static lk_status run(const lk_args *args, lk_error *err)
     if (svg_only && args->json) {
         return LK_FAIL(err, LK_E_USAGE, "--json needs standard output; give --svg a file");
     }
-    lk_square_input subject = {0};
-    lk_colouring colouring = {.square = &subject.square, .theta = &subject.theta};
-    json_t *verdict = NULL;
-    lk_status status = lk_flags_exclude(args, "mark", "no-mark", err);
-    if (status == LK_OK) {
-        status = lk_square_input_read(&subject, args, true, err);
+    LK_AUTO(lk_square_input) input = {0};
+    LK_CLEANUP(free_colouring)
+    lk_colouring colouring = {.square = &input.square, .theta = &input.theta};
+    json_auto_t *verdict = NULL;
+    LK_TRY(lk_flags_exclude(args, "mark", "no-mark", err));
+    LK_TRY(lk_square_input_read(&input, args, true, err));
+    LK_TRY(colour(&colouring, err));
+    if (!lk_flag_given(args, "no-mark")) {
+        LK_TRY(mark(&colouring, &verdict, &input, lk_flag_text(args, "mark"), err));
     }
-    if (status == LK_OK) {
-        status = colour(&colouring, err);
+    if (svg != NULL) {
+        LK_TRY(write_svg(&colouring, svg, err));
     }
-    if (status == LK_OK && !lk_flag_given(args, "no-mark")) {
-        status = mark(&colouring, &verdict, &subject, lk_flag_text(args, "mark"), err);
+    if (svg_only) {
+        return LK_OK;
     }
-    if (status == LK_OK && svg != NULL) {
-        status = write_svg(&colouring, svg, err);
-    }
-    if (status == LK_OK && !svg_only) {
-        json_t *report = json_object();
-        lk_json_set(&report, "orbits", orbits_json(&colouring));
-        lk_json_set(&report, "tau", lk_count_json(colouring.tau));
-        lk_json_set(&report, "marked", verdict == NULL ? json_null() : json_incref(verdict));
-        status = lk_report_print(args, report, show, &colouring, err);
-    }
-    json_decref(verdict);
-    lk_free(colouring.forced);
-    lk_free(colouring.marked);
-    lk_orbits_free(&colouring.orbits);
-    lk_square_free(&subject.square);
-    return status;
+    json_t *report = json_object();
+    lk_json_set(&report, "orbits", orbits_json(&colouring));
+    lk_json_set(&report, "tau", lk_count_json(colouring.tau));
+    lk_json_set(&report, "marked", verdict == NULL ? json_null() : json_incref(verdict));
+    return lk_report_print(args, report, show, &colouring, err);
 }
 
 static const lk_flag flags[] = {

@@ -14,10 +14,7 @@ static void show(lk_buf *out, const json_t *report, const void *square)
 static lk_status read_theta(lk_theta *theta, const lk_args *args, lk_error *err)
 {
     size_t order = 0;
-    const lk_status status = lk_flag_number(args, "order", 1, LK_MAX_ORDER, &order, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_flag_number(args, "order", 1, LK_MAX_ORDER, &order, err));
     if (lk_flag_given(args, "theta")) {
         return lk_theta_parse(theta, lk_flag_text(args, "theta"), order, err);
     }
@@ -27,28 +24,17 @@ static lk_status read_theta(lk_theta *theta, const lk_args *args, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    lk_square_input made = {0};
-    lk_rng rng;
-    lk_status status = lk_seed_read(&rng, args, err);
-    if (status == LK_OK) {
-        status = read_theta(&made.theta, args, err);
-    }
-    if (status == LK_OK) {
-        status = lk_steps_read(&made.steps, args, err);
-    }
-    if (status == LK_OK) {
-        made.steps = made.steps == 0 ? LK_DEFAULT_STEPS : made.steps;
-        status = lk_generate(&made.square, &made.theta, &rng, &made.steps, err);
-    }
-    if (status == LK_OK) {
-        json_t *report = json_object();
-        lk_json_set(&report, "square", lk_square_json(&made.square));
-        lk_json_set(&report, "theta", lk_theta_json(&made.theta));
-        status = lk_report_print(args, report, show, &made.square, err);
-    }
-    lk_square_free(&made.square);
-    lk_rng_wipe(&rng);
-    return status;
+    LK_AUTO(lk_square_input) made = {0};
+    LK_CLEANUP(lk_rng_wipe) lk_rng rng = {0};
+    LK_TRY(lk_seed_read(&rng, args, err));
+    LK_TRY(read_theta(&made.theta, args, err));
+    LK_TRY(lk_steps_read(&made.steps, args, err));
+    made.steps = made.steps == 0 ? LK_DEFAULT_STEPS : made.steps;
+    LK_TRY(lk_generate(&made.square, &made.theta, &rng, &made.steps, err));
+    json_t *report = json_object();
+    lk_json_set(&report, "square", lk_square_json(&made.square));
+    lk_json_set(&report, "theta", lk_theta_json(&made.theta));
+    return lk_report_print(args, report, show, &made.square, err);
 }
 
 static const lk_flag flags[] = {

@@ -9,11 +9,9 @@ json_t *lk_count_json(uint64_t count)
 
 static json_t *cycle_structure_json(const lk_theta *theta)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_cycle_structure_print(&text, theta);
-    json_t *value = text.failed ? NULL : json_string(lk_buf_text(&text));
-    lk_buf_free(&text);
-    return value;
+    return text.failed ? NULL : json_string(lk_buf_text(&text));
 }
 
 json_t *lk_entry_json(lk_entry entry)
@@ -59,15 +57,11 @@ void lk_add_entries(lk_buf *out, const json_t *entries, size_t order)
 lk_status lk_report_print(const lk_args *args, json_t *report, lk_report_view view,
                           const void *context, lk_error *err)
 {
-    lk_buf text = {0};
-    lk_status status = LK_OK;
-    if (args->json || report == NULL) {
-        status = lk_print_json(report, err);
-    } else {
-        view(&text, report, context);
-        status = lk_print(&text, err);
+    json_auto_t *owned = report;
+    if (args->json || owned == NULL) {
+        return lk_print_json(owned, err);
     }
-    lk_buf_free(&text);
-    json_decref(report);
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    view(&text, owned, context);
+    return lk_print(&text, err);
 }

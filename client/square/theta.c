@@ -53,16 +53,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     size_t n = 0;
     size_t first = 1;
     lk_theta theta;
-    lk_status status = lk_flag_number(args, "order", 1, LK_MAX_ORDER, &n, err);
-    if (status == LK_OK) {
-        status = lk_flag_number(args, "power", 0, SIZE_MAX / 2, &first, err);
-    }
-    if (status == LK_OK) {
-        status = lk_theta_parse(&theta, args->operands[0], n, err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_flag_number(args, "order", 1, LK_MAX_ORDER, &n, err));
+    LK_TRY(lk_flag_number(args, "power", 0, SIZE_MAX / 2, &first, err));
+    LK_TRY(lk_theta_parse(&theta, args->operands[0], n, err));
     const uint64_t order = lk_theta_order(&theta);
     const uint64_t listed = order == 0 || order > LISTED_POWERS ? LISTED_POWERS : order;
     lk_theta standard;

@@ -20,14 +20,14 @@ static const struct {
     [UNDECIDED] = {"undecided", "undecided: the search ran out of its budget; --steps raises it"},
 };
 
-lk_status lk_completion_json(json_t **verdict, const lk_square_input *subject,
-                             const lk_entry *entries, size_t count, lk_error *err)
+lk_status lk_criticality_json(json_t **verdict, const lk_square_input *input,
+                              const lk_entry *entries, size_t count, lk_error *err)
 {
     lk_criticality criticality = LK_NOT_UNIQUE;
     size_t spare = 0;
-    uint64_t steps = subject->steps == 0 ? LK_DEFAULT_STEPS : subject->steps;
+    uint64_t steps = input->steps == 0 ? LK_DEFAULT_STEPS : input->steps;
     const lk_status status =
-        lk_critical_check(&criticality, &spare, &subject->theta, entries, count, &steps, err);
+        lk_critical_check(&criticality, &spare, &input->theta, entries, count, &steps, err);
     *verdict = NULL;
     if (status != LK_OK && status != LK_E_UNDECIDED) {
         return status;
