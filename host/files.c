@@ -95,24 +95,37 @@ lk_status lk_fd_write(int fd, const char *name, const void *bytes, size_t length
     return LK_OK;
 }
 
+typedef struct {
+    size_t length;
+    uint8_t bytes[16 * 1024];
+} chunk;
+
+static void wipe_chunk(chunk *read)
+{
+    sodium_memzero(read->bytes, read->length);
+}
+
+static lk_status read_to_end(lk_buf *out, int fd, const char *name, size_t limit, lk_error *err)
+{
+    for (size_t left = limit;;) {
+        LK_CLEANUP(wipe_chunk) chunk next;
+        LK_TRY(lk_fd_fill(fd, name, next.bytes, sizeof next.bytes, &next.length, err));
+        if (next.length > left) {
+            return LK_FAIL(err, LK_E_LIMIT, "%s is too large: the limit is %zu bytes",
+                           lk_text_brief(name).text, limit);
+        }
+        lk_buf_add(out, next.bytes, next.length);
+        left -= next.length;
+        if (out->failed || next.length < sizeof next.bytes) {
+            return lk_buf_check(out, err);
+        }
+    }
+}
+
 lk_status lk_fd_read(lk_buf *out, int fd, const char *name, size_t limit, lk_error *err)
 {
     const size_t start = out->length;
-    uint8_t block[16 * 1024];
-    size_t got = sizeof block;
-    lk_status status = LK_OK;
-    while (status == LK_OK && got == sizeof block) {
-        status = lk_fd_fill(fd, name, block, sizeof block, &got, err);
-        if (status == LK_OK && got > limit - (out->length - start)) {
-            status = LK_FAIL(err, LK_E_LIMIT, "%s is too large: the limit is %zu bytes",
-                             lk_text_brief(name).text, limit);
-        }
-        if (status == LK_OK) {
-            lk_buf_add(out, block, got);
-            status = lk_buf_check(out, err);
-        }
-        sodium_memzero(block, got);
-    }
+    const lk_status status = read_to_end(out, fd, name, limit, err);
     if (status != LK_OK) {
         lk_buf_truncate(out, start);
     }
@@ -135,7 +148,7 @@ bool lk_fd_can_resize(int fd)
     return ftruncate(fd, 1) == 0 && ftruncate(fd, 0) == 0;
 }
 
-/* Some file systems cannot, and a drop box cannot be opened. */
+/* It is no failure if the file system cannot sync a folder, or the folder is write-only. */
 bool lk_sync_folder_of(const char *path)
 {
     const int fd = open(lk_path_folder(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -154,20 +167,14 @@ static lk_status start_draft(lk_draft *draft, const char *path, bool nameless, l
 {
     draft->open = false;
     draft->temporary.text[0] = '\0';
-    lk_status status = set_path(&draft->path, path, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(set_path(&draft->path, path, err));
     const lk_path folder = lk_path_folder(path);
     /* Only /proc lets an unprivileged process give a nameless file a name. */
     draft->fd = nameless && access("/proc/self/fd", X_OK) == 0
                     ? open(folder.text, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600)
                     : -1;
     if (draft->fd < 0) {
-        status = lk_path_join(&draft->temporary, folder.text, ".latinkey-XXXXXX", err);
-        if (status != LK_OK) {
-            return status;
-        }
+        LK_TRY(lk_path_join(&draft->temporary, folder.text, ".latinkey-XXXXXX", err));
         draft->fd = mkostemp(draft->temporary.text, O_CLOEXEC);
     }
     if (draft->fd < 0) {
@@ -245,31 +252,22 @@ void lk_draft_discard(lk_draft *draft)
 
 lk_status lk_file_create(const char *path, const void *bytes, size_t length, lk_error *err)
 {
-    lk_draft draft;
-    lk_status status = lk_draft_open(&draft, path, err);
-    if (status == LK_OK) {
-        status = lk_fd_write(draft.fd, path, bytes, length, err);
-    }
-    if (status == LK_OK) {
-        status = lk_draft_commit(&draft, err);
-    }
-    lk_draft_discard(&draft);
-    return status;
+    LK_CLEANUP(lk_draft_discard) lk_draft draft = {0};
+    LK_TRY(lk_draft_open(&draft, path, err));
+    LK_TRY(lk_fd_write(draft.fd, path, bytes, length, err));
+    return lk_draft_commit(&draft, err);
 }
 
 lk_status lk_file_replace(const char *path, const void *bytes, size_t length, lk_error *err)
 {
-    lk_draft draft;
-    lk_status status = start_draft(&draft, path, false, err);
-    if (status == LK_OK) {
-        status = lk_fd_write(draft.fd, path, bytes, length, err);
+    LK_CLEANUP(lk_draft_discard) lk_draft draft = {0};
+    LK_TRY(start_draft(&draft, path, false, err));
+    LK_TRY(lk_fd_write(draft.fd, path, bytes, length, err));
+    if (fsync(draft.fd) != 0 || rename(draft.temporary.text, path) != 0 ||
+        !lk_sync_folder_of(path)) {
+        return lk_file_failure("write", path, err);
     }
-    if (status == LK_OK && (fsync(draft.fd) != 0 || rename(draft.temporary.text, path) != 0 ||
-                            !lk_sync_folder_of(path))) {
-        status = lk_file_failure("write", path, err);
-    }
-    lk_draft_discard(&draft);
-    return status;
+    return LK_OK;
 }
 
 static lk_status create_one_folder(const char *path, lk_error *err)
@@ -289,15 +287,15 @@ static lk_status create_one_folder(const char *path, lk_error *err)
 lk_status lk_folder_create(const char *path, lk_error *err)
 {
     lk_path part;
-    lk_status status = set_path(&part, path, err);
-    for (size_t end = 1; status == LK_OK && path[end - 1] != '\0'; end++) {
+    LK_TRY(set_path(&part, path, err));
+    for (size_t end = 1; path[end - 1] != '\0'; end++) {
         if (path[end] == '/' || path[end] == '\0') {
             part.text[end] = '\0';
-            status = create_one_folder(part.text, err);
+            LK_TRY(create_one_folder(part.text, err));
             part.text[end] = path[end];
         }
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_default_state_folder(lk_path *path, lk_error *err)

@@ -43,63 +43,51 @@ lk_status lk_url_check(const char *url, lk_error *err)
                    lk_text_brief(host[0] != '\0' ? host : "HOST:PORT").text);
 }
 
-static lk_status read_fields(lk_profile *profile, lk_error *err)
+static lk_status parse(lk_profile *profile, const lk_buf *bytes, lk_error *err)
 {
     const lk_field fields[] = {
         {"url", .text = &profile->url, .min = 1, .max = 2048},
         {"ca", .text = &profile->ca, .optional = true},
         {"token", .text = &profile->token, .min = 1, .max = 1024},
     };
-    lk_status status =
-        lk_fields_read(profile->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    if (status == LK_OK) {
-        status = trim(profile->json, "url", &profile->url, err);
+    LK_TRY(lk_json_load_saved(&profile->json, bytes->data, bytes->length, err));
+    LK_TRY(lk_fields_read(profile->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    LK_TRY(trim(profile->json, "url", &profile->url, err));
+    LK_TRY(trim(profile->json, "token", &profile->token, err));
+    if (lk_url_check(profile->url, err) != LK_OK) {
+        return LK_E_INPUT;
     }
-    if (status == LK_OK) {
-        status = trim(profile->json, "token", &profile->token, err);
+    if (profile->ca != NULL && strstr(profile->ca, "-----BEGIN CERTIFICATE-----") == NULL) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "\"ca\" must be the text of a PEM certificate, not a file name. Leave it "
+                       "out to trust the system's authorities.");
     }
-    if (status == LK_OK && lk_url_check(profile->url, err) != LK_OK) {
-        status = LK_E_INPUT;
-    }
-    if (status == LK_OK && profile->ca != NULL &&
-        strstr(profile->ca, "-----BEGIN CERTIFICATE-----") == NULL) {
-        status = LK_FAIL(err, LK_E_INPUT,
-                         "\"ca\" must be the text of a PEM certificate, not a file name. Leave it "
-                         "out to trust the system's authorities.");
-    }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_profile_read(lk_profile *profile, const char *path, lk_error *err)
 {
     *profile = (lk_profile){0};
-    lk_buf bytes = {0};
-    lk_status status = lk_file_read(&bytes, path, MAX_PROFILE, err);
-    if (status == LK_OK) {
-        status = lk_json_load_saved(&profile->json, bytes.data, bytes.length, err);
-        if (status == LK_OK) {
-            status = read_fields(profile, err);
-        }
-        if (status != LK_OK) {
-            lk_error_prefix(err, "profile %s", lk_text_brief(path).text);
-        }
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_file_read(&bytes, path, MAX_PROFILE, err));
+    const lk_status status = parse(profile, &bytes, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "profile %s", lk_text_brief(path).text);
     }
-    lk_buf_free(&bytes);
     return status;
 }
 
 lk_status lk_profile_write(lk_buf *out, const lk_profile *profile, lk_error *err)
 {
-    json_t *json = json_object();
+    json_auto_t *json = json_object();
     lk_json_set(&json, "url", json_string(profile->url));
     if (profile->ca != NULL) {
         lk_json_set(&json, "ca", json_string(profile->ca));
     }
     lk_json_set(&json, "token", json_string(profile->token));
-    const lk_status status = lk_json_dump(out, json, JSON_INDENT(2), err);
-    json_decref(json);
+    LK_TRY(lk_json_dump(out, json, JSON_INDENT(2), err));
     lk_buf_add_byte(out, '\n');
-    return status == LK_OK ? lk_buf_check(out, err) : status;
+    return lk_buf_check(out, err);
 }
 
 void lk_profile_free(lk_profile *profile)

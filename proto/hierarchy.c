@@ -158,10 +158,7 @@ lk_status lk_hierarchy_json(json_t **json, const lk_description *description,
     *json = NULL;
     report r = {.description = description,
                 .access = access != NULL ? access : &description->access};
-    const lk_status status = lk_hierarchy_of(&r.hierarchy, r.access, coalition_limit, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_hierarchy_of(&r.hierarchy, r.access, coalition_limit, err));
     r.names = json_array();
     for (size_t holder = 0; holder < r.access->holder_count; holder++) {
         lk_json_append(&r.names, json_string(r.access->holders[holder].text));

@@ -52,51 +52,51 @@ void lk_invitation_file_write(lk_buf *out, const lk_terms *terms, const lk_buf *
     lk_armor_write(out, LK_BLOCK_INVITATION, token);
 }
 
-lk_status lk_invitation_verify(lk_invitation *invitation, const char *token, size_t length,
-                               const lk_public_key *dealer, lk_error *err)
+static lk_status read_token(lk_invitation *invitation, const char *token, size_t length,
+                            const lk_public_key *dealer, lk_error *err)
 {
-    *invitation = (lk_invitation){0};
-    json_t *claims = NULL;
+    json_auto_t *claims = NULL;
     const lk_field fields[] = {
         {"url", .text = &invitation->url},
         {"pin", .text = &invitation->pin},
         {"iat", .time = &invitation->issued},
         {"code", .base64url = invitation->code, .max = LK_CODE_BYTES},
     };
-    lk_status status = lk_token_verify(&claims, LK_TOKEN_INVITATION, token, length, dealer, err);
-    if (status == LK_OK) {
-        status = lk_terms_read(&invitation->terms, claims, err);
-    }
-    if (status == LK_OK) {
-        status = lk_fields_read(claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    }
-    if (status == LK_OK) {
-        lk_buf_add(&invitation->token, token, length);
-        status = lk_buf_check(&invitation->token, err);
-    }
-    json_decref(claims);
+    LK_TRY(lk_token_verify(&claims, LK_TOKEN_INVITATION, token, length, dealer, err));
+    LK_TRY(lk_terms_read(&invitation->terms, claims, err));
+    LK_TRY(lk_fields_read(claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    lk_buf_add(&invitation->token, token, length);
+    return lk_buf_check(&invitation->token, err);
+}
+
+lk_status lk_invitation_verify(lk_invitation *invitation, const char *token, size_t length,
+                               const lk_public_key *dealer, lk_error *err)
+{
+    *invitation = (lk_invitation){0};
+    const lk_status status = read_token(invitation, token, length, dealer, err);
     if (status != LK_OK) {
         lk_invitation_free(invitation);
     }
     return status == LK_E_INPUT ? LK_FAIL(err, LK_E_INVITATION, "%s", err->message) : status;
 }
 
-/* An unsigned claim is good enough to word a refusal. */
-static lk_status refuse_other_deal(const lk_buf *text, const lk_manifest *manifest, lk_error *err)
+static lk_status read_text(lk_invitation *invitation, const lk_buf *text,
+                           const lk_manifest *manifest, lk_error *err)
 {
-    lk_token token;
+    LK_AUTO(lk_token) token = {0};
     lk_deal_id deal;
-    lk_status status =
-        lk_token_open(&token, LK_TOKEN_INVITATION, lk_buf_text(text), text->length, err);
+    LK_TRY(lk_buf_check(text, err));
+    LK_TRY(lk_token_open(&token, LK_TOKEN_INVITATION, lk_buf_text(text), text->length, err));
+    /* This claim is not verified yet, but it only chooses the words of a refusal. */
     const char *named = json_string_value(json_object_get(token.claims, "deal"));
-    if (status == LK_OK && named != NULL && lk_deal_id_parse(&deal, named, NULL) == LK_OK &&
+    if (named != NULL && lk_deal_id_parse(&deal, named, NULL) == LK_OK &&
         strcmp(deal.text, manifest->deal.text) != 0) {
-        status = LK_FAIL(err, LK_E_FOREIGN_SHARE,
-                         "the invitation is for deal %s, and the share is of deal %s", deal.text,
-                         manifest->deal.text);
+        return LK_FAIL(err, LK_E_FOREIGN_SHARE,
+                       "the invitation is for deal %s, and the share is of deal %s", deal.text,
+                       manifest->deal.text);
     }
-    lk_token_free(&token);
-    return status;
+    return lk_invitation_verify(invitation, lk_buf_text(text), text->length, &manifest->dealer,
+                                err);
 }
 
 static lk_status read_block(lk_invitation *invitation, const lk_block *block,
@@ -106,16 +106,11 @@ static lk_status read_block(lk_invitation *invitation, const lk_block *block,
         return LK_FAIL(err, LK_E_INVITATION,
                        "the LATINKEY INVITATION block is cut off; save the whole message again");
     }
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_status status = LK_E_INVITATION;
     for (size_t i = 0; status == LK_E_INVITATION && lk_block_reading(&text, block, i); i++) {
-        status = text.failed ? LK_NO_MEMORY(err) : refuse_other_deal(&text, manifest, err);
-        if (status == LK_OK) {
-            status = lk_invitation_verify(invitation, lk_buf_text(&text), text.length,
-                                          &manifest->dealer, err);
-        }
+        status = read_text(invitation, &text, manifest, err);
     }
-    lk_buf_free(&text);
     if (status == LK_E_INVITATION) {
         return LK_FAIL(err, LK_E_INVITATION,
                        "the LATINKEY INVITATION block is not signed by the dealer of this share: "
@@ -150,19 +145,15 @@ lk_status lk_invitation_read(lk_invitation *invitation, const void *bytes, size_
     *invitation = (lk_invitation){0};
     lk_error flaw = {LK_E_INVITATION,
                      "it has no LATINKEY INVITATION block, so it is not an invitation"};
-    lk_buf squeezed = {0};
+    LK_AUTO(lk_buf) normal = {0};
+    LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
     lk_block block;
-    lk_status status = lk_armor_normalise(&squeezed, bytes, length, err);
-    for (size_t at = 0; status == LK_OK && lk_armor_next(&block, &squeezed, &at);) {
+    for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {
         if (block.kind == LK_BLOCK_INVITATION) {
-            status = consider_block(invitation, &block, manifest, &flaw, err);
+            LK_TRY(consider_block(invitation, &block, manifest, &flaw, err));
         }
     }
-    lk_buf_free(&squeezed);
-    if (status == LK_OK && invitation->token.length == 0) {
-        return LK_FAIL(err, flaw.status, "%s", flaw.message);
-    }
-    return status;
+    return invitation->token.length > 0 ? LK_OK : LK_FAIL(err, flaw.status, "%s", flaw.message);
 }
 
 void lk_invitation_free(lk_invitation *invitation)

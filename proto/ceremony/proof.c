@@ -9,14 +9,13 @@
 lk_status lk_proof_sign(lk_buf *token, const lk_invitation *invitation, const lk_share *share,
                         lk_error *err)
 {
-    json_t *claims = json_pack("{s:s, s:s}", "ceremony", invitation->terms.id.text, "holder",
-                               share->holder.text);
+    json_auto_t *claims = json_pack("{s:s, s:s}", "ceremony", invitation->terms.id.text, "holder",
+                                    share->holder.text);
     lk_json_set(&claims, "challenge", lk_json_base64url(invitation->code, LK_CODE_BYTES));
     lk_signer possession;
     lk_share_possession_key(&possession, &share->token);
     const lk_status status = lk_token_sign(token, LK_TOKEN_PROOF, claims, &possession, err);
     sodium_memzero(&possession, sizeof possession);
-    json_decref(claims);
     return status;
 }
 

@@ -49,11 +49,7 @@ static lk_status read_appointment(lk_terms *terms, lk_error *err)
         {"parts", .array = &parts, .min = 1, .max = LK_MAX_PARTS},
         {"needs_quorum", .flag = &terms->needs_quorum, .optional = true},
     };
-    const lk_status status =
-        lk_fields_read(terms->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_fields_read(terms->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
     if (!lk_claim_name(&terms->appointee, appointee) ||
         !lk_claim_name(&terms->stands_for, stands_for)) {
         return LK_FAIL(err, LK_E_INPUT, "the appointment has an unsafe name");

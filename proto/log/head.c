@@ -5,35 +5,34 @@
 lk_status lk_log_head_sign(lk_buf *token, const lk_log_head *head, const lk_signer *signer,
                            lk_error *err)
 {
-    json_t *claims = json_object();
+    json_auto_t *claims = json_object();
     lk_json_set(&claims, "dealer", json_string(lk_paserk_of(&signer->public_key).text));
     lk_json_set(&claims, "sequence", json_integer(head->sequence));
     lk_json_set(&claims, "hash", lk_json_hex(head->hash, sizeof head->hash));
-    const lk_status status = lk_token_sign(token, LK_TOKEN_LOG_HEAD, claims, signer, err);
-    json_decref(claims);
-    return status;
+    return lk_token_sign(token, LK_TOKEN_LOG_HEAD, claims, signer, err);
+}
+
+static lk_status read_head(lk_log_head *head, const char *token, size_t length, lk_error *err)
+{
+    LK_AUTO(lk_token) opened = {0};
+    LK_TRY(lk_token_open(&opened, LK_TOKEN_LOG_HEAD, token, length, err));
+    const char *dealer = json_string_value(json_object_get(opened.claims, "dealer"));
+    if (dealer == NULL || !lk_paserk_parse(&head->dealer, dealer)) {
+        return LK_E_LOG_BROKEN;
+    }
+    LK_TRY(lk_token_check(&opened, &head->dealer, err));
+    const lk_field fields[] = {
+        {"sequence", .integer = &head->sequence},
+        {"hash", .hex = head->hash, .max = sizeof head->hash},
+        {"iat", .time = &head->signed_at},
+    };
+    return lk_fields_read(opened.claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
 }
 
 lk_status lk_log_head_open(lk_log_head *head, const char *token, size_t length, lk_error *err)
 {
     *head = (lk_log_head){0};
-    lk_token opened = {0};
-    lk_status status = lk_token_open(&opened, LK_TOKEN_LOG_HEAD, token, length, err);
-    if (status == LK_OK) {
-        const char *dealer = json_string_value(json_object_get(opened.claims, "dealer"));
-        status = dealer != NULL && lk_paserk_parse(&head->dealer, dealer)
-                     ? lk_token_check(&opened, &head->dealer, err)
-                     : LK_E_LOG_BROKEN;
-    }
-    if (status == LK_OK) {
-        const lk_field fields[] = {
-            {"sequence", .integer = &head->sequence},
-            {"hash", .hex = head->hash, .max = sizeof head->hash},
-            {"iat", .time = &head->signed_at},
-        };
-        status = lk_fields_read(opened.claims, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    }
-    lk_token_free(&opened);
+    const lk_status status = read_head(head, token, length, err);
     if (status == LK_OK || status == LK_E_MEMORY || status == LK_E_VERSION) {
         return status;
     }

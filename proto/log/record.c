@@ -31,10 +31,8 @@ static int compare_names(const void *a, const void *b)
 
 static lk_status add_object(hasher *state, json_t *object, const char *left_out, lk_error *err)
 {
-    const char **names = lk_alloc(json_object_size(object), sizeof *names);
-    if (names == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE const char **names = NULL;
+    LK_TRY(LK_NEW(names, json_object_size(object), err));
     size_t count = 0;
     for (void *at = json_object_iter(object); at != NULL; at = json_object_iter_next(object, at)) {
         if (left_out == NULL || strcmp(json_object_iter_key(at), left_out) != 0) {
@@ -43,25 +41,22 @@ static lk_status add_object(hasher *state, json_t *object, const char *left_out,
     }
     qsort((void *)names, count, sizeof *names, compare_names);
     add_tag(state, 'o', count);
-    lk_status status = LK_OK;
-    for (size_t i = 0; i < count && status == LK_OK; i++) {
+    for (size_t i = 0; i < count; i++) {
         add_string(state, names[i], strlen(names[i]));
-        status = add_value(state, json_object_get(object, names[i]), err);
+        LK_TRY(add_value(state, json_object_get(object, names[i]), err));
     }
-    lk_free((void *)names);
-    return status;
+    return LK_OK;
 }
 
 /* lk_json_load bounds the depth of this recursion. */
 static lk_status add_value(hasher *state, json_t *value, lk_error *err)
 {
-    lk_status status = LK_OK;
     if (json_is_object(value)) {
-        status = add_object(state, value, NULL, err);
+        LK_TRY(add_object(state, value, NULL, err));
     } else if (json_is_array(value)) {
         add_tag(state, 'a', json_array_size(value));
-        for (size_t i = 0; i < json_array_size(value) && status == LK_OK; i++) {
-            status = add_value(state, json_array_get(value, i), err);
+        for (size_t i = 0; i < json_array_size(value); i++) {
+            LK_TRY(add_value(state, json_array_get(value, i), err));
         }
     } else if (json_is_string(value)) {
         add_string(state, json_string_value(value), json_string_length(value));
@@ -72,9 +67,9 @@ static lk_status add_value(hasher *state, json_t *value, lk_error *err)
     } else if (json_is_null(value)) {
         add_tag(state, 'n', 0);
     } else {
-        status = LK_FAIL(err, LK_E_INPUT, "a log record can hold only whole numbers");
+        return LK_FAIL(err, LK_E_INPUT, "a log record can hold only whole numbers");
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_log_record_hash(uint8_t hash[LK_LOG_HASH_BYTES], json_t *record, lk_error *err)

@@ -102,27 +102,25 @@ static bool take_line(lk_line *line, const lk_buf *text, size_t *at)
     return true;
 }
 
+static void wipe_line(lk_line *line)
+{
+    sodium_memzero(line, sizeof *line);
+}
+
 lk_status lk_paper_lines_find(lk_paper_lines *lines, const lk_buf *text, lk_error *err)
 {
-    lk_line line;
-    lk_status status = LK_OK;
-    for (size_t at = 0; at < text->length && status == LK_OK;) {
+    LK_CLEANUP(wipe_line) lk_line line;
+    for (size_t at = 0; at < text->length;) {
         if (!take_line(&line, text, &at)) {
             while (lk_is_letter_or_digit(text->data[at++])) {
             }
         } else if (line.good || lines->count - lines->good_count < MOST_SLIPS) {
-            lk_line *items = lk_grow(lines->items, lines->count + 1, sizeof *items);
-            if (items == NULL) {
-                status = LK_NO_MEMORY(err);
-            } else {
-                lines->items = items;
-                items[lines->count++] = line;
-                lines->good_count += line.good;
-            }
+            LK_TRY(LK_GROW(lines->items, lines->count + 1, err));
+            lines->items[lines->count++] = line;
+            lines->good_count += line.good;
         }
     }
-    sodium_memzero(&line, sizeof line);
-    return status;
+    return LK_OK;
 }
 
 static void swap(char *pair)

@@ -16,7 +16,7 @@ enum {
 
 /* No colon and no dot, so that a phone does not take the text for an address to visit. */
 static const char opening[] = "LATINKEY QR/";
-static const char squeezed_opening[] = "LATINKEYQR/";
+static const char normal_opening[] = "LATINKEYQR/";
 
 typedef struct {
     char text[64];
@@ -32,12 +32,10 @@ static heading heading_of(const lk_sheet_name *name, size_t number, size_t count
 
 lk_status lk_sheet_name_of(lk_sheet_name *name, const lk_buf *symbols, lk_error *err)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_symbols_encode(&text, lk_digest_of(symbols->data, symbols->length).bytes, NAME_BYTES);
     snprintf(name->text, sizeof name->text, "%s", lk_buf_text(&text));
-    const lk_status status = lk_buf_check(&text, err);
-    lk_buf_free(&text);
-    return status;
+    return lk_buf_check(&text, err);
 }
 
 size_t lk_piece_count(const lk_sheet *sheet)
@@ -95,12 +93,12 @@ static bool take_piece(lk_piece *piece, const char *text)
     return piece->number > 0 && piece->number <= piece->count && piece->count <= LK_MAX_PIECES;
 }
 
-bool lk_piece_next(lk_piece *piece, const lk_buf *squeezed, size_t *at)
+bool lk_piece_next(lk_piece *piece, const lk_buf *normal, size_t *at)
 {
-    const char *text = lk_buf_text(squeezed);
-    const size_t length = strlen(squeezed_opening);
+    const char *text = lk_buf_text(normal);
+    const size_t length = strlen(normal_opening);
     const char *found = NULL;
-    while ((found = memmem(text + *at, squeezed->length - *at, squeezed_opening, length)) != NULL) {
+    while ((found = memmem(text + *at, normal->length - *at, normal_opening, length)) != NULL) {
         *at = (size_t)(found - text) + length;
         if (take_piece(piece, found + length)) {
             return true;
@@ -165,31 +163,28 @@ static lk_status unpack_all(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_buf
 {
     const char *next = lk_buf_text(symbols);
     size_t left = symbols->length / LK_LINE_SYMBOLS;
-    lk_status status = LK_OK;
-    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && left > 0 && status == LK_OK; kind++) {
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && left > 0; kind++) {
         size_t lines = 0;
-        status = lk_sheet_block_lines(&lines, next, &blocks[kind].fault);
+        const lk_status status = lk_sheet_block_lines(&lines, next, &blocks[kind].fault);
         if (status != LK_OK) {
             blocks[kind].present = true;
             return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
         }
         lines = lines < left ? lines : left;
-        status = lk_paper_block_unpack(&blocks[kind], kind, next, lines, budget, err);
+        LK_TRY(lk_paper_block_unpack(&blocks[kind], kind, next, lines, budget, err));
         next += lines * LK_LINE_SYMBOLS;
         left -= lines;
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_scan_unpack(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_scan *scan,
                          size_t *budget, lk_error *err)
 {
-    lk_buf symbols = {0};
+    LK_AUTO(lk_buf) symbols = {0};
     for (size_t i = 0; i < scan->count; i++) {
         lk_buf_add(&symbols, scan->pieces[i].symbols.data, scan->pieces[i].symbols.length);
     }
-    const lk_status status =
-        symbols.failed ? LK_NO_MEMORY(err) : unpack_all(blocks, &symbols, budget, err);
-    lk_buf_free(&symbols);
-    return status;
+    LK_TRY(lk_buf_check(&symbols, err));
+    return unpack_all(blocks, &symbols, budget, err);
 }

@@ -26,12 +26,12 @@ typedef struct {
     lk_sheet_name sheet;
     size_t number;
     size_t count;
-    const char *symbols; /* in the squeezed text; NULL if they do not match their check */
+    const char *symbols; /* in the normalised text; NULL if they do not match their check */
     size_t length;
 } lk_piece;
 
 /* Finds the next piece from `*at`, which starts as 0, in text from lk_armor_normalise. */
-bool lk_piece_next(lk_piece *piece, const lk_buf *squeezed, size_t *at);
+bool lk_piece_next(lk_piece *piece, const lk_buf *normal, size_t *at);
 
 /* The pieces of one sheet that have come so far. Secret. */
 typedef struct {

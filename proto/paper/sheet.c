@@ -53,33 +53,29 @@ static lk_status add_deflated(lk_buf *packed, const lk_buf *bytes, int strategy,
 static lk_status pack_bytes(lk_sheet *sheet, lk_block_kind kind, const lk_buf *bytes, lk_error *err)
 {
     static const uint8_t zeros[LINE_BYTES];
-    lk_buf packed = {0};
+    LK_AUTO(lk_buf) packed = {0};
     lk_buf_add(&packed, zeros, HEADER_BYTES);
-    lk_status status = add_deflated(&packed, bytes, Z_DEFAULT_STRATEGY, err);
-    if (status == LK_OK && bytes->length > packed.length * MOST_GROWTH) {
+    LK_TRY(add_deflated(&packed, bytes, Z_DEFAULT_STRATEGY, err));
+    if (bytes->length > packed.length * MOST_GROWTH) {
         /* Huffman codes alone take at least a bit for each byte. */
         lk_buf_truncate(&packed, HEADER_BYTES);
-        status = add_deflated(&packed, bytes, Z_HUFFMAN_ONLY, err);
+        LK_TRY(add_deflated(&packed, bytes, Z_HUFFMAN_ONLY, err));
     }
     const size_t lines = (packed.length + LINE_BYTES - 1) / LINE_BYTES;
     lk_buf_add(&packed, zeros, lines * LINE_BYTES - packed.length);
-    status = status == LK_OK ? lk_buf_check(&packed, err) : status;
-    if (status == LK_OK && lines > LK_MAX_LINES) {
-        status = LK_FAIL(err, LK_E_LIMIT,
-                         "the %s block would take %zu lines, and paper holds at most %d. Keep "
-                         "this share as a file.",
-                         lk_block_label(kind), lines, LK_MAX_LINES);
+    LK_TRY(lk_buf_check(&packed, err));
+    if (lines > LK_MAX_LINES) {
+        return LK_FAIL(err, LK_E_LIMIT,
+                       "the %s block would take %zu lines, and paper holds at most %d. Keep "
+                       "this share as a file.",
+                       lk_block_label(kind), lines, LK_MAX_LINES);
     }
-    if (status == LK_OK) {
-        packed.data[0] = LK_PAPER_VERSION;
-        packed.data[1] = (uint8_t)lines;
-        packed.data[2] = (uint8_t)(lines >> 8U);
-        sheet->lines[kind] = lines;
-        lk_symbols_encode(&sheet->symbols, packed.data, packed.length);
-        status = lk_buf_check(&sheet->symbols, err);
-    }
-    lk_buf_free(&packed);
-    return status;
+    packed.data[0] = LK_PAPER_VERSION;
+    packed.data[1] = (uint8_t)lines;
+    packed.data[2] = (uint8_t)(lines >> 8U);
+    sheet->lines[kind] = lines;
+    lk_symbols_encode(&sheet->symbols, packed.data, packed.length);
+    return lk_buf_check(&sheet->symbols, err);
 }
 
 static lk_status pack_token(lk_sheet *sheet, lk_block_kind kind, const lk_buf *token, lk_error *err)
@@ -88,38 +84,33 @@ static lk_status pack_token(lk_sheet *sheet, lk_block_kind kind, const lk_buf *t
     if (strncmp(lk_buf_text(token), token_prefix, skipped) != 0) {
         return LK_FAIL(err, LK_E_INTERNAL, "only a verified share can be printed");
     }
-    lk_buf bytes = {0};
-    lk_status status = lk_base64_decode(&bytes, lk_buf_text(token) + skipped,
-                                        token->length - skipped, LK_BASE64_URL, err);
-    status = status == LK_OK ? pack_bytes(sheet, kind, &bytes, err) : status;
-    lk_buf_free(&bytes);
-    return status;
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_base64_decode(&bytes, lk_buf_text(token) + skipped, token->length - skipped,
+                            LK_BASE64_URL, err));
+    return pack_bytes(sheet, kind, &bytes, err);
 }
 
 lk_status lk_sheet_pack(lk_sheet *sheet, const lk_buf *share, const lk_buf *manifest,
                         const lk_buf *sealed, lk_error *err)
 {
-    lk_status status = pack_token(sheet, LK_BLOCK_SHARE, share, err);
-    status = status == LK_OK ? pack_token(sheet, LK_BLOCK_MANIFEST, manifest, err) : status;
-    return status == LK_OK && sealed != NULL ? pack_bytes(sheet, LK_BLOCK_SEALED, sealed, err)
-                                             : status;
+    LK_TRY(pack_token(sheet, LK_BLOCK_SHARE, share, err));
+    LK_TRY(pack_token(sheet, LK_BLOCK_MANIFEST, manifest, err));
+    return sealed == NULL ? LK_OK : pack_bytes(sheet, LK_BLOCK_SEALED, sealed, err);
 }
 
 lk_status lk_sheet_block_lines(size_t *lines, const char *first, lk_error *err)
 {
-    lk_buf bytes = {0};
+    LK_AUTO(lk_buf) bytes = {0};
     const bool spelled = lk_symbols_decode(&bytes, first, LK_LINE_SYMBOLS);
-    lk_status status = lk_buf_check(&bytes, err);
-    if (status == LK_OK && spelled && bytes.data[0] > LK_PAPER_VERSION) {
-        status = LK_FAIL(err, LK_E_VERSION, LK_LATER_PAPER);
-    } else if (status == LK_OK) {
-        *lines = bytes.data[1] | (size_t)bytes.data[2] << 8U;
-        if (!spelled || bytes.data[0] == 0 || *lines == 0 || *lines > LK_MAX_LINES) {
-            status = LK_FAIL(err, LK_E_SHARE, "its first line is not the start of a block");
-        }
+    LK_TRY(lk_buf_check(&bytes, err));
+    if (spelled && bytes.data[0] > LK_PAPER_VERSION) {
+        return LK_FAIL(err, LK_E_VERSION, LK_LATER_PAPER);
     }
-    lk_buf_free(&bytes);
-    return status;
+    *lines = bytes.data[1] | (size_t)bytes.data[2] << 8U;
+    if (!spelled || bytes.data[0] == 0 || *lines == 0 || *lines > LK_MAX_LINES) {
+        return LK_FAIL(err, LK_E_SHARE, "its first line is not the start of a block");
+    }
+    return LK_OK;
 }
 
 /* LK_E_SHARE unless the stream is whole, fits in `limit`, and has only padding after it. */
@@ -146,28 +137,25 @@ static lk_status add_inflated(lk_buf *bytes, const lk_buf *packed, size_t limit)
 lk_status lk_paper_block_unpack(lk_paper_block *block, lk_block_kind kind, const char *symbols,
                                 size_t lines, size_t *budget, lk_error *err)
 {
-    lk_buf packed = {0};
-    lk_buf bytes = {0};
+    LK_AUTO(lk_buf) packed = {0};
+    LK_AUTO(lk_buf) bytes = {0};
     const size_t most = lines * LINE_BYTES * MOST_GROWTH;
     const bool spelled = lk_symbols_decode(&packed, symbols, lines * LK_LINE_SYMBOLS);
-    lk_status status = packed.failed ? LK_E_MEMORY : LK_E_SHARE;
-    if (!packed.failed && spelled && most <= *budget) {
-        status = add_inflated(&bytes, &packed, most);
-    }
+    LK_TRY(lk_buf_check(&packed, err));
+    const lk_status inflated =
+        spelled && most <= *budget ? add_inflated(&bytes, &packed, most) : LK_E_SHARE;
     block->present = true;
-    if (status == LK_OK) {
-        *budget -= bytes.length;
-        lk_buf_add_text(&block->text, kind == LK_BLOCK_SEALED ? "" : token_prefix);
-        lk_base64_add(&block->text, bytes.data, bytes.length,
-                      kind == LK_BLOCK_SEALED ? LK_BASE64 : LK_BASE64_URL);
-    } else {
+    if (inflated != LK_OK) {
         lk_error_set(&block->fault, LK_E_SHARE, "%s",
                      most > *budget ? "with it, the paper given unpacks to more than 16 MiB"
                                     : "its lines do not belong together; are they of two sheets?");
+        return inflated == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
     }
-    lk_buf_free(&packed);
-    lk_buf_free(&bytes);
-    return status == LK_E_MEMORY || block->text.failed ? LK_NO_MEMORY(err) : LK_OK;
+    *budget -= bytes.length;
+    lk_buf_add_text(&block->text, kind == LK_BLOCK_SEALED ? "" : token_prefix);
+    lk_base64_add(&block->text, bytes.data, bytes.length,
+                  kind == LK_BLOCK_SEALED ? LK_BASE64 : LK_BASE64_URL);
+    return lk_buf_check(&block->text, err);
 }
 
 void lk_paper_blocks_free(lk_paper_block blocks[LK_SHEET_BLOCKS])

@@ -99,36 +99,28 @@ static lk_status assemble(lk_paper_block *out, const block_lines *block, lk_bloc
     if (out->fault.status != LK_OK) {
         return LK_OK;
     }
-    lk_buf symbols = {0};
+    LK_AUTO(lk_buf) symbols = {0};
     for (size_t number = 1; number <= count; number++) {
         lk_buf_add(&symbols, block->by_number[number]->symbols, LK_LINE_SYMBOLS);
     }
-    lk_status status = lk_buf_check(&symbols, err);
-    if (status == LK_OK) {
-        status = lk_paper_block_unpack(out, kind, lk_buf_text(&symbols), count, budget, err);
-    }
-    lk_buf_free(&symbols);
-    return status;
+    LK_TRY(lk_buf_check(&symbols, err));
+    return lk_paper_block_unpack(out, kind, lk_buf_text(&symbols), count, budget, err);
 }
 
 lk_status lk_typed_next(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_paper_lines *lines,
                         size_t *at, size_t *budget, lk_error *err)
 {
-    block_lines *placed = lk_alloc(LK_SHEET_BLOCKS, sizeof *placed);
-    if (placed == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE block_lines *placed = NULL;
+    LK_TRY(LK_NEW(placed, LK_SHEET_BLOCKS, err));
     const size_t end = sheet_end(placed, lines, *at);
     memset(placed, 0, LK_SHEET_BLOCKS * sizeof *placed);
     for (; *at < end; ++*at) {
         place(placed, &lines->items[*at]);
     }
-    lk_status status = LK_OK;
-    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && status == LK_OK; kind++) {
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED; kind++) {
         if (placed[kind].highest > 0) {
-            status = assemble(&blocks[kind], &placed[kind], kind, budget, err);
+            LK_TRY(assemble(&blocks[kind], &placed[kind], kind, budget, err));
         }
     }
-    lk_free(placed);
-    return status;
+    return LK_OK;
 }

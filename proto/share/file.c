@@ -27,7 +27,7 @@ static void add_fact(lk_buf *out, const char *name, const char *text)
 
 static void add_policy_words(lk_buf *out, const char *policy)
 {
-    lk_buf words = {0};
+    LK_AUTO(lk_buf) words = {0};
     const lk_status status = lk_policy_words(&words, policy, NULL);
     if (status == LK_OK) {
         lk_buf_add_text(out, "To recover the secret, you need ");
@@ -35,7 +35,6 @@ static void add_policy_words(lk_buf *out, const char *policy)
         lk_buf_add_text(out, ".\n");
     }
     out->failed = out->failed || status == LK_E_MEMORY;
-    lk_buf_free(&words);
 }
 
 static void add_about(lk_buf *out, const lk_manifest *manifest)
@@ -102,24 +101,20 @@ lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *form, con
                          const lk_signer *signer, lk_error *err)
 {
     *issued = (lk_issued_share){.holder = *holder};
-    lk_share share = {.holder = *holder};
+    LK_AUTO(lk_share) share = {.holder = *holder};
     if (stands_for != NULL) {
         share.stands_for = *stands_for;
     }
-    lk_status status =
-        lk_share_sign(&share.token, form->manifest, holder, stands_for, holdings, signer, err);
-    if (status == LK_OK) {
-        lk_signer possession;
-        lk_share_possession_key(&possession, &share.token);
-        issued->possession = possession.public_key;
-        sodium_memzero(&possession, sizeof possession);
-        lk_share_file_write(&issued->text, form, &share);
-        status = lk_buf_check(&issued->text, err);
-    }
+    LK_TRY(lk_share_sign(&share.token, form->manifest, holder, stands_for, holdings, signer, err));
+    lk_signer possession;
+    lk_share_possession_key(&possession, &share.token);
+    issued->possession = possession.public_key;
+    sodium_memzero(&possession, sizeof possession);
+    lk_share_file_write(&issued->text, form, &share);
+    const lk_status status = lk_buf_check(&issued->text, err);
     if (status != LK_OK) {
         lk_buf_free(&issued->text);
     }
-    lk_share_free(&share);
     return status;
 }
 

@@ -20,7 +20,6 @@ typedef struct {
     lk_grid *grid;
     lk_grid_style style;
     size_t line;
-    lk_status status;
     lk_error *err;
 } reader;
 
@@ -94,28 +93,20 @@ static int32_t cell_of(const char *token, size_t length)
     return *end == '\0' && (whole == HUGE_NUMBER || whole == value) ? whole : LK_CELL_WORD;
 }
 
-static void add_cell(reader *in, int32_t cell)
+static lk_status add_cell(reader *in, int32_t cell)
 {
     lk_grid *grid = in->grid;
-    if (in->status != LK_OK) {
-        return;
-    }
     if (grid->cell_count == MAX_CELLS) {
-        in->status = LK_FAIL(in->err, LK_E_LIMIT, "too many cells: the order can be at most %d",
-                             LK_MAX_ORDER);
-        return;
+        return LK_FAIL(in->err, LK_E_LIMIT, "too many cells: the order can be at most %d",
+                       LK_MAX_ORDER);
     }
-    int32_t *cells = lk_grow(grid->cells, grid->cell_count + 1, sizeof *cells);
-    if (cells == NULL) {
-        in->status = LK_NO_MEMORY(in->err);
-        return;
-    }
-    grid->cells = cells;
-    cells[grid->cell_count++] = cell;
+    LK_TRY(LK_GROW(grid->cells, grid->cell_count + 1, in->err));
+    grid->cells[grid->cell_count++] = cell;
+    return LK_OK;
 }
 
 /* GAP prints a row that counts up as `1 .. 5`. */
-static bool add_range(reader *in, const char *field)
+static bool is_range(const char *field, int32_t *from, int32_t *to)
 {
     const size_t digits = strspn(field, "0123456789");
     const char *dots = field + digits + strspn(field + digits, " ");
@@ -127,27 +118,32 @@ static bool add_range(reader *in, const char *field)
     if (last_digits == 0 || last[last_digits + strspn(last + last_digits, " ")] != '\0') {
         return false;
     }
-    const int32_t end = cell_of(last, last_digits);
-    for (int32_t cell = cell_of(field, digits); cell <= end && in->status == LK_OK; cell++) {
-        add_cell(in, cell);
-    }
+    *from = cell_of(field, digits);
+    *to = cell_of(last, last_digits);
     return true;
 }
 
-static void add_field(reader *in, const char *field)
+static lk_status add_field(reader *in, const char *field)
 {
     static const char spaces[] = " \t\n\f\v";
     field += strspn(field, spaces);
     if (*field == '\0') {
-        add_cell(in, LK_CELL_BLANK);
-    } else if (in->style != LK_GRID_COMPACT && add_range(in, field)) {
-        return;
+        return add_cell(in, LK_CELL_BLANK);
+    }
+    int32_t from = 0;
+    int32_t to = 0;
+    if (in->style != LK_GRID_COMPACT && is_range(field, &from, &to)) {
+        for (int32_t cell = from; cell <= to; cell++) {
+            LK_TRY(add_cell(in, cell));
+        }
+        return LK_OK;
     }
     while (*field != '\0') {
         const size_t length = in->style == LK_GRID_COMPACT ? 1 : strcspn(field, spaces);
-        add_cell(in, cell_of(field, length));
+        LK_TRY(add_cell(in, cell_of(field, length)));
         field += length + strspn(field + length, spaces);
     }
+    return LK_OK;
 }
 
 /* A blank line, a table's rule or a Markdown fence. */
@@ -158,11 +154,11 @@ static bool is_decoration(const reader *in, const char *row)
            strstr(row, "```") != NULL;
 }
 
-static void add_row(reader *in, char *row)
+static lk_status add_row(reader *in, char *row)
 {
     lk_grid *grid = in->grid;
     if (is_decoration(in, row)) {
-        return;
+        return LK_OK;
     }
     const char *separators = ",;|";
     if (strpbrk(row, separators) == NULL && strchr(row, '\t') && in->style == LK_GRID_FIELDS) {
@@ -171,18 +167,11 @@ static void add_row(reader *in, char *row)
     }
     const size_t first = grid->cell_count;
     while (row != NULL) {
-        add_field(in, strsep(&row, separators));
+        LK_TRY(add_field(in, strsep(&row, separators)));
     }
-    if (in->status != LK_OK) {
-        return;
-    }
-    lk_grid_row *rows = lk_grow(grid->rows, grid->row_count + 1, sizeof *rows);
-    if (rows == NULL) {
-        in->status = LK_NO_MEMORY(in->err);
-        return;
-    }
-    grid->rows = rows;
-    rows[grid->row_count++] = (lk_grid_row){in->line, first, grid->cell_count - first};
+    LK_TRY(LK_GROW(grid->rows, grid->row_count + 1, in->err));
+    grid->rows[grid->row_count++] = (lk_grid_row){in->line, first, grid->cell_count - first};
+    return LK_OK;
 }
 
 static size_t occurrences(const char *text, char wanted)
@@ -194,7 +183,7 @@ static size_t occurrences(const char *text, char wanted)
     return count;
 }
 
-static void read_lines(reader *in, char *text)
+static lk_status read_lines(reader *in, char *text)
 {
     /* One line can hold a whole square: 132/213/321, or [1 2; 2 1]. */
     const char *start = text + strspn(text, " \t\n");
@@ -205,23 +194,24 @@ static void read_lines(reader *in, char *text)
         *strchr(text, '[') = ' ';
         *strchr(text, ']') = ' ';
     }
-    for (; text != NULL && in->status == LK_OK; in->line++) {
+    for (; text != NULL; in->line++) {
         char *line = strsep(&text, "\n");
         while (line != NULL) {
-            add_row(in, strsep(&line, one_line || matrix ? "/;" : ""));
+            LK_TRY(add_row(in, strsep(&line, one_line || matrix ? "/;" : "")));
         }
     }
+    return LK_OK;
 }
 
 /* The rows are the innermost brackets; what stands around them, such as `L :=`, is ignored. */
-static void read_brackets(reader *in, char *text, const char pair[2])
+static lk_status read_brackets(reader *in, char *text, const char pair[2])
 {
     if (occurrences(text, pair[0]) != occurrences(text, pair[1])) {
-        in->status = LK_FAIL(in->err, LK_E_INPUT,
-                             "the brackets do not pair up; the square may have been cut off");
+        return LK_FAIL(in->err, LK_E_INPUT,
+                       "the brackets do not pair up; the square may have been cut off");
     }
     char *row = NULL;
-    for (char *at = text; *at != '\0' && in->status == LK_OK; at++) {
+    for (char *at = text; *at != '\0'; at++) {
         if (*at == '\n') {
             in->line++;
         } else if (*at == pair[0]) {
@@ -229,11 +219,12 @@ static void read_brackets(reader *in, char *text, const char pair[2])
         } else if (*at == pair[1] && row != NULL) {
             char hole[] = ",";
             *at = '\0';
-            add_row(in, row[strspn(row, " \n")] == '\0' ? hole : row);
+            LK_TRY(add_row(in, row[strspn(row, " \n")] == '\0' ? hole : row));
             row = NULL;
         }
     }
     in->grid->sparse = true;
+    return LK_OK;
 }
 
 /* Whether two or more of these brackets open on a cell or a bracket, and so are not a title's. */
@@ -252,27 +243,18 @@ lk_status lk_grid_read(lk_grid *grid, const char *text, lk_grid_style style, lk_
 {
     static const char *const pairs[] = {"[]", "{}", "()"};
     *grid = (lk_grid){0};
-    lk_buf plain = {0};
+    LK_AUTO(lk_buf) plain = {0};
     simplify(&plain, text);
     lk_buf_add_byte(&plain, '\n');
-    reader in = {grid, style, 1, lk_buf_check(&plain, err), err};
-    if (in.status == LK_OK) {
-        char *rows = (char *)plain.data;
-        size_t pair = 0;
-        while (pair < LK_COUNT(pairs) && !holds_rows(rows, pairs[pair][0])) {
-            pair++;
-        }
-        if (pair < LK_COUNT(pairs)) {
-            read_brackets(&in, rows, pairs[pair]);
-        } else {
-            read_lines(&in, rows);
+    LK_TRY(lk_buf_check(&plain, err));
+    reader in = {grid, style, 1, err};
+    char *rows = (char *)plain.data;
+    for (size_t i = 0; i < LK_COUNT(pairs); i++) {
+        if (holds_rows(rows, pairs[i][0])) {
+            return read_brackets(&in, rows, pairs[i]);
         }
     }
-    lk_buf_free(&plain);
-    if (in.status != LK_OK) {
-        lk_grid_free(grid);
-    }
-    return in.status;
+    return read_lines(&in, rows);
 }
 
 void lk_grid_free(lk_grid *grid)

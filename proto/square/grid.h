@@ -36,6 +36,7 @@ typedef enum {
     LK_GRID_COMPACT  /* each character is a cell, as in 132/213/321 */
 } lk_grid_style;
 
+/* Free the grid even on failure. */
 LK_MUST lk_status lk_grid_read(lk_grid *grid, const char *text, lk_grid_style style, lk_error *err);
 void lk_grid_free(lk_grid *grid);
 

@@ -187,10 +187,7 @@ static lk_status check_shape(const lk_grid *grid, size_t title, lk_error *err)
 
 static lk_status read_shape(lk_grid *grid, const char *text, lk_grid_style style, lk_error *err)
 {
-    const lk_status status = lk_grid_read(grid, text, style, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_grid_read(grid, text, style, err));
     const size_t title = drop_titles(grid);
     if (grid->row_count != width_of(grid) && !drop_margins(grid)) {
         drop_borders(grid);
@@ -233,42 +230,42 @@ static lk_status zero_is_symbol(bool *is_symbol, const lk_grid *grid, lk_error *
 static lk_status fill(lk_square *square, const lk_grid *grid, bool *from_zero, lk_error *err)
 {
     const size_t order = grid->row_count;
-    lk_status status = lk_square_init(square, order, err);
-    if (status == LK_OK) {
-        status = zero_is_symbol(from_zero, grid, err);
-    }
-    for (size_t cell = 0; status == LK_OK && cell < order * order; cell++) {
+    LK_TRY(lk_square_init(square, order, err));
+    LK_TRY(zero_is_symbol(from_zero, grid, err));
+    for (size_t cell = 0; cell < order * order; cell++) {
         const int32_t value = cell_at(grid, cell / order, cell % order);
         const int32_t symbol = *from_zero ? value : value - 1;
         if (symbol >= 0) {
             square->cells[cell] = (uint16_t)(symbol < LK_MAX_ORDER ? symbol : LK_MAX_ORDER);
         }
     }
-    return status == LK_OK ? lk_square_check(square, false, err) : status;
+    return lk_square_check(square, false, err);
+}
+
+/* If no style gives a square, the first one's message stands. */
+static lk_status read_any_style(lk_grid *grid, const char *text, lk_error *err)
+{
+    static const lk_grid_style fallbacks[] = {LK_GRID_ALIGNED, LK_GRID_COMPACT};
+    const lk_status first = read_shape(grid, text, LK_GRID_FIELDS, err);
+    for (size_t i = 0; i < LK_COUNT(fallbacks) && first == LK_E_INPUT; i++) {
+        lk_grid_free(grid);
+        const lk_status again = read_shape(grid, text, fallbacks[i], NULL);
+        if (again == LK_OK || again == LK_E_MEMORY) {
+            return again == LK_OK ? LK_OK : LK_NO_MEMORY(err);
+        }
+    }
+    return first;
 }
 
 lk_status lk_square_parse(lk_square *square, const char *text, bool *from_zero, lk_error *err)
 {
-    static const lk_grid_style fallbacks[] = {LK_GRID_ALIGNED, LK_GRID_COMPACT};
+    bool unasked = false;
+    from_zero = from_zero != NULL ? from_zero : &unasked;
+    *from_zero = false;
     *square = (lk_square){0};
-    lk_grid grid;
-    lk_status status = read_shape(&grid, text, LK_GRID_FIELDS, err);
-    /* If no style gives a square, the first one's message stands. */
-    for (size_t i = 0; i < LK_COUNT(fallbacks) && status == LK_E_INPUT; i++) {
-        lk_grid_free(&grid);
-        const lk_status again = read_shape(&grid, text, fallbacks[i], NULL);
-        if (again == LK_OK || again == LK_E_MEMORY) {
-            status = again == LK_OK ? LK_OK : LK_NO_MEMORY(err);
-        }
-    }
-    bool zero_based = false;
-    if (status == LK_OK) {
-        status = fill(square, &grid, &zero_based, err);
-    }
-    if (from_zero != NULL) {
-        *from_zero = zero_based;
-    }
-    lk_grid_free(&grid);
+    LK_AUTO(lk_grid) grid = {0};
+    LK_TRY(read_any_style(&grid, text, err));
+    const lk_status status = fill(square, &grid, from_zero, err);
     if (status != LK_OK) {
         lk_square_free(square);
     }
