@@ -1,5 +1,4 @@
-/* The public interface. It checks pointers and hands out ownership; the work is the programs' own.
- */
+/* The public interface. It checks pointers and hands out ownership; lib/ does the work. */
 #include "lib/latinkey.h"
 
 #include <sodium.h>

@@ -11,7 +11,8 @@
  *            object serves one thread at a time, or many that all pass it as `const`.
  * The host   The library opens no file, starts no thread, handles no signal, never exits, and
  *            changes no setting of the process or of jansson. It calls sodium_init, which may be
- *            repeated. Locking memory and turning core dumps off are left to you.
+ *            repeated. jansson and libsodium may read /dev/urandom. Locking memory and turning
+ *            core dumps off are left to you.
  * Secrets    The library wipes every block of its own when it frees it. But jansson parses shares,
  *            and frees its copies unwiped. To have those wiped too, make this the process's first
  *            call to jansson, before any call to this library:
@@ -91,7 +92,8 @@ const char *latinkey_deal_holder(const latinkey_deal *deal, size_t index);
 const char *latinkey_deal_share(const latinkey_deal *deal, size_t index);
 void latinkey_deal_free(latinkey_deal *deal);
 
-/* A pool gathers shares, in any order. You may add more after any failure but "out_of_memory". */
+/* A pool gathers shares, in any order. You may add more after a failure, but after "out_of_memory"
+ * start again with a new pool. */
 typedef struct latinkey_pool latinkey_pool;
 
 /* With a deal's id, shares of other deals are set aside. With NULL, they are an error. */

@@ -13,6 +13,7 @@ struct lk_pool {
     lk_verified verified;
     lk_verdict verdict;
     lk_evidence evidence;
+    bool ran_out; /* of memory, so a share may be half kept or missing */
 };
 
 static const lk_hints plain_hints = {
@@ -22,6 +23,13 @@ static const lk_hints plain_hints = {
     .unopened = "Add its key, leave out the encrypted files, or name the deal that you want.",
     .through_dealer = "Ask its operator to open a recovery.",
 };
+
+/* Passes a status on, and remembers a lack of memory. */
+static lk_status watch(lk_pool *pool, lk_status status)
+{
+    pool->ran_out |= status == LK_E_MEMORY;
+    return status;
+}
 
 lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *err)
 {
@@ -66,11 +74,11 @@ lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes
     lk_share_inputs *inputs = &pool->inputs;
     const size_t before = inputs->count;
     const lk_unwrapping how = {source, pool->identities, pool->evidence.hints->without_key};
-    LK_TRY(lk_unwrap(inputs, &how, bytes, length, err));
+    const lk_status status = watch(pool, lk_unwrap(inputs, &how, bytes, length, err));
     for (size_t i = before; i < inputs->count && inputs->count - before > 1; i++) {
         inputs->items[i].number = i - before + 1;
     }
-    return LK_OK;
+    return status;
 }
 
 lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
@@ -81,10 +89,9 @@ lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size
     if (pool->inputs.count + pool->inputs.piece_count > before) {
         return LK_OK;
     }
-    return lk_inputs_add_unreadable(
-        &pool->inputs, source, LK_E_SHARE,
-        length == 0 ? "it is empty" : "it has no LATINKEY SHARE block, so it is not a share file",
-        err);
+    const char *why =
+        length == 0 ? "it is empty" : "it has no LATINKEY SHARE block, so it is not a share file";
+    return watch(pool, lk_inputs_add_unreadable(&pool->inputs, source, LK_E_SHARE, why, err));
 }
 
 lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token, size_t length,
@@ -92,14 +99,14 @@ lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token
 {
     const lk_block block = {LK_BLOCK_SHARE, LK_BLOCK_WHOLE, token, length};
     lk_share_input *input = NULL;
-    LK_TRY(lk_inputs_add(&pool->inputs, source, &input, err));
-    return lk_input_set_block(input, &pool->inputs, &block, NULL, err);
+    LK_TRY(watch(pool, lk_inputs_add(&pool->inputs, source, &input, err)));
+    return watch(pool, lk_input_set_block(input, &pool->inputs, &block, NULL, err));
 }
 
 lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *err)
 {
     lk_expected *expected = &pool->expected;
-    LK_TRY(LK_GROW(expected->revoked, expected->revoked_count + 1, err));
+    LK_TRY(watch(pool, LK_GROW(expected->revoked, expected->revoked_count + 1, err)));
     lk_name *name = &expected->revoked[expected->revoked_count++];
     snprintf(name->text, sizeof name->text, "%s", holder);
     return LK_OK;
@@ -108,7 +115,10 @@ lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *err)
 lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
 {
     lk_verdict_free(&pool->verdict);
-    LK_TRY(lk_verify(&pool->verified, &pool->inputs, pool->expected.manifest, err));
+    if (pool->ran_out) {
+        return LK_NO_MEMORY(err);
+    }
+    LK_TRY(watch(pool, lk_verify(&pool->verified, &pool->inputs, pool->expected.manifest, err)));
     const lk_status judged = lk_judge(&pool->verdict, &pool->verified, &pool->expected, err);
     return lk_explain(&pool->verdict, judged, &pool->evidence, err);
 }

@@ -9,7 +9,8 @@
  * only propose blocks of text, and signatures decide.
  *
  * The order of the files does not matter, and more may be added after a verdict. A pool is secret,
- * and belongs to one thread. After LK_E_MEMORY it can only be freed.
+ * and belongs to one thread. If memory ran out while it took in or verified a share, it judges no
+ * more, because the lost share might be the rival that exposes a planted deal.
  */
 #ifndef LK_LIB_POOL_H
 #define LK_LIB_POOL_H
@@ -45,8 +46,7 @@ void lk_pool_free_variable(lk_pool **pool);
 LK_MUST lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                               lk_error *err);
 
-/* The same for a file that was found in a folder: if it has no trace of a share, it gets no note.
- */
+/* The same for a file found in a folder: if it has no trace of a share, it gets no note. */
 LK_MUST lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes,
                                     size_t length, lk_error *err);
 
@@ -68,8 +68,7 @@ LK_MUST lk_status lk_pool_judge(lk_pool *pool, lk_error *err);
 /* Belongs to the pool, and lasts until the next call that changes or judges it. */
 const lk_verdict *lk_pool_verdict(const lk_pool *pool);
 
-/* Judges, then appends the exact secret. LK_E_ONLINE_ONLY if only the dealer has the sealed secret.
- */
+/* Judges, then appends the exact secret. LK_E_ONLINE_ONLY if only the dealer can recover. */
 LK_MUST lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err);
 
 /*

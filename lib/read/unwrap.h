@@ -1,5 +1,4 @@
-/* Step 1 of reading: takes off what is around a share, which is age encryption, and passes it on.
- */
+/* Step 1 of reading: takes age encryption off a share, and passes the text on. */
 #ifndef LK_LIB_READ_UNWRAP_H
 #define LK_LIB_READ_UNWRAP_H
 

@@ -10,6 +10,7 @@ typedef struct {
     lk_buf request;
     lk_deal deal; /* what the request gives when nothing fails */
     lk_age_identity key;
+    lk_deal rival;
 } scene;
 
 /* Returns NULL, or what went wrong. */
@@ -165,6 +166,102 @@ static void single_entries_with_sealed_delivery(void **state)
     sweep_request("'policy':'a and b','single_entry':true,'recipients':{'a':'KEY','b':'KEY'}");
 }
 
+/* A caller that ignores every failure, and asks again when memory is back. */
+static const char *retrying(const scene *given)
+{
+    LK_AUTO_POOL lk_pool *pool = NULL;
+    if (lk_pool_new(&pool, NULL, NULL) != LK_OK) {
+        return NULL;
+    }
+    const lk_buf *files[] = {file_of(&given->deal, "a"), file_of(&given->rival, "a")};
+    lk_error err;
+    size_t failures = 0;
+    for (size_t i = 0; i < LK_COUNT(files); i++) {
+        failures += lk_pool_add(pool, "share", files[i]->data, files[i]->length, &err) != LK_OK;
+    }
+    failures += lk_pool_judge(pool, &err) != LK_OK;
+    faults->kind = FAULT_NONE;
+    const lk_status again = lk_pool_judge(pool, &err);
+    const bool refused = again == LK_E_MEMORY || again == LK_E_MIXED_DEALS;
+    return failures > 0 && refused ? NULL : "one of two rival deals won";
+}
+
+static void a_lack_of_memory_hides_no_rival_deal(void **state)
+{
+    (void)state;
+    int64_t count = 0;
+    scene given = {.deal = sample_deal("{'policy':'a'}"), .rival = sample_deal("{'policy':'a'}")};
+    assert_null(sweep(retrying, &given, &count));
+    require(count > 100);
+    lk_deal_free(&given.deal);
+    lk_deal_free(&given.rival);
+}
+
+static size_t refusals;
+
+static void *count_refusals(size_t size)
+{
+    void *block = lk_json_allocate(size);
+    refusals += block == NULL;
+    return block;
+}
+
+/* The reserve is the first allocation. With every later one failing, it must carry the parse. */
+static void parse_in_reserve(const lk_buf *text, size_t length)
+{
+    json_t *root = NULL;
+    const int64_t blocks = faults->blocks;
+    json_set_alloc_funcs(count_refusals, lk_json_release);
+    for (int64_t first = 1; first <= 2; first++) {
+        faults->first = first;
+        faults->last = INT64_MAX;
+        faults->steps = 0;
+        faults->kind = FAULT_MEMORY;
+        const lk_status status = lk_json_load(&root, text->data, length, NULL);
+        faults->kind = FAULT_NONE;
+        if (status != LK_E_MEMORY || root != NULL || refusals > 0 || faults->blocks != blocks) {
+            fail_msg("%zu bytes of %.40s: %zu refusals", length, lk_buf_text(text), refusals);
+        }
+    }
+    json_set_alloc_funcs(lk_json_allocate, lk_json_release);
+}
+
+static void the_reserve_holds_the_worst_documents(void **state)
+{
+    (void)state;
+    /* A start, an item to repeat, in which # counts up, and an end. */
+    static const char *const shapes[][3] = {
+        {"[", "1,", "1]"},         {"[", "1.5,", "1]"},      {"[", "'',", "1]"},
+        {"[", "[],", "1]"},        {"[", "{},", "1]"},       {"[", "{'':{'':{'':{}}}},", "1]"},
+        {"[", "[[[[1]]]],", "1]"}, {"{", "'#':1,", "'':1}"}, {"{", "'#':'',", "'':1}"},
+        {"{", "'#':{},", "'':1}"}, {"['", "x", "']"},        {"{'", "x", "':1}"},
+        {"['", ",[{\\'", "']"},    {"['", "\\u00e9", "']"},  {"[0.", "1", "]"},
+        {"[", "x", "]"},
+    };
+    for (size_t i = 0; i < LK_COUNT(shapes); i++) {
+        /* Arrays, tables and the lexer's buffer waste most just after they double. */
+        for (size_t power = 1; power <= 4096; power *= 2) {
+            for (size_t count = power - 1; count <= power + 1; count++) {
+                LK_AUTO(lk_buf) text = {0};
+                lk_buf_add_text(&text, shapes[i][0]);
+                for (size_t item = 0; item < count; item++) {
+                    for (const char *c = shapes[i][1]; *c != '\0'; c++) {
+                        if (*c == '#') {
+                            lk_buf_printf(&text, "%zx", item);
+                        } else {
+                            lk_buf_add_byte(&text, (uint8_t)*c);
+                        }
+                    }
+                }
+                lk_buf_add_text(&text, shapes[i][2]);
+                replace_all(&text, "'", "\"");
+                parse_in_reserve(&text, text.length);
+                parse_in_reserve(&text, text.length - 1);
+            }
+        }
+    }
+}
+
 static void *forgotten;
 
 static const char *leaky(const scene *given)
@@ -205,6 +302,8 @@ int main(void)
         cmocka_unit_test(a_policy),
         cmocka_unit_test(a_layout),
         cmocka_unit_test(single_entries_with_sealed_delivery),
+        cmocka_unit_test(a_lack_of_memory_hides_no_rival_deal),
+        cmocka_unit_test(the_reserve_holds_the_worst_documents),
         cmocka_unit_test(the_sweep_finds_a_leak_on_a_path_of_failure),
         cmocka_unit_test(the_sweep_finds_a_wrong_secret),
     };
