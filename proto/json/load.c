@@ -20,7 +20,8 @@ static _Thread_local struct {
 
 enum {
     BYTES_PER_PIECE = 160, /* a value, its share of a growing array or table, and alignment */
-    ALIGNMENT = 16
+    ALIGNMENT = 16,
+    MOST_DOUBLINGS = 64
 };
 
 void *lk_json_allocate(size_t size)
@@ -141,6 +142,6 @@ lk_status lk_json_load(json_t **root, const void *text, size_t length, lk_error 
                        LK_MAX_JSON_PIECES);
     }
     /* A key is copied twice, and the lexer's buffer doubles until it holds the longest token. */
-    return parse(root, text, length, BYTES_PER_PIECE * size.pieces + 2 * length + 4 * size.longest,
-                 err);
+    const size_t lexer = 4 * size.longest + (size_t)MOST_DOUBLINGS * ALIGNMENT;
+    return parse(root, text, length, BYTES_PER_PIECE * size.pieces + 2 * length + lexer, err);
 }

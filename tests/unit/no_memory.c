@@ -262,6 +262,20 @@ static void the_reserve_holds_the_worst_documents(void **state)
     }
 }
 
+/* Every doubling of the lexer's buffer also costs alignment, which adds up in a huge key. */
+static void the_reserve_holds_a_huge_key(void **state)
+{
+    (void)state;
+    const size_t length = ((size_t)1 << 24) - 2;
+    LK_AUTO(lk_buf) text = {0};
+    lk_buf_add_text(&text, "{\"");
+    uint8_t *key = lk_buf_extend(&text, length);
+    require(key != NULL);
+    memset(key, 'x', length);
+    lk_buf_add_text(&text, "\":1}");
+    parse_in_reserve(&text, text.length);
+}
+
 static void *forgotten;
 
 static const char *leaky(const scene *given)
@@ -304,6 +318,7 @@ int main(void)
         cmocka_unit_test(single_entries_with_sealed_delivery),
         cmocka_unit_test(a_lack_of_memory_hides_no_rival_deal),
         cmocka_unit_test(the_reserve_holds_the_worst_documents),
+        cmocka_unit_test(the_reserve_holds_a_huge_key),
         cmocka_unit_test(the_sweep_finds_a_leak_on_a_path_of_failure),
         cmocka_unit_test(the_sweep_finds_a_wrong_secret),
     };
