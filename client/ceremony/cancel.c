@@ -2,19 +2,19 @@
 #include "client/net/ids.h"
 #include "host/cli/output.h"
 
-static void report(const json_t *status, bool abandoned)
+static void report(const json_t *ceremony, bool abandoned)
 {
-    const bool collected = lk_member_text(status, "collected")[0] != '\0';
-    const char *new_deal = lk_member_text(status, "new_deal");
-    lk_say("Ceremony %s is closed, and what it stored is erased.", lk_member_text(status, "id"));
+    const bool collected = lk_member_text(ceremony, "collected")[0] != '\0';
+    const char *new_deal = lk_member_text(ceremony, "new_deal");
+    lk_say("Ceremony %s is closed, and what it stored is erased.", lk_member_text(ceremony, "id"));
     if (new_deal[0] != '\0' && (abandoned || !collected)) {
         lk_say("The new deal %s is retired; the old one is not affected.", new_deal);
     } else if (new_deal[0] != '\0') {
         lk_say("The new deal %s stands. To give it up, cancel again with --abandon.", new_deal);
-    } else if (!collected && lk_member_text(status, "completed")[0] != '\0' &&
-               lk_member_text(status, "appointee")[0] != '\0') {
+    } else if (!collected && lk_member_text(ceremony, "completed")[0] != '\0' &&
+               lk_member_text(ceremony, "appointee")[0] != '\0') {
         lk_say("The share of %s was never collected, so it is revoked.",
-               lk_member_text(status, "appointee"));
+               lk_member_text(ceremony, "appointee"));
     }
 }
 
@@ -22,23 +22,17 @@ static lk_status run(const lk_args *args, lk_error *err)
 {
     const bool abandon = lk_flag_given(args, "abandon");
     lk_ceremony_id id;
-    json_t *answer = NULL;
-    json_t *body = json_pack("{s:b}", "abandon", abandon);
+    json_auto_t *answer = NULL;
+    json_auto_t *body = json_pack("{s:b}", "abandon", abandon);
     const lk_call request = {.path = "/v1/ceremonies/{}/cancel", .ids = {id.text}, .body = body};
-    lk_status status = body == NULL
-                           ? LK_NO_MEMORY(err)
-                           : lk_id_resolve(&id, LK_ID_OF_CEREMONY, args->operands[0], args, err);
-    if (status == LK_OK) {
-        status = lk_remote_ask(args, &request, &answer, err);
+    LK_TRY(body == NULL ? LK_NO_MEMORY(err)
+                        : lk_id_resolve(&id, LK_ID_OF_CEREMONY, args->operands[0], args, err));
+    LK_TRY(lk_remote_ask(args, &request, &answer, err));
+    if (args->json) {
+        return lk_print_json(answer, err);
     }
-    if (status == LK_OK && args->json) {
-        status = lk_print_json(answer, err);
-    } else if (status == LK_OK) {
-        report(answer, abandon);
-    }
-    json_decref(body);
-    json_decref(answer);
-    return status;
+    report(answer, abandon);
+    return LK_OK;
 }
 
 static const lk_flag flags[] = {

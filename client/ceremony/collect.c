@@ -19,19 +19,41 @@ typedef struct {
     const lk_args *args;
     lk_remote *dealer;
     lk_age_identities identities;
-    json_t *status;
+    json_t *ceremony; /* as the dealer last described it */
     lk_terms terms;
     lk_result result;   /* for a secret or one share */
     lk_handout handout; /* for a rotation */
     lk_buf plain;
 } collecting;
 
+static void collecting_free(collecting *work)
+{
+    lk_buf_free(&work->plain);
+    lk_handout_free(&work->handout);
+    lk_result_free(&work->result);
+    lk_terms_free(&work->terms);
+    json_decref(work->ceremony);
+    lk_age_identities_free(&work->identities);
+    lk_remote_close(work->dealer);
+}
+
+/* A failure leaves the last description in place. */
+static lk_status fetch_ceremony(collecting *work, const lk_ceremony_id *id, lk_error *err)
+{
+    json_auto_t *answer = NULL;
+    const lk_call request = {.path = "/v1/ceremonies/{}", .ids = {id->text}};
+    LK_TRY(lk_remote_call(work->dealer, &request, &answer, err));
+    json_decref(work->ceremony);
+    work->ceremony = json_incref(answer);
+    return LK_OK;
+}
+
 static lk_status check_identity(collecting *work, lk_error *err)
 {
-    lk_status status = lk_flags_exclude(work->args, "identity", "encrypted", err);
-    status = status == LK_OK ? lk_identities_read(&work->identities, work->args, err) : status;
-    if (status != LK_OK || lk_flag_given(work->args, "encrypted")) {
-        return status;
+    LK_TRY(lk_flags_exclude(work->args, "identity", "encrypted", err));
+    LK_TRY(lk_identities_read(&work->identities, work->args, err));
+    if (lk_flag_given(work->args, "encrypted")) {
+        return LK_OK;
     }
     const lk_age_recipient *wanted = &work->terms.recipient;
     for (size_t i = 0; i < work->identities.count; i++) {
@@ -56,14 +78,13 @@ static lk_status prepare_handout(collecting *work, lk_error *err)
     const json_t *rotation = work->terms.rotation;
     const char *text = lk_member_text(rotation, "policy");
     const bool sealed = json_object_size(json_object_get(rotation, "recipients")) > 0;
-    lk_policy policy = {0};
-    lk_status status = lk_policy_parse(&policy, text, strlen(text), err);
-    status = status == LK_OK ? lk_handout_open(&work->handout, folder, sealed, err) : status;
-    for (size_t i = 0; status == LK_OK && i < policy.access.holder_count; i++) {
-        status = lk_handout_expect(&work->handout, policy.access.holders[i].text, err);
+    LK_AUTO(lk_policy) policy = {0};
+    LK_TRY(lk_policy_parse(&policy, text, strlen(text), err));
+    LK_TRY(lk_handout_open(&work->handout, folder, sealed, err));
+    for (size_t i = 0; i < policy.access.holder_count; i++) {
+        LK_TRY(lk_handout_expect(&work->handout, policy.access.holders[i].text, err));
     }
-    lk_policy_free(&policy);
-    return status;
+    return LK_OK;
 }
 
 /* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
@@ -71,19 +92,14 @@ static lk_status prepare(collecting *work, lk_error *err)
 {
     lk_ceremony_id id;
     LK_TRY(lk_id_resolve(&id, LK_ID_OF_CEREMONY, work->args->operands[0], work->args, err));
-    lk_status status = lk_remote_open(&work->dealer, work->args, err);
-    if (status == LK_OK) {
-        status = lk_ceremony_fetch(&work->status, work->dealer, id.text, err);
-    }
-    status = status == LK_OK ? lk_terms_read(&work->terms, work->status, err) : status;
-    if (status == LK_OK && work->terms.purpose == LK_PURPOSE_DRILL) {
+    LK_TRY(lk_remote_open(&work->dealer, work->args, err));
+    LK_TRY(fetch_ceremony(work, &id, err));
+    LK_TRY(lk_terms_read(&work->terms, work->ceremony, err));
+    if (work->terms.purpose == LK_PURPOSE_DRILL) {
         return LK_FAIL(err, LK_E_USAGE,
                        "a drill has no result; `latinkey ceremony status` shows who has answered");
     }
-    status = status == LK_OK ? check_identity(work, err) : status;
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(check_identity(work, err));
     return work->terms.purpose == LK_PURPOSE_ROTATE
                ? prepare_handout(work, err)
                : lk_result_open(&work->result, work->args, err);
@@ -92,61 +108,61 @@ static lk_status prepare(collecting *work, lk_error *err)
 /* A dealer that restarts meanwhile is waited for too, as long as the ceremony can be open. */
 static lk_status await_quorum(collecting *work, lk_error *err)
 {
-    json_t *shown = NULL;
-    lk_status status = LK_OK;
-    for (useconds_t pause = FIRST_PAUSE; strcmp(lk_member_text(work->status, "state"), "open") == 0;
+    json_auto_t *shown = NULL;
+    bool warned = false;
+    for (useconds_t pause = FIRST_PAUSE;
+         strcmp(lk_member_text(work->ceremony, "state"), "open") == 0;
          pause *= pause < LONGEST_PAUSE ? 2 : 1) {
-        json_t *submitted = json_object_get(work->status, "submitted");
+        json_t *submitted = json_object_get(work->ceremony, "submitted");
         if (!json_equal(shown, submitted)) {
-            lk_ceremony_say_progress(work->status);
+            lk_ceremony_say_progress(work->ceremony);
             json_decref(shown);
             shown = json_incref(submitted);
         }
         usleep(pause);
-        const lk_status before = status;
-        status = lk_ceremony_fetch(&work->status, work->dealer, work->terms.id.text, err);
-        const bool passing = status == LK_E_NETWORK || status == LK_E_UNAVAILABLE;
-        if (status != LK_OK && (!passing || lk_time_now() > work->terms.deadline)) {
-            break;
-        }
-        if (passing && before == LK_OK) {
+        const lk_status status = fetch_ceremony(work, &work->terms.id, err);
+        const bool transient = status == LK_E_NETWORK || status == LK_E_UNAVAILABLE;
+        if (!transient || lk_time_now() > work->terms.deadline) {
+            LK_TRY(status);
+        } else if (!warned) {
             lk_warn("%s; still waiting", err->message);
         }
+        warned = transient;
     }
-    json_decref(shown);
-    return status;
+    return LK_OK;
 }
 
-/* Leaves the dealer's answer, without the result, in `status`. */
+/* Leaves the dealer's answer, without the result, in `work->ceremony`. */
 static lk_status fetch_result(collecting *work, lk_error *err)
 {
-    json_t *answer = NULL;
+    json_auto_t *answer = NULL;
     const lk_call request = {"POST", "/v1/ceremonies/{}/collect", .ids = {work->terms.id.text}};
-    lk_status status = lk_remote_call(work->dealer, &request, &answer, err);
-    const char *result = lk_member_text(answer, "result");
+    const lk_status status = lk_remote_call(work->dealer, &request, &answer, err);
     if (status == LK_E_CEREMONY_WAITING) {
-        lk_ceremony_say_progress(work->status);
-        status = LK_FAIL(err, status, "the ceremony has no quorum yet; --wait waits for it");
-    } else if (status == LK_OK && lk_flag_given(work->args, "encrypted")) {
+        lk_ceremony_say_progress(work->ceremony);
+        return LK_FAIL(err, status, "the ceremony has no quorum yet; --wait waits for it");
+    }
+    LK_TRY(status);
+    const char *result = lk_member_text(answer, "result");
+    if (lk_flag_given(work->args, "encrypted")) {
         lk_buf_add_text(&work->plain, result);
-        status = lk_buf_check(&work->plain, err);
-    } else if (status == LK_OK) {
-        status = lk_age_decrypt(&work->plain, result, strlen(result), &work->identities, err);
+    } else {
+        LK_TRY(lk_age_decrypt(&work->plain, result, strlen(result), &work->identities, err));
     }
     json_object_del(answer, "result");
-    json_decref(work->status);
-    work->status = answer;
-    return status;
+    json_decref(work->ceremony);
+    work->ceremony = json_incref(answer);
+    return lk_buf_check(&work->plain, err);
 }
 
 static lk_status report_handout(collecting *work, lk_error *err)
 {
     const lk_handout *handout = &work->handout;
-    const char *new_deal = lk_member_text(work->status, "new_deal");
+    const char *new_deal = lk_member_text(work->ceremony, "new_deal");
     if (work->args->json) {
-        lk_json_set(&work->status, "shares", lk_handout_json(handout));
-        lk_json_set(&work->status, "encrypted", json_boolean(handout->encrypted));
-        return lk_print_json(work->status, err);
+        lk_json_set(&work->ceremony, "shares", lk_handout_json(handout));
+        lk_json_set(&work->ceremony, "encrypted", json_boolean(handout->encrypted));
+        return lk_print_json(work->ceremony, err);
     }
     const lk_status status = lk_print_line(err, "%s", new_deal);
     lk_say("Wrote the new shares to %s. Give each holder their own file%s.\nThe old deal stays in "
@@ -158,22 +174,16 @@ static lk_status report_handout(collecting *work, lk_error *err)
 
 static lk_status write_handout(collecting *work, lk_error *err)
 {
-    json_t *dealt = NULL;
-    lk_status status = lk_json_load(&dealt, lk_buf_text(&work->plain), work->plain.length, err);
+    json_auto_t *dealt = NULL;
+    LK_TRY(lk_json_load(&dealt, lk_buf_text(&work->plain), work->plain.length, err));
     const json_t *shares = json_object_get(dealt, "shares");
-    for (size_t i = 0; status == LK_OK && i < json_array_size(shares); i++) {
-        const char *text = lk_member_text(json_array_get(shares, i), "share");
-        status =
-            lk_handout_fill(&work->handout, lk_member_text(json_array_get(shares, i), "holder"),
-                            text, strlen(text), err);
+    for (size_t i = 0; i < json_array_size(shares); i++) {
+        const json_t *share = json_array_get(shares, i);
+        const char *text = lk_member_text(share, "share");
+        LK_TRY(lk_handout_fill(&work->handout, lk_member_text(share, "holder"), text, strlen(text),
+                               err));
     }
-    json_decref(dealt);
-    status = status == LK_OK ? lk_handout_commit(&work->handout, err) : status;
-    if (status != LK_OK) {
-        lk_warn("no share was written. You can collect again until the deadline.");
-        return status;
-    }
-    return report_handout(work, err);
+    return lk_handout_commit(&work->handout, err);
 }
 
 static void say_appointed(const collecting *work)
@@ -186,7 +196,7 @@ static void say_appointed(const collecting *work)
         lk_say("That is the share of %s. Give it to them, then delete it here.",
                terms->appointee.text);
     }
-    lk_say(lk_names_include(json_object_get(work->status, "revoked"), terms->stands_for.text)
+    lk_say(lk_names_include(json_object_get(work->ceremony, "revoked"), terms->stands_for.text)
                ? "The share of %s stays revoked."
                : "The share of %s is unchanged; to end it, run 'latinkey revoke'.",
            terms->stands_for.text);
@@ -194,37 +204,34 @@ static void say_appointed(const collecting *work)
 
 static lk_status write_result(collecting *work, lk_error *err)
 {
-    const char *file = json_string_value(json_object_get(work->status, "file"));
+    const char *file = json_string_value(json_object_get(work->ceremony, "file"));
     const bool is_secret =
         work->terms.purpose == LK_PURPOSE_RECOVER && !lk_flag_given(work->args, "encrypted");
-    const lk_recovered recovered = {&work->plain, is_secret ? file : NULL, NULL, work->status};
-    const lk_status status = lk_result_write(&work->result, &recovered, err);
-    if (status == LK_OK && work->terms.purpose == LK_PURPOSE_APPOINT && !work->args->json) {
+    const lk_recovered recovered = {&work->plain, is_secret ? file : NULL, NULL, work->ceremony};
+    LK_TRY(lk_result_write(&work->result, &recovered, err));
+    if (work->terms.purpose == LK_PURPOSE_APPOINT && !work->args->json) {
         say_appointed(work);
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    collecting work = {.args = args};
-    lk_status status = prepare(&work, err);
-    if (status == LK_OK && lk_flag_given(args, "wait")) {
-        status = await_quorum(&work, err);
+    LK_AUTO(collecting) work = {.args = args};
+    LK_TRY(prepare(&work, err));
+    if (lk_flag_given(args, "wait")) {
+        LK_TRY(await_quorum(&work, err));
     }
-    status = status == LK_OK ? fetch_result(&work, err) : status;
-    if (status == LK_OK) {
-        status = work.terms.purpose == LK_PURPOSE_ROTATE ? write_handout(&work, err)
-                                                         : write_result(&work, err);
+    LK_TRY(fetch_result(&work, err));
+    if (work.terms.purpose != LK_PURPOSE_ROTATE) {
+        return write_result(&work, err);
     }
-    lk_buf_free(&work.plain);
-    lk_handout_free(&work.handout);
-    lk_result_free(&work.result);
-    lk_terms_free(&work.terms);
-    json_decref(work.status);
-    lk_age_identities_free(&work.identities);
-    lk_remote_close(work.dealer);
-    return status;
+    const lk_status status = write_handout(&work, err);
+    if (status != LK_OK) {
+        lk_warn("no share was written. You can collect again until the deadline.");
+        return status;
+    }
+    return report_handout(&work, err);
 }
 
 static const lk_flag flags[] = {

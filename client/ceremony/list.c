@@ -26,14 +26,13 @@ static lk_status print_ceremonies(const json_t *page, lk_error *err)
         }
         lk_table_cell(&table, "%zu", json_array_size(json_object_get(ceremony, "submitted")));
     }
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_table_finish(&table, &text);
-    const lk_status status = lk_print(&text, err);
-    lk_buf_free(&text);
-    if (status == LK_OK && lk_member_text(page, "next")[0] != '\0') {
+    LK_TRY(lk_print(&text, err));
+    if (lk_member_text(page, "next")[0] != '\0') {
         lk_say("There are older ones: add --after %s", lk_member_text(page, "next"));
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
@@ -48,13 +47,9 @@ static lk_status run(const lk_args *args, lk_error *err)
                                        {"state", lk_flag_text(args, "state")},
                                        {"limit", lk_flag_text(args, "limit")},
                                        {"after", lk_flag_text(args, "after")}}};
-    json_t *page = NULL;
-    lk_status status = lk_remote_ask(args, &request, &page, err);
-    if (status == LK_OK) {
-        status = args->json ? lk_print_json(page, err) : print_ceremonies(page, err);
-    }
-    json_decref(page);
-    return status;
+    json_auto_t *page = NULL;
+    LK_TRY(lk_remote_ask(args, &request, &page, err));
+    return args->json ? lk_print_json(page, err) : print_ceremonies(page, err);
 }
 
 static const lk_flag flags[] = {

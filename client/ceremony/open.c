@@ -20,24 +20,27 @@ typedef struct {
     int64_t asked; /* when the request left */
 } opening;
 
+static void opening_free(opening *work)
+{
+    json_decref(work->body);
+    json_decref(work->answer);
+    lk_batch_free(&work->batch);
+    lk_remote_close(work->dealer);
+}
+
 static lk_status write_key(opening *work, const char *path, lk_error *err)
 {
-    lk_buf text = {0};
-    lk_age_identity *identity = lk_alloc_locked(1, sizeof *identity);
-    lk_status status =
-        identity == NULL ? LK_NO_MEMORY(err) : lk_batch_add(&work->batch, path, &work->key, err);
-    if (status == LK_OK) {
-        lk_age_identity_generate(identity);
-        lk_age_identity_write(&text, identity);
-        lk_json_set(&work->body, "recipient",
-                    json_string(lk_age_recipient_text(&identity->recipient).text));
-        status = text.failed || work->body == NULL
-                     ? LK_NO_MEMORY(err)
-                     : lk_batch_fill(work->key, text.data, text.length, err);
-    }
-    lk_buf_free(&text);
-    lk_free(identity);
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    LK_AUTO_FREE lk_age_identity *identity = lk_alloc_locked(1, sizeof *identity);
+    LK_TRY(identity == NULL ? LK_NO_MEMORY(err)
+                            : lk_batch_add(&work->batch, path, &work->key, err));
+    lk_age_identity_generate(identity);
+    lk_age_identity_write(&text, identity);
+    lk_json_set(&work->body, "recipient",
+                json_string(lk_age_recipient_text(&identity->recipient).text));
+    return text.failed || work->body == NULL
+               ? LK_NO_MEMORY(err)
+               : lk_batch_fill(work->key, text.data, text.length, err);
 }
 
 static lk_status prepare_files(opening *work, lk_error *err)
@@ -53,47 +56,45 @@ static lk_status prepare_files(opening *work, lk_error *err)
     if (strcmp(out, "-") == 0) {
         return LK_FAIL(err, LK_E_USAGE, "--out needs a file: standard output gets the id");
     }
-    lk_status status = lk_batch_add(&work->batch, out, &work->invitation, err);
-    if (status == LK_OK && needs_key) {
-        lk_buf path = {0};
-        lk_buf_printf(&path, "%s%s", key_out != NULL ? key_out : out,
-                      key_out != NULL ? "" : ".key");
-        status = path.failed ? LK_NO_MEMORY(err) : write_key(work, lk_buf_text(&path), err);
-        lk_buf_free(&path);
+    LK_TRY(lk_batch_add(&work->batch, out, &work->invitation, err));
+    if (!needs_key) {
+        return LK_OK;
     }
-    return status;
+    LK_AUTO(lk_buf) beside = {0};
+    lk_buf_printf(&beside, "%s.key", out);
+    LK_TRY(lk_buf_check(&beside, err));
+    return write_key(work, key_out != NULL ? key_out : lk_buf_text(&beside), err);
 }
 
-/* The dealer keeps no invitation, so a ceremony without its file is of no use. */
 static lk_status save(opening *work, lk_error *err)
 {
     const char *text = lk_member_text(work->answer, "invitation");
-    lk_status status = text[0] == '\0'
-                           ? LK_FAIL(err, LK_E_NETWORK, "the dealer's answer has no invitation")
-                           : lk_batch_fill(work->invitation, text, strlen(text), err);
-    status = status == LK_OK ? lk_batch_commit(&work->batch, err) : status;
-    if (status != LK_OK) {
-        lk_error ignored;
-        json_t *answer = NULL;
-        const char *id = lk_member_text(work->answer, "id");
-        const lk_call cancel = {"POST", "/v1/ceremonies/{}/cancel", .ids = {id}};
-        lk_warn("no invitation was written, so ceremony %s %s", id,
-                lk_remote_call(work->dealer, &cancel, &answer, &ignored) == LK_OK
-                    ? "is cancelled"
-                    : "will expire unused");
-        json_decref(answer);
+    if (text[0] == '\0') {
+        return LK_FAIL(err, LK_E_NETWORK, "the dealer's answer has no invitation");
     }
-    return status;
+    LK_TRY(lk_batch_fill(work->invitation, text, strlen(text), err));
+    return lk_batch_commit(&work->batch, err);
+}
+
+/* The dealer keeps no invitation, so a ceremony without its file is of no use. */
+static void cancel_unsaved(const opening *work)
+{
+    lk_error ignored;
+    json_auto_t *answer = NULL;
+    const char *id = lk_member_text(work->answer, "id");
+    const lk_call request = {"POST", "/v1/ceremonies/{}/cancel", .ids = {id}};
+    const bool done = lk_remote_call(work->dealer, &request, &answer, &ignored) == LK_OK;
+    lk_warn("no invitation was written, so ceremony %s %s", id,
+            done ? "is cancelled" : "will expire unused");
 }
 
 static void warn_of(const json_t *names, const char *what)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_add_list(&text, names);
     if (text.length > 0) {
         lk_warn("%s: %s", what, lk_buf_text(&text));
     }
-    lk_buf_free(&text);
 }
 
 /* Holders judge the deadline by their own clocks, and may find the invitation expired. */
@@ -148,25 +149,22 @@ static lk_status report(opening *work, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    opening work = {.args = args};
+    LK_AUTO(opening) work = {.args = args};
     lk_deal_id deal;
-    lk_status status = lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
-    status = status == LK_OK ? lk_open_request_from_flags(&work.body, args, err) : status;
-    status = status == LK_OK ? lk_remote_open(&work.dealer, args, err) : status;
-    status = status == LK_OK ? prepare_files(&work, err) : status;
-    if (status == LK_OK) {
-        const lk_call request = {
-            .path = "/v1/deals/{}/ceremonies", .ids = {deal.text}, .body = work.body};
-        work.asked = lk_time_now();
-        status = lk_remote_call(work.dealer, &request, &work.answer, err);
+    LK_TRY(lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err));
+    LK_TRY(lk_open_request_from_flags(&work.body, args, err));
+    LK_TRY(lk_remote_open(&work.dealer, args, err));
+    LK_TRY(prepare_files(&work, err));
+    const lk_call request = {
+        .path = "/v1/deals/{}/ceremonies", .ids = {deal.text}, .body = work.body};
+    work.asked = lk_time_now();
+    LK_TRY(lk_remote_call(work.dealer, &request, &work.answer, err));
+    const lk_status status = save(&work, err);
+    if (status != LK_OK) {
+        cancel_unsaved(&work);
+        return status;
     }
-    status = status == LK_OK ? save(&work, err) : status;
-    status = status == LK_OK ? report(&work, err) : status;
-    json_decref(work.body);
-    json_decref(work.answer);
-    lk_batch_free(&work.batch);
-    lk_remote_close(work.dealer);
-    return status;
+    return report(&work, err);
 }
 
 static const lk_flag flags[] = {

@@ -67,8 +67,7 @@ static lk_status read_deadline(json_t **body, const char *text, lk_error *err)
                    "time such as 2030-01-31T12:00:00Z");
 }
 
-/* A bare key is the result's; NAME=KEY is a holder's, which stays in `rest` with the other flags.
- */
+/* Moves a bare key, which is the result's, into `body`. A holder's NAME=KEY stays in `rest`. */
 static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
 {
     size_t kept = 0;
@@ -94,23 +93,22 @@ static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
 
 static lk_status read_rotation(json_t **body, const lk_args *args, lk_error *err)
 {
-    lk_deal_request request = {0};
+    LK_AUTO(lk_deal_request) request = {0};
     const bool online_only = lk_flag_given(args, "online-only");
-    lk_status status = lk_flags_exclude(args, "online-only", "offline", err);
-    if (status == LK_OK && lk_design_flags_given(args)) {
-        status = lk_design_flags_read(&request, args, err);
+    LK_TRY(lk_flags_exclude(args, "online-only", "offline", err));
+    if (lk_design_flags_given(args)) {
+        LK_TRY(lk_design_flags_read(&request, args, err));
     } else if (lk_flag_given(args, "order") || lk_flag_given(args, "kind") ||
                lk_flag_given(args, "single-entry")) {
-        status = LK_FAIL(err, LK_E_USAGE, "--order, --kind and --single-entry need --policy");
+        return LK_FAIL(err, LK_E_USAGE, "--order, --kind and --single-entry need --policy");
     }
-    status = status == LK_OK ? lk_delivery_flags_read(&request, args, err) : status;
+    LK_TRY(lk_delivery_flags_read(&request, args, err));
     json_t *rotation = lk_deal_request_json(&request);
     if (online_only || lk_flag_given(args, "offline")) {
         lk_json_set(&rotation, "online_only", json_boolean(online_only));
     }
     lk_json_set(body, "rotation", rotation);
-    lk_deal_request_free(&request);
-    return status;
+    return LK_OK;
 }
 
 static lk_status read_purpose(json_t **body, const lk_args *args, lk_error *err)
@@ -149,17 +147,17 @@ static lk_status read_purpose(json_t **body, const lk_args *args, lk_error *err)
 
 lk_status lk_open_request_from_flags(json_t **body, const lk_args *args, lk_error *err)
 {
+    LK_AUTO_FREE struct lk_given *given = lk_memdup(args->given, args->given_count, sizeof *given);
     lk_args rest = *args;
-    rest.given = lk_memdup(args->given, args->given_count, sizeof *args->given);
+    rest.given = given;
     *body = json_object();
-    lk_status status = rest.given == NULL ? LK_NO_MEMORY(err) : take_recipient(body, &rest, err);
-    status = status == LK_OK ? read_purpose(body, &rest, err) : status;
-    if (status == LK_OK && lk_flag_given(args, "deadline")) {
-        status = read_deadline(body, lk_flag_text(args, "deadline"), err);
+    LK_TRY(given == NULL ? LK_NO_MEMORY(err) : take_recipient(body, &rest, err));
+    LK_TRY(read_purpose(body, &rest, err));
+    if (lk_flag_given(args, "deadline")) {
+        LK_TRY(read_deadline(body, lk_flag_text(args, "deadline"), err));
     }
     if (lk_flag_given(args, "reason")) {
         lk_json_set(body, "reason", lk_json_text(lk_flag_text(args, "reason")));
     }
-    lk_free(rest.given);
-    return status == LK_OK && *body == NULL ? LK_NO_MEMORY(err) : status;
+    return *body == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }

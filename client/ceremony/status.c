@@ -6,26 +6,9 @@
 #include "client/net/ids.h"
 #include "host/cli/output.h"
 
-lk_status lk_ceremony_fetch(json_t **status, lk_remote *dealer, const char *id, lk_error *err)
+static void add_submitted(lk_buf *out, const json_t *ceremony)
 {
-    lk_ceremony_id parsed;
-    json_t *answer = NULL;
-    const lk_call request = {.path = "/v1/ceremonies/{}", .ids = {parsed.text}};
-    lk_status result = lk_ceremony_id_parse(&parsed, id, err);
-    if (result == LK_OK) {
-        result = lk_remote_call(dealer, &request, &answer, err);
-    }
-    if (result == LK_OK) {
-        json_decref(*status);
-        *status = json_incref(answer);
-    }
-    json_decref(answer);
-    return result;
-}
-
-void lk_ceremony_add_submitted(lk_buf *out, const json_t *status)
-{
-    const json_t *submitted = json_object_get(status, "submitted");
+    const json_t *submitted = json_object_get(ceremony, "submitted");
     lk_buf_add_text(out, json_array_size(submitted) == 0 ? "nobody" : "");
     for (size_t i = 0; i < json_array_size(submitted); i++) {
         lk_buf_add_text(out, i == 0 ? "" : ", ");
@@ -33,27 +16,26 @@ void lk_ceremony_add_submitted(lk_buf *out, const json_t *status)
     }
 }
 
-void lk_ceremony_say_progress(const json_t *status)
+void lk_ceremony_say_progress(const json_t *ceremony)
 {
-    lk_buf names = {0};
-    lk_ceremony_add_submitted(&names, status);
+    LK_AUTO(lk_buf) names = {0};
+    add_submitted(&names, ceremony);
     lk_say("So far: %s. %s", lk_buf_text(&names),
-           json_is_true(json_object_get(status, "quorum")) ? "They could recover the secret."
-                                                           : lk_member_text(status, "advice"));
-    lk_buf_free(&names);
+           json_is_true(json_object_get(ceremony, "quorum")) ? "They could recover the secret."
+                                                             : lk_member_text(ceremony, "advice"));
 }
 
-static void add_result(lk_buf *out, const json_t *status, const lk_terms *terms)
+static void add_result(lk_buf *out, const json_t *ceremony, const lk_terms *terms)
 {
-    const char *collected = lk_member_text(status, "collected");
-    if (lk_member_text(status, "new_deal")[0] != '\0') {
+    const char *collected = lk_member_text(ceremony, "collected");
+    if (lk_member_text(ceremony, "new_deal")[0] != '\0') {
         lk_buf_add_text(out, "New deal:  ");
-        lk_add_escaped(out, lk_member_text(status, "new_deal"));
+        lk_add_escaped(out, lk_member_text(ceremony, "new_deal"));
         lk_buf_add_byte(out, '\n');
     }
     lk_buf_add_text(out, collected[0] == '\0' ? "Collected: no" : "Collected: ");
     lk_add_escaped(out, collected);
-    if (json_is_true(json_object_get(status, "result_ready"))) {
+    if (json_is_true(json_object_get(ceremony, "result_ready"))) {
         lk_buf_printf(out,
                       "\n\nThe result is ready: latinkey ceremony collect %s --identity FILE\n",
                       terms->id.text);
@@ -66,67 +48,52 @@ static void add_result(lk_buf *out, const json_t *status, const lk_terms *terms)
     }
 }
 
-static void add_progress(lk_buf *out, const json_t *status, const lk_terms *terms)
+static void add_progress(lk_buf *out, const json_t *ceremony, const lk_terms *terms)
 {
-    const char *state = lk_member_text(status, "state");
-    const json_t *absent = json_object_get(status, "absent");
+    const char *state = lk_member_text(ceremony, "state");
+    const json_t *absent = json_object_get(ceremony, "absent");
     const bool drill = terms->purpose == LK_PURPOSE_DRILL;
     lk_buf_add_text(out, "State:     ");
     lk_add_escaped(out, state);
     lk_buf_add_text(out, drill ? "\nAnswered:  " : "\nSubmitted: ");
-    lk_ceremony_add_submitted(out, status);
+    add_submitted(out, ceremony);
     lk_buf_add_byte(out, '\n');
     if (drill) {
         lk_buf_add_text(out, json_array_size(absent) == 0 ? "Missing:   nobody" : "Missing:   ");
         lk_add_list(out, absent);
         lk_buf_printf(out, "\n\nThose who answered could %srecover the secret.\n",
-                      json_is_true(json_object_get(status, "quorum")) ? "" : "not ");
+                      json_is_true(json_object_get(ceremony, "quorum")) ? "" : "not ");
     } else if (strcmp(state, "complete") == 0) {
-        add_result(out, status, terms);
+        add_result(out, ceremony, terms);
     }
-    if (lk_member_text(status, "fault")[0] != '\0') {
+    if (lk_member_text(ceremony, "fault")[0] != '\0') {
         lk_buf_add_text(out, "Warning: ");
-        lk_add_escaped(out, lk_member_text(status, "fault"));
+        lk_add_escaped(out, lk_member_text(ceremony, "fault"));
         lk_buf_add_text(out, ".\n");
     }
-    if (lk_member_text(status, "advice")[0] != '\0') {
+    if (lk_member_text(ceremony, "advice")[0] != '\0') {
         lk_buf_add_text(out, drill ? "" : "\n");
-        lk_add_escaped(out, lk_member_text(status, "advice"));
+        lk_add_escaped(out, lk_member_text(ceremony, "advice"));
         lk_buf_add_byte(out, '\n');
     }
-}
-
-static lk_status print_status(json_t *status, lk_error *err)
-{
-    lk_terms terms = {0};
-    lk_buf text = {0};
-    lk_status result = lk_terms_read(&terms, status, err);
-    if (result == LK_OK) {
-        lk_terms_describe(&text, lk_screen_columns(STDOUT_FILENO), &terms);
-        add_progress(&text, status, &terms);
-        result = lk_print(&text, err);
-    }
-    lk_buf_free(&text);
-    lk_terms_free(&terms);
-    return result;
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
     lk_ceremony_id id;
+    json_auto_t *ceremony = NULL;
     LK_TRY(lk_id_resolve(&id, LK_ID_OF_CEREMONY, args->operands[0], args, err));
-    lk_remote *dealer = NULL;
-    json_t *status = NULL;
-    lk_status result = lk_remote_open(&dealer, args, err);
-    if (result == LK_OK) {
-        result = lk_ceremony_fetch(&status, dealer, id.text, err);
+    LK_TRY(lk_remote_ask(args, &(lk_call){.path = "/v1/ceremonies/{}", .ids = {id.text}}, &ceremony,
+                         err));
+    if (args->json) {
+        return lk_print_json(ceremony, err);
     }
-    if (result == LK_OK) {
-        result = args->json ? lk_print_json(status, err) : print_status(status, err);
-    }
-    json_decref(status);
-    lk_remote_close(dealer);
-    return result;
+    LK_AUTO(lk_terms) terms = {0};
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_terms_read(&terms, ceremony, err));
+    lk_terms_describe(&text, lk_screen_columns(STDOUT_FILENO), &terms);
+    add_progress(&text, ceremony, &terms);
+    return lk_print(&text, err);
 }
 
 const lk_command lk_ceremony_status_command = {

@@ -39,28 +39,24 @@ static void explain(const json_t *answer)
 static lk_status run(const lk_args *args, lk_error *err)
 {
     lk_deal_id deal;
-    json_t *answer = NULL;
-    json_t *body = json_pack("{s:b}", "force", lk_flag_given(args, "force"));
+    json_auto_t *answer = NULL;
+    json_auto_t *body = json_pack("{s:b}", "force", lk_flag_given(args, "force"));
     lk_json_set(&body, "holder", lk_json_text(args->operands[1]));
     if (lk_flag_given(args, "reason")) {
         lk_json_set(&body, "reason", lk_json_text(lk_flag_text(args, "reason")));
     }
     const lk_call request = {.path = "/v1/deals/{}/revocations", .ids = {deal.text}, .body = body};
-    lk_status status = body == NULL
-                           ? LK_NO_MEMORY(err)
-                           : lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err);
-    status = status == LK_OK ? lk_remote_ask(args, &request, &answer, err) : status;
-    if (status == LK_OK && json_is_true(json_object_get(answer, "locks_out"))) {
+    LK_TRY(body == NULL ? LK_NO_MEMORY(err)
+                        : lk_id_resolve(&deal, LK_ID_OF_DEAL, args->operands[0], args, err));
+    LK_TRY(lk_remote_ask(args, &request, &answer, err));
+    if (json_is_true(json_object_get(answer, "locks_out"))) {
         lk_warn("the other holders cannot recover this deal through the dealer");
     }
-    if (status == LK_OK && args->json) {
-        status = lk_print_json(answer, err);
-    } else if (status == LK_OK) {
-        explain(answer);
+    if (args->json) {
+        return lk_print_json(answer, err);
     }
-    json_decref(body);
-    json_decref(answer);
-    return status;
+    explain(answer);
+    return LK_OK;
 }
 
 static const lk_flag flags[] = {

@@ -26,29 +26,29 @@ typedef struct {
     const char *url;
 } submitting;
 
+static void submitting_free(submitting *work)
+{
+    lk_invitation_free(&work->invitation);
+    lk_gathering_free(&work->gathering);
+}
+
 static lk_status read_invitation(submitting *work, const lk_buf *bytes, lk_error *err)
 {
-    const char *name = lk_input_name(lk_flag_text(work->args, "invitation"));
     const lk_terms *terms = &work->invitation.terms;
-    lk_status status = lk_invitation_read(&work->invitation, lk_buf_text(bytes), bytes->length,
-                                          work->manifest, err);
-    if (status == LK_OK && lk_time_now() >= terms->deadline) {
-        status = LK_FAIL(err, LK_E_CEREMONY_CLOSED,
-                         "the invitation expired at %s, and this machine's clock says %s. If that "
-                         "is wrong, set the clock. If not, ask the operator for a new invitation; "
-                         "by the dealer's clock this one was made at %s",
-                         lk_time_text(terms->deadline).text, lk_time_text(lk_time_now()).text,
-                         lk_time_text(work->invitation.issued).text);
+    LK_TRY(lk_invitation_read(&work->invitation, lk_buf_text(bytes), bytes->length, work->manifest,
+                              err));
+    if (lk_time_now() >= terms->deadline) {
+        return LK_FAIL(err, LK_E_CEREMONY_CLOSED,
+                       "the invitation expired at %s, and this machine's clock says %s. If that "
+                       "is wrong, set the clock. If not, ask the operator for a new invitation; "
+                       "by the dealer's clock this one was made at %s",
+                       lk_time_text(terms->deadline).text, lk_time_text(lk_time_now()).text,
+                       lk_time_text(work->invitation.issued).text);
     }
-    if (status == LK_OK && work->invitation.issued > lk_time_now() + LK_CLOCK_TOLERANCE) {
+    if (work->invitation.issued > lk_time_now() + LK_CLOCK_TOLERANCE) {
         lk_warn_of_clocks("signed the invitation", work->invitation.issued);
     }
-    if (status == LK_E_FOREIGN_SHARE) {
-        lk_error_prefix(err, "%s was not sent", lk_input_name(work->args->operands[0]));
-    } else if (status != LK_OK) {
-        lk_error_prefix(err, "nothing was sent: %s", lk_text_brief(name).text);
-    }
-    return status;
+    return LK_OK;
 }
 
 /* A drill vouches for the whole file: a later recovery may have no other copy of a block. */
@@ -70,22 +70,22 @@ static lk_status check_file(const submitting *work, lk_error *err)
 
 static lk_status read_files(submitting *work, lk_error *err)
 {
-    lk_buf bytes = {0};
-    lk_status status =
-        lk_input_bytes(&bytes, lk_flag_text(work->args, "invitation"), MAX_INVITATION_FILE, err);
-    if (status == LK_OK) {
-        status = lk_gather_single(&work->gathering, work->args, work->args->operands[0], err);
+    const char *path = lk_flag_text(work->args, "invitation");
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_input_bytes(&bytes, path, MAX_INVITATION_FILE, err));
+    LK_TRY(lk_gather_single(&work->gathering, work->args, work->args->operands[0], err));
+    work->manifest = lk_pool_verdict(work->gathering.pool)->manifest;
+    work->share = lk_pool_verdict(work->gathering.pool)->shares[0];
+    const lk_status status = read_invitation(work, &bytes, err);
+    if (status == LK_E_FOREIGN_SHARE) {
+        lk_error_prefix(err, "%s was not sent", lk_input_name(work->args->operands[0]));
+    } else if (status != LK_OK) {
+        lk_error_prefix(err, "nothing was sent: %s", lk_text_brief(lk_input_name(path)).text);
     }
-    if (status == LK_OK) {
-        work->manifest = lk_pool_verdict(work->gathering.pool)->manifest;
-        work->share = lk_pool_verdict(work->gathering.pool)->shares[0];
-        status = read_invitation(work, &bytes, err);
-    }
-    lk_buf_free(&bytes);
-    return status == LK_OK ? check_file(work, err) : status;
+    return status;
 }
 
-/* The manifest does not know what a later substitute holds, so say whose parts these are. */
+/* The manifest does not know what an appointed substitute holds, so say whose parts these are. */
 static void add_origin(lk_buf *out, size_t columns, const lk_terms *terms, const lk_access *dealt)
 {
     if (terms->purpose != LK_PURPOSE_APPOINT ||
@@ -147,42 +147,35 @@ static lk_status ask_consent(const submitting *work, lk_error *err)
                        "nothing was sent: there is no terminal to ask for your consent. If you "
                        "agree to the above, add --yes");
     }
-    lk_buf question = {0};
-    lk_buf answer = {0};
+    LK_AUTO(lk_buf) question = {0};
+    LK_AUTO(lk_buf) answer = {0};
     lk_buf_printf(&question, "Send %s of %s? [y/N] ",
                   work->invitation.terms.purpose == LK_PURPOSE_DRILL ? "a proof for the share"
                                                                      : "the share",
                   work->share->holder.text);
-    lk_status status =
-        question.failed ? LK_NO_MEMORY(err) : lk_prompt_line(&answer, lk_buf_text(&question), err);
-    if (status == LK_OK && strcasecmp(lk_buf_text(&answer), "y") != 0 &&
-        strcasecmp(lk_buf_text(&answer), "yes") != 0) {
-        status = LK_FAIL(err, LK_E_CANCELLED, "nothing was sent");
-    }
-    lk_buf_free(&question);
-    lk_buf_free(&answer);
-    return status;
+    LK_TRY(lk_buf_check(&question, err));
+    LK_TRY(lk_prompt_line(&answer, lk_buf_text(&question), err));
+    const char *typed = lk_buf_text(&answer);
+    const bool agreed = strcasecmp(typed, "y") == 0 || strcasecmp(typed, "yes") == 0;
+    return agreed ? LK_OK : LK_FAIL(err, LK_E_CANCELLED, "nothing was sent");
 }
 
 static lk_status send_share(json_t **answer, const submitting *work, lk_error *err)
 {
     const lk_invitation *invitation = &work->invitation;
     const bool drill = invitation->terms.purpose == LK_PURPOSE_DRILL;
-    lk_buf proof = {0};
-    lk_status status = drill ? lk_proof_sign(&proof, invitation, work->share, err) : LK_OK;
-    json_t *body =
+    LK_AUTO(lk_buf) proof = {0};
+    if (drill) {
+        LK_TRY(lk_proof_sign(&proof, invitation, work->share, err));
+    }
+    json_auto_t *body =
         json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation->token),
                   drill ? "proof" : "share", lk_buf_text(drill ? &proof : &work->share->token));
     const lk_call request = {
         .path = "/v1/ceremonies/{}/submissions", .ids = {invitation->terms.id.text}, .body = body};
-    if (status == LK_OK) {
-        status = body == NULL ? LK_NO_MEMORY(err)
-                              : lk_reach_dealer(answer, &request, work->url, invitation->pin,
-                                                &work->manifest->dealer, err);
-    }
-    json_decref(body);
-    lk_buf_free(&proof);
-    return status;
+    return body == NULL ? LK_NO_MEMORY(err)
+                        : lk_reach_dealer(answer, &request, work->url, invitation->pin,
+                                          &work->manifest->dealer, err);
 }
 
 static lk_status report(const submitting *work, const json_t *answer, lk_error *err)
@@ -218,25 +211,18 @@ static lk_status report(const submitting *work, const json_t *answer, lk_error *
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    submitting work = {.args = args, .url = lk_flag_text(args, "url")};
+    LK_AUTO(submitting) work = {.args = args, .url = lk_flag_text(args, "url")};
     if (work.url != NULL) {
         LK_TRY(lk_url_check(work.url, err));
     }
-    json_t *answer = NULL;
-    lk_status status = read_files(&work, err);
-    if (status == LK_OK) {
-        work.url = work.url != NULL ? work.url : work.invitation.url;
-        status = show_terms(&work, err);
-    }
-    status = status == LK_OK ? ask_consent(&work, err) : status;
-    status = status == LK_OK ? send_share(&answer, &work, err) : status;
-    if (status == LK_OK) {
-        status = args->json ? lk_print_json(answer, err) : report(&work, answer, err);
-    }
-    json_decref(answer);
-    lk_invitation_free(&work.invitation);
-    lk_gathering_free(&work.gathering);
-    return status;
+    LK_TRY(read_files(&work, err));
+    LK_TRY(check_file(&work, err));
+    work.url = work.url != NULL ? work.url : work.invitation.url;
+    LK_TRY(show_terms(&work, err));
+    LK_TRY(ask_consent(&work, err));
+    json_auto_t *answer = NULL;
+    LK_TRY(send_share(&answer, &work, err));
+    return args->json ? lk_print_json(answer, err) : report(&work, answer, err);
 }
 
 static const lk_flag flags[] = {
@@ -252,8 +238,7 @@ const lk_command lk_command_submit = {
     .description =
         "Shows who asks, why, and who will get the result, and asks for your consent. It needs no "
         "profile. Nothing is sent unless the dealer of your share signed the invitation and "
-        "vouches "
-        "for the server.\n"
+        "vouches for the server.\n"
         "In a drill your share is not sent: the file is checked, and only a proof leaves this "
         "machine.",
     .section = LK_SECTION_CEREMONY,
