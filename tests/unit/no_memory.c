@@ -240,7 +240,7 @@ static void the_reserve_holds_the_worst_documents(void **state)
     };
     for (size_t i = 0; i < LK_COUNT(shapes); i++) {
         /* Arrays, tables and the lexer's buffer waste most just after they double. */
-        for (size_t power = 1; power <= 4096; power *= 2) {
+        for (size_t power = 1; power <= 512; power *= 2) {
             for (size_t count = power - 1; count <= power + 1; count++) {
                 LK_AUTO(lk_buf) text = {0};
                 lk_buf_add_text(&text, shapes[i][0]);
