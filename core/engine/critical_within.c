@@ -218,3 +218,9 @@ lk_status lk_critical_within(lk_set_list *found, const lk_theta *theta, const lk
     }
     return state.status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OUT_OF_STEPS(err);
 }
+
+void lk_set_list_free(lk_set_list *list)
+{
+    lk_free(list->sets);
+    *list = (lk_set_list){0};
+}

@@ -7,8 +7,10 @@
 typedef struct {
     size_t count;
     size_t words;   /* of each set */
-    uint64_t *sets; /* bit i stands for entries[i]; free with lk_free */
+    uint64_t *sets; /* bit i stands for entries[i] */
 } lk_set_list;
+
+void lk_set_list_free(lk_set_list *list);
 
 /*
  * The entries must lie in different orbits and be uniquely Θ-completable. LK_E_LIMIT if there are

@@ -45,19 +45,24 @@ static int compare_coalitions(const void *left, const void *right)
     return 0;
 }
 
+static lk_status draw_coalitions(lk_drawing *drawing, const lk_model *model, const lk_drawing *rule,
+                                 lk_error *err)
+{
+    const lk_status status = rule != NULL ? lk_rule_coalitions(drawing, rule, err) : LK_E_UNDECIDED;
+    if (status != LK_E_UNDECIDED) {
+        return status;
+    }
+    /* A layout's coalitions can be few even when its rule is too tangled to draw. */
+    lk_drawing_free(drawing);
+    return lk_model_draw(drawing, model, LK_DRAW_COALITIONS, err);
+}
+
 static lk_status count_coalitions(lk_family *found, const lk_model *model, const lk_drawing *rule,
                                   size_t limit, lk_error *err)
 {
-    lk_drawing drawing = {0};
-    lk_status status = rule != NULL ? lk_rule_coalitions(&drawing, rule, err) : LK_E_UNDECIDED;
-    if (status == LK_E_UNDECIDED) {
-        /* A layout's coalitions can be few even when its rule is too tangled to draw. */
-        lk_diagram_free(&drawing.diagram);
-        status = lk_model_draw(&drawing, model, LK_DRAW_COALITIONS, err);
-    }
-    if (status == LK_OK) {
-        status = lk_diagram_list(found, &drawing.diagram, drawing.root, limit, err);
-    }
+    LK_AUTO(lk_drawing) drawing = {0};
+    LK_TRY(draw_coalitions(&drawing, model, rule, err));
+    LK_TRY(lk_diagram_list(found, &drawing.diagram, drawing.root, limit, err));
     for (size_t i = 0; i < found->count; i++) {
         lk_holder_set holders = {0};
         LK_EACH (variable, found->sets[i]) {
@@ -65,20 +70,18 @@ static lk_status count_coalitions(lk_family *found, const lk_model *model, const
         }
         found->sets[i] = holders;
     }
-    lk_diagram_free(&drawing.diagram);
-    return status;
+    return LK_OK;
 }
 
 static lk_status find_coalitions(lk_hierarchy *hierarchy, const lk_model *model,
                                  const lk_drawing *rule, size_t limit, lk_error *err)
 {
     lk_family found = {0};
-    lk_status status =
+    const lk_status counted =
         hierarchy->recoverable ? count_coalitions(&found, model, rule, limit, err) : LK_OK;
-    hierarchy->coalitions_counted = status != LK_E_UNDECIDED;
-    if (!hierarchy->coalitions_counted) {
-        status = lk_sample_coalitions(&found, model, limit, err);
-    }
+    hierarchy->coalitions_counted = counted != LK_E_UNDECIDED;
+    LK_TRY(hierarchy->coalitions_counted ? counted
+                                         : lk_sample_coalitions(&found, model, limit, err));
     hierarchy->coalitions = found.sets;
     hierarchy->coalition_total = found.total;
     if (found.count > 1) {
@@ -92,55 +95,49 @@ static lk_status find_coalitions(lk_hierarchy *hierarchy, const lk_model *model,
     }
     hierarchy->coalition_count = kept;
     hierarchy->cut_short = !hierarchy->coalitions_counted || found.total > (double)kept;
-    return status;
+    return LK_OK;
 }
 
 static lk_status analyse(lk_hierarchy *hierarchy, const lk_access *access, bool power_only,
                          size_t coalition_limit, lk_error *err)
 {
     *hierarchy = (lk_hierarchy){.holder_count = access->holder_count};
-    hierarchy->holders = lk_alloc(access->holder_count, sizeof *hierarchy->holders);
-    if (hierarchy->holders == NULL) {
-        hierarchy->holder_count = 0;
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(hierarchy->holders, access->holder_count, err));
     lk_model model;
     lk_model_init(&model, access, hierarchy->holders);
-    lk_drawing drawing;
-    lk_status status = lk_model_draw(&drawing, &model, LK_DRAW_RULE, err);
-    const lk_drawing *rule = status == LK_OK ? &drawing : NULL;
-    if (status != LK_E_MEMORY) {
-        status = lk_model_power(&model, rule, &hierarchy->power_exact, err);
+    LK_AUTO(lk_drawing) drawing = {0};
+    const lk_status drawn = lk_model_draw(&drawing, &model, LK_DRAW_RULE, err);
+    if (drawn == LK_E_MEMORY) {
+        return drawn;
     }
-    if (status == LK_OK && !power_only) {
-        status = lk_model_tolerance(hierarchy, &model, rule, err);
+    const lk_drawing *rule = drawn == LK_E_UNDECIDED ? NULL : &drawing;
+    LK_TRY(lk_model_power(&model, rule, &hierarchy->power_exact, err));
+    if (power_only) {
+        return LK_OK;
     }
-    if (status == LK_OK && !power_only) {
-        compare_holders(hierarchy, &model);
-        status = find_coalitions(hierarchy, &model, rule, coalition_limit, err);
-    }
-    lk_diagram_free(&drawing.diagram);
+    LK_TRY(lk_model_tolerance(hierarchy, &model, rule, err));
+    compare_holders(hierarchy, &model);
+    return find_coalitions(hierarchy, &model, rule, coalition_limit, err);
+}
+
+lk_status lk_hierarchy_of(lk_hierarchy *hierarchy, const lk_access *access, size_t coalition_limit,
+                          lk_error *err)
+{
+    const lk_status status = analyse(hierarchy, access, false, coalition_limit, err);
     if (status != LK_OK) {
         lk_hierarchy_free(hierarchy);
     }
     return status;
 }
 
-lk_status lk_hierarchy_of(lk_hierarchy *hierarchy, const lk_access *access, size_t coalition_limit,
-                          lk_error *err)
-{
-    return analyse(hierarchy, access, false, coalition_limit, err);
-}
-
 lk_status lk_levels(uint32_t *levels, const lk_access *access, lk_error *err)
 {
-    lk_hierarchy hierarchy;
-    const lk_status status = analyse(&hierarchy, access, true, 0, err);
-    for (size_t holder = 0; status == LK_OK && holder < hierarchy.holder_count; holder++) {
+    LK_AUTO(lk_hierarchy) hierarchy = {0};
+    LK_TRY(analyse(&hierarchy, access, true, 0, err));
+    for (size_t holder = 0; holder < hierarchy.holder_count; holder++) {
         levels[holder] = hierarchy.holders[holder].level;
     }
-    lk_hierarchy_free(&hierarchy);
-    return status;
+    return LK_OK;
 }
 
 void lk_hierarchy_free(lk_hierarchy *hierarchy)

@@ -111,43 +111,48 @@ static lk_node_id draw_access(lk_diagram *diagram, const lk_access *access, cons
 
 static lk_status widen(lk_drawing *drawing, const ordering *order, lk_error *err)
 {
-    lk_diagram narrow = drawing->diagram;
+    LK_AUTO(lk_diagram) narrow = drawing->diagram;
     lk_diagram_init(&drawing->diagram, last_try);
     drawing->root = lk_diagram_widen(&drawing->diagram, &narrow, drawing->root, order->widths);
-    lk_diagram_free(&narrow);
     return lk_diagram_finish(&drawing->diagram, &drawing->root, err);
+}
+
+static lk_status draw_in_order(lk_drawing *drawing, const lk_model *model, lk_drawing_kind kind,
+                               bool by_parts, lk_error *err)
+{
+    const lk_access *access = model->access;
+    LK_AUTO_FREE lk_node_id *nodes = NULL;
+    LK_TRY(LK_NEW(nodes, 2 * access->part_count + access->slot_count, err));
+    ordering order = {0};
+    if (by_parts) {
+        place_by_parts(&order, model);
+    }
+    place_classes(&order, model, &model->everyone);
+    for (size_t holder = 0; holder < access->holder_count; holder++) {
+        drawing->holder_of[order.variable_of[holder]] = (uint16_t)holder;
+    }
+    lk_diagram_init(&drawing->diagram, by_parts ? last_try : first_try);
+    drawing->root = draw_access(&drawing->diagram, access, &order, kind, nodes);
+    LK_TRY(lk_diagram_finish(&drawing->diagram, &drawing->root, err));
+    return widen(drawing, &order, err);
 }
 
 lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_kind kind,
                         lk_error *err)
 {
-    const lk_access *access = model->access;
     drawing->diagram = (lk_diagram){0};
-    lk_node_id *nodes = lk_alloc(2 * access->part_count + access->slot_count, sizeof *nodes);
-    if (nodes == NULL) {
-        return LK_NO_MEMORY(err);
-    }
     /* First the order in which the holders were written, which follows a policy's nesting. */
-    lk_status status = LK_E_UNDECIDED;
-    for (int attempt = 0; attempt < 2 && status == LK_E_UNDECIDED; attempt++) {
-        ordering order = {0};
-        if (attempt > 0) {
-            place_by_parts(&order, model);
-        }
-        place_classes(&order, model, &model->everyone);
-        for (size_t holder = 0; holder < access->holder_count; holder++) {
-            drawing->holder_of[order.variable_of[holder]] = (uint16_t)holder;
-        }
-        lk_diagram_free(&drawing->diagram);
-        lk_diagram_init(&drawing->diagram, attempt == 0 ? first_try : last_try);
-        drawing->root = draw_access(&drawing->diagram, access, &order, kind, nodes);
-        status = lk_diagram_finish(&drawing->diagram, &drawing->root, err);
-        if (status == LK_OK) {
-            status = widen(drawing, &order, err);
-        }
+    const lk_status status = draw_in_order(drawing, model, kind, false, err);
+    if (status != LK_E_UNDECIDED) {
+        return status;
     }
-    lk_free(nodes);
-    return status;
+    lk_drawing_free(drawing);
+    return draw_in_order(drawing, model, kind, true, err);
+}
+
+void lk_drawing_free(lk_drawing *drawing)
+{
+    lk_diagram_free(&drawing->diagram);
 }
 
 lk_status lk_rule_coalitions(lk_drawing *coalitions, const lk_drawing *rule, lk_error *err)

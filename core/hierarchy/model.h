@@ -21,12 +21,14 @@ typedef struct {
     uint16_t holder_of[LK_MAX_ROSTER]; /* for each variable */
 } lk_drawing;
 
+void lk_drawing_free(lk_drawing *drawing);
+
 typedef enum {
     LK_DRAW_RULE,
     LK_DRAW_COALITIONS
 } lk_drawing_kind;
 
-/* LK_E_UNDECIDED, with no message, past the budget. Free the diagram after a failure too. */
+/* LK_E_UNDECIDED, with no message, past the budget. Free the drawing after a failure too. */
 LK_MUST lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_kind kind,
                                 lk_error *err);
 

@@ -28,10 +28,8 @@ static lk_status count_swings(score *scores, const lk_drawing *rule, size_t hold
 {
     const size_t limbs = holders / 32 + 1;
     const size_t size = rule->diagram.count * limbs;
-    uint32_t *wins = lk_alloc(2 * size, sizeof *wins);
-    if (wins == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE uint32_t *wins = NULL;
+    LK_TRY(LK_NEW(wins, 2 * size, err));
     uint32_t *ways = wins + size;
     const lk_node *nodes = rule->diagram.nodes;
     wins[LK_NODE_ALWAYS * limbs] = 1;
@@ -61,7 +59,6 @@ static lk_status count_swings(score *scores, const lk_drawing *rule, size_t hold
     for (size_t holder = 0; holder < holders; holder++) {
         scores[holder].swings = lk_wide_value(scores[holder].exact, limbs);
     }
-    lk_free(wins);
     return LK_OK;
 }
 
@@ -70,7 +67,7 @@ static lk_status estimate_swings(score *scores, const lk_model *model, lk_error 
     double swings[LK_MAX_ROSTER] = {0};
     size_t class_sizes[LK_MAX_ROSTER] = {0};
     double class_sums[LK_MAX_ROSTER] = {0};
-    const lk_status status = lk_sample_swings(swings, model, err);
+    LK_TRY(lk_sample_swings(swings, model, err));
     LK_EACH (holder, model->everyone) {
         class_sizes[model->class_of[holder]]++;
         class_sums[model->class_of[holder]] += swings[holder];
@@ -79,7 +76,7 @@ static lk_status estimate_swings(score *scores, const lk_model *model, lk_error 
         const size_t first = model->class_of[holder];
         scores[holder].swings = class_sums[first] / (double)class_sizes[first];
     }
-    return status;
+    return LK_OK;
 }
 
 static int strongest_first(const void *left, const void *right)
@@ -114,24 +111,15 @@ static void assign_levels(lk_standing *holders, score *scores, size_t count, boo
 lk_status lk_model_power(const lk_model *model, const lk_drawing *rule, bool *exact, lk_error *err)
 {
     const lk_access *access = model->access;
-    score *scores = lk_alloc(access->holder_count, sizeof *scores);
-    if (scores == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE score *scores = NULL;
+    LK_TRY(LK_NEW(scores, access->holder_count, err));
     const bool contested = lk_access_allows(access, &model->everyone) &&
                            !lk_access_allows(access, &(lk_holder_set){0});
-    lk_status status = LK_OK;
+    *exact = !contested || rule != NULL;
     if (contested) {
-        status =
-            rule != NULL ? count_swings(scores, rule, access->holder_count, err) : LK_E_UNDECIDED;
+        LK_TRY(rule != NULL ? count_swings(scores, rule, access->holder_count, err)
+                            : estimate_swings(scores, model, err));
     }
-    *exact = status != LK_E_UNDECIDED;
-    if (!*exact) {
-        status = estimate_swings(scores, model, err);
-    }
-    if (status == LK_OK) {
-        assign_levels(model->holders, scores, access->holder_count, *exact);
-    }
-    lk_free(scores);
-    return status;
+    assign_levels(model->holders, scores, access->holder_count, *exact);
+    return LK_OK;
 }

@@ -174,7 +174,7 @@ static void sweep(sampler *s, bool enough, double *swings)
  */
 lk_status lk_sample_swings(double *swings, const lk_model *model, lk_error *err)
 {
-    sampler *s = new_sampler(model);
+    LK_AUTO_FREE sampler *s = new_sampler(model);
     if (s == NULL) {
         return LK_NO_MEMORY(err);
     }
@@ -199,18 +199,17 @@ lk_status lk_sample_swings(double *swings, const lk_model *model, lk_error *err)
             }
         }
     }
-    lk_free(s);
     return LK_OK;
 }
 
 lk_status lk_sample_coalitions(lk_family *found, const lk_model *model, size_t limit, lk_error *err)
 {
-    sampler *s = new_sampler(model);
-    *found = (lk_family){.sets = lk_alloc(limit, sizeof *found->sets)};
-    if (s == NULL || found->sets == NULL) {
-        lk_free(s);
+    LK_AUTO_FREE sampler *s = new_sampler(model);
+    if (s == NULL) {
         return LK_NO_MEMORY(err);
     }
+    *found = (lk_family){0};
+    LK_TRY(LK_NEW(found->sets, limit, err));
     const size_t count = model->access->holder_count;
     uint16_t order[LK_MAX_ROSTER];
     for (size_t holder = 0; holder < count; holder++) {
@@ -227,6 +226,5 @@ lk_status lk_sample_coalitions(lk_family *found, const lk_model *model, size_t l
         }
         found->sets[found->count++] = s->present;
     }
-    lk_free(s);
     return LK_OK;
 }

@@ -10,10 +10,8 @@ enum {
 static lk_status fewest_blockers(size_t *fewest, const lk_drawing *rule, size_t holders,
                                  lk_error *err)
 {
-    size_t *absences = lk_alloc(rule->diagram.count, sizeof *absences);
-    if (absences == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE size_t *absences = NULL;
+    LK_TRY(LK_NEW(absences, rule->diagram.count, err));
     absences[LK_NODE_ALWAYS] = holders + 1;
     for (lk_node_id id = LK_NODE_FIRST; id <= rule->root; id++) {
         const size_t without = absences[rule->diagram.nodes[id].absent] + 1;
@@ -21,7 +19,6 @@ static lk_status fewest_blockers(size_t *fewest, const lk_drawing *rule, size_t 
         absences[id] = without < with ? without : with;
     }
     *fewest = absences[rule->root];
-    lk_free(absences);
     return LK_OK;
 }
 
@@ -54,11 +51,10 @@ lk_status lk_model_tolerance(lk_hierarchy *hierarchy, const lk_model *model, con
                              lk_error *err)
 {
     const lk_access *access = model->access;
-    lk_status status = LK_OK;
     size_t blockers = 0;
     hierarchy->tolerates_exact = true;
     if (rule != NULL) {
-        status = fewest_blockers(&blockers, rule, access->holder_count, err);
+        LK_TRY(fewest_blockers(&blockers, rule, access->holder_count, err));
     } else {
         size_t spent = 0;
         while (blockers <= access->holder_count &&
@@ -72,5 +68,5 @@ lk_status lk_model_tolerance(lk_hierarchy *hierarchy, const lk_model *model, con
     }
     hierarchy->recoverable = blockers > 0;
     hierarchy->tolerates = blockers > 0 ? blockers - 1 : 0;
-    return status;
+    return LK_OK;
 }

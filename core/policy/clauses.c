@@ -88,49 +88,37 @@ static lk_status list_clauses(lk_family *clauses, const lk_formula *formula, lk_
             return LK_OK;
         }
     }
-    lk_node_id *stack = lk_alloc(2 * formula->term_count, sizeof *stack);
-    if (stack == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    lk_diagram diagram;
+    LK_AUTO_FREE lk_node_id *stack = NULL;
+    LK_TRY(LK_NEW(stack, 2 * formula->term_count, err));
+    LK_AUTO(lk_diagram) diagram = {0};
     lk_diagram_init(&diagram, budget);
     lk_node_id root = clauses_of(&diagram, formula, &formula->terms[formula->root], stack);
-    lk_status status = lk_diagram_finish(&diagram, &root, err);
-    if (status == LK_OK) {
-        status = lk_diagram_list(clauses, &diagram, root, LK_MAX_PARTS, err);
+    if (diagram.status == LK_E_UNDECIDED) {
+        return LK_FAIL(err, LK_E_LIMIT,
+                       "the policy is too tangled to bring within the limit of 1,000 clauses. "
+                       "Repeat fewer names, or write it with K of (...)");
     }
-    lk_diagram_free(&diagram);
-    lk_free(stack);
-    return status;
+    LK_TRY(lk_diagram_finish(&diagram, &root, err));
+    return lk_diagram_list(clauses, &diagram, root, LK_MAX_PARTS, err);
 }
 
 lk_status lk_formula_clauses(lk_access *access, const lk_formula *formula, lk_error *err)
 {
-    lk_family clauses = {0};
-    lk_status status = list_clauses(&clauses, formula, err);
-    if (status == LK_E_UNDECIDED) {
-        status = LK_FAIL(err, LK_E_LIMIT,
-                         "the policy is too tangled to bring within the limit of 1,000 clauses. "
-                         "Repeat fewer names, or write it with K of (...)");
-    } else if (status == LK_OK && clauses.total > LK_MAX_PARTS) {
-        status =
-            LK_FAIL(err, LK_E_LIMIT,
-                    "the policy needs %.*g clauses, and the limit is 1,000. Use fewer holders, "
-                    "a threshold nearer to 1 or to all, or smaller groups joined by \"and\"",
-                    clauses.total < 1e15 ? 15 : 2, clauses.total);
+    LK_AUTO(lk_family) clauses = {0};
+    LK_TRY(list_clauses(&clauses, formula, err));
+    if (clauses.total > LK_MAX_PARTS) {
+        return LK_FAIL(err, LK_E_LIMIT,
+                       "the policy needs %.*g clauses, and the limit is 1,000. Use fewer holders, "
+                       "a threshold nearer to 1 or to all, or smaller groups joined by \"and\"",
+                       clauses.total < 1e15 ? 15 : 2, clauses.total);
     }
-    if (status == LK_OK) {
-        status = lk_access_init(access, formula->holder_count, clauses.count, 1, err);
+    LK_TRY(lk_access_init(access, formula->holder_count, clauses.count, 1, err));
+    memcpy(access->holders, formula->holders, formula->holder_count * sizeof(lk_name));
+    for (size_t part = 0; part < clauses.count; part++) {
+        access->parts[part] = clauses.sets[part];
+        lk_bits_add(access->slots[0].bits, part);
     }
-    if (status == LK_OK) {
-        memcpy(access->holders, formula->holders, formula->holder_count * sizeof(lk_name));
-        for (size_t part = 0; part < clauses.count; part++) {
-            access->parts[part] = clauses.sets[part];
-            lk_bits_add(access->slots[0].bits, part);
-        }
-    }
-    lk_free(clauses.sets);
-    return status;
+    return LK_OK;
 }
 
 _Static_assert(LK_MAX_PARTS == 1000, "the messages name the limit");

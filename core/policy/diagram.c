@@ -197,11 +197,11 @@ lk_status lk_diagram_finish(lk_diagram *diagram, lk_node_id *root, lk_error *err
     if (diagram->status == LK_E_UNDECIDED) {
         return LK_E_UNDECIDED;
     }
-    lk_node_id *renamed = lk_alloc(diagram->count, sizeof *renamed);
-    if (renamed == NULL || diagram->status != LK_OK) {
-        lk_free(renamed);
+    if (diagram->status == LK_E_MEMORY) {
         return LK_NO_MEMORY(err);
     }
+    LK_AUTO_FREE lk_node_id *renamed = NULL;
+    LK_TRY(LK_NEW(renamed, diagram->count, err));
     lk_node *nodes = diagram->nodes;
     renamed[*root] = 1;
     for (lk_node_id id = *root; id >= LK_NODE_FIRST; id--) {
@@ -221,6 +221,5 @@ lk_status lk_diagram_finish(lk_diagram *diagram, lk_node_id *root, lk_error *err
         }
     }
     *root = renamed[*root];
-    lk_free(renamed);
     return LK_OK;
 }

@@ -74,7 +74,9 @@ lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node
 lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_id *operands,
                            size_t count);
 
-/* Copies another, finished diagram, with any one of `widths[v]` variables from v on in place of v.
+/*
+ * Copies another, finished diagram. Each variable v becomes "any one of the `widths[v]` variables
+ * that start at v".
  */
 lk_node_id lk_diagram_widen(lk_diagram *diagram, const lk_diagram *narrow, lk_node_id root,
                             const uint16_t *widths);
@@ -92,11 +94,13 @@ LK_MUST lk_status lk_diagram_finish(lk_diagram *diagram, lk_node_id *root, lk_er
 typedef struct {
     double total; /* exact up to 2^53 */
     size_t count;
-    lk_holder_set *sets; /* the caller frees it */
+    lk_holder_set *sets;
 } lk_family;
 
-/* Counts the family of a finished diagram, and lists up to `limit` of its sets. */
+/* Counts the family of a finished diagram, and lists up to `limit` of its sets, or none on failure.
+ */
 LK_MUST lk_status lk_diagram_list(lk_family *family, const lk_diagram *diagram, lk_node_id root,
                                   size_t limit, lk_error *err);
+void lk_family_free(lk_family *family);
 
 #endif

@@ -60,7 +60,7 @@ lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_
 static lk_node_id rebuild(lk_diagram *diagram, const lk_diagram *source, lk_node_id root,
                           const uint16_t *widths)
 {
-    lk_node_id *images = lk_alloc(source->count, sizeof *images);
+    LK_AUTO_FREE lk_node_id *images = lk_alloc(source->count, sizeof *images);
     if (images == NULL) {
         diagram->status = LK_E_MEMORY;
         return LK_NODE_NEVER;
@@ -78,9 +78,7 @@ static lk_node_id rebuild(lk_diagram *diagram, const lk_diagram *source, lk_node
                 lk_diagram_node(diagram, (lk_node){node.variable + i, images[id], present});
         }
     }
-    const lk_node_id result = images[root];
-    lk_free(images);
-    return result;
+    return images[root];
 }
 
 lk_node_id lk_diagram_widen(lk_diagram *diagram, const lk_diagram *narrow, lk_node_id root,

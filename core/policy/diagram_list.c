@@ -52,19 +52,21 @@ lk_status lk_diagram_list(lk_family *family, const lk_diagram *diagram, lk_node_
                           size_t limit, lk_error *err)
 {
     *family = (lk_family){0};
-    extent *extents = lk_alloc(diagram->count, sizeof *extents);
-    if (extents == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE extent *extents = NULL;
+    LK_TRY(LK_NEW(extents, diagram->count, err));
     measure(extents, diagram);
     family->total = extents[root].total;
     walk w = {.nodes = diagram->nodes, .extents = extents, .family = family};
     w.limit = family->total < (double)limit ? (size_t)family->total : limit;
-    family->sets = lk_alloc(w.limit, sizeof *family->sets);
-    for (int32_t size = extents[root].smallest;
-         family->sets != NULL && size <= extents[root].largest; size++) {
+    LK_TRY(LK_NEW(family->sets, w.limit, err));
+    for (int32_t size = extents[root].smallest; size <= extents[root].largest; size++) {
         list_size(&w, root, size);
     }
-    lk_free(extents);
-    return family->sets == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    return LK_OK;
+}
+
+void lk_family_free(lk_family *family)
+{
+    lk_free(family->sets);
+    *family = (lk_family){0};
 }

@@ -88,13 +88,9 @@ static const char *hint_after_term(const lk_lexeme *token)
 static lk_status add_term(parser *p, lk_term term, size_t *index)
 {
     lk_formula *formula = p->formula;
-    lk_term *terms = lk_grow(formula->terms, formula->term_count + 16, sizeof *terms);
-    if (terms == NULL) {
-        return LK_NO_MEMORY(p->err);
-    }
-    formula->terms = terms;
+    LK_TRY(LK_GROW(formula->terms, formula->term_count + 16, p->err));
     *index = formula->term_count++;
-    terms[*index] = term;
+    formula->terms[*index] = term;
     return LK_OK;
 }
 
@@ -102,24 +98,14 @@ static lk_status parse_holder(parser *p, size_t *index)
 {
     lk_formula *formula = p->formula;
     lk_name name;
-    lk_status status = lk_name_parse(&name, p->token.text, p->token.length, p->err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_name_parse(&name, p->token.text, p->token.length, p->err));
     const lk_access known = {.holder_count = formula->holder_count, .holders = formula->holders};
     size_t holder = lk_access_find(&known, name.text);
     if (holder == SIZE_MAX) {
-        status = lk_check_holder_count(formula->holder_count + 1, p->err);
-        if (status != LK_OK) {
-            return status;
-        }
-        lk_name *holders = lk_grow(formula->holders, formula->holder_count + 8, sizeof name);
-        if (holders == NULL) {
-            return LK_NO_MEMORY(p->err);
-        }
-        formula->holders = holders;
+        LK_TRY(lk_check_holder_count(formula->holder_count + 1, p->err));
+        LK_TRY(LK_GROW(formula->holders, formula->holder_count + 8, p->err));
         holder = formula->holder_count++;
-        holders[holder] = name;
+        formula->holders[holder] = name;
     }
     const lk_term term = {.kind = LK_TERM_HOLDER, .holder = holder, .offset = p->token.start};
     advance(p);
@@ -136,10 +122,7 @@ static lk_status parse_bracket(parser *p, lk_term_kind kind, size_t *index)
     }
     p->depth++;
     advance(p);
-    const lk_status status = parse_list(p, kind, index);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(parse_list(p, kind, index));
     if (p->token.kind != LK_LEXEME_CLOSE) {
         const char *wanted = kind == LK_TERM_THRESHOLD ? "a comma or a closing bracket"
                                                        : "\"and\", \"or\" or a closing bracket";
@@ -167,10 +150,7 @@ static lk_status parse_threshold(parser *p, size_t *index)
     if (p->token.kind != LK_LEXEME_OPEN) {
         return unexpected(p, "a list in brackets after \"of\"", ". Write 2 of (ann, bob, cat)");
     }
-    const lk_status status = parse_bracket(p, LK_TERM_THRESHOLD, index);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(parse_bracket(p, LK_TERM_THRESHOLD, index));
     lk_term *term = &p->formula->terms[*index];
     term->needed = needed;
     if (lk_check_threshold(needed, term->member_count, p->err) != LK_OK) {
@@ -224,13 +204,8 @@ static lk_status parse_list(parser *p, lk_term_kind kind, size_t *index)
     lk_holder_set listed = {0};
     for (size_t last = 0;; advance(p)) {
         size_t member = 0;
-        lk_status status = parse_member(p, kind, &member);
-        if (status == LK_OK) {
-            status = check_once(p, &p->formula->terms[member], &listed);
-        }
-        if (status != LK_OK) {
-            return status;
-        }
+        LK_TRY(parse_member(p, kind, &member));
+        LK_TRY(check_once(p, &p->formula->terms[member], &listed));
         *(last == 0 ? &list.first_member : &p->formula->terms[last].next) = member;
         last = member;
         list.member_count++;
@@ -246,23 +221,26 @@ static lk_status parse_list(parser *p, lk_term_kind kind, size_t *index)
     return add_term(p, list, index);
 }
 
+static lk_status parse_whole(parser *p)
+{
+    LK_TRY(parse_list(p, LK_TERM_OR, &p->formula->root));
+    if (p->token.kind != LK_LEXEME_END) {
+        return unexpected(p, "\"and\", \"or\" or the end", hint_after_term(&p->token));
+    }
+    return LK_OK;
+}
+
 lk_status lk_formula_parse(lk_formula *formula, const char *text, size_t length, lk_error *err)
 {
     *formula = (lk_formula){.term_count = 1};
-    lk_status status = lk_check_policy_length(length, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_check_policy_length(length, err));
     parser p = {.formula = formula, .text = text, .length = length, .err = err};
     advance(&p);
     if (p.token.kind == LK_LEXEME_END) {
         return LK_FAIL(err, LK_E_POLICY,
                        "the policy is empty. Write one such as: 2 of (ann, bob, cat)");
     }
-    status = parse_list(&p, LK_TERM_OR, &formula->root);
-    if (status == LK_OK && p.token.kind != LK_LEXEME_END) {
-        status = unexpected(&p, "\"and\", \"or\" or the end", hint_after_term(&p.token));
-    }
+    const lk_status status = parse_whole(&p);
     if (status != LK_OK && status != LK_E_MEMORY) {
         lk_scan_locate(err, "policy", text, p.fault);
     }

@@ -1,11 +1,9 @@
 #include "core/policy/name.h"
 
 #include <string.h>
-#include <strings.h>
 #include <utf8proc.h>
 
 #include "core/base/memory.h"
-#include "core/base/utf8.h"
 #include "core/policy/scan.h"
 
 enum {
@@ -20,44 +18,6 @@ typedef struct {
     size_t count;
     int32_t at[MAX_POINTS];
 } points;
-
-/* Windows takes these for devices, whatever follows the first full stop. */
-static bool is_device(const char *text, size_t length)
-{
-    static const char *const devices[] = {"con", "prn", "aux", "nul", "com", "lpt"};
-    const char *stop = memchr(text, '.', length);
-    size_t stem = stop == NULL ? length : (size_t)(stop - text);
-    while (stem > 0 && text[stem - 1] == ' ') {
-        stem--;
-    }
-    for (size_t i = 0; i < LK_COUNT(devices); i++) {
-        const bool fits = i < 4 ? stem == 3 : stem == 4 && text[3] >= '0' && text[3] <= '9';
-        if (fits && strncasecmp(text, devices[i], 3) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool is_among(int32_t point, const char *ascii)
-{
-    return point > 0 && point < 0x80 && strchr(ascii, point) != NULL;
-}
-
-bool lk_name_is_safe(const char *text, size_t length)
-{
-    if (length == 0 || length > LK_MAX_NAME || is_among(text[0], ".- ") ||
-        is_device(text, length)) {
-        return false;
-    }
-    for (size_t at = 0; at < length;) {
-        const int32_t point = lk_utf8_next(text, length, &at);
-        if (!lk_utf8_is_printable(point) || is_among(point, "/\\:*?\"<>|")) {
-            return false;
-        }
-    }
-    return true;
-}
 
 static bool is_letter_or_digit(int32_t point)
 {
@@ -79,7 +39,8 @@ static bool is_allowed(const points *name, size_t i)
     const bool mark = !property->ignorable && (property->category == UTF8PROC_CATEGORY_MN ||
                                                property->category == UTF8PROC_CATEGORY_MC);
     /* The Catalan and Japanese middle dots and the Tibetan syllable mark belong to words. */
-    return is_letter_or_digit(point) || mark || is_among(point, "_-.'@+ ") || point == 0xB7 ||
+    return is_letter_or_digit(point) || mark ||
+           (point > 0 && point < 0x80 && strchr("_-.'@+ ", point) != NULL) || point == 0xB7 ||
            point == 0x30FB || point == 0xF0B;
 }
 
@@ -151,10 +112,7 @@ static lk_status normalise(lk_name *name, const char *text, size_t length, lk_er
     }
     typed.count = (size_t)utf8proc_normalize_utf32(typed.at, count, nfc);
     tidy(&typed);
-    const lk_status status = check_characters(&typed, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(check_characters(&typed, err));
     const utf8proc_ssize_t bytes = utf8proc_reencode(typed.at, (utf8proc_ssize_t)typed.count, 0);
     if (bytes < 0 || bytes > LK_MAX_NAME) {
         return too_long(err);
@@ -224,18 +182,17 @@ static lk_status refuse_pair(const lk_name *a, const lk_name *b, lk_error *err)
 
 lk_status lk_names_check(const lk_name *names, size_t count, lk_error *err)
 {
-    uint64_t *prints = lk_alloc(count, sizeof *prints);
-    lk_status status = prints == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    for (size_t i = 0; i < count && status == LK_OK; i++) {
+    LK_AUTO_FREE uint64_t *prints = NULL;
+    LK_TRY(LK_NEW(prints, count, err));
+    for (size_t i = 0; i < count; i++) {
         prints[i] = fingerprint(&names[i]);
-        for (size_t j = 0; j < i && status == LK_OK; j++) {
+        for (size_t j = 0; j < i; j++) {
             if (prints[j] == prints[i] && lk_names_alike(&names[j], &names[i])) {
-                status = refuse_pair(&names[j], &names[i], err);
+                return refuse_pair(&names[j], &names[i], err);
             }
         }
     }
-    lk_free(prints);
-    return status;
+    return LK_OK;
 }
 
 void lk_name_write(lk_buf *out, const lk_name *name)

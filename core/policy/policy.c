@@ -23,42 +23,27 @@ static lk_status check_all_matter(const lk_access *access, lk_error *err)
 
 static lk_status keep_text(lk_policy *policy, const lk_formula *formula, lk_error *err)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     lk_formula_write(&text, formula);
-    lk_status status = lk_buf_check(&text, err);
-    if (status == LK_OK) {
-        status = lk_check_policy_length(text.length, err);
-    }
-    if (status == LK_OK) {
-        policy->text = lk_strdup(lk_buf_text(&text));
-        status = policy->text == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    }
-    lk_buf_free(&text);
-    return status;
+    LK_TRY(lk_buf_check(&text, err));
+    LK_TRY(lk_check_policy_length(text.length, err));
+    policy->text = lk_strdup(lk_buf_text(&text));
+    return policy->text == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 lk_status lk_policy_parse(lk_policy *policy, const char *text, size_t length, lk_error *err)
 {
     *policy = (lk_policy){0};
-    lk_formula formula;
-    lk_status status = lk_formula_parse(&formula, text, length, err);
-    if (status == LK_OK) {
-        status = lk_names_check(formula.holders, formula.holder_count, err);
-    }
-    if (status == LK_OK) {
-        status = keep_text(policy, &formula, err);
-    }
-    if (status == LK_OK) {
-        status = lk_formula_clauses(&policy->access, &formula, err);
-    }
-    if (status == LK_OK) {
-        status = check_all_matter(&policy->access, err);
-    }
-    if (status != LK_OK) {
-        lk_policy_free(policy);
-    }
-    lk_formula_free(&formula);
-    return status;
+    LK_AUTO(lk_policy) parsed = {0};
+    LK_AUTO(lk_formula) formula = {0};
+    LK_TRY(lk_formula_parse(&formula, text, length, err));
+    LK_TRY(lk_names_check(formula.holders, formula.holder_count, err));
+    LK_TRY(keep_text(&parsed, &formula, err));
+    LK_TRY(lk_formula_clauses(&parsed.access, &formula, err));
+    LK_TRY(check_all_matter(&parsed.access, err));
+    *policy = parsed;
+    parsed = (lk_policy){0};
+    return LK_OK;
 }
 
 void lk_policy_free(lk_policy *policy)

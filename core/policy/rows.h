@@ -51,7 +51,7 @@ bool lk_rows_next(lk_rows *rows, lk_list_row *row);
 
 /*
  * If `row` heads a column of names, sets `rows->columns` and the rest for the rows that follow.
- * LK_E_POLICY if two columns have an equal claim.
+ * LK_E_POLICY if two columns could equally hold them.
  */
 LK_MUST lk_status lk_rows_take_header(lk_rows *rows, const lk_list_row *row, lk_error *err);
 

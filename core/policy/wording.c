@@ -109,16 +109,13 @@ static void say_formula(lk_buf *out, const lk_formula *formula)
 
 lk_status lk_policy_words(lk_buf *out, const char *text, lk_error *err)
 {
-    lk_formula formula;
-    lk_status status = lk_formula_parse(&formula, text, strlen(text), err);
-    if (status == LK_OK) {
-        const size_t start = out->length;
-        say_formula(out, &formula);
-        status = lk_buf_check(out, err);
-        if (status != LK_OK) {
-            lk_buf_truncate(out, start);
-        }
+    LK_AUTO(lk_formula) formula = {0};
+    LK_TRY(lk_formula_parse(&formula, text, strlen(text), err));
+    const size_t start = out->length;
+    say_formula(out, &formula);
+    const lk_status status = lk_buf_check(out, err);
+    if (status != LK_OK) {
+        lk_buf_truncate(out, start);
     }
-    lk_formula_free(&formula);
     return status;
 }

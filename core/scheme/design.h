@@ -2,25 +2,7 @@
 #ifndef LK_SCHEME_DESIGN_H
 #define LK_SCHEME_DESIGN_H
 
-#include "core/latin/theta.h"
-#include "core/policy/access.h"
-
-/*
- * A holder's entry in an orbit is Θ^offset(base), with one offset for all orbits of the part.
- * Offsets say how entries relate, not what they are.
- */
-typedef struct {
-    size_t orbit_count;
-    uint32_t *lengths;
-    uint32_t *offsets; /* of the part's holders in their order; NULL means 0, 1, 2, ... */
-} lk_part_shape;
-
-/* All that is public about a design. */
-typedef struct {
-    lk_theta theta;
-    lk_access access;
-    lk_part_shape *shapes; /* one for each part */
-} lk_description;
+#include "core/scheme/description.h"
 
 /* Secret, apart from the description. */
 typedef struct {
@@ -50,12 +32,12 @@ typedef struct {
 } lk_layout;
 
 /*
- * Picks a random L, Θ and Θ-critical set for a policy's access structure. `wishes` may be NULL.
+ * Picks a random L, Θ and Θ-critical set for a policy's access structure. `options` may be NULL.
  * LK_E_NO_SQUARE or LK_E_NO_FIT when they cannot be met. `rng` must come from lk_rng_from_system
  * if the design will guard a secret.
  */
 LK_MUST lk_status lk_design_from_policy(lk_design *design, const lk_access *access,
-                                        const lk_design_options *wishes, lk_rng *rng,
+                                        const lk_design_options *options, lk_rng *rng,
                                         lk_error *err);
 
 /* Makes each issued orbit a part, and each Θ-critical set among them a slot. */
@@ -65,14 +47,7 @@ LK_MUST lk_status lk_design_from_layout(lk_design *design, const lk_layout *layo
 LK_MUST lk_status lk_design_add_parts(lk_design *design, lk_error *err);
 LK_MUST lk_status lk_design_add_orbit(lk_design *design, size_t part, lk_entry base, lk_error *err);
 
-/* The offset that `holder` was dealt in a part that they hold. */
-uint32_t lk_description_offset(const lk_description *description, size_t part, size_t holder);
-
-/* How many different offsets the part has: the length of its shortest orbit. */
-uint32_t lk_part_capacity(const lk_part_shape *shape);
-
 /* Each accepts a zeroed or half-built value. */
-void lk_description_free(lk_description *description);
 void lk_design_free(lk_design *design);
 void lk_layout_free(lk_layout *layout);
 

@@ -17,7 +17,14 @@ typedef struct {
     size_t part_count;
 } issuance;
 
-static uint32_t *part_slot(const issuance *issued, lk_entry entry)
+static void issuance_free(issuance *issued)
+{
+    lk_free(issued->bases);
+    lk_free(issued->part_of_orbit);
+    lk_orbits_free(&issued->orbits);
+}
+
+static uint32_t *part_number(const issuance *issued, lk_entry entry)
 {
     const size_t cell = lk_entry_cell(entry, issued->layout->square.order);
     return &issued->part_of_orbit[issued->orbits.of_cell[cell]];
@@ -36,13 +43,13 @@ static lk_status number_parts(issuance *issued, const struct lk_layout_holder *h
                            "symbol], counted from 1",
                            i + 1, holder->name.text);
         }
-        uint32_t *slot = part_slot(issued, holder->entries[i]);
-        if (*slot == 0 && issued->part_count == LK_MAX_PARTS) {
+        uint32_t *number = part_number(issued, holder->entries[i]);
+        if (*number == 0 && issued->part_count == LK_MAX_PARTS) {
             return LK_FAIL(err, LK_E_LIMIT, "the layout issues more than %d orbits", LK_MAX_PARTS);
         }
-        if (*slot == 0) {
+        if (*number == 0) {
             issued->bases[issued->part_count++] = holder->entries[i];
-            *slot = (uint32_t)issued->part_count;
+            *number = (uint32_t)issued->part_count;
         }
     }
     return LK_OK;
@@ -52,20 +59,19 @@ static lk_status find_slots(lk_set_list *slots, const issuance *issued, lk_error
 {
     const lk_theta *theta = &issued->layout->theta;
     lk_completion all;
-    lk_status status = lk_complete(&all, theta, issued->bases, issued->part_count,
-                                   &(lk_search){.steps = LAYOUT_STEPS}, err);
+    LK_TRY(lk_complete(&all, theta, issued->bases, issued->part_count,
+                       &(lk_search){.steps = LAYOUT_STEPS}, err));
     lk_square_free(&all.square);
-    if (status == LK_OK && all.verdict == LK_MULTIPLE) {
+    if (all.verdict == LK_MULTIPLE) {
         return LK_FAIL(err, LK_E_LAYOUT,
                        "nobody could recover: all the entries together have more than one "
                        "completion, so they contain no critical set");
     }
-    if (status == LK_OK) {
-        status = all.verdict != LK_UNIQUE
-                     ? LK_E_UNDECIDED
-                     : lk_critical_within(slots, theta, issued->bases, issued->part_count,
-                                          LK_MAX_SLOTS, LAYOUT_STEPS, err);
-    }
+    const lk_status status =
+        all.verdict != LK_UNIQUE
+            ? LK_E_UNDECIDED
+            : lk_critical_within(slots, theta, issued->bases, issued->part_count, LK_MAX_SLOTS,
+                                 LAYOUT_STEPS, err);
     if (status == LK_E_UNDECIDED) {
         return LK_FAIL(err, status,
                        "undecided: the layout's critical sets could not be listed within the step "
@@ -77,29 +83,27 @@ static lk_status find_slots(lk_set_list *slots, const issuance *issued, lk_error
                        "issue fewer orbits",
                        LK_MAX_SLOTS);
     }
-    if (status == LK_OK && lk_bits_count(slots->sets, slots->words) == 0) {
+    LK_TRY(status);
+    if (lk_bits_count(slots->sets, slots->words) == 0) {
         return LK_FAIL(err, LK_E_LAYOUT,
                        "the layout needs no share at all: only one square has this theta, so the "
                        "empty set is critical");
     }
-    return status;
+    return LK_OK;
 }
 
 /* A second entry of one orbit tells a holder nothing more, so only their first is kept. */
 static lk_status hand_out(lk_description *description, const issuance *issued, size_t holder,
                           lk_entry entry, lk_error *err)
 {
-    const size_t part = *part_slot(issued, entry) - 1;
+    const size_t part = *part_number(issued, entry) - 1;
     lk_holder_set *holders = &description->access.parts[part];
     if (lk_bits_has(holders->bits, holder)) {
         return LK_OK;
     }
     const size_t rank = lk_bits_count(holders->bits, LK_HOLDER_WORDS);
-    uint32_t *offsets = lk_grow(description->shapes[part].offsets, rank + 1, sizeof *offsets);
-    if (offsets == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    description->shapes[part].offsets = offsets;
+    LK_TRY(LK_GROW(description->shapes[part].offsets, rank + 1, err));
+    uint32_t *offsets = description->shapes[part].offsets;
     for (lk_entry e = issued->bases[part]; !lk_entry_equal(e, entry); offsets[rank]++) {
         e = lk_theta_apply(&description->theta, e);
     }
@@ -113,25 +117,24 @@ static lk_status describe(lk_design *design, const issuance *issued, const lk_se
     const lk_layout *layout = issued->layout;
     lk_access *access = &design->description.access;
     design->description.theta = layout->theta;
-    lk_status status =
-        lk_access_init(access, layout->holder_count, issued->part_count, slots->count, err);
-    status = status == LK_OK ? lk_design_add_parts(design, err) : status;
-    status = status == LK_OK ? lk_square_copy(&design->square, &layout->square, err) : status;
-    for (size_t slot = 0; slot < slots->count && status == LK_OK; slot++) {
+    LK_TRY(lk_access_init(access, layout->holder_count, issued->part_count, slots->count, err));
+    LK_TRY(lk_design_add_parts(design, err));
+    LK_TRY(lk_square_copy(&design->square, &layout->square, err));
+    for (size_t slot = 0; slot < slots->count; slot++) {
         memcpy(access->slots[slot].bits, slots->sets + slot * slots->words,
                slots->words * sizeof *slots->sets);
     }
-    for (size_t part = 0; part < issued->part_count && status == LK_OK; part++) {
-        status = lk_design_add_orbit(design, part, issued->bases[part], err);
+    for (size_t part = 0; part < issued->part_count; part++) {
+        LK_TRY(lk_design_add_orbit(design, part, issued->bases[part], err));
     }
-    for (size_t index = 0; index < layout->holder_count && status == LK_OK; index++) {
+    for (size_t index = 0; index < layout->holder_count; index++) {
         const struct lk_layout_holder *holder = &layout->holders[index];
         access->holders[index] = holder->name;
-        for (size_t i = 0; i < holder->entry_count && status == LK_OK; i++) {
-            status = hand_out(&design->description, issued, index, holder->entries[i], err);
+        for (size_t i = 0; i < holder->entry_count; i++) {
+            LK_TRY(hand_out(&design->description, issued, index, holder->entries[i], err));
         }
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_design_from_layout(lk_design *design, const lk_layout *layout, lk_error *err)
@@ -143,29 +146,22 @@ lk_status lk_design_from_layout(lk_design *design, const lk_layout *layout, lk_e
     if (layout->holder_count > LK_MAX_HOLDERS) {
         return LK_FAIL(err, LK_E_LIMIT, "the layout has more than %d holders", LK_MAX_HOLDERS);
     }
-    issuance issued = {.layout = layout};
+    LK_AUTO(issuance) issued = {.layout = layout};
     lk_error cause;
-    lk_status status = lk_orbits_of(&issued.orbits, &layout->square, &layout->theta, &cause);
+    const lk_status status = lk_orbits_of(&issued.orbits, &layout->square, &layout->theta, &cause);
     if (status != LK_OK) {
         return LK_FAIL(err, status == LK_E_INPUT ? LK_E_LAYOUT : status, "%s", cause.message);
     }
-    issued.part_of_orbit = lk_alloc(issued.orbits.count, sizeof *issued.part_of_orbit);
-    issued.bases = lk_alloc(LK_MAX_PARTS, sizeof *issued.bases);
-    if (issued.part_of_orbit == NULL || issued.bases == NULL) {
-        status = LK_NO_MEMORY(err);
+    LK_TRY(LK_NEW(issued.part_of_orbit, issued.orbits.count, err));
+    LK_TRY(LK_NEW(issued.bases, LK_MAX_PARTS, err));
+    for (size_t i = 0; i < layout->holder_count; i++) {
+        LK_TRY(number_parts(&issued, &layout->holders[i], err));
     }
-    for (size_t i = 0; i < layout->holder_count && status == LK_OK; i++) {
-        status = number_parts(&issued, &layout->holders[i], err);
-    }
-    lk_set_list slots = {0};
-    status = status == LK_OK ? find_slots(&slots, &issued, err) : status;
-    status = status == LK_OK ? describe(design, &issued, &slots, err) : status;
-    if (status != LK_OK) {
-        lk_design_free(design);
-    }
-    lk_free(slots.sets);
-    lk_free(issued.bases);
-    lk_free(issued.part_of_orbit);
-    lk_orbits_free(&issued.orbits);
-    return status;
+    LK_AUTO(lk_set_list) slots = {0};
+    LK_AUTO(lk_design) made = {0};
+    LK_TRY(find_slots(&slots, &issued, err));
+    LK_TRY(describe(&made, &issued, &slots, err));
+    *design = made;
+    made = (lk_design){0};
+    return LK_OK;
 }

@@ -12,85 +12,79 @@ typedef struct {
 
 static int by_rank(const void *left, const void *right)
 {
-    const struct lk_claim *a = left;
-    const struct lk_claim *b = right;
+    const struct lk_part_need *a = left;
+    const struct lk_part_need *b = right;
     return a->rank != b->rank ? (a->rank > b->rank) - (a->rank < b->rank)
                               : (a->part > b->part) - (a->part < b->part);
 }
 
 /* A part ranks by its highest holder, and then by its lowest. */
-static struct lk_claim claim_of(const lk_access *access, uint32_t part, const uint32_t *levels)
+static struct lk_part_need need_of(const lk_access *access, uint32_t part, const uint32_t *levels)
 {
-    struct lk_claim claim = {.part = part, .length = LK_SPARE_ENTRIES};
+    struct lk_part_need need = {.part = part, .length = LK_SPARE_ENTRIES};
     uint32_t highest = LK_MAX_ROSTER;
     uint32_t lowest = 0;
     for (size_t holder = 0; holder < access->holder_count; holder++) {
         if (lk_bits_has(access->parts[part].bits, holder)) {
-            claim.length++;
+            need.length++;
             highest = levels[holder] < highest ? levels[holder] : highest;
             lowest = levels[holder] > lowest ? levels[holder] : lowest;
         }
     }
-    claim.rank = highest * (LK_MAX_ROSTER + 1) + lowest;
-    return claim;
+    need.rank = highest * (LK_MAX_ROSTER + 1) + lowest;
+    return need;
 }
 
-lk_status lk_part_needs_of(lk_part_needs *claims, const lk_access *access, lk_error *err)
+lk_status lk_part_needs_of(lk_part_needs *needs, const lk_access *access, lk_error *err)
 {
-    *claims = (lk_part_needs){.part_count = access->part_count};
+    *needs = (lk_part_needs){.part_count = access->part_count};
     uint32_t levels[LK_MAX_ROSTER];
-    const lk_status status = lk_levels(levels, access, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    claims->claims = lk_alloc(access->part_count, sizeof *claims->claims);
-    if (claims->claims == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(lk_levels(levels, access, err));
+    LK_TRY(LK_NEW(needs->items, access->part_count, err));
     for (uint32_t part = 0; part < access->part_count; part++) {
-        const struct lk_claim claim = claims->claims[part] = claim_of(access, part, levels);
-        claims->longest = claim.length > claims->longest ? claim.length : claims->longest;
+        const struct lk_part_need need = needs->items[part] = need_of(access, part, levels);
+        needs->longest = need.length > needs->longest ? need.length : needs->longest;
     }
-    qsort(claims->claims, claims->part_count, sizeof *claims->claims, by_rank);
+    qsort(needs->items, needs->part_count, sizeof *needs->items, by_rank);
     return LK_OK;
 }
 
-void lk_part_needs_free(lk_part_needs *claims)
+void lk_part_needs_free(lk_part_needs *needs)
 {
-    lk_free(claims->claims);
-    *claims = (lk_part_needs){0};
+    lk_free(needs->items);
+    *needs = (lk_part_needs){0};
 }
 
 /* From the lowest level up, each part takes the shortest orbit that is long enough. */
-static bool give_one_each(const lk_part_needs *claims, assignment *orbits, size_t count)
+static bool give_one_each(const lk_part_needs *needs, assignment *orbits, size_t count)
 {
-    for (size_t left = claims->part_count; left > 0; left--) {
-        const struct lk_claim *claim = &claims->claims[left - 1];
+    for (size_t left = needs->part_count; left > 0; left--) {
+        const struct lk_part_need *need = &needs->items[left - 1];
         size_t i = 0;
-        while (i < count && (orbits[i].part != UINT32_MAX || orbits[i].length < claim->length)) {
+        while (i < count && (orbits[i].part != UINT32_MAX || orbits[i].length < need->length)) {
             i++;
         }
         if (i == count) {
             return false;
         }
-        orbits[i].part = claim->part;
+        orbits[i].part = need->part;
     }
     return true;
 }
 
 /* Longest first, each spare orbit goes to the emptiest of the highest parts that it can serve. */
-static bool give_spares(const lk_part_needs *claims, assignment *orbits, size_t count,
+static bool give_spares(const lk_part_needs *needs, assignment *orbits, size_t count,
                         uint32_t *spares)
 {
     for (size_t left = count; left > 0; left--) {
         assignment *orbit = &orbits[left - 1];
-        const struct lk_claim *best = NULL;
-        for (size_t i = 0; i < claims->part_count && orbit->part == UINT32_MAX; i++) {
-            const struct lk_claim *claim = &claims->claims[i];
-            if (orbit->length >= claim->length &&
+        const struct lk_part_need *best = NULL;
+        for (size_t i = 0; i < needs->part_count && orbit->part == UINT32_MAX; i++) {
+            const struct lk_part_need *need = &needs->items[i];
+            if (orbit->length >= need->length &&
                 (best == NULL ||
-                 (claim->rank == best->rank && spares[claim->part] < spares[best->part]))) {
-                best = claim;
+                 (need->rank == best->rank && spares[need->part] < spares[best->part]))) {
+                best = need;
             }
         }
         if (best != NULL) {
@@ -103,34 +97,24 @@ static bool give_spares(const lk_part_needs *claims, assignment *orbits, size_t 
     return true;
 }
 
-static lk_status fill(lk_design *design, const lk_entry *entries, const assignment *orbits,
-                      size_t count, lk_rng *rng, lk_error *err)
-{
-    lk_status status = LK_OK;
-    for (size_t i = count; i-- > 0 && status == LK_OK;) {
-        const lk_entry base = lk_theta_advance(&design->description.theta, entries[i],
-                                               lk_rng_below(rng, orbits[i].length));
-        status = lk_design_add_orbit(design, orbits[i].part, base, err);
-    }
-    return status;
-}
-
-lk_status lk_divide(lk_design *design, const lk_part_needs *claims, const lk_entry *entries,
+lk_status lk_divide(lk_design *design, const lk_part_needs *needs, const lk_entry *entries,
                     size_t count, lk_rng *rng, lk_error *err)
 {
-    assignment *orbits = lk_alloc(count, sizeof *orbits);
-    uint32_t *spares = lk_alloc(claims->part_count, sizeof *spares);
-    lk_status status = orbits != NULL && spares != NULL ? LK_OK : LK_NO_MEMORY(err);
-    if (status == LK_OK) {
-        for (size_t i = 0; i < count; i++) {
-            orbits[i].length = lk_theta_orbit_length(&design->description.theta, entries[i]);
-            orbits[i].part = UINT32_MAX;
-        }
-        status = give_one_each(claims, orbits, count) && give_spares(claims, orbits, count, spares)
-                     ? fill(design, entries, orbits, count, rng, err)
-                     : LK_FAIL(err, LK_E_NO_FIT, "the critical set does not fit the policy");
+    const lk_theta *theta = &design->description.theta;
+    LK_AUTO_FREE assignment *orbits = NULL;
+    LK_AUTO_FREE uint32_t *spares = NULL;
+    LK_TRY(LK_NEW(orbits, count, err));
+    LK_TRY(LK_NEW(spares, needs->part_count, err));
+    for (size_t i = 0; i < count; i++) {
+        orbits[i] = (assignment){lk_theta_orbit_length(theta, entries[i]), UINT32_MAX};
     }
-    lk_free(orbits);
-    lk_free(spares);
-    return status;
+    if (!give_one_each(needs, orbits, count) || !give_spares(needs, orbits, count, spares)) {
+        return LK_FAIL(err, LK_E_NO_FIT, "the critical set does not fit the policy");
+    }
+    for (size_t i = count; i-- > 0;) {
+        const lk_entry base =
+            lk_theta_advance(theta, entries[i], lk_rng_below(rng, orbits[i].length));
+        LK_TRY(lk_design_add_orbit(design, orbits[i].part, base, err));
+    }
+    return LK_OK;
 }

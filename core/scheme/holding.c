@@ -2,53 +2,6 @@
 
 #include "core/base/memory.h"
 
-/* Gives `holding` the entries that lie `holding->offset - from` steps after `entries`. */
-static lk_status move_entries(lk_holding *holding, const lk_description *description,
-                              const lk_entry *entries, uint32_t from, lk_error *err)
-{
-    const lk_part_shape *shape = &description->shapes[holding->part];
-    holding->entry_count = shape->orbit_count;
-    holding->entries = lk_alloc(shape->orbit_count, sizeof *holding->entries);
-    if (holding->entries == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    for (size_t i = 0; i < shape->orbit_count; i++) {
-        const size_t length = shape->lengths[i];
-        const size_t steps = (holding->offset + length - from % length) % length;
-        holding->entries[i] = lk_theta_advance(&description->theta, entries[i], steps);
-    }
-    return LK_OK;
-}
-
-lk_status lk_holdings_deal(lk_holdings *holdings, const lk_design *design, const lk_part_key *keys,
-                           size_t holder, lk_error *err)
-{
-    const lk_description *description = &design->description;
-    const lk_access *access = &description->access;
-    size_t count = 0;
-    for (size_t part = 0; part < access->part_count; part++) {
-        count += lk_bits_has(access->parts[part].bits, holder);
-    }
-    *holdings = (lk_holdings){.items = lk_alloc_locked(count, sizeof *holdings->items)};
-    if (holdings->items == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    lk_status status = LK_OK;
-    for (size_t part = 0; part < access->part_count && status == LK_OK; part++) {
-        if (lk_bits_has(access->parts[part].bits, holder)) {
-            lk_holding *holding = &holdings->items[holdings->count++];
-            holding->part = part;
-            holding->offset = lk_description_offset(description, part, holder);
-            holding->key = keys[part];
-            status = move_entries(holding, description, design->bases[part], 0, err);
-        }
-    }
-    if (status != LK_OK) {
-        lk_holdings_free(holdings);
-    }
-    return status;
-}
-
 bool lk_holding_fits(const lk_holding *holding, const lk_description *description)
 {
     bool fits = holding->part < description->access.part_count &&
@@ -57,27 +10,6 @@ bool lk_holding_fits(const lk_holding *holding, const lk_description *descriptio
         fits = lk_entry_fits(holding->entries[i], description->theta.n);
     }
     return fits;
-}
-
-lk_status lk_holding_substitute(lk_holding *substitute, const lk_holding *holding,
-                                const lk_description *description, uint32_t offset, lk_error *err)
-{
-    *substitute = (lk_holding){.part = holding->part, .offset = offset};
-    if (!lk_holding_fits(holding, description)) {
-        return LK_FAIL(err, LK_E_SHARE, "the share does not fit the deal's manifest");
-    }
-    if (offset >= lk_part_capacity(&description->shapes[holding->part])) {
-        return LK_FAIL(err, LK_E_ORBIT_USED_UP,
-                       "every entry in an orbit of part %zu has been issued; rotate the deal to "
-                       "make room",
-                       holding->part + 1);
-    }
-    const lk_status status =
-        move_entries(substitute, description, holding->entries, holding->offset, err);
-    if (status == LK_OK) {
-        substitute->key = holding->key;
-    }
-    return status;
 }
 
 void lk_holdings_free(lk_holdings *holdings)

@@ -8,23 +8,20 @@ static lk_status complete_slot(lk_square *square, const lk_description *descript
                                const lk_part_set *slot, const lk_holding *const *by_part,
                                lk_error *err)
 {
-    lk_buf entries = {0};
+    LK_AUTO(lk_buf) entries = {0};
     for (size_t part = 0; part < description->access.part_count; part++) {
         if (lk_bits_has(slot->bits, part) && by_part[part] != NULL) {
             lk_buf_add(&entries, by_part[part]->entries,
                        by_part[part]->entry_count * sizeof(lk_entry));
         }
     }
-    lk_completion completion = {0};
-    lk_status status = lk_buf_check(&entries, err);
-    if (status == LK_OK) {
-        status = lk_complete(&completion, &description->theta, (const void *)entries.data,
-                             entries.length / sizeof(lk_entry), &(lk_search){.exact = true}, err);
-    }
-    lk_buf_free(&entries);
+    LK_TRY(lk_buf_check(&entries, err));
+    lk_completion completion;
+    LK_TRY(lk_complete(&completion, &description->theta, (const void *)entries.data,
+                       entries.length / sizeof(lk_entry), &(lk_search){.exact = true}, err));
     *square = completion.square;
-    if (status != LK_OK || completion.verdict == LK_UNIQUE) {
-        return status;
+    if (completion.verdict == LK_UNIQUE) {
+        return LK_OK;
     }
     if (completion.verdict == LK_UNDECIDED) {
         return LK_FAIL(err, LK_E_UNDECIDED,
@@ -52,7 +49,7 @@ lk_status lk_recover(lk_buf *secret, const lk_sealed_deal *deal, const lk_holdin
     if (slot == SIZE_MAX) {
         return LK_FAIL(err, LK_E_NOT_ENOUGH, "not enough shares");
     }
-    lk_part_key *keys = lk_alloc_locked(access->part_count, sizeof *keys);
+    LK_AUTO_FREE lk_part_key *keys = lk_alloc_locked(access->part_count, sizeof *keys);
     if (keys == NULL) {
         return LK_NO_MEMORY(err);
     }
@@ -61,13 +58,7 @@ lk_status lk_recover(lk_buf *secret, const lk_sealed_deal *deal, const lk_holdin
             keys[part] = by_part[part]->key;
         }
     }
-    lk_square square = {0};
-    lk_status status =
-        complete_slot(&square, deal->description, &access->slots[slot], by_part, err);
-    if (status == LK_OK) {
-        status = lk_unseal(secret, deal, slot, &square, keys, err);
-    }
-    lk_square_free(&square);
-    lk_free(keys);
-    return status;
+    LK_AUTO(lk_square) square = {0};
+    LK_TRY(complete_slot(&square, deal->description, &access->slots[slot], by_part, err));
+    return lk_unseal(secret, deal, slot, &square, keys, err);
 }
