@@ -221,14 +221,15 @@ def test_census_shows_progress_and_stops_cleanly(lk, tmp_path):
     assert [each["reason"] for each in report["undecided"]] == ["the census was stopped"]
 
 
-def test_the_census_page_is_what_the_program_computes():
+def test_the_census_file_is_what_the_program_computes():
     squares = ["3", "4.2", "5.1", "6.2"] if SANITIZED else []
     tables = subprocess.run([sys.executable, "-B", ROOT / "tests/tools/census_tables.py",
                              BUILD / "latinkey", *squares], check=True, stdout=subprocess.PIPE,
                             encoding="utf-8", timeout=5 * PATIENCE).stdout
-    page = (ROOT / "docs/census.md").read_text("utf-8")
-    assert all(table in page for table in tables.split("\n### "))
-    assert len(re.findall(r"^\| \d+ \|.*`\(", page, re.MULTILINE)) == 219
+    stored = list(csv.DictReader((ROOT / "docs/census.csv").read_text("utf-8").splitlines()))
+    assert len(stored) == 219
+    assert list(csv.DictReader(tables.splitlines())) == [
+        row for row in stored if not squares or row["square"].removeprefix("L") in squares]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

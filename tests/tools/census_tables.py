@@ -1,8 +1,9 @@
-"""Prints the tables of docs/census.md. Usage: census-tables.py LATINKEY [SQUARE...]
+"""Prints docs/census.csv. Usage: census_tables.py LATINKEY [SQUARE...]
 
 Every figure comes from `latinkey square`. The paper's file gives only the squares and the labels.
 """
 
+import csv
 import json
 import re
 import subprocess
@@ -11,7 +12,10 @@ from pathlib import Path
 from typing import Any
 
 PAPER = json.loads(
-    (Path(__file__).resolve().parents[1] / "tests/fixtures/paper_census.json").read_text("utf-8"))
+    (Path(__file__).resolve().parents[1] / "fixtures/paper_census.json").read_text("utf-8"))
+
+COLUMNS = ["square", "rows", "apar_order", "atop_order", "class", "paper", "theta", "orbits", "tau",
+           "scs", "lcs", "gaps", "sizes"]
 
 # A paratopism as a permutation of 3n points: point i * n + x is the value x of coordinate i.
 Points = tuple[int, ...]
@@ -50,7 +54,7 @@ def ask(latinkey: str, command: str, rows: list[list[int]]) -> Any:
                                      input=json.dumps(rows), stdout=subprocess.PIPE, text=True).stdout)
 
 
-def print_table(latinkey: str, name: str) -> None:
+def table(latinkey: str, name: str) -> list[list[Any]]:
     rows = PAPER["squares"][name]
     n = len(rows)
     group = ask(latinkey, "group", rows)
@@ -58,25 +62,22 @@ def print_table(latinkey: str, name: str) -> None:
     labels = {member: "c" + known["class"] for known in PAPER["classes"] if known["square"] == name
               for member in conjugacy_class(points_of(known["theta"], n), generators)}
     square = "/".join("".join(map(str, row)) for row in rows)
-    print(f"\n### L{name}\n\n`{square}`: Apar(L) has order {group['order']}, "
-          f"Atop(L) {group['atop']['order']}.\n")
-    print("| Class | Paper | Θ | Orbits | τ | scs | lcs | Gaps | Size: count |")
-    print("|---|---|---|---|---|---|---|---|---|")
-    for found in ask(latinkey, "census", rows)["classes"]:
-        label = labels.get(points_of(found["theta"], n), "**new**" if labels else "")
-        theta = found["theta"].replace(" ", "")
-        cells = [found["class"], label, f"`{theta}`", found["orbits"], found["tau"], found["scs"],
-                 found["lcs"], " ".join(map(str, found["gaps"])),
-                 "; ".join(f"{size}: {count:,}" for size, count in found["sizes"].items())]
-        print("| " + " | ".join(map(str, cells)) + " |")
+    return [[f"L{name}", square, group["order"], group["atop"]["order"], found["class"],
+             labels.get(points_of(found["theta"], n), "new" if labels else ""),
+             found["theta"].replace(" ", ""), found["orbits"], found["tau"], found["scs"],
+             found["lcs"], " ".join(map(str, found["gaps"])),
+             "; ".join(f"{size}: {count}" for size, count in found["sizes"].items())]
+            for found in ask(latinkey, "census", rows)["classes"]]
 
 
 def main() -> None:
     names = sys.argv[2:] or list(PAPER["squares"])
     if len(sys.argv) < 2 or not set(names) <= set(PAPER["squares"]):
         sys.exit(f"usage: {sys.argv[0]} LATINKEY [SQUARE...], from: {' '.join(PAPER['squares'])}")
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(COLUMNS)
     for name in names:
-        print_table(sys.argv[1], name)
+        writer.writerows(table(sys.argv[1], name))
 
 
 if __name__ == "__main__":
