@@ -28,34 +28,27 @@ static lk_status copy_file(const char *from, const char *to, const char *name, l
 {
     lk_path source;
     lk_path target;
-    lk_status status = lk_path_join(&source, from, name, err);
-    if (status == LK_OK) {
-        status = lk_path_join(&target, to, name, err);
+    LK_TRY(lk_path_join(&source, from, name, err));
+    LK_TRY(lk_path_join(&target, to, name, err));
+    if (!lk_path_exists(source.text) || lk_path_exists(target.text)) {
+        return LK_OK;
     }
-    if (status != LK_OK || !lk_path_exists(source.text) || lk_path_exists(target.text)) {
-        return status;
-    }
-    lk_buf bytes = {0};
-    status = lk_file_read(&bytes, source.text, MAX_KEY_FILE, err);
-    if (status == LK_OK) {
-        status = lk_file_create(target.text, bytes.data, bytes.length, err);
-    }
-    lk_buf_free(&bytes);
-    return status;
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_file_read(&bytes, source.text, MAX_KEY_FILE, err));
+    return lk_file_create(target.text, bytes.data, bytes.length, err);
 }
 
-static const char *home_of(const lk_config *config, size_t file)
+static const char *folder_of(const lk_config *config, size_t file)
 {
     return key_files[file].in_state ? config->state.text : config->keys.text;
 }
 
 lk_status lk_backup_save_keys(const lk_config *config, const char *folder, lk_error *err)
 {
-    lk_status status = LK_OK;
-    for (size_t i = 0; i < LK_COUNT(key_files) && status == LK_OK; i++) {
-        status = copy_file(home_of(config, i), folder, key_files[i].name, err);
+    for (size_t i = 0; i < LK_COUNT(key_files); i++) {
+        LK_TRY(copy_file(folder_of(config, i), folder, key_files[i].name, err));
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_backup_restore_keys(const lk_config *config, const char *folder, bool *copied,
@@ -71,14 +64,11 @@ lk_status lk_backup_restore_keys(const lk_config *config, const char *folder, bo
                        "%s among them, into %s",
                        LK_DEALER_KEY_FILE, config->keys.text);
     }
-    lk_status status = LK_OK;
-    for (size_t i = 0; i < LK_COUNT(key_files) && status == LK_OK; i++) {
-        status = lk_folder_create(home_of(config, i), err);
-        if (status == LK_OK) {
-            status = copy_file(folder, home_of(config, i), key_files[i].name, err);
-        }
+    for (size_t i = 0; i < LK_COUNT(key_files); i++) {
+        LK_TRY(lk_folder_create(folder_of(config, i), err));
+        LK_TRY(copy_file(folder, folder_of(config, i), key_files[i].name, err));
     }
-    return status;
+    return LK_OK;
 }
 
 static void remove_file(const char *folder, const char *name)
@@ -111,9 +101,9 @@ typedef struct {
     lk_log_check log;
     lk_survey deals;
     bool refuses_damage;
-} examination;
+} copy_check;
 
-static void examination_free(examination *copy)
+static void copy_check_free(copy_check *copy)
 {
     lk_log_check_free(&copy->log);
     lk_survey_free(&copy->deals);
@@ -121,13 +111,13 @@ static void examination_free(examination *copy)
 
 static lk_status upgrade_deals(lk_tx *tx, void *context, lk_error *err)
 {
-    examination *copy = context;
+    copy_check *copy = context;
     return lk_deals_upgrade(tx, &copy->dealer, err);
 }
 
 static lk_status verify_deals(lk_tx *tx, void *context, lk_error *err)
 {
-    examination *copy = context;
+    copy_check *copy = context;
     lk_error verdict;
     LK_TRY(lk_survey_all(tx, &copy->deals, err));
     if (copy->refuses_damage && lk_survey_verdict(&copy->deals, &verdict) != LK_OK) {
@@ -146,7 +136,7 @@ lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
     LK_AUTO_FREE lk_keys *keys = NULL;
     *verdict = (lk_error){0};
     LK_TRY(lk_keys_load(&keys, config, err));
-    LK_AUTO(examination) copy = {
+    LK_AUTO(copy_check) copy = {
         .dealer = lk_dealer_of_keys(keys),
         .deals = {.dealer = &copy.dealer},
         .refuses_damage = transfer.kind != LK_TRANSFER_BACKUP && !allow_damaged_deals,

@@ -8,11 +8,6 @@
 #include "server/storage/custody.h"
 #include "server/storage/inspect.h"
 
-lk_dealer lk_dealer_of_keys(const lk_keys *keys)
-{
-    return (lk_dealer){.signer = &keys->signer, .server_key = keys->server_key};
-}
-
 static lk_status note(lk_survey *survey, const char *id, const lk_error *fault, lk_error *err)
 {
     if (++survey->damaged_count > LK_MAX_NAMED_DEALS) {

@@ -20,9 +20,6 @@ typedef struct {
     json_t *faults; /* the first LK_MAX_NAMED_DEALS, as {"subject", "deal", "detail"}; or NULL */
 } lk_survey;
 
-/* Borrows the keys. It has no store, and serves for a survey or an upgrade. */
-lk_dealer lk_dealer_of_keys(const lk_keys *keys);
-
 /* One deal, or all that are left. They fail only if the database does, and can then be repeated. */
 LK_MUST lk_status lk_survey_step(lk_tx *tx, lk_survey *survey, lk_error *err);
 LK_MUST lk_status lk_survey_all(lk_tx *tx, lk_survey *survey, lk_error *err);

@@ -132,13 +132,17 @@ static int listen_at(const struct addrinfo *address, uint16_t *port)
     return fd;
 }
 
+static void free_addresses(struct addrinfo **found)
+{
+    if (*found != NULL) {
+        freeaddrinfo(*found);
+    }
+}
+
 lk_status lk_endpoint_listen(lk_endpoint *endpoint, int *socket_fd, lk_error *err)
 {
-    struct addrinfo *found = NULL;
-    lk_status status = resolve(&found, endpoint->host, endpoint->port, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_CLEANUP(free_addresses) struct addrinfo *found = NULL;
+    LK_TRY(resolve(&found, endpoint->host, endpoint->port, err));
     /* A name may have an address of a family that this machine lacks; a busy port is final. */
     const struct addrinfo *address = found;
     while ((*socket_fd = listen_at(address, &endpoint->port)) < 0 && errno != EADDRINUSE &&
@@ -146,12 +150,11 @@ lk_status lk_endpoint_listen(lk_endpoint *endpoint, int *socket_fd, lk_error *er
         address = address->ai_next;
     }
     if (*socket_fd < 0) {
-        status = LK_FAIL(err, LK_E_IO,
-                         "cannot listen on %s port %u: %s. Choose another address with --listen",
-                         endpoint->host, endpoint->port, strerror(errno));
+        return LK_FAIL(err, LK_E_IO,
+                       "cannot listen on %s port %u: %s. Choose another address with --listen",
+                       endpoint->host, endpoint->port, strerror(errno));
     }
-    freeaddrinfo(found);
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_endpoint_connect(const lk_endpoint *endpoint, unsigned seconds, int *socket_fd,
@@ -159,11 +162,8 @@ lk_status lk_endpoint_connect(const lk_endpoint *endpoint, unsigned seconds, int
 {
     const char *host = lk_endpoint_local_host(endpoint);
     const struct timeval limit = {.tv_sec = seconds};
-    struct addrinfo *found = NULL;
-    lk_status status = resolve(&found, host, endpoint->port, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_CLEANUP(free_addresses) struct addrinfo *found = NULL;
+    LK_TRY(resolve(&found, host, endpoint->port, err));
     int fd = -1;
     for (const struct addrinfo *at = found; at != NULL && fd < 0; at = at->ai_next) {
         fd = socket(at->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -173,13 +173,12 @@ lk_status lk_endpoint_connect(const lk_endpoint *endpoint, unsigned seconds, int
             fd = abandon(fd);
         }
     }
-    if (fd < 0) {
-        status = LK_FAIL(err, LK_E_NETWORK, "no dealer answers on %s port %u: %s", host,
-                         endpoint->port, strerror(errno));
-    }
     *socket_fd = fd;
-    freeaddrinfo(found);
-    return status;
+    if (fd < 0) {
+        return LK_FAIL(err, LK_E_NETWORK, "no dealer answers on %s port %u: %s", host,
+                       endpoint->port, strerror(errno));
+    }
+    return LK_OK;
 }
 
 void lk_origin_of(lk_origin *origin, char text[INET6_ADDRSTRLEN], const struct sockaddr *address)

@@ -36,24 +36,20 @@ static lk_status find_paths(tls_paths *paths, const lk_config *config, lk_error 
 /* PEM is ASCII, whatever an editor wrapped it in. */
 static lk_status read_pem(lk_buf *out, const char *path, bool secret, lk_error *err)
 {
-    lk_buf bytes = {0};
-    lk_status status =
-        secret ? lk_key_file_read(&bytes, path, err) : lk_file_read(&bytes, path, LARGEST_PEM, err);
-    if (status == LK_OK) {
-        status = lk_text_decode(out, bytes.data, bytes.length, LK_TEXT_LOSSY, err);
-    }
-    lk_buf_free(&bytes);
-    return status;
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(secret ? lk_key_file_read(&bytes, path, err)
+                  : lk_file_read(&bytes, path, LARGEST_PEM, err));
+    return lk_text_decode(out, bytes.data, bytes.length, LK_TEXT_LOSSY, err);
 }
 
 static lk_status read_certificates(lk_buf *out, const char *path, lk_error *err)
 {
-    lk_buf text = {0};
-    lk_status status = read_pem(&text, path, false, err);
-    if (status == LK_OK && (status = lk_x509_certificates(out, &text, err)) != LK_OK) {
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(read_pem(&text, path, false, err));
+    const lk_status status = lk_x509_certificates(out, &text, err);
+    if (status != LK_OK) {
         lk_error_prefix(err, "%s", lk_text_brief(path).text);
     }
-    lk_buf_free(&text);
     return status;
 }
 
@@ -62,8 +58,8 @@ static lk_status establish_key(lk_buf *key, const char *path, lk_error *err)
     if (lk_path_exists(path)) {
         return read_pem(key, path, true, err);
     }
-    const lk_status status = lk_x509_new_key(key, err);
-    return status == LK_OK ? lk_file_create(path, key->data, key->length, err) : status;
+    LK_TRY(lk_x509_new_key(key, err));
+    return lk_file_create(path, key->data, key->length, err);
 }
 
 static lk_status check_dates(const lk_x509_facts *facts, const char *path, const char *remedy,
@@ -126,8 +122,7 @@ static lk_status establish_authority(lk_x509_pair *authority, const tls_paths *p
     return read_authority(authority, paths, dealer, err);
 }
 
-/* The last certificate issued is the only witness of which TLS key and authority served together.
- */
+/* Only the last certificate issued shows which TLS key and authority served together. */
 static lk_status check_issued(const lk_x509_pair *pair, const lk_x509_pair *authority,
                               const tls_paths *paths, lk_error *err)
 {
@@ -144,7 +139,7 @@ static lk_status check_issued(const lk_x509_pair *pair, const lk_x509_pair *auth
     return check_dates(&facts, paths->certificate.text, "a start or SIGHUP makes a new one", err);
 }
 
-static const char *public_host(const lk_config *config)
+const char *lk_public_host(const lk_config *config)
 {
     return config->public.port != 0 ? config->public.host : lk_endpoint_local_host(&config->listen);
 }
@@ -162,7 +157,7 @@ static lk_status renew_if_due(lk_x509_pair *pair, const lk_x509_pair *authority,
 {
     const char *names[USUAL_NAMES + LK_MAX_TLS_NAMES + 1] = {"localhost", "127.0.0.1", "::1"};
     add_name(names, lk_endpoint_local_host(&config->listen));
-    add_name(names, public_host(config));
+    add_name(names, lk_public_host(config));
     for (size_t i = 0; i < config->tls_name_count; i++) {
         add_name(names, config->tls_names[i]);
     }
@@ -188,8 +183,8 @@ static lk_status renew_if_due(lk_x509_pair *pair, const lk_x509_pair *authority,
     return lk_file_replace(path, text->data, text->length, err);
 }
 
-static lk_status self_made(lk_x509_pair *pair, const lk_config *config, const lk_public_key *dealer,
-                           lk_error *err)
+static lk_status establish_self_made(lk_x509_pair *pair, const lk_config *config,
+                                     const lk_public_key *dealer, lk_error *err)
 {
     LK_AUTO(lk_x509_pair) authority = {0};
     tls_paths paths;
@@ -199,13 +194,13 @@ static lk_status self_made(lk_x509_pair *pair, const lk_config *config, const lk
     return renew_if_due(pair, &authority, &paths, config, err);
 }
 
-static lk_status operators_own(lk_x509_pair *pair, const lk_config *config, lk_error *err)
+static lk_status read_configured(lk_x509_pair *pair, const lk_config *config, lk_error *err)
 {
     LK_TRY(read_certificates(&pair->certificate, config->tls_cert, err));
     return read_pem(&pair->key, config->tls_key, true, err);
 }
 
-static lk_status check_operators(const lk_x509_pair *pair, const lk_config *config, lk_error *err)
+static lk_status check_configured(const lk_x509_pair *pair, const lk_config *config, lk_error *err)
 {
     const lk_brief certificate = lk_text_brief(config->tls_cert);
     LK_AUTO(lk_buf) anchor = {0};
@@ -243,8 +238,8 @@ lk_status lk_certificate_check(const lk_config *config, const lk_public_key *dea
     LK_AUTO(lk_x509_pair) pair = {0};
     tls_paths paths;
     if (config->tls_cert != NULL) {
-        LK_TRY(operators_own(&pair, config, err));
-        return check_operators(&pair, config, err);
+        LK_TRY(read_configured(&pair, config, err));
+        return check_configured(&pair, config, err);
     }
     LK_TRY(find_paths(&paths, config, err));
     LK_TRY(read_authority(&authority, &paths, dealer, err));
@@ -261,30 +256,31 @@ lk_status lk_certificate_check(const lk_config *config, const lk_public_key *dea
 lk_status lk_certificate_install(const lk_config *config, const lk_public_key *dealer,
                                  lk_error *err)
 {
-    lk_x509_pair pair = {0};
+    LK_AUTO(lk_x509_pair) pair = {0};
     lk_error doubt;
     const bool own = config->tls_cert != NULL;
-    lk_status status =
-        own ? operators_own(&pair, config, err) : self_made(&pair, config, dealer, err);
-    if (status == LK_OK && (status = lk_serving_install(&pair, err)) != LK_OK && own) {
+    LK_TRY(own ? read_configured(&pair, config, err)
+               : establish_self_made(&pair, config, dealer, err));
+    const lk_status status = lk_serving_install(&pair, err);
+    if (status != LK_OK && own) {
         lk_error_prefix(err, "%s with %s", lk_text_brief(config->tls_cert).text,
                         lk_text_brief(config->tls_key).text);
     }
-    if (status == LK_OK && own && check_operators(&pair, config, &doubt) != LK_OK) {
+    LK_TRY(status);
+    if (own && check_configured(&pair, config, &doubt) != LK_OK) {
         LK_JOURNAL(LK_JOURNAL_WARNING, "certificate_in_doubt",
                    LK_NOTE_TEXT("error", doubt.message));
     }
-    if (status == LK_OK && !lk_x509_names(&pair.certificate, public_host(config))) {
+    if (!lk_x509_names(&pair.certificate, lk_public_host(config))) {
         LK_JOURNAL(LK_JOURNAL_WARNING, "certificate_lacks_name",
-                   LK_NOTE_TEXT("host", public_host(config)),
+                   LK_NOTE_TEXT("host", lk_public_host(config)),
                    LK_NOTE_TEXT("advice", "set url to a name that the certificate has"));
     }
-    if (status == LK_OK && lk_serving_expiry() < lk_time_now() + WARNING_SECONDS) {
+    if (lk_serving_expiry() < lk_time_now() + WARNING_SECONDS) {
         const lk_timestamp end = lk_time_text(lk_serving_expiry());
         LK_JOURNAL(LK_JOURNAL_WARNING, "certificate_expires", LK_NOTE_TEXT("at", end.text));
     }
-    lk_x509_pair_free(&pair);
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_certificate_anchor(lk_buf *out, const lk_config *config, lk_error *err)
@@ -294,14 +290,10 @@ lk_status lk_certificate_anchor(lk_buf *out, const lk_config *config, lk_error *
     }
     if (config->tls_cert == NULL) {
         lk_path path;
-        const lk_status status = lk_path_join(&path, config->keys.text, LK_AUTHORITY_FILE, err);
-        return status == LK_OK ? read_certificates(out, path.text, err) : status;
+        LK_TRY(lk_path_join(&path, config->keys.text, LK_AUTHORITY_FILE, err));
+        return read_certificates(out, path.text, err);
     }
-    lk_buf chain = {0};
-    lk_status status = read_certificates(&chain, config->tls_cert, err);
-    if (status == LK_OK) {
-        status = lk_x509_anchor(out, &chain, err);
-    }
-    lk_buf_free(&chain);
-    return status;
+    LK_AUTO(lk_buf) chain = {0};
+    LK_TRY(read_certificates(&chain, config->tls_cert, err));
+    return lk_x509_anchor(out, &chain, err);
 }

@@ -30,4 +30,7 @@ LK_MUST lk_status lk_authority_check(const lk_config *config, const lk_public_ke
 /* Appends the PEM text that a profile must trust. Creates nothing. */
 LK_MUST lk_status lk_certificate_anchor(lk_buf *out, const lk_config *config, lk_error *err);
 
+/* The host by which clients reach the dealer. */
+const char *lk_public_host(const lk_config *config);
+
 #endif

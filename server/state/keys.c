@@ -32,10 +32,17 @@ lk_status lk_key_file_read(lk_buf *out, const char *path, lk_error *err)
     return lk_file_read(out, path, LARGEST_KEY_FILE, err);
 }
 
+static lk_status read_fields(const lk_buf *text, const lk_field *fields, size_t count,
+                             lk_error *err)
+{
+    json_auto_t *file = NULL;
+    LK_TRY(lk_json_load_saved(&file, text->data, text->length, err));
+    return lk_fields_read(file, fields, count, LK_IGNORE_UNKNOWN, err);
+}
+
 /* A changed server key would show only as ceremonies that cannot be opened, hence the check. */
 static lk_status parse_keys(key_material *material, const lk_buf *text, lk_error *err)
 {
-    json_t *file = NULL;
     size_t version = 0;
     lk_digest check;
     const lk_field fields[] = {
@@ -44,11 +51,7 @@ static lk_status parse_keys(key_material *material, const lk_buf *text, lk_error
         {"server_key", .base64url = material->server_key, .max = sizeof material->server_key},
         {"check", .base64url = check.bytes, .max = sizeof check.bytes},
     };
-    lk_status status = lk_json_load_saved(&file, text->data, text->length, err);
-    if (status == LK_OK) {
-        status = lk_fields_read(file, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
-    }
-    json_decref(file);
+    const lk_status status = read_fields(text, fields, LK_COUNT(fields), err);
     if (version > KEY_FILE_VERSION) {
         return LK_FAIL(err, LK_E_VERSION, "a later release wrote it; upgrade latinkeyd");
     }
@@ -91,28 +94,22 @@ lk_status lk_keys_load(lk_keys **keys, const lk_config *config, lk_error *err)
 
 static lk_status create_keys(const char *path, lk_error *err)
 {
-    key_material *material = lk_alloc_locked(1, sizeof *material);
+    LK_AUTO_FREE key_material *material = lk_alloc_locked(1, sizeof *material);
     if (material == NULL) {
         return LK_NO_MEMORY(err);
     }
     randombytes_buf(material, sizeof *material);
     const lk_digest check = lk_digest_of(material, sizeof *material);
-    lk_buf text = {0};
-    json_t *file = json_pack("{s:i}", "version", KEY_FILE_VERSION);
+    LK_AUTO(lk_buf) text = {0};
+    json_auto_t *file = json_pack("{s:i}", "version", KEY_FILE_VERSION);
     lk_json_set(&file, "signing_seed", lk_json_base64url(material->seed, sizeof material->seed));
     lk_json_set(&file, "server_key",
                 lk_json_base64url(material->server_key, sizeof material->server_key));
     lk_json_set(&file, "check", lk_json_base64url(check.bytes, sizeof check.bytes));
-    lk_status status = lk_json_dump(&text, file, JSON_INDENT(2), err);
+    LK_TRY(lk_json_dump(&text, file, JSON_INDENT(2), err));
     lk_buf_add_byte(&text, '\n');
-    if (status == LK_OK) {
-        status =
-            text.failed ? LK_NO_MEMORY(err) : lk_file_create(path, text.data, text.length, err);
-    }
-    json_decref(file);
-    lk_buf_free(&text);
-    lk_free(material);
-    return status;
+    LK_TRY(lk_buf_check(&text, err));
+    return lk_file_create(path, text.data, text.length, err);
 }
 
 static lk_status load_unused(lk_keys **keys, const lk_config *config, bool tied, lk_error *err)
@@ -166,4 +163,9 @@ lk_status lk_keys_put_in_use(const lk_config *config, lk_error *err)
     }
     LK_JOURNAL(LK_JOURNAL_INFO, "key_created", LK_NOTE_TEXT("file", path.text));
     return LK_OK;
+}
+
+lk_dealer lk_dealer_of_keys(const lk_keys *keys)
+{
+    return (lk_dealer){.signer = &keys->signer, .server_key = keys->server_key};
 }

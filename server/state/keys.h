@@ -28,4 +28,7 @@ LK_MUST lk_status lk_keys_put_in_use(const lk_config *config, lk_error *err);
 /* Reads a file with a private key, and warns in the log if every user could read it too. */
 LK_MUST lk_status lk_key_file_read(lk_buf *out, const char *path, lk_error *err);
 
+/* A dealer that borrows the keys, and has no store yet. */
+lk_dealer lk_dealer_of_keys(const lk_keys *keys);
+
 #endif

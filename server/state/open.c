@@ -6,7 +6,7 @@ lk_status lk_dealer_open(lk_dealer *dealer, const lk_config *config, const lk_ke
                          lk_error *err)
 {
     bool tied = false;
-    *dealer = (lk_dealer){.signer = &keys->signer, .server_key = keys->server_key};
+    *dealer = lk_dealer_of_keys(keys);
     LK_TRY(lk_store_has_dealer(config->database, &tied, err));
     if (!tied) {
         return LK_FAIL(err, LK_E_NOT_FOUND,

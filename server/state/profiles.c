@@ -17,7 +17,7 @@ static const char *const files[] = {LK_ADMIN_FILE, LK_AUDITOR_FILE};
 lk_url lk_public_url(const lk_config *config)
 {
     const bool given = config->public.port != 0;
-    const char *host = given ? config->public.host : lk_endpoint_local_host(&config->listen);
+    const char *host = lk_public_host(config);
     const bool bracketed = strchr(host, ':') != NULL;
     lk_url url;
     snprintf(url.text, sizeof url.text, "https://%s%s%s:%u", bracketed ? "[" : "", host,
@@ -30,22 +30,17 @@ static lk_status write_profile(const lk_config *config, const char *token, const
                                const lk_profile *old, lk_error *err)
 {
     const lk_url url = lk_public_url(config);
-    lk_buf anchor = {0};
-    lk_buf text = {0};
-    lk_status status = lk_certificate_anchor(&anchor, config, err);
+    LK_AUTO(lk_buf) anchor = {0};
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_certificate_anchor(&anchor, config, err));
     const lk_profile profile = {.url = url.text, .ca = lk_buf_text(&anchor), .token = token};
-    if (status == LK_OK) {
-        status = lk_profile_write(&text, &profile, err);
+    LK_TRY(lk_profile_write(&text, &profile, err));
+    if (old == NULL) {
+        return lk_file_create(path, text.data, text.length, err);
     }
-    if (status == LK_OK && old == NULL) {
-        status = lk_file_create(path, text.data, text.length, err);
-    } else if (status == LK_OK && (strcmp(old->url, profile.url) != 0 || old->ca == NULL ||
-                                   strcmp(old->ca, profile.ca) != 0)) {
-        status = lk_file_replace(path, text.data, text.length, err);
-    }
-    lk_buf_free(&anchor);
-    lk_buf_free(&text);
-    return status;
+    const bool same =
+        strcmp(old->url, profile.url) == 0 && old->ca != NULL && strcmp(old->ca, profile.ca) == 0;
+    return same ? LK_OK : lk_file_replace(path, text.data, text.length, err);
 }
 
 lk_status lk_profile_create(const lk_config *config, const char *token, const char *path,
@@ -60,6 +55,11 @@ typedef struct {
     bool fresh;
 } first_profile;
 
+static void wipe_first_profiles(first_profile (*first)[LK_COUNT(files)])
+{
+    sodium_memzero(*first, sizeof *first);
+}
+
 /*
  * A profile that is already there keeps its token. Either a crash came between the file and the
  * database, or the operator has named the wrong database and still needs it for the right one.
@@ -67,44 +67,36 @@ typedef struct {
 static lk_status prepare(first_profile *first, const lk_config *config, const char *file,
                          lk_error *err)
 {
-    lk_status status = lk_path_join(&first->path, config->state.text, file, err);
-    if (status == LK_OK && !lk_path_exists(first->path.text)) {
+    LK_TRY(lk_path_join(&first->path, config->state.text, file, err));
+    if (!lk_path_exists(first->path.text)) {
         first->fresh = true;
         lk_api_token_generate(&first->token);
         return lk_profile_create(config, first->token.text, first->path.text, err);
     }
-    lk_profile old = {0};
-    if (status == LK_OK) {
-        status = lk_profile_read(&old, first->path.text, err);
+    LK_AUTO(lk_profile) old = {0};
+    LK_TRY(lk_profile_read(&old, first->path.text, err));
+    if (strlen(old.token) != sizeof first->token.text - 1) {
+        return LK_FAIL(err, LK_E_INPUT, "the state folder's %s has a damaged token; remove it",
+                       file);
     }
-    if (status == LK_OK && strlen(old.token) != sizeof first->token.text - 1) {
-        status =
-            LK_FAIL(err, LK_E_INPUT, "the state folder's %s has a damaged token; remove it", file);
-    }
-    if (status == LK_OK) {
-        memcpy(first->token.text, old.token, sizeof first->token.text);
-    }
-    lk_profile_free(&old);
-    return status;
+    memcpy(first->token.text, old.token, sizeof first->token.text);
+    return LK_OK;
 }
 
 lk_status lk_profiles_establish(const lk_config *config, lk_store *store, lk_error *err)
 {
-    first_profile first[LK_COUNT(files)] = {0};
+    LK_CLEANUP(wipe_first_profiles) first_profile first[LK_COUNT(files)] = {0};
     bool any = false;
     bool stored = false;
-    lk_status status = lk_store_has_tokens(store, &any, err);
-    if (status != LK_OK || any) {
-        return status;
+    LK_TRY(lk_store_has_tokens(store, &any, err));
+    if (any) {
+        return LK_OK;
     }
-    for (size_t i = 0; status == LK_OK && i < LK_COUNT(files); i++) {
-        status = prepare(&first[i], config, files[i], err);
+    for (size_t i = 0; i < LK_COUNT(files); i++) {
+        LK_TRY(prepare(&first[i], config, files[i], err));
     }
-    if (status == LK_OK) {
-        status =
-            lk_store_first_tokens(store, first[0].token.text, first[1].token.text, &stored, err);
-    }
-    for (size_t i = 0; status == LK_OK && i < LK_COUNT(files); i++) {
+    LK_TRY(lk_store_first_tokens(store, first[0].token.text, first[1].token.text, &stored, err));
+    for (size_t i = 0; i < LK_COUNT(files); i++) {
         if (stored) {
             LK_JOURNAL(first[i].fresh ? LK_JOURNAL_INFO : LK_JOURNAL_WARNING,
                        first[i].fresh ? "profile_created" : "old_profile_with_new_database",
@@ -113,8 +105,7 @@ lk_status lk_profiles_establish(const lk_config *config, lk_store *store, lk_err
             unlink(first[i].path.text); /* another replica was first, and has the profiles */
         }
     }
-    sodium_memzero(first, sizeof first);
-    return status;
+    return LK_OK;
 }
 
 typedef struct {

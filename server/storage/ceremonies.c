@@ -3,6 +3,12 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "server/storage/sql.h"
+
+struct lk_ceremony_memory {
+    lk_rows ceremony;
+    lk_rows submissions;
+};
 
 enum {
     ID,
@@ -75,16 +81,9 @@ static lk_status load_submissions(lk_tx *tx, lk_stored_ceremony *ceremony, bool 
                      " boxes.holder = submissions.holder) FROM submissions WHERE ceremony = $1"
                      " ORDER BY position"
                    : "SELECT holder, time FROM submissions WHERE ceremony = $1 ORDER BY position";
-    const lk_rows *rows = &ceremony->submission_rows;
-    const lk_status status =
-        lk_sql_rows(tx, LK_SQL(sql, lk_sql_text(ceremony->id)), &ceremony->submission_rows, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    ceremony->submissions = lk_alloc(rows->count, sizeof *ceremony->submissions);
-    if (ceremony->submissions == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    lk_rows *rows = &ceremony->memory->submissions;
+    LK_TRY(lk_sql_rows(tx, LK_SQL(sql, lk_sql_text(ceremony->id)), rows, err));
+    LK_TRY(LK_NEW(ceremony->submissions, rows->count, err));
     ceremony->submission_count = rows->count;
     for (size_t i = 0; i < rows->count; i++) {
         const lk_value *row = rows->items[i].columns;
@@ -98,20 +97,19 @@ lk_status lk_ceremonies_load(lk_tx *tx, lk_stored_ceremony *ceremony, const char
                              lk_ceremony_depth depth, lk_error *err)
 {
     lk_stored_ceremony_free(ceremony);
-    const lk_status status = lk_sql_rows(
+    LK_TRY(LK_NEW(ceremony->memory, 1, err));
+    lk_rows *rows = &ceremony->memory->ceremony;
+    LK_TRY(lk_sql_rows(
         tx,
         LK_SQL("SELECT id, deal, position, revision, state, opened, deadline, completed, collected,"
                " closed, product, invitation, terms FROM ceremonies WHERE id = $1",
                lk_sql_text(id)),
-        &ceremony->own_row, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    if (ceremony->own_row.count == 0) {
+        rows, err));
+    if (rows->count == 0) {
         return LK_FAIL(err, LK_E_NOT_FOUND,
                        "this dealer has no such ceremony; `latinkey ceremony list` shows them");
     }
-    read_ceremony(ceremony, ceremony->own_row.items[0].columns);
+    read_ceremony(ceremony, rows->items[0].columns);
     return depth == LK_CEREMONY_ALONE
                ? LK_OK
                : load_submissions(tx, ceremony, depth == LK_CEREMONY_WITH_BOXES, err);
@@ -119,8 +117,11 @@ lk_status lk_ceremonies_load(lk_tx *tx, lk_stored_ceremony *ceremony, const char
 
 void lk_stored_ceremony_free(lk_stored_ceremony *ceremony)
 {
-    lk_rows_free(&ceremony->own_row);
-    lk_rows_free(&ceremony->submission_rows);
+    if (ceremony->memory != NULL) {
+        lk_rows_free(&ceremony->memory->ceremony);
+        lk_rows_free(&ceremony->memory->submissions);
+        lk_free(ceremony->memory);
+    }
     lk_free(ceremony->submissions);
     *ceremony = (lk_stored_ceremony){0};
 }
@@ -150,19 +151,15 @@ lk_status lk_ceremonies_presume_collected(lk_tx *tx, int64_t now, lk_error *err)
 static lk_status visit_ids(lk_tx *tx, const lk_query *query, lk_ceremony_visitor *visit,
                            void *context, lk_error *err)
 {
-    lk_rows ids = {0};
-    lk_stored_ceremony ceremony = {0};
-    lk_status status = lk_sql_rows(tx, query, &ids, err);
-    for (size_t i = 0; status == LK_OK && i < ids.count; i++) {
-        status = lk_ceremonies_load(tx, &ceremony, lk_value_text(ids.items[i].columns),
-                                    LK_CEREMONY_WITH_NAMES, err);
-        if (status == LK_OK) {
-            status = visit(tx, &ceremony, context, err);
-        }
+    LK_AUTO(lk_rows) ids = {0};
+    LK_AUTO(lk_stored_ceremony) ceremony = {0};
+    LK_TRY(lk_sql_rows(tx, query, &ids, err));
+    for (size_t i = 0; i < ids.count; i++) {
+        LK_TRY(lk_ceremonies_load(tx, &ceremony, lk_value_text(ids.items[i].columns),
+                                  LK_CEREMONY_WITH_NAMES, err));
+        LK_TRY(visit(tx, &ceremony, context, err));
     }
-    lk_stored_ceremony_free(&ceremony);
-    lk_rows_free(&ids);
-    return status;
+    return LK_OK;
 }
 
 #define LISTING(deal_test)                                                                         \
@@ -227,7 +224,7 @@ static lk_status count_due(lk_tx *tx, void *context, lk_error *err)
 lk_status lk_store_any_due(lk_store *store, int64_t now, bool *any, lk_error *err)
 {
     due_query query = {.now = now};
-    const lk_status status = lk_store_glance(store, count_due, &query, err);
+    const lk_status status = lk_store_read_one(store, count_due, &query, err);
     *any = query.count > 0;
     return status;
 }
@@ -250,11 +247,10 @@ lk_status lk_submissions_remove(lk_tx *tx, const char *id, const char *holder, l
         "DELETE FROM submissions WHERE ceremony = $1 AND holder = $2",
     };
     lk_tx_erases(tx);
-    lk_status status = LK_OK;
-    for (size_t i = 0; status == LK_OK && i < LK_COUNT(statements); i++) {
-        status = lk_sql_run(tx, LK_SQL(statements[i], lk_sql_text(id), lk_sql_text(holder)), err);
+    for (size_t i = 0; i < LK_COUNT(statements); i++) {
+        LK_TRY(lk_sql_run(tx, LK_SQL(statements[i], lk_sql_text(id), lk_sql_text(holder)), err));
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_boxes_add(lk_tx *tx, const char *id, const char *holder, const lk_buf *box,

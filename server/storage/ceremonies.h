@@ -3,7 +3,7 @@
 #define LK_STORAGE_CEREMONIES_H
 
 #include "core/base/buffer.h"
-#include "server/storage/sql.h"
+#include "server/storage/store.h"
 
 /* Stored by number: add states at the end. */
 typedef enum {
@@ -38,8 +38,7 @@ typedef struct {
     const char *terms;
     size_t submission_count;
     lk_stored_submission *submissions; /* in the order of arrival */
-    lk_rows own_row;
-    lk_rows submission_rows;
+    struct lk_ceremony_memory *memory; /* what the texts and boxes point into */
 } lk_stored_ceremony;
 
 typedef enum {

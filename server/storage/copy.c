@@ -20,6 +20,13 @@ typedef struct {
     lk_buf insert;
 } table;
 
+static void table_free(table *copied)
+{
+    lk_buf_free(&copied->columns);
+    lk_buf_free(&copied->parameters);
+    lk_buf_free(&copied->insert);
+}
+
 static lk_status add_column(const lk_value *row, void *context, lk_error *err)
 {
     table *copied = context;
@@ -106,82 +113,64 @@ static lk_status admit_orphans(lk_db *target, lk_db *model, const char *name, bo
                       run_row, target, err);
 }
 
-static lk_status copy_table(lk_db *target, lk_db *source, lk_db *model, const char *name,
-                            lk_error *err)
+static lk_status copy_rows(lk_db *target, lk_db *source, lk_db *model, const char *name,
+                           lk_error *err)
 {
-    LK_TRY(admit_orphans(target, model, name, true, err));
-    table copied = {.target = target, .name = name};
-    lk_buf select = {0};
-    lk_status status =
+    LK_AUTO(table) copied = {.target = target, .name = name};
+    LK_AUTO(lk_buf) select = {0};
+    LK_TRY(
         lk_db_each(model,
                    LK_SQL("SELECT name, type = 'INTEGER', type = 'TEXT' FROM pragma_table_info($1)"
                           " WHERE name <> 'guard' ORDER BY cid",
                           lk_sql_text(name)),
-                   add_column, &copied, err);
+                   add_column, &copied, err));
     lk_buf_printf(&select, "SELECT %s FROM %s", lk_buf_text(&copied.columns), name);
     lk_buf_printf(&copied.insert, "INSERT INTO %s (%s) VALUES (%s)", name,
                   lk_buf_text(&copied.columns), lk_buf_text(&copied.parameters));
-    if (status == LK_OK && (select.failed || copied.insert.failed || copied.columns.failed ||
-                            copied.parameters.failed)) {
-        status = LK_NO_MEMORY(err);
+    if (select.failed || copied.insert.failed || copied.columns.failed ||
+        copied.parameters.failed) {
+        return LK_NO_MEMORY(err);
     }
-    if (status == LK_OK) {
-        status = lk_db_each(source, LK_SQL_PLAIN(lk_buf_text(&select)), copy_row, &copied, err);
-    }
+    return lk_db_each(source, LK_SQL_PLAIN(lk_buf_text(&select)), copy_row, &copied, err);
+}
+
+static lk_status copy_table(lk_db *target, lk_db *source, lk_db *model, const char *name,
+                            lk_error *err)
+{
+    LK_TRY(admit_orphans(target, model, name, true, err));
+    const lk_status status = copy_rows(target, source, model, name, err);
     if (status != LK_OK) {
         lk_error_prefix(err, "copying table %s", name);
+        return status;
     }
-    lk_buf_free(&select);
-    lk_buf_free(&copied.columns);
-    lk_buf_free(&copied.parameters);
-    lk_buf_free(&copied.insert);
-    LK_TRY(status);
     return admit_orphans(target, model, name, false, err);
 }
 
-static lk_status check_ends(lk_db *target, lk_db *source, int64_t *version, lk_error *err)
+lk_status lk_copy_tables(lk_db *target, lk_db *source, lk_error *err)
 {
-    lk_status status = lk_schema_version(target, version, err);
-    if (status == LK_OK && *version != 0) {
+    int64_t version = 0;
+    LK_TRY(lk_schema_version(target, &version, err));
+    if (version != 0) {
         return LK_FAIL(
             err, LK_E_EXISTS,
             "the target database already holds a dealer's data, which is never "
             "overwritten; name a new, empty one, or stop latinkeyd and move this one away");
     }
-    if (status == LK_OK) {
-        status = lk_schema_version(source, version, err);
-    }
-    if (status == LK_OK && *version == 0) {
+    LK_TRY(lk_schema_version(source, &version, err));
+    if (version == 0) {
         return LK_FAIL(err, LK_E_NOT_FOUND, "the database to be copied holds no dealer's data");
     }
-    return status;
-}
-
-lk_status lk_copy_tables(lk_db *target, lk_db *source, lk_error *err)
-{
-    lk_db *model = NULL;
-    lk_rows tables = {0};
-    int64_t version = 0;
-    lk_status status = check_ends(target, source, &version, err);
-    if (status == LK_OK) {
-        status = lk_schema_migrate(target, version, err);
+    LK_AUTO_DB lk_db *model = NULL;
+    LK_AUTO(lk_rows) tables = {0};
+    LK_TRY(lk_schema_migrate(target, version, err));
+    LK_TRY(lk_db_open(&model, ":memory:", LK_DB_MEMORY, err));
+    LK_TRY(lk_schema_migrate(model, version, err));
+    LK_TRY(lk_db_each(model,
+                      LK_SQL_PLAIN("SELECT name FROM sqlite_master WHERE type = 'table'"
+                                   " AND name <> 'storage_state' ORDER BY rowid"),
+                      lk_row_keep, &tables, err));
+    for (size_t i = 0; i < tables.count; i++) {
+        LK_TRY(copy_table(target, source, model, lk_value_text(tables.items[i].columns), err));
     }
-    if (status == LK_OK) {
-        status = lk_db_open(&model, ":memory:", LK_DB_MEMORY, err);
-    }
-    if (status == LK_OK) {
-        status = lk_schema_migrate(model, version, err);
-    }
-    if (status == LK_OK) {
-        status = lk_db_each(model,
-                            LK_SQL_PLAIN("SELECT name FROM sqlite_master WHERE type = 'table'"
-                                         " AND name <> 'storage_state' ORDER BY rowid"),
-                            lk_row_keep, &tables, err);
-    }
-    for (size_t i = 0; i < tables.count && status == LK_OK; i++) {
-        status = copy_table(target, source, model, lk_value_text(tables.items[i].columns), err);
-    }
-    lk_rows_free(&tables);
-    lk_db_close(model);
-    return status;
+    return LK_OK;
 }

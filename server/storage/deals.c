@@ -85,7 +85,7 @@ const char *lk_deal_state_name(lk_deal_state state)
 
 lk_status lk_deals_add(lk_tx *tx, const lk_stored_deal *deal, lk_error *err)
 {
-    lk_status status = lk_sql_run(
+    LK_TRY(lk_sql_run(
         tx,
         LK_SQL("INSERT INTO deals (position, id, revision, state, created, creator, online_only,"
                " holder_count, replaces, idempotency_key, label, policy, manifest, sealed,"
@@ -98,11 +98,11 @@ lk_status lk_deals_add(lk_tx *tx, const lk_stored_deal *deal, lk_error *err)
                lk_sql_text(deal->policy), lk_sql_text(deal->manifest),
                lk_sql_blob(deal->sealed, deal->sealed_length), lk_sql_integer(deal->exposure),
                lk_sql_text(deal->origin), lk_sql_integer(deal->upgraded)),
-        err);
-    for (size_t i = 0; i < deal->holder_count && status == LK_OK; i++) {
-        status = lk_holders_insert(tx, deal->id, (int64_t)i + 1, &deal->holders[i], err);
+        err));
+    for (size_t i = 0; i < deal->holder_count; i++) {
+        LK_TRY(lk_holders_insert(tx, deal->id, (int64_t)i + 1, &deal->holders[i], err));
     }
-    return status;
+    return LK_OK;
 }
 
 void lk_stored_deal_free(lk_stored_deal *deal)
@@ -115,27 +115,34 @@ void lk_stored_deal_free(lk_stored_deal *deal)
     *deal = (lk_stored_deal){0};
 }
 
-/* The old deal is freed last, since the query may borrow its text. */
-static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bool with_holders,
-                      lk_error *err)
+static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bool with_holders,
+                       lk_error *err)
 {
-    struct lk_deal_memory *memory = lk_alloc(1, sizeof *memory);
-    lk_status status =
-        memory == NULL ? LK_NO_MEMORY(err) : lk_sql_rows(tx, query, &memory->deal, err);
-    lk_stored_deal_free(deal);
-    if (status == LK_OK && memory->deal.count == 0) {
-        status = no_such_deal(err);
+    LK_TRY(LK_NEW(deal->memory, 1, err));
+    struct lk_deal_memory *memory = deal->memory;
+    LK_TRY(lk_sql_rows(tx, query, &memory->deal, err));
+    if (memory->deal.count == 0) {
+        return no_such_deal(err);
     }
-    if (status == LK_OK) {
-        *deal = read_deal(memory->deal.items[0].columns);
-    }
-    if (status == LK_OK && with_holders) {
-        status = lk_holders_load(tx, &memory->roster, deal->id, err);
+    *deal = read_deal(memory->deal.items[0].columns);
+    deal->memory = memory;
+    if (with_holders) {
+        LK_TRY(lk_holders_load(tx, &memory->roster, deal->id, err));
         deal->holders = memory->roster.holders;
         deal->miscounted = deal->holder_count != memory->roster.rows.count;
         deal->holder_count = memory->roster.rows.count;
     }
-    deal->memory = memory;
+    return LK_OK;
+}
+
+/* The old deal is freed last, since the query may borrow its text. */
+static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bool with_holders,
+                      lk_error *err)
+{
+    lk_stored_deal old = *deal;
+    *deal = (lk_stored_deal){0};
+    const lk_status status = fetch(tx, deal, query, with_holders, err);
+    lk_stored_deal_free(&old);
     if (status != LK_OK) {
         lk_stored_deal_free(deal);
     }
@@ -225,9 +232,8 @@ static lk_status read_revision(lk_tx *tx, void *context, lk_error *err)
     const char *sql = query->hierarchy == NULL
                           ? "SELECT revision, state FROM deals WHERE id = $1"
                           : "SELECT revision, state, hierarchy FROM deals WHERE id = $1";
-    const lk_status status =
-        lk_sql_each(tx, LK_SQL(sql, lk_sql_text(query->id)), revision_row, query, err);
-    return status == LK_OK && query->revision == 0 ? no_such_deal(err) : status;
+    LK_TRY(lk_sql_each(tx, LK_SQL(sql, lk_sql_text(query->id)), revision_row, query, err));
+    return query->revision == 0 ? no_such_deal(err) : LK_OK;
 }
 
 lk_status lk_deals_revision(lk_tx *tx, const char *id, int64_t *revision, lk_deal_state *state,
@@ -249,7 +255,7 @@ lk_status lk_store_revision(lk_store *store, const char *id, int64_t *revision, 
 {
     revision_query query = {
         .id = id, .hierarchy = hierarchy, .kept_length = hierarchy == NULL ? 0 : hierarchy->length};
-    const lk_status status = lk_store_glance(store, read_revision, &query, err);
+    const lk_status status = lk_store_read_one(store, read_revision, &query, err);
     *revision = query.revision;
     return status;
 }
@@ -258,24 +264,23 @@ lk_status lk_deals_revise(lk_tx *tx, const char *id, int64_t added, int64_t *hol
                           lk_error *err)
 {
     *holder_count = -1;
-    const lk_status status =
+    LK_TRY(
         lk_sql_each(tx,
                     LK_SQL("UPDATE deals SET revision = revision + 1, hierarchy = '',"
                            " holder_count = holder_count + $2 WHERE id = $1 RETURNING holder_count",
                            lk_sql_text(id), lk_sql_integer(added)),
-                    lk_row_integer, holder_count, err);
-    return status == LK_OK && *holder_count < 0 ? no_such_deal(err) : status;
+                    lk_row_integer, holder_count, err));
+    return *holder_count < 0 ? no_such_deal(err) : LK_OK;
 }
 
 lk_status lk_deals_set_state(lk_tx *tx, const char *id, lk_deal_state state, lk_error *err)
 {
     int64_t holder_count = 0;
-    const lk_status status = lk_deals_revise(tx, id, 0, &holder_count, err);
-    return status != LK_OK ? status
-                           : lk_sql_run(tx,
-                                        LK_SQL("UPDATE deals SET state = $2 WHERE id = $1",
-                                               lk_sql_text(id), lk_sql_integer(state)),
-                                        err);
+    LK_TRY(lk_deals_revise(tx, id, 0, &holder_count, err));
+    return lk_sql_run(
+        tx,
+        LK_SQL("UPDATE deals SET state = $2 WHERE id = $1", lk_sql_text(id), lk_sql_integer(state)),
+        err);
 }
 
 lk_status lk_deals_set_hierarchy(lk_tx *tx, const char *id, int64_t revision, const char *json,
@@ -304,5 +309,5 @@ lk_status lk_store_load_deal(lk_store *store, lk_stored_deal *deal, const char *
 {
     load_query query = {.deal = deal, .id = id, .with = with};
     return (with & LK_WITH_HOLDERS) != 0 ? lk_store_read(store, load_work, &query, err)
-                                         : lk_store_glance(store, load_work, &query, err);
+                                         : lk_store_read_one(store, load_work, &query, err);
 }

@@ -21,11 +21,11 @@ enum {
 typedef struct {
     const lk_signer *signer;
     lk_buf *token;
-} fetching;
+} head_query;
 
 static lk_status head_row(const lk_value *row, void *context, lk_error *err)
 {
-    const fetching *fetch = context;
+    const head_query *fetch = context;
     const lk_paserk own = lk_paserk_of(&fetch->signer->public_key);
     lk_public_key tied;
     if (lk_paserk_parse(&tied, lk_value_text(&row[0])) &&
@@ -41,13 +41,13 @@ static lk_status head_row(const lk_value *row, void *context, lk_error *err)
                        "URL of that database");
     }
     lk_buf_add_text(fetch->token, lk_value_text(&row[1]));
-    const lk_status status = lk_schema_check(row[2].integer, err);
-    return status == LK_OK ? lk_buf_check(fetch->token, err) : status;
+    LK_TRY(lk_schema_check(row[2].integer, err));
+    return lk_buf_check(fetch->token, err);
 }
 
 lk_status lk_head_fetch(lk_db *db, const lk_signer *signer, bool lock, lk_buf *token, lk_error *err)
 {
-    fetching fetch = {.signer = signer, .token = token};
+    head_query fetch = {.signer = signer, .token = token};
     const char *sql = lock && db->driver->locks_rows ? HEAD_QUERY " FOR UPDATE" : HEAD_QUERY;
     return lk_db_each(db, LK_SQL_PLAIN(sql), head_row, &fetch, err);
 }
@@ -79,7 +79,7 @@ void lk_head_remember(lk_store *store, const lk_log_head *head, lk_buf *token)
 }
 
 /* Spares the signature check while no other replica writes. */
-static bool recall(lk_store *store, const lk_buf *token, lk_log_head *head)
+static bool is_known_head(lk_store *store, const lk_buf *token, lk_log_head *head)
 {
     pthread_mutex_lock(&store->head_lock);
     const bool known =
@@ -145,10 +145,11 @@ static lk_status log_holds(lk_tx *tx, const lk_log_head *old, bool *holds, lk_er
  * Whether tx->head goes on from what was seen. After a stop that takes the operator's act: the loss
  * was accepted, or the lost records are back and nothing had been written in their place.
  */
-static lk_status check_descent(lk_tx *tx, const lk_log_memory *seen, bool *descends, lk_error *err)
+static lk_status check_continuity(lk_tx *tx, const lk_log_memory *seen, bool *continues,
+                                  lk_error *err)
 {
     if (seen->loss == LK_LOSS_NONE) {
-        return log_holds(tx, &seen->head, descends, err);
+        return log_holds(tx, &seen->head, continues, err);
     }
     int64_t resumed = 0;
     if (seen->loss == LK_LOSS_MARKED) {
@@ -165,7 +166,7 @@ static lk_status check_descent(lk_tx *tx, const lk_log_memory *seen, bool *desce
     if (back) {
         LK_TRY(log_holds(tx, &seen->witnessed, &back, err));
     }
-    *descends = resumed != 0 || back;
+    *continues = resumed != 0 || back;
     return LK_OK;
 }
 
@@ -208,7 +209,7 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
     LK_AUTO(lk_buf) token = {0};
     LK_TRY(lk_head_fetch(tx->db, store->signer, tx->writing, &token, err));
     LK_TRY(tx->db->driver->check_live(tx->db, err));
-    if (!recall(store, &token, &tx->head)) {
+    if (!is_known_head(store, &token, &tx->head)) {
         LK_TRY(lk_head_check(&tx->head, &token, store->signer, err));
     }
     int64_t marked = 0;
@@ -216,9 +217,9 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
     if (marked != 0) {
         return stop(tx, LK_LOSS_MARKED, marked, err);
     }
-    bool descends = false;
-    LK_TRY(check_descent(tx, &seen, &descends, err));
-    if (!descends) {
+    bool continues = false;
+    LK_TRY(check_continuity(tx, &seen, &continues, err));
+    if (!continues) {
         const bool is_new = seen.loss == LK_LOSS_NONE;
         return stop(tx, LK_LOSS_FOUND, is_new ? seen.head.sequence : seen.lost_record, err);
     }
@@ -251,26 +252,19 @@ lk_status lk_head_allow_read(lk_tx *tx, lk_error *err)
 
 lk_status lk_head_write(lk_tx *tx, const lk_signer *signer, lk_buf *token, lk_error *err)
 {
-    const lk_status status = lk_log_head_sign(token, &tx->head, signer, err);
-    return status != LK_OK
-               ? status
-               : lk_sql_run(
-                     tx, LK_SQL("UPDATE log_head SET token = $1", lk_sql_text(lk_buf_text(token))),
-                     err);
+    LK_TRY(lk_log_head_sign(token, &tx->head, signer, err));
+    return lk_sql_run(tx, LK_SQL("UPDATE log_head SET token = $1", lk_sql_text(lk_buf_text(token))),
+                      err);
 }
 
 lk_status lk_head_create(lk_db *db, const lk_signer *signer, lk_error *err)
 {
     lk_tx tx = {.db = db, .writing = true};
-    lk_buf token = {0};
+    LK_AUTO(lk_buf) token = {0};
     const lk_paserk dealer = lk_paserk_of(&signer->public_key);
-    lk_status status = lk_sql_run(
+    LK_TRY(lk_sql_run(
         &tx,
         LK_SQL("INSERT INTO log_head (dealer, token) VALUES ($1, '')", lk_sql_text(dealer.text)),
-        err);
-    if (status == LK_OK) {
-        status = lk_head_write(&tx, signer, &token, err);
-    }
-    lk_buf_free(&token);
-    return status;
+        err));
+    return lk_head_write(&tx, signer, &token, err);
 }

@@ -22,32 +22,29 @@ enum {
 lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
                             const lk_stored_holder *holder, lk_error *err)
 {
-    lk_buf parts = {0};
+    LK_AUTO(lk_buf) parts = {0};
     for (size_t i = 0; i < holder->part_count; i++) {
         const uint32_t pair[] = {htobe32(holder->parts[i].part), htobe32(holder->parts[i].offset)};
         lk_buf_add(&parts, pair, sizeof pair);
     }
     int64_t inserted = 0;
-    lk_status status = lk_buf_check(&parts, err);
-    if (status == LK_OK) {
-        status = lk_sql_number(
-            tx,
-            LK_SQL("INSERT INTO holders (deal, name, position, possession_key, revoked, proved,"
-                   " appointed, stands_for, parts) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)"
-                   " ON CONFLICT DO NOTHING RETURNING position",
-                   lk_sql_text(id), lk_sql_text(holder->name), lk_sql_integer(position),
-                   lk_sql_blob(holder->possession_key, sizeof holder->possession_key),
-                   lk_sql_integer(holder->revoked), lk_sql_integer(holder->proved),
-                   lk_sql_integer(holder->appointed), lk_sql_text(holder->stands_for),
-                   lk_sql_blob(parts.data, parts.length)),
-            &inserted, err);
-    }
-    lk_buf_free(&parts);
-    if (status == LK_OK && inserted == 0) {
+    LK_TRY(lk_buf_check(&parts, err));
+    LK_TRY(lk_sql_number(
+        tx,
+        LK_SQL("INSERT INTO holders (deal, name, position, possession_key, revoked, proved,"
+               " appointed, stands_for, parts) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)"
+               " ON CONFLICT DO NOTHING RETURNING position",
+               lk_sql_text(id), lk_sql_text(holder->name), lk_sql_integer(position),
+               lk_sql_blob(holder->possession_key, sizeof holder->possession_key),
+               lk_sql_integer(holder->revoked), lk_sql_integer(holder->proved),
+               lk_sql_integer(holder->appointed), lk_sql_text(holder->stands_for),
+               lk_sql_blob(parts.data, parts.length)),
+        &inserted, err));
+    if (inserted == 0) {
         return LK_FAIL(err, LK_E_EXISTS,
                        "the deal already has a holder named %s; choose another name", holder->name);
     }
-    return status;
+    return LK_OK;
 }
 
 static void read_holder(lk_stored_holder *holder, lk_issued_part *parts, const lk_value *row)
@@ -71,15 +68,11 @@ static void read_holder(lk_stored_holder *holder, lk_issued_part *parts, const l
 
 lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, lk_error *err)
 {
-    const lk_status status =
-        lk_sql_rows(tx,
-                    LK_SQL("SELECT name, possession_key, revoked, proved, appointed, stands_for,"
-                           " parts FROM holders WHERE deal = $1 ORDER BY position",
-                           lk_sql_text(id)),
-                    &roster->rows, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_sql_rows(tx,
+                       LK_SQL("SELECT name, possession_key, revoked, proved, appointed, stands_for,"
+                              " parts FROM holders WHERE deal = $1 ORDER BY position",
+                              lk_sql_text(id)),
+                       &roster->rows, err));
     size_t part_count = 0;
     for (size_t i = 0; i < roster->rows.count; i++) {
         const lk_value *row = roster->rows.items[i].columns;
@@ -89,11 +82,8 @@ lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, lk_
         }
         part_count += row[PARTS].length / PART_BYTES;
     }
-    roster->holders = lk_alloc(roster->rows.count, sizeof *roster->holders);
-    roster->parts = lk_alloc(part_count, sizeof *roster->parts);
-    if (roster->holders == NULL || roster->parts == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(roster->holders, roster->rows.count, err));
+    LK_TRY(LK_NEW(roster->parts, part_count, err));
     for (size_t i = 0, used = 0; i < roster->rows.count; i++) {
         read_holder(&roster->holders[i], roster->parts + used, roster->rows.items[i].columns);
         used += roster->holders[i].part_count;
@@ -107,47 +97,4 @@ void lk_roster_rows_free(lk_roster_rows *roster)
     lk_free(roster->holders);
     lk_free(roster->parts);
     *roster = (lk_roster_rows){0};
-}
-
-lk_status lk_holders_add(lk_tx *tx, const char *id, const lk_stored_holder *holder, lk_error *err)
-{
-    int64_t count = 0;
-    const lk_status status = lk_deals_revise(tx, id, 1, &count, err);
-    return status == LK_OK ? lk_holders_insert(tx, id, count, holder, err) : status;
-}
-
-static lk_status set_time(lk_tx *tx, const char *sql, const char *id, const char *name,
-                          int64_t time, lk_error *err)
-{
-    int64_t count = 0;
-    int64_t position = 0;
-    lk_status status = lk_deals_revise(tx, id, 0, &count, err);
-    if (status == LK_OK) {
-        status =
-            lk_sql_number(tx, LK_SQL(sql, lk_sql_text(id), lk_sql_text(name), lk_sql_integer(time)),
-                          &position, err);
-    }
-    if (status == LK_OK && position == 0) {
-        return LK_FAIL(err, LK_E_NOT_FOUND,
-                       "the deal has no holder of that name; `latinkey audit` shows them");
-    }
-    return status;
-}
-
-lk_status lk_holders_revoke(lk_tx *tx, const char *id, const char *name, int64_t time,
-                            lk_error *err)
-{
-    return set_time(tx,
-                    "UPDATE holders SET revoked = $3 WHERE deal = $1 AND name = $2"
-                    " RETURNING position",
-                    id, name, time, err);
-}
-
-lk_status lk_holders_set_proved(lk_tx *tx, const char *id, const char *name, int64_t time,
-                                lk_error *err)
-{
-    return set_time(tx,
-                    "UPDATE holders SET proved = $3 WHERE deal = $1 AND name = $2"
-                    " RETURNING position",
-                    id, name, time, err);
 }

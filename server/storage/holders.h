@@ -1,4 +1,4 @@
-/* Between deals.c and holders.c. Others use deals.h. */
+/* Between deals.c, holders.c and holder_changes.c. Others use deals.h. */
 #ifndef LK_STORAGE_HOLDERS_H
 #define LK_STORAGE_HOLDERS_H
 

@@ -7,7 +7,7 @@
 #include <sys/types.h>
 
 #include "host/files.h"
-#include "proto/log/log.h"
+#include "server/storage/log.h"
 #include "server/storage/sql.h"
 
 enum {
@@ -46,8 +46,7 @@ struct lk_store {
     char *location;
     const lk_signer *signer;
     atomic_bool erasure_pending;
-    atomic_bool
-        write_failed; /* for lack of room or the like, and no large trial has passed since */
+    atomic_bool write_failed; /* as on a full disk, and no large trial has passed since */
     lk_probe probe;
 
     /* SQLite's file and its write-ahead log, as they were opened. Fixed once the store is open. */
@@ -127,6 +126,10 @@ LK_MUST lk_status lk_head_read_mark(lk_tx *tx, int64_t *lost_record, lk_error *e
 
 /* Signs tx->head into `token` and stores it. */
 LK_MUST lk_status lk_head_write(lk_tx *tx, const lk_signer *signer, lk_buf *token, lk_error *err);
+
+/* Outside a store's write: appends a record and signs the new head. */
+LK_MUST lk_status lk_log_append_signed(lk_tx *tx, const lk_signer *signer, const lk_event *event,
+                                       lk_error *err);
 
 /* Takes the contents of `token`. */
 void lk_head_remember(lk_store *store, const lk_log_head *head, lk_buf *token);

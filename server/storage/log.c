@@ -63,24 +63,21 @@ static lk_status insert_record(lk_tx *tx, const lk_event *event, const char *det
         lk_sql_integer(next.sequence), lk_sql_integer(lk_time_now()), lk_sql_text(event->actor),
         lk_sql_text(event->action), lk_sql_text(event->deal), lk_sql_text(details),
         lk_sql_blob(tx->head.hash, sizeof tx->head.hash), lk_sql_blob(next.hash, sizeof next.hash));
-    json_t *record = record_of(insert->values);
-    int64_t inserted = 0;
-    lk_status status =
-        record == NULL ? LK_NO_MEMORY(err) : lk_log_record_hash(next.hash, record, err);
-    json_decref(record);
-    if (status == LK_OK) {
-        status = lk_sql_number(tx, insert, &inserted, err);
+    json_auto_t *record = record_of(insert->values);
+    if (record == NULL) {
+        return LK_NO_MEMORY(err);
     }
-    if (status == LK_OK && inserted == 0) {
+    int64_t inserted = 0;
+    LK_TRY(lk_log_record_hash(next.hash, record, err));
+    LK_TRY(lk_sql_number(tx, insert, &inserted, err));
+    if (inserted == 0) {
         return LK_FAIL(err, LK_E_LOG_BROKEN,
                        "the audit log has a record %" PRId64 " that its signed head does not "
                        "cover; " LK_LOG_REMEDY,
                        next.sequence);
     }
-    if (status == LK_OK) {
-        tx->head = next;
-    }
-    return status;
+    tx->head = next;
+    return LK_OK;
 }
 
 /* The bare name is asked for too, because release 1 stored a reused name without its number. */
@@ -115,13 +112,17 @@ lk_status lk_log_append(lk_tx *tx, const lk_event *event, lk_error *err)
     if (event->details == NULL) {
         return insert_record(tx, event, "{}", err);
     }
-    lk_buf details = {0};
-    lk_status status = lk_json_dump(&details, event->details, JSON_COMPACT, err);
-    if (status == LK_OK) {
-        status = insert_record(tx, event, lk_buf_text(&details), err);
-    }
-    lk_buf_free(&details);
-    return status;
+    LK_AUTO(lk_buf) details = {0};
+    LK_TRY(lk_json_dump(&details, event->details, JSON_COMPACT, err));
+    return insert_record(tx, event, lk_buf_text(&details), err);
+}
+
+lk_status lk_log_append_signed(lk_tx *tx, const lk_signer *signer, const lk_event *event,
+                               lk_error *err)
+{
+    LK_AUTO(lk_buf) token = {0};
+    LK_TRY(lk_log_append(tx, event, err));
+    return lk_head_write(tx, signer, &token, err);
 }
 
 static lk_status append_work(lk_tx *tx, void *context, lk_error *err)
@@ -143,11 +144,8 @@ typedef struct {
 static lk_status list_row(const lk_value *row, void *context, lk_error *err)
 {
     const listing *list = context;
-    json_t *record = record_of(row);
-    const lk_status status =
-        record == NULL ? LK_NO_MEMORY(err) : list->visit(record, list->context, err);
-    json_decref(record);
-    return status;
+    json_auto_t *record = record_of(row);
+    return record == NULL ? LK_NO_MEMORY(err) : list->visit(record, list->context, err);
 }
 
 static int64_t or_else(int64_t value, int64_t otherwise)
@@ -183,7 +181,7 @@ lk_status lk_log_list(lk_tx *tx, const lk_log_filter *filter, lk_record_visitor 
                                  lk_sql_integer(or_else(filter->until, INT64_MAX)),
                                  lk_sql_integer(or_else(filter->limit, INT64_MAX))}};
     size_t count = lk_query_count(&query);
-    lk_buf sql = {0};
+    LK_AUTO(lk_buf) sql = {0};
     /* The extremes are let in, so that no record can hide from verification by its numbers. */
     lk_buf_printf(&sql,
                   "SELECT sequence, time, actor, action, deal, details, previous, hash FROM log"
@@ -209,12 +207,8 @@ lk_status lk_log_list(lk_tx *tx, const lk_log_filter *filter, lk_record_visitor 
     lk_buf_printf(&sql, " ORDER BY sequence %s LIMIT $5", filter->newest_first ? "DESC" : "ASC");
     query.sql = lk_buf_text(&sql);
     listing list = {.visit = visit, .context = context};
-    lk_status status = lk_buf_check(&sql, err);
-    if (status == LK_OK) {
-        status = lk_sql_each(tx, &query, list_row, &list, err);
-    }
-    lk_buf_free(&sql);
-    return status;
+    LK_TRY(lk_buf_check(&sql, err));
+    return lk_sql_each(tx, &query, list_row, &list, err);
 }
 
 static lk_status token_row(const lk_value *row, void *context, lk_error *err)
@@ -237,17 +231,13 @@ lk_status lk_log_verify(lk_tx *tx, lk_log_check *check, lk_error *err)
 {
     /* In pages, so that no statement runs into its time limit. */
     lk_log_filter filter = {.limit = LK_MAX_LOG_PAGE};
-    lk_buf token = {0};
-    lk_status status = lk_log_head_token(tx, &token, err);
-    for (bool more = true; more && status == LK_OK;) {
+    LK_AUTO(lk_buf) token = {0};
+    LK_TRY(lk_log_head_token(tx, &token, err));
+    for (bool more = true; more;) {
         const int64_t counted = check->record_count;
-        status = lk_log_list(tx, &filter, check_record, check, err);
+        LK_TRY(lk_log_list(tx, &filter, check_record, check, err));
         more = check->record_count - counted == filter.limit && check->last.sequence > filter.after;
         filter.after = check->last.sequence;
     }
-    if (status == LK_OK) {
-        status = lk_log_check_end(check, lk_buf_text(&token), err);
-    }
-    lk_buf_free(&token);
-    return status;
+    return lk_log_check_end(check, lk_buf_text(&token), err);
 }

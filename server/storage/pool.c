@@ -132,24 +132,31 @@ static lk_status read_once(lk_tx *tx, bool snapshot, lk_work *work, void *contex
 }
 
 /* After a restart of the database every pooled connection is dead, and nobody knows until then. */
+static lk_status read_or_reconnect(lk_tx *tx, bool snapshot, lk_work *work, void *context,
+                                   lk_error *err)
+{
+    for (;;) {
+        const bool is_new = tx->db == NULL;
+        if (is_new) {
+            LK_TRY(lk_store_connect(tx->store, &tx->db, err));
+        }
+        const lk_status status = read_once(tx, snapshot, work, context, err);
+        lk_db_roll_back(tx->db);
+        const bool again = status != LK_OK && tx->db->dropped && !is_new;
+        lk_store_drop_if_lost(tx->store, &tx->db);
+        if (!again) {
+            return status;
+        }
+    }
+}
+
 static lk_status run_read(lk_store *store, bool snapshot, lk_work *work, void *context,
                           lk_error *err)
 {
     lk_tx tx = {.store = store, .db = borrow_reader(store)};
     lk_error reason;
     reason.message[0] = '\0';
-    lk_status status = LK_OK;
-    for (bool again = true; again;) {
-        const bool is_new = tx.db == NULL;
-        status = is_new ? lk_store_connect(store, &tx.db, &reason) : LK_OK;
-        if (status != LK_OK || tx.db == NULL) {
-            break;
-        }
-        status = read_once(&tx, snapshot, work, context, &reason);
-        lk_db_roll_back(tx.db);
-        again = status != LK_OK && tx.db->dropped && !is_new;
-        lk_store_drop_if_lost(store, &tx.db);
-    }
+    const lk_status status = read_or_reconnect(&tx, snapshot, work, context, &reason);
     return_reader(store, tx.db);
     return status == LK_OK ? LK_OK : LK_FAIL(err, status, "%s", reason.message);
 }
@@ -159,7 +166,7 @@ lk_status lk_store_read(lk_store *store, lk_work *work, void *context, lk_error 
     return run_read(store, true, work, context, err);
 }
 
-lk_status lk_store_glance(lk_store *store, lk_work *work, void *context, lk_error *err)
+lk_status lk_store_read_one(lk_store *store, lk_work *work, void *context, lk_error *err)
 {
     return run_read(store, false, work, context, err);
 }

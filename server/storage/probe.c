@@ -16,8 +16,7 @@ enum {
     LARGE_TRIAL_BYTES = 256 * 1024
 };
 
-/* Appends a record and takes it back. Then changes the head and back, which leaves work to commit.
- */
+/* Appends a record and undoes it. Then overwrites and restores the head, for work to commit. */
 static lk_status try_writing(lk_tx *tx, void *padding, lk_error *err)
 {
     LK_TRY(lk_log_append(tx, &(lk_event){.actor = LK_ACTOR_DAEMON, .action = "trial"}, err));

@@ -132,18 +132,17 @@ lk_status lk_schema_version(lk_db *db, int64_t *version, lk_error *err)
 {
     *version = 0;
     int64_t tables = 0;
-    lk_status status =
-        lk_db_each(db, LK_SQL(db->driver->count_tables, lk_sql_text("storage_state")),
-                   lk_row_integer, &tables, err);
-    if (status != LK_OK || tables == 0) {
-        return status;
+    LK_TRY(lk_db_each(db, LK_SQL(db->driver->count_tables, lk_sql_text("storage_state")),
+                      lk_row_integer, &tables, err));
+    if (tables == 0) {
+        return LK_OK;
     }
-    status = lk_db_each(db, LK_SQL_PLAIN("SELECT version FROM storage_state"), lk_row_integer,
-                        version, err);
-    if (status == LK_OK && *version < 1) {
+    LK_TRY(lk_db_each(db, LK_SQL_PLAIN("SELECT version FROM storage_state"), lk_row_integer,
+                      version, err));
+    if (*version < 1) {
         return LK_FAIL(err, LK_E_STORAGE, "the database has lost its schema version; use a backup");
     }
-    return status == LK_OK ? lk_schema_check(*version, err) : status;
+    return lk_schema_check(*version, err);
 }
 
 lk_status lk_schema_begin(lk_db *db, lk_error *err)
@@ -161,7 +160,7 @@ static lk_status apply(lk_db *db, const char *statement, lk_error *err)
                                     {"{text}", db->driver->text_type},
                                     {"{blob}", db->driver->blob_type},
                                     {"{guard}", db->driver->guard_column}};
-    lk_buf sql = {0};
+    LK_AUTO(lk_buf) sql = {0};
     for (const char *at = statement; *at != '\0';) {
         size_t word = 0;
         while (word < LK_COUNT(words) && strncmp(at, words[word][0], strlen(words[word][0])) != 0) {
@@ -174,30 +173,22 @@ static lk_status apply(lk_db *db, const char *statement, lk_error *err)
             lk_buf_add(&sql, at++, 1);
         }
     }
-    lk_status status = lk_buf_check(&sql, err);
-    if (status == LK_OK) {
-        status = db->driver->script(db, lk_buf_text(&sql), err);
-    }
-    lk_buf_free(&sql);
-    return status;
+    LK_TRY(lk_buf_check(&sql, err));
+    return db->driver->script(db, lk_buf_text(&sql), err);
 }
 
 lk_status lk_schema_migrate(lk_db *db, int64_t version, lk_error *err)
 {
     int64_t found = 0;
-    lk_status status = lk_schema_version(db, &found, err);
-    if (status != LK_OK || found >= version) {
-        return status;
+    LK_TRY(lk_schema_version(db, &found, err));
+    if (found >= version) {
+        return LK_OK;
     }
-    for (size_t step = (size_t)found; step < (size_t)version && status == LK_OK; step++) {
-        for (size_t i = 0; i < migrations[step].count && status == LK_OK; i++) {
-            status = apply(db, migrations[step].statements[i], err);
+    for (size_t step = (size_t)found; step < (size_t)version; step++) {
+        for (size_t i = 0; i < migrations[step].count; i++) {
+            LK_TRY(apply(db, migrations[step].statements[i], err));
         }
     }
-    if (status == LK_OK) {
-        status =
-            lk_db_each(db, LK_SQL("UPDATE storage_state SET version = $1", lk_sql_integer(version)),
-                       NULL, NULL, err);
-    }
-    return status;
+    return lk_db_each(db, LK_SQL("UPDATE storage_state SET version = $1", lk_sql_integer(version)),
+                      NULL, NULL, err);
 }

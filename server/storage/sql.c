@@ -30,11 +30,7 @@ lk_status lk_sql_number(lk_tx *tx, const lk_query *query, int64_t *number, lk_er
 lk_status lk_row_keep(const lk_value *row, void *context, lk_error *err)
 {
     lk_rows *rows = context;
-    struct lk_row *items = lk_grow(rows->items, rows->count + 1, sizeof *items);
-    if (items == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    rows->items = items;
+    LK_TRY(LK_GROW(rows->items, rows->count + 1, err));
     size_t size = LK_MAX_COLUMNS * sizeof *row;
     for (size_t i = 0; i < LK_MAX_COLUMNS; i++) {
         size += row[i].length + 1;
@@ -49,7 +45,7 @@ lk_status lk_row_keep(const lk_value *row, void *context, lk_error *err)
         columns[i].text = memcpy(bytes, row[i].text, row[i].length);
         bytes += row[i].length + 1;
     }
-    items[rows->count++].columns = columns;
+    rows->items[rows->count++].columns = columns;
     return LK_OK;
 }
 

@@ -33,7 +33,4 @@ void lk_rows_free(lk_rows *rows);
 /* A visitor that adds the row to the lk_rows at `context`. */
 lk_row_visitor lk_row_keep;
 
-/* As lk_store_read for work of a single query, which is a snapshot without BEGIN and COMMIT. */
-LK_MUST lk_status lk_store_glance(lk_store *store, lk_work *work, void *context, lk_error *err);
-
 #endif

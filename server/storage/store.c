@@ -12,31 +12,27 @@ static lk_status prepare_database(lk_store *store, lk_error *err)
 {
     lk_db *db = store->writer;
     int64_t version = 0;
-    lk_status status = lk_schema_begin(db, err);
-    if (status == LK_OK) {
-        status = lk_schema_version(db, &version, err);
+    LK_TRY(lk_schema_begin(db, err));
+    LK_TRY(lk_schema_version(db, &version, err));
+    LK_TRY(lk_schema_migrate(db, lk_schema_latest(), err));
+    if (version == 0) {
+        LK_TRY(lk_head_create(db, store->signer, err));
     }
-    if (status == LK_OK) {
-        status = lk_schema_migrate(db, lk_schema_latest(), err);
-    }
-    if (status == LK_OK && version == 0) {
-        status = lk_head_create(db, store->signer, err);
-    }
-    if (status == LK_OK) {
-        lk_tx tx = {.store = store, .db = db};
-        status = lk_head_begin(&tx, err);
-    }
-    return status == LK_OK ? lk_db_run(db, "COMMIT", err) : status;
+    LK_TRY(lk_head_begin(&(lk_tx){.store = store, .db = db}, err));
+    return lk_db_run(db, "COMMIT", err);
+}
+
+static void close_store(lk_store **store)
+{
+    lk_store_close(*store);
 }
 
 lk_status lk_store_open(lk_store **store, const char *location, const lk_signer *signer,
                         lk_error *err)
 {
     *store = NULL;
-    lk_store *opened = lk_alloc(1, sizeof *opened);
-    if (opened == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_CLEANUP(close_store) lk_store *opened = NULL;
+    LK_TRY(LK_NEW(opened, 1, err));
     pthread_mutex_init(&opened->pool_lock, NULL);
     pthread_mutex_init(&opened->queue_lock, NULL);
     pthread_mutex_init(&opened->head_lock, NULL);
@@ -46,23 +42,17 @@ lk_status lk_store_open(lk_store **store, const char *location, const lk_signer 
     opened->queue_end = &opened->queue;
     opened->signer = signer;
     opened->location = lk_strdup(location);
-    lk_status status = opened->location == NULL
-                           ? LK_NO_MEMORY(err)
-                           : lk_db_open(&opened->writer, location, LK_DB_CREATE, err);
-    if (status == LK_OK) {
-        status = prepare_database(opened, err);
+    if (opened->location == NULL) {
+        return LK_NO_MEMORY(err);
     }
-    if (status == LK_OK) {
-        status = lk_store_note_files(opened, err);
-    }
-    if (status != LK_OK) {
-        lk_store_close(opened);
-        return status;
-    }
+    LK_TRY(lk_db_open(&opened->writer, location, LK_DB_CREATE, err));
+    LK_TRY(prepare_database(opened, err));
+    LK_TRY(lk_store_note_files(opened, err));
     /* The last run may have died between a commit and its erasure. */
     const lk_driver *driver = opened->writer->driver;
     atomic_init(&opened->erasure_pending, driver->scrub != NULL && !driver->scrub(opened->writer));
     *store = opened;
+    opened = NULL;
     return LK_OK;
 }
 
@@ -93,9 +83,9 @@ lk_status lk_store_has_dealer(const char *location, bool *tied, lk_error *err)
 {
     *tied = false;
     struct stat facts;
-    lk_db *db = NULL;
+    LK_AUTO_DB lk_db *db = NULL;
     lk_error reason;
-    lk_status status = lk_db_open(&db, location, LK_DB_EXISTING, &reason);
+    const lk_status status = lk_db_open(&db, location, LK_DB_EXISTING, &reason);
     if (status == LK_E_IO && stat(location, &facts) != 0) {
         return LK_OK;
     }
@@ -104,8 +94,7 @@ lk_status lk_store_has_dealer(const char *location, bool *tied, lk_error *err)
     }
     /* The tables and the tie are made in one transaction. */
     int64_t version = 0;
-    status = lk_schema_version(db, &version, err);
+    const lk_status known = lk_schema_version(db, &version, err);
     *tied = version > 0;
-    lk_db_close(db);
-    return status;
+    return known;
 }

@@ -108,12 +108,12 @@ lk_status lk_store_authenticate(lk_store *store, const char *bearer, lk_caller *
 {
     *caller = (lk_caller){0};
     lookup wanted = {.hash = hash_of(bearer), .caller = caller};
-    const lk_status status = lk_store_glance(store, find_caller, &wanted, err);
-    if (status == LK_OK && caller->actor.text[0] == '\0') {
+    LK_TRY(lk_store_read_one(store, find_caller, &wanted, err));
+    if (caller->actor.text[0] == '\0') {
         return LK_FAIL(err, LK_E_UNAUTHORIZED,
                        "the token is unknown or was revoked; ask an admin for a new profile");
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status any_token(lk_tx *tx, void *context, lk_error *err)
@@ -128,7 +128,7 @@ static lk_status any_token(lk_tx *tx, void *context, lk_error *err)
 lk_status lk_store_has_tokens(lk_store *store, bool *any, lk_error *err)
 {
     *any = false;
-    return lk_store_glance(store, any_token, any, err);
+    return lk_store_read_one(store, any_token, any, err);
 }
 
 static lk_status keep_token(const lk_value *row, void *context, lk_error *err)
@@ -263,11 +263,11 @@ typedef struct {
 static lk_status add_first_tokens(lk_tx *tx, void *context, lk_error *err)
 {
     first_tokens *first = context;
-    lk_status status = any_token(tx, &first->found_some, err);
-    for (size_t i = 0; i < LK_COUNT(first->tokens) && status == LK_OK && !first->found_some; i++) {
-        status = add_token(tx, &first->tokens[i], err);
+    LK_TRY(any_token(tx, &first->found_some, err));
+    for (size_t i = 0; i < LK_COUNT(first->tokens) && !first->found_some; i++) {
+        LK_TRY(add_token(tx, &first->tokens[i], err));
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_store_first_tokens(lk_store *store, const char *admin, const char *auditor,
@@ -276,7 +276,8 @@ lk_status lk_store_first_tokens(lk_store *store, const char *admin, const char *
     first_tokens first = {
         .tokens = {{LK_ACTOR_DAEMON, {"admin"}, LK_ROLE_ADMIN, hash_of(admin)},
                    {LK_ACTOR_DAEMON, {"auditor"}, LK_ROLE_AUDITOR, hash_of(auditor)}}};
-    const lk_status status = lk_store_write(store, add_first_tokens, &first, err);
-    *stored = status == LK_OK && !first.found_some;
-    return status;
+    *stored = false;
+    LK_TRY(lk_store_write(store, add_first_tokens, &first, err));
+    *stored = !first.found_some;
+    return LK_OK;
 }

@@ -13,32 +13,14 @@
 /* Past this a sequence number would not survive a reader that keeps numbers as doubles. */
 #define MAX_SEQUENCE (INT64_C(1) << 52)
 
-static lk_status append_and_sign(lk_tx *tx, const lk_signer *signer, const char *action,
-                                 lk_error *err)
-{
-    const lk_event event = {.actor = LK_ACTOR_OPERATOR, .action = action};
-    lk_buf token = {0};
-    lk_status status = lk_log_append(tx, &event, err);
-    if (status == LK_OK) {
-        status = lk_head_write(tx, signer, &token, err);
-    }
-    lk_buf_free(&token);
-    return status;
-}
-
 /* Leaves tx->head ready for the next record. */
 static lk_status find_or_mend_head(lk_tx *tx, const lk_signer *signer, bool *mended, lk_error *err)
 {
-    lk_buf token = {0};
+    LK_AUTO(lk_buf) token = {0};
     int64_t last = 0;
-    lk_status status = lk_head_fetch(tx->db, signer, true, &token, err);
-    if (status == LK_OK) {
-        status = lk_sql_number(tx, LK_SQL_PLAIN("SELECT max(sequence) FROM log"), &last, err);
-    }
-    if (status == LK_OK) {
-        status = lk_head_check(&tx->head, &token, signer, err);
-    }
-    lk_buf_free(&token);
+    LK_TRY(lk_head_fetch(tx->db, signer, true, &token, err));
+    LK_TRY(lk_sql_number(tx, LK_SQL_PLAIN("SELECT max(sequence) FROM log"), &last, err));
+    const lk_status status = lk_head_check(&tx->head, &token, signer, err);
     *mended = status == LK_E_LOG_BROKEN || (status == LK_OK && last > tx->head.sequence);
     if (!*mended) {
         return status;
@@ -50,48 +32,38 @@ static lk_status find_or_mend_head(lk_tx *tx, const lk_signer *signer, bool *men
     /* Not zeros, which would pass for a clean start if every record had been deleted. */
     tx->head = (lk_log_head){.sequence = last};
     memset(tx->head.hash, 0xFF, sizeof tx->head.hash);
-    status = lk_sql_run(tx, LK_SQL_PLAIN("DELETE FROM log_head"), err);
-    if (status == LK_OK) {
-        status = lk_head_create(tx->db, signer, err);
-    }
-    return status == LK_OK ? append_and_sign(tx, signer, "log.resumed", err) : status;
+    LK_TRY(lk_sql_run(tx, LK_SQL_PLAIN("DELETE FROM log_head"), err));
+    LK_TRY(lk_head_create(tx->db, signer, err));
+    const lk_event event = {.actor = LK_ACTOR_OPERATOR, .action = "log.resumed"};
+    return lk_log_append_signed(tx, signer, &event, err);
 }
 
 lk_status lk_log_resume(const char *location, const lk_signer *signer, int64_t *sequence,
                         lk_error *err)
 {
-    lk_tx tx = {.writing = true};
-    bool mended = false;
+    *sequence = 0;
+    LK_AUTO_DB lk_db *db = NULL;
     int64_t version = 0;
-    lk_status status = lk_db_open(&tx.db, location, LK_DB_EXISTING, err);
-    if (status == LK_OK) {
-        status = lk_schema_begin(tx.db, err);
+    LK_TRY(lk_db_open(&db, location, LK_DB_EXISTING, err));
+    LK_TRY(lk_schema_begin(db, err));
+    LK_TRY(lk_schema_version(db, &version, err));
+    if (version == 0) {
+        return LK_FAIL(err, LK_E_NOT_FOUND, "the database holds no dealer's data");
     }
-    if (status == LK_OK) {
-        status = lk_schema_version(tx.db, &version, err);
-    }
-    if (status == LK_OK) {
-        status = version == 0 ? LK_FAIL(err, LK_E_NOT_FOUND, "the database holds no dealer's data")
-                              : lk_schema_migrate(tx.db, lk_schema_latest(), err);
-    }
-    if (status == LK_OK) {
-        status = find_or_mend_head(&tx, signer, &mended, err);
-    }
-    if (status == LK_OK) {
-        status = lk_db_commit(tx.db, &(bool){false}, err);
-    }
-    *sequence = status == LK_OK && mended ? tx.head.sequence : 0;
-    lk_db_close(tx.db);
-    return status;
+    lk_tx tx = {.db = db, .writing = true};
+    bool mended = false;
+    LK_TRY(lk_schema_migrate(db, lk_schema_latest(), err));
+    LK_TRY(find_or_mend_head(&tx, signer, &mended, err));
+    LK_TRY(lk_db_commit(db, &(bool){false}, err));
+    *sequence = mended ? tx.head.sequence : 0;
+    return LK_OK;
 }
 
 /* Refuses a database that is another dealer's, or has been moved. */
 static lk_status check_dealer(lk_db *db, const lk_signer *signer, lk_error *err)
 {
-    lk_buf token = {0};
-    const lk_status status = lk_head_fetch(db, signer, false, &token, err);
-    lk_buf_free(&token);
-    return status;
+    LK_AUTO(lk_buf) token = {0};
+    return lk_head_fetch(db, signer, false, &token, err);
 }
 
 typedef struct {
@@ -151,7 +123,7 @@ static lk_status copy_all(connections *all, const lk_transfer *transfer, lk_erro
     return fill(&all->target, all->stage.db, transfer, err);
 }
 
-static lk_status record_arrival(lk_tx *tx, const lk_transfer *transfer, lk_error *err)
+static lk_status record_transfer(lk_tx *tx, const lk_transfer *transfer, lk_error *err)
 {
     const bool moves = transfer->kind == LK_TRANSFER_MOVE;
     bool mended = false;
@@ -161,28 +133,22 @@ static lk_status record_arrival(lk_tx *tx, const lk_transfer *transfer, lk_error
         LK_TRY(transfer->upgrade == NULL ? LK_OK : transfer->upgrade(tx, transfer->context, err));
     }
     LK_TRY(find_or_mend_head(tx, transfer->signer, &mended, err));
-    return append_and_sign(tx, transfer->signer, moves ? "database.moved" : "database.restored",
-                           err);
+    const lk_event event = {.actor = LK_ACTOR_OPERATOR,
+                            .action = moves ? "database.moved" : "database.restored"};
+    return lk_log_append_signed(tx, transfer->signer, &event, err);
 }
 
 /* After the target's commit, so that a crash leaves two usable databases rather than none. */
-static lk_status retire_source(lk_db *source, lk_error *err)
+static lk_status mark_as_moved(lk_db *source, lk_error *err)
 {
-    lk_status status = lk_db_run(source, "UPDATE storage_state SET moved = 1", err);
-    if (status == LK_OK) {
-        status = lk_db_run(source, "COMMIT", err);
-    }
-    if (status != LK_OK) {
-        lk_error_prefix(err, "the move is complete, but the old database could not be marked; "
-                             "never serve from it again");
-    }
-    return status;
+    LK_TRY(lk_db_run(source, "UPDATE storage_state SET moved = 1", err));
+    return lk_db_run(source, "COMMIT", err);
 }
 
 lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int64_t *deal_count,
                           lk_error *err)
 {
-    const bool arrives = transfer->kind != LK_TRANSFER_BACKUP;
+    const bool goes_live = transfer->kind != LK_TRANSFER_BACKUP;
     LK_AUTO(connections) all = {0};
     lk_tx *tx = &all.target;
     *check = (lk_log_check){.dealer = transfer->signer->public_key};
@@ -199,15 +165,21 @@ lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int6
     }
     LK_TRY(lk_log_verify(tx, check, err));
     LK_TRY(lk_sql_number(tx, LK_SQL_PLAIN("SELECT count(*) FROM deals"), deal_count, err));
-    if (arrives && !transfer->allow_broken_log) {
+    if (goes_live && !transfer->allow_broken_log) {
         LK_TRY(lk_log_check_verdict(check, err));
     }
     if (transfer->verify != NULL) {
         LK_TRY(transfer->verify(tx, transfer->context, err));
     }
-    if (arrives) {
-        LK_TRY(record_arrival(tx, transfer, err));
+    if (goes_live) {
+        LK_TRY(record_transfer(tx, transfer, err));
     }
     LK_TRY(lk_db_commit(tx->db, &(bool){false}, err));
-    return transfer->kind == LK_TRANSFER_MOVE ? retire_source(all.source, err) : LK_OK;
+    const lk_status status =
+        transfer->kind == LK_TRANSFER_MOVE ? mark_as_moved(all.source, err) : LK_OK;
+    if (status != LK_OK) {
+        lk_error_prefix(err, "the move is complete, but the old database could not be marked; "
+                             "never serve from it again");
+    }
+    return status;
 }

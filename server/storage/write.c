@@ -23,24 +23,11 @@ typedef struct lk_job {
 
 static _Thread_local bool thread_committed;
 
-static lk_status set_savepoint(lk_tx *tx, lk_error *err)
-{
-    tx->saved_head = tx->head;
-    return lk_sql_run(tx, LK_SQL_PLAIN("SAVEPOINT work"), err);
-}
-
-static lk_status release_savepoint(lk_tx *tx, lk_error *err)
-{
-    return lk_sql_run(tx, LK_SQL_PLAIN("RELEASE SAVEPOINT work"), err);
-}
-
 lk_status lk_tx_undo(lk_tx *tx, lk_error *err)
 {
-    const lk_status status = lk_sql_run(tx, LK_SQL_PLAIN("ROLLBACK TO SAVEPOINT work"), err);
-    if (status == LK_OK) {
-        tx->head = tx->saved_head;
-    }
-    return status;
+    LK_TRY(lk_sql_run(tx, LK_SQL_PLAIN("ROLLBACK TO SAVEPOINT work"), err));
+    tx->head = tx->saved_head;
+    return LK_OK;
 }
 
 void lk_tx_erases(lk_tx *tx)
@@ -51,18 +38,16 @@ void lk_tx_erases(lk_tx *tx)
 /* The work's own result goes to the job. A failure returned here ends the whole group. */
 static lk_status run_job(lk_tx *tx, job *item, lk_error *err)
 {
-    lk_status status = set_savepoint(tx, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    tx->saved_head = tx->head;
+    LK_TRY(lk_sql_run(tx, LK_SQL_PLAIN("SAVEPOINT work"), err));
     item->status = item->work(tx, item->context, &item->error);
     if (item->status != LK_OK) {
         if (!tx->db->driver->in_transaction(tx->db) || tx->db->lost) {
             return LK_FAIL(err, item->status, "%s", item->error.message);
         }
-        status = lk_tx_undo(tx, err);
+        LK_TRY(lk_tx_undo(tx, err));
     }
-    return status == LK_OK ? release_savepoint(tx, err) : status;
+    return lk_sql_run(tx, LK_SQL_PLAIN("RELEASE SAVEPOINT work"), err);
 }
 
 /* Everything short of the commit. `token` stays empty if no record was appended. */
@@ -92,40 +77,48 @@ static lk_status commit(lk_tx *tx, job *group, lk_error *err)
 static lk_status try_group(lk_store *store, job *group, bool *repeatable, lk_error *err)
 {
     lk_tx tx = {.store = store, .db = store->writer, .writing = true};
-    lk_buf token = {0};
-    lk_status status = run_jobs(&tx, group, &token, err);
-    *repeatable = status != LK_OK && tx.db->dropped;
-    if (status == LK_OK) {
-        status = commit(&tx, group, err);
-    }
+    LK_AUTO(lk_buf) token = {0};
+    const lk_status ran = run_jobs(&tx, group, &token, err);
+    *repeatable = ran != LK_OK && tx.db->dropped;
+    const lk_status status = ran == LK_OK ? commit(&tx, group, err) : ran;
     lk_db_roll_back(tx.db);
-    if (status == LK_OK && token.length > 0) {
+    LK_TRY(status);
+    if (token.length > 0) {
         lk_head_remember(store, &tx.head, &token);
     }
-    if (status == LK_OK && tx.erases && tx.db->driver->scrub != NULL) {
+    if (tx.erases && tx.db->driver->scrub != NULL) {
         atomic_store(&store->erasure_pending, !tx.db->driver->scrub(tx.db));
     }
-    lk_buf_free(&token);
-    return status;
+    return LK_OK;
+}
+
+/* A connection that the server has dropped is replaced, once. */
+static lk_status write_group(lk_store *store, job *group, lk_error *err)
+{
+    lk_store_drop_if_lost(store, &store->writer);
+    for (;;) {
+        const bool is_new = store->writer == NULL;
+        bool repeatable = false;
+        if (is_new) {
+            LK_TRY(lk_store_connect(store, &store->writer, err));
+        }
+        const lk_status status = try_group(store, group, &repeatable, err);
+        lk_store_drop_if_lost(store, &store->writer);
+        if (!repeatable || is_new) {
+            return status;
+        }
+    }
 }
 
 static void run_group(lk_store *store, job *group)
 {
     lk_error reason = {0};
-    lk_status status = LK_OK;
-    lk_store_drop_if_lost(store, &store->writer);
-    for (bool again = true; again;) {
-        const bool is_new = store->writer == NULL;
-        status = is_new ? lk_store_connect(store, &store->writer, &reason) : LK_OK;
-        if (status != LK_OK || store->writer == NULL) {
-            break;
-        }
-        status = try_group(store, group, &again, &reason);
-        again = again && !is_new;
-        lk_store_drop_if_lost(store, &store->writer);
+    const lk_status status = write_group(store, group, &reason);
+    if (status == LK_OK) {
+        return;
     }
-    /* A refusal falls with the rest, since it may rest on undone writes. */
-    for (job *item = group; item != NULL && status != LK_OK; item = item->next) {
+    /* Even a job that refused gets this failure, since its refusal may rest on undone writes. */
+    for (job *item = group; item != NULL; item = item->next) {
         item->status = status;
         item->error = reason;
     }

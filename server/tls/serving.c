@@ -26,8 +26,9 @@ typedef struct credentials {
 
 static credentials *_Atomic in_use;
 
-static void free_credentials(credentials *all)
+static void free_credentials(credentials **first)
 {
+    credentials *all = *first;
     while (all != NULL) {
         credentials *next = all->replaced;
         for (unsigned i = 0; i < all->length; i++) {
@@ -99,21 +100,18 @@ static lk_status import_key(credentials *made, const lk_buf *text, lk_error *err
 lk_status lk_serving_install(const lk_x509_pair *pair, lk_error *err)
 {
     credentials *old = in_use;
-    credentials *made = lk_alloc(1, sizeof *made);
-    lk_status status =
-        made == NULL ? LK_NO_MEMORY(err) : import_chain(made, &pair->certificate, err);
-    if (status == LK_OK) {
-        crypto_hash_sha256(made->digest, pair->certificate.data, pair->certificate.length);
-        status = import_key(made, &pair->key, err);
-    }
-    if (status != LK_OK ||
-        (old != NULL && memcmp(old->digest, made->digest, sizeof old->digest) == 0)) {
-        free_credentials(made);
-        return status;
+    LK_CLEANUP(free_credentials) credentials *made = NULL;
+    LK_TRY(LK_NEW(made, 1, err));
+    LK_TRY(import_chain(made, &pair->certificate, err));
+    crypto_hash_sha256(made->digest, pair->certificate.data, pair->certificate.length);
+    LK_TRY(import_key(made, &pair->key, err));
+    if (old != NULL && memcmp(old->digest, made->digest, sizeof old->digest) == 0) {
+        return LK_OK;
     }
     made->replaced = old;
     in_use = made;
     lk_metric_set(LK_METRIC_CERTIFICATE_EXPIRY, made->expiry);
+    made = NULL;
     return LK_OK;
 }
 
@@ -148,5 +146,5 @@ int lk_serving_certificate(gnutls_session_t session, const gnutls_datum_t *autho
 
 void lk_serving_free(void)
 {
-    free_credentials(atomic_exchange(&in_use, NULL));
+    free_credentials(&(credentials *){atomic_exchange(&in_use, NULL)});
 }

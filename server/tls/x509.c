@@ -19,6 +19,25 @@ typedef struct {
     const char *value;
 } extension;
 
+static void free_certificate(X509 **certificate)
+{
+    X509_free(*certificate);
+}
+
+static void free_key(EVP_PKEY **key)
+{
+    EVP_PKEY_free(*key);
+}
+
+static void free_chain(STACK_OF(X509) * *chain)
+{
+    sk_X509_pop_free(*chain, X509_free);
+}
+
+#define AUTO_CERTIFICATE LK_CLEANUP(free_certificate)
+#define AUTO_KEY LK_CLEANUP(free_key)
+#define AUTO_CHAIN LK_CLEANUP(free_chain)
+
 static BIO *reader(const lk_buf *text)
 {
     return BIO_new_mem_buf(lk_buf_text(text), (int)text->length);
@@ -88,11 +107,10 @@ static lk_status write_certificate(lk_buf *out, X509 *certificate, lk_error *err
 
 lk_status lk_x509_new_key(lk_buf *out, lk_error *err)
 {
-    EVP_PKEY *key = EVP_EC_gen("P-256");
+    AUTO_KEY EVP_PKEY *key = EVP_EC_gen("P-256");
     BIO *output = BIO_new(BIO_s_secmem());
     const bool written =
         key && output && PEM_write_bio_PrivateKey(output, key, NULL, NULL, 0, NULL, NULL);
-    EVP_PKEY_free(key);
     return collect(out, output, written, err);
 }
 
@@ -137,24 +155,21 @@ lk_status lk_x509_new_authority(lk_buf *out, const lk_buf *key, const char *owne
                                            {0}};
     char name[40]; /* unique, so that a client can trust two dealers at once */
     snprintf(name, sizeof name, "latinkey authority %08x", randombytes_random());
-    EVP_PKEY *own = read_key(key);
-    X509 *made = blank_certificate(name, own);
+    AUTO_KEY EVP_PKEY *own = read_key(key);
+    AUTO_CERTIFICATE X509 *made = blank_certificate(name, own);
     const bool done = made &&
                       X509_NAME_add_entry_by_txt(X509_get_subject_name(made), "OU", MBSTRING_ASC,
                                                  (const unsigned char *)owner, -1, -1, 0) &&
                       ASN1_TIME_set_string_X509(X509_getm_notBefore(made), "20000101000000Z") &&
                       ASN1_TIME_set_string_X509(X509_getm_notAfter(made), "99991231235959Z") &&
                       sign(made, made, own, extensions);
-    const lk_status status = write_certificate(out, done ? made : NULL, err);
-    X509_free(made);
-    EVP_PKEY_free(own);
-    return status;
+    return write_certificate(out, done ? made : NULL, err);
 }
 
 lk_status lk_x509_issue(lk_buf *out, const lk_x509_pair *authority, const lk_buf *key,
                         const char *const *names, lk_error *err)
 {
-    lk_buf list = {0};
+    LK_AUTO(lk_buf) list = {0};
     for (; *names != NULL; names++) {
         lk_buf_printf(&list, "%s%s:%s", list.length > 0 ? "," : "",
                       lk_host_is_ip(*names) ? "IP" : "DNS", *names);
@@ -166,22 +181,13 @@ lk_status lk_x509_issue(lk_buf *out, const lk_x509_pair *authority, const lk_buf
                                     {NID_authority_key_identifier, "keyid"},
                                     {NID_subject_alt_name, lk_buf_text(&list)},
                                     {0}};
-    X509 *issuer = read_certificate(&authority->certificate);
-    EVP_PKEY *issuer_key = read_key(&authority->key);
-    EVP_PKEY *own = read_key(key);
-    X509 *made = blank_certificate("latinkeyd", own);
-    lk_status status = lk_buf_check(&list, err);
-    if (status == LK_OK) {
-        const bool done =
-            made && issuer && issuer_key && sign(made, issuer, issuer_key, extensions);
-        status = write_certificate(out, done ? made : NULL, err);
-    }
-    X509_free(made);
-    X509_free(issuer);
-    EVP_PKEY_free(own);
-    EVP_PKEY_free(issuer_key);
-    lk_buf_free(&list);
-    return status;
+    AUTO_CERTIFICATE X509 *issuer = read_certificate(&authority->certificate);
+    AUTO_KEY EVP_PKEY *issuer_key = read_key(&authority->key);
+    AUTO_KEY EVP_PKEY *own = read_key(key);
+    AUTO_CERTIFICATE X509 *made = blank_certificate("latinkeyd", own);
+    LK_TRY(lk_buf_check(&list, err));
+    const bool done = made && issuer && issuer_key && sign(made, issuer, issuer_key, extensions);
+    return write_certificate(out, done ? made : NULL, err);
 }
 
 static bool is_for(X509 *certificate, const char *host)
@@ -194,9 +200,9 @@ bool lk_x509_is_current(const lk_x509_pair *server, const lk_buf *authority,
                         const char *const *names)
 {
     time_t renewal = time(NULL) + RENEWAL_DAYS * DAY;
-    X509 *certificate = read_certificate(&server->certificate);
-    X509 *issuer = read_certificate(authority);
-    EVP_PKEY *key = read_key(&server->key);
+    AUTO_CERTIFICATE X509 *certificate = read_certificate(&server->certificate);
+    AUTO_CERTIFICATE X509 *issuer = read_certificate(authority);
+    AUTO_KEY EVP_PKEY *key = read_key(&server->key);
     bool current = certificate && issuer && key && X509_check_private_key(certificate, key) &&
                    X509_verify(certificate, X509_get0_pubkey(issuer)) == 1 &&
                    X509_check_issued(issuer, certificate) == X509_V_OK &&
@@ -205,27 +211,22 @@ bool lk_x509_is_current(const lk_x509_pair *server, const lk_buf *authority,
     for (; current && *names != NULL; names++) {
         current = is_for(certificate, *names);
     }
-    X509_free(certificate);
-    X509_free(issuer);
-    EVP_PKEY_free(key);
     ERR_clear_error();
     return current;
 }
 
 bool lk_x509_names(const lk_buf *chain, const char *host)
 {
-    X509 *certificate = read_certificate(chain);
-    const bool named = certificate != NULL && is_for(certificate, host);
-    X509_free(certificate);
-    return named;
+    AUTO_CERTIFICATE X509 *certificate = read_certificate(chain);
+    return certificate != NULL && is_for(certificate, host);
 }
 
 lk_status lk_x509_describe(lk_x509_facts *facts, const lk_x509_pair *pair, lk_error *err)
 {
     struct tm start;
     struct tm end;
-    X509 *certificate = read_certificate(&pair->certificate);
-    EVP_PKEY *key = read_key(&pair->key);
+    AUTO_CERTIFICATE X509 *certificate = read_certificate(&pair->certificate);
+    AUTO_KEY EVP_PKEY *key = read_key(&pair->key);
     const bool read = certificate && ASN1_TIME_to_tm(X509_get0_notBefore(certificate), &start) &&
                       ASN1_TIME_to_tm(X509_get0_notAfter(certificate), &end);
     if (read) {
@@ -235,16 +236,14 @@ lk_status lk_x509_describe(lk_x509_facts *facts, const lk_x509_pair *pair, lk_er
         X509_NAME_get_text_by_NID(X509_get_subject_name(certificate), NID_organizationalUnitName,
                                   facts->owner, sizeof facts->owner);
     }
-    X509_free(certificate);
-    EVP_PKEY_free(key);
     ERR_clear_error();
     return read ? LK_OK : LK_FAIL(err, LK_E_INPUT, "a TLS certificate is unusable");
 }
 
 bool lk_x509_leads_to(const lk_buf *chain, const lk_buf *anchors)
 {
-    STACK_OF(X509) *given = read_chain(chain);
-    STACK_OF(X509) *trusted = read_chain(anchors);
+    AUTO_CHAIN STACK_OF(X509) *given = read_chain(chain);
+    AUTO_CHAIN STACK_OF(X509) *trusted = read_chain(anchors);
     X509_STORE_CTX *check = X509_STORE_CTX_new();
     bool leads = given && trusted && check &&
                  X509_STORE_CTX_init(check, NULL, sk_X509_value(given, 0), given);
@@ -254,15 +253,13 @@ bool lk_x509_leads_to(const lk_buf *chain, const lk_buf *anchors)
         leads = X509_verify_cert(check) == 1;
     }
     X509_STORE_CTX_free(check);
-    sk_X509_pop_free(given, X509_free);
-    sk_X509_pop_free(trusted, X509_free);
     ERR_clear_error();
     return leads;
 }
 
 lk_status lk_x509_anchor(lk_buf *out, const lk_buf *chain, lk_error *err)
 {
-    STACK_OF(X509) *given = read_chain(chain);
+    AUTO_CHAIN STACK_OF(X509) *given = read_chain(chain);
     STACK_OF(X509) *path = given;
     X509_STORE *system = X509_STORE_new();
     X509_STORE_CTX *check = X509_STORE_CTX_new();
@@ -275,21 +272,20 @@ lk_status lk_x509_anchor(lk_buf *out, const lk_buf *chain, lk_error *err)
         write_certificate(out, sk_X509_value(path, sk_X509_num(path) - 1), err);
     X509_STORE_CTX_free(check);
     X509_STORE_free(system);
-    sk_X509_pop_free(given, X509_free);
     ERR_clear_error();
     return status;
 }
 
 lk_status lk_x509_certificates(lk_buf *out, const lk_buf *text, lk_error *err)
 {
-    STACK_OF(X509) *chain = read_chain(text);
-    lk_status status =
-        chain != NULL ? LK_OK : LK_FAIL(err, LK_E_INPUT, "it holds no certificate in PEM form");
-    for (int i = 0; status == LK_OK && i < sk_X509_num(chain); i++) {
-        status = write_certificate(out, sk_X509_value(chain, i), err);
+    AUTO_CHAIN STACK_OF(X509) *chain = read_chain(text);
+    if (chain == NULL) {
+        return LK_FAIL(err, LK_E_INPUT, "it holds no certificate in PEM form");
     }
-    sk_X509_pop_free(chain, X509_free);
-    return status;
+    for (int i = 0; i < sk_X509_num(chain); i++) {
+        LK_TRY(write_certificate(out, sk_X509_value(chain, i), err));
+    }
+    return LK_OK;
 }
 
 void lk_x509_pair_free(lk_x509_pair *pair)

@@ -1,55 +1,10 @@
 #include "server/storage/driver/db.h"
 
 #include <string.h>
-#include <time.h>
 #include <utf8proc.h>
 
 #include "core/base/memory.h"
 #include "server/storage/store.h"
-
-lk_value lk_sql_integer(int64_t integer)
-{
-    return (lk_value){.kind = LK_VALUE_INTEGER, .integer = integer, .text = ""};
-}
-
-lk_value lk_sql_text(const char *text)
-{
-    const char *value = text == NULL ? "" : text;
-    return (lk_value){.kind = LK_VALUE_TEXT, .text = value, .length = strlen(value)};
-}
-
-lk_value lk_sql_blob(const void *bytes, size_t length)
-{
-    return (lk_value){.kind = LK_VALUE_BLOB, .text = length == 0 ? "" : bytes, .length = length};
-}
-
-const char *lk_value_text(const lk_value *value)
-{
-    return value->kind == LK_VALUE_TEXT ? value->text : "";
-}
-
-lk_status lk_row_integer(const lk_value *row, void *context, lk_error *err)
-{
-    (void)err;
-    *(int64_t *)context = row[0].integer;
-    return LK_OK;
-}
-
-size_t lk_query_count(const lk_query *query)
-{
-    size_t count = 0;
-    while (count < LK_MAX_COLUMNS && query->values[count].kind != LK_VALUE_NONE) {
-        count++;
-    }
-    return count;
-}
-
-int64_t lk_db_clock(void)
-{
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 static bool starts_with(const char *text, const char *prefix)
 {
@@ -71,18 +26,18 @@ lk_status lk_db_open(lk_db **db, const char *location, lk_db_mode mode, lk_error
                        "the database must be the path of an SQLite file, or a URL that starts "
                        "with postgresql://");
     }
-    lk_db *opened = lk_alloc(1, sizeof *opened);
-    if (opened == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_DB lk_db *opened = NULL;
+    LK_TRY(LK_NEW(opened, 1, err));
     opened->driver = is_url ? &lk_postgres_driver : &lk_sqlite_driver;
-    const lk_status status = opened->driver->open(opened, location, mode, err);
-    if (status != LK_OK) {
-        lk_db_close(opened);
-        return status;
-    }
+    LK_TRY(opened->driver->open(opened, location, mode, err));
     *db = opened;
+    opened = NULL;
     return LK_OK;
+}
+
+void lk_db_close_variable(lk_db **db)
+{
+    lk_db_close(*db);
 }
 
 void lk_db_close(lk_db *db)
@@ -135,21 +90,16 @@ static lk_status find_statement(lk_db *db, const lk_query *query, size_t *index,
             return LK_OK;
         }
     }
-    struct lk_statement *statements = lk_grow(db->statements, *index + 1, sizeof *statements);
-    if (statements == NULL) {
+    LK_TRY(LK_GROW(db->statements, *index + 1, err));
+    LK_AUTO_FREE char *sql = lk_strdup(query->sql);
+    if (sql == NULL) {
         return LK_NO_MEMORY(err);
     }
-    db->statements = statements;
-    statements[*index] = (struct lk_statement){.sql = lk_strdup(query->sql), .length = length};
-    const lk_status status = statements[*index].sql == NULL
-                                 ? LK_NO_MEMORY(err)
-                                 : db->driver->prepare(db, query, *index, err);
-    if (status == LK_OK) {
-        db->statement_count++;
-    } else {
-        lk_free(statements[*index].sql);
-    }
-    return status;
+    db->statements[*index] = (struct lk_statement){.sql = sql, .length = length};
+    LK_TRY(db->driver->prepare(db, query, *index, err));
+    db->statement_count++;
+    sql = NULL;
+    return LK_OK;
 }
 
 static lk_status ignore_row(const lk_value *row, void *context, lk_error *err)
@@ -167,15 +117,10 @@ lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, vo
         return LK_FAIL(err, LK_E_UNAVAILABLE, "the connection to the database was lost; try again");
     }
     size_t statement = 0;
-    lk_status status = check_parameters(query, err);
-    if (status == LK_OK) {
-        status = find_statement(db, query, &statement, err);
-    }
-    if (status == LK_OK) {
-        status = db->driver->execute(db, query, statement, visit == NULL ? ignore_row : visit,
-                                     context, err);
-    }
-    return status;
+    LK_TRY(check_parameters(query, err));
+    LK_TRY(find_statement(db, query, &statement, err));
+    return db->driver->execute(db, query, statement, visit == NULL ? ignore_row : visit, context,
+                               err);
 }
 
 lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err)

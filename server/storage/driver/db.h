@@ -115,6 +115,10 @@ LK_MUST lk_status lk_db_open(lk_db **db, const char *location, lk_db_mode mode, 
 /* Accepts NULL. An open transaction is rolled back. */
 void lk_db_close(lk_db *db);
 
+/* `LK_AUTO_DB lk_db *db = NULL;` is closed when it goes out of scope. */
+#define LK_AUTO_DB LK_CLEANUP(lk_db_close_variable)
+void lk_db_close_variable(lk_db **db);
+
 /* Streams the rows to `visit`, which may be NULL. */
 LK_MUST lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, void *context,
                              lk_error *err);

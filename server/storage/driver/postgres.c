@@ -128,15 +128,14 @@ static lk_status take_result(lk_db *db, const PGresult *result, lk_row_visitor *
     if (kind != PGRES_COMMAND_OK && kind != PGRES_TUPLES_OK && kind != PGRES_SINGLE_TUPLE) {
         return failure(db, result, err);
     }
-    lk_status status = LK_OK;
-    for (int row = 0; visit != NULL && row < PQntuples(result) && status == LK_OK; row++) {
+    for (int row = 0; visit != NULL && row < PQntuples(result); row++) {
         lk_value values[LK_MAX_COLUMNS];
         for (int column = 0; column < LK_MAX_COLUMNS; column++) {
             values[column] = read_column(result, row, column);
         }
-        status = visit(values, context, err);
+        LK_TRY(visit(values, context, err));
     }
-    return status;
+    return LK_OK;
 }
 
 /* Reads to the end even after a failure, so that the connection can take the next query. */
@@ -145,14 +144,12 @@ static lk_status take_results(lk_db *db, int sent, lk_row_visitor *visit, void *
 {
     lk_status status = sent ? LK_OK : lose(db, PQerrorMessage(db->handle), err);
     while (!db->lost) {
-        const lk_status waited = await_result(db, err);
-        if (waited != LK_OK) {
-            return waited;
-        }
+        LK_TRY(await_result(db, err));
         PGresult *result = PQgetResult(db->handle);
         if (result == NULL) {
             break;
         }
+        /* After a failure the rest is still fetched, so that the connection stays usable. */
         if (status == LK_OK) {
             status = take_result(db, result, visit, context, err);
         }

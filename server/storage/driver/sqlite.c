@@ -84,6 +84,12 @@ static lk_status use_write_ahead_log(lk_db *db, lk_error *err)
     }
 }
 
+static lk_status configure(lk_db *db, lk_db_mode mode, lk_error *err)
+{
+    LK_TRY(run_script(db, settings, err));
+    return mode == LK_DB_CREATE ? use_write_ahead_log(db, err) : LK_OK;
+}
+
 /* Through SQLite's own descriptor: closing another would drop this process's locks. */
 static bool file_has_wal(const lk_db *db)
 {
@@ -140,10 +146,7 @@ static lk_status open_file(lk_db *db, const char *path, lk_db_mode mode, lk_erro
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, configure_library);
     if (mode == LK_DB_CREATE || mode == LK_DB_ARCHIVE) {
-        const lk_status status = create_private(path, mode == LK_DB_ARCHIVE, err);
-        if (status != LK_OK) {
-            return status;
-        }
+        LK_TRY(create_private(path, mode == LK_DB_ARCHIVE, err));
     }
     const int flags = (mode == LK_DB_READ_ONLY ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE) |
                       (mode == LK_DB_MEMORY ? SQLITE_OPEN_MEMORY : 0) | SQLITE_OPEN_NOMUTEX;
@@ -166,10 +169,7 @@ static lk_status open_file(lk_db *db, const char *path, lk_db_mode mode, lk_erro
     }
     sqlite3_extended_result_codes(handle, 1);
     sqlite3_busy_timeout(handle, BUSY_MS);
-    lk_status status = run_script(db, settings, err);
-    if (status == LK_OK && mode == LK_DB_CREATE) {
-        status = use_write_ahead_log(db, err);
-    }
+    const lk_status status = configure(db, mode, err);
     if (status != LK_OK) {
         lk_error_prefix(err, "%s", path);
     }
@@ -188,20 +188,16 @@ static void close_file(lk_db *db)
 static lk_status prepare(lk_db *db, const lk_query *query, size_t statement, lk_error *err)
 {
     /* To SQLite $2 is a name, numbered by where it first appears; ?2 is the second parameter. */
-    lk_buf sql = {0};
+    LK_AUTO(lk_buf) sql = {0};
     for (const char *at = query->sql; *at != '\0'; at++) {
         lk_buf_add_byte(&sql, *at == '$' ? '?' : (uint8_t)*at);
     }
-    lk_status status = lk_buf_check(&sql, err);
-    if (status == LK_OK) {
-        sqlite3_stmt *prepared = NULL;
-        const int code = sqlite3_prepare_v3(db->handle, lk_buf_text(&sql), -1,
-                                            SQLITE_PREPARE_PERSISTENT, &prepared, NULL);
-        db->statements[statement].prepared = prepared;
-        status = code == SQLITE_OK ? LK_OK : failure(db, code, err);
-    }
-    lk_buf_free(&sql);
-    return status;
+    LK_TRY(lk_buf_check(&sql, err));
+    sqlite3_stmt *prepared = NULL;
+    const int code = sqlite3_prepare_v3(db->handle, lk_buf_text(&sql), -1,
+                                        SQLITE_PREPARE_PERSISTENT, &prepared, NULL);
+    db->statements[statement].prepared = prepared;
+    return code == SQLITE_OK ? LK_OK : failure(db, code, err);
 }
 
 static int bind_value(sqlite3_stmt *prepared, int index, const lk_value *value)
@@ -248,22 +244,27 @@ static lk_status visit_row(sqlite3_stmt *prepared, lk_row_visitor *visit, void *
     return visit(row, context, err);
 }
 
+static void reset_statement(sqlite3_stmt **prepared)
+{
+    sqlite3_reset(*prepared);
+    sqlite3_clear_bindings(*prepared);
+}
+
 static lk_status execute(lk_db *db, const lk_query *query, size_t statement, lk_row_visitor *visit,
                          void *context, lk_error *err)
 {
-    sqlite3_stmt *prepared = db->statements[statement].prepared;
+    LK_CLEANUP(reset_statement) sqlite3_stmt *prepared = db->statements[statement].prepared;
     int code = SQLITE_OK;
     for (size_t i = 0, count = lk_query_count(query); i < count && code == SQLITE_OK; i++) {
         code = bind_value(prepared, (int)i + 1, &query->values[i]);
     }
-    lk_status status = code == SQLITE_OK ? LK_OK : failure(db, code, err);
-    while (status == LK_OK && (code = sqlite3_step(prepared)) != SQLITE_DONE) {
-        status =
-            code == SQLITE_ROW ? visit_row(prepared, visit, context, err) : failure(db, code, err);
+    if (code != SQLITE_OK) {
+        return failure(db, code, err);
     }
-    sqlite3_reset(prepared);
-    sqlite3_clear_bindings(prepared);
-    return status;
+    while ((code = sqlite3_step(prepared)) == SQLITE_ROW) {
+        LK_TRY(visit_row(prepared, visit, context, err));
+    }
+    return code == SQLITE_DONE ? LK_OK : failure(db, code, err);
 }
 
 static bool in_transaction(const lk_db *db)
