@@ -115,8 +115,9 @@ demo:
 	@$(SUBMAKE) all
 	@tests/demo.sh $(BUILD)
 
-# `make census` computes the tables of docs/census.md; SQUARES="3 6.10" picks some.
+# `make census` writes docs/census.csv. With SQUARES="3 6.10" it only prints those squares' rows.
 .PHONY: census
 
 census: $(BUILD)/latinkey
-	@$(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey $(SQUARES)
+	@$(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey $(SQUARES) \
+		$(if $(SQUARES),,>$(BUILD)/census.csv && mv $(BUILD)/census.csv docs/census.csv)
