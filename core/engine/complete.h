@@ -15,7 +15,6 @@ typedef enum {
 typedef struct {
     uint64_t steps; /* the budget; 0 means LK_DEFAULT_STEPS */
     bool count;     /* go on past the second completion */
-    bool exact;     /* spend all on the exact search: a walk cannot help to prove one unique */
     /* If set, sees each completion, which it must not keep. Returning false ends the search. */
     bool (*visit)(const lk_square *square, void *context);
     void *context;
@@ -36,6 +35,11 @@ typedef struct {
 LK_MUST lk_status lk_complete(lk_completion *completion, const lk_theta *theta,
                               const lk_entry *entries, size_t count, const lk_search *search,
                               lk_error *err);
+
+/* As lk_complete, without the random walk, which cannot prove a square unique. Needs `search`. */
+LK_MUST lk_status lk_complete_exactly(lk_completion *completion, const lk_theta *theta,
+                                      const lk_entry *entries, size_t count,
+                                      const lk_search *search, lk_error *err);
 
 /* "none", "unique", "multiple" or "undecided". */
 const char *lk_uniqueness_name(lk_uniqueness verdict);

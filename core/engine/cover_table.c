@@ -7,21 +7,6 @@ enum {
     MAX_OPTIONS = 1 << 21
 };
 
-/* The orbit's entry on the first line of its least item: the one that the table stores. */
-static lk_entry table_entry(const lk_lines *lines, const lk_option *option, uint32_t *least)
-{
-    *least = option->items[0];
-    for (size_t i = 1; i < 3; i++) {
-        *least = option->items[i] < *least ? option->items[i] : *least;
-    }
-    const lk_item *item = &lines->items[*least];
-    lk_entry entry = option->entry;
-    while (!lk_entry_equal(entry, lk_item_entry(item, entry.at[item->open]))) {
-        entry = lk_theta_apply(lines->theta, entry);
-    }
-    return entry;
-}
-
 /* `giver` holds, for each covered item, one more than the index of the entry that covers it. */
 static bool give(const lk_lines *lines, const lk_entry *entries, size_t index, uint32_t *giver)
 {
@@ -51,13 +36,9 @@ static lk_status add_options(lk_cover *cover, uint32_t item, const uint32_t *giv
     if (cover->option_count + n > MAX_OPTIONS) {
         return LK_FAIL(err, LK_E_UNDECIDED, "undecided: too much of the square is open to search");
     }
-    lk_option *options = lk_grow(cover->options, (size_t)cover->option_count + n, sizeof *options);
-    if (options == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    cover->options = options;
+    LK_TRY(LK_GROW(cover->options, (size_t)cover->option_count + n, err));
     for (uint16_t point = 0; point < n; point++) {
-        lk_option *option = &options[cover->option_count];
+        lk_option *option = &cover->options[cover->option_count];
         bool wanted = lk_lines_option(lines, lk_item_entry(&lines->items[item], point), option);
         for (size_t i = 0; i < 3; i++) {
             wanted &= option->items[i] >= item && giver[option->items[i]] == 0;
@@ -71,16 +52,12 @@ static lk_status index_options(lk_cover *cover, lk_error *err)
 {
     const uint32_t item_count = cover->lines.item_count;
     const size_t options = cover->option_count;
-    cover->list_start = lk_alloc(item_count + (size_t)2, sizeof *cover->list_start);
-    cover->lists = lk_alloc(3 * options, sizeof *cover->lists);
-    cover->is_struck = lk_alloc(options, sizeof *cover->is_struck);
-    cover->trail = lk_alloc(options + 1, sizeof *cover->trail);
-    cover->live = lk_alloc(item_count + (size_t)1, sizeof *cover->live);
-    cover->choices = lk_alloc(cover->open_count + (size_t)1, sizeof *cover->choices);
-    if (cover->list_start == NULL || cover->lists == NULL || cover->is_struck == NULL ||
-        cover->trail == NULL || cover->live == NULL || cover->choices == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(cover->list_start, item_count + (size_t)2, err));
+    LK_TRY(LK_NEW(cover->lists, 3 * options, err));
+    LK_TRY(LK_NEW(cover->is_struck, options, err));
+    LK_TRY(LK_NEW(cover->trail, options + 1, err));
+    LK_TRY(LK_NEW(cover->live, item_count + (size_t)1, err));
+    LK_TRY(LK_NEW(cover->choices, cover->open_count + (size_t)1, err));
     for (size_t i = 0; i < 3 * options; i++) {
         cover->list_start[cover->options[i / 3].items[i % 3] + 1]++;
     }
@@ -96,29 +73,26 @@ static lk_status index_options(lk_cover *cover, lk_error *err)
     return LK_OK;
 }
 
-static lk_status build(lk_cover *cover, const lk_entry *entries, size_t count, lk_error *err)
+static lk_status build(lk_cover *cover, const lk_theta *theta, const lk_entry *entries,
+                       size_t count, lk_error *err)
 {
+    LK_TRY(lk_lines_init(&cover->lines, theta, err));
     const uint32_t item_count = cover->lines.item_count;
-    uint32_t *giver = lk_alloc(item_count + (size_t)1, sizeof *giver);
-    cover->open = lk_alloc(item_count, sizeof *cover->open);
-    cover->place_in_open = lk_alloc(item_count, sizeof *cover->place_in_open);
-    if (giver == NULL || cover->open == NULL || cover->place_in_open == NULL) {
-        lk_free(giver);
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE uint32_t *giver = NULL;
+    LK_TRY(LK_NEW(giver, item_count + (size_t)1, err));
+    LK_TRY(LK_NEW(cover->open, item_count, err));
+    LK_TRY(LK_NEW(cover->place_in_open, item_count, err));
     for (size_t i = 0; i < count && !cover->contradiction; i++) {
         cover->contradiction = !give(&cover->lines, entries, i, giver);
     }
-    lk_status status = LK_OK;
-    for (uint32_t item = 0; item < item_count && status == LK_OK && !cover->contradiction; item++) {
+    for (uint32_t item = 0; item < item_count && !cover->contradiction; item++) {
         if (giver[item] == 0) {
             cover->place_in_open[item] = cover->open_count;
             cover->open[cover->open_count++] = item;
-            status = add_options(cover, item, giver, err);
+            LK_TRY(add_options(cover, item, giver, err));
         }
     }
-    lk_free(giver);
-    return status == LK_OK ? index_options(cover, err) : status;
+    return index_options(cover, err);
 }
 
 lk_status lk_cover_init(lk_cover *cover, const lk_theta *theta, const lk_entry *entries,
@@ -131,10 +105,7 @@ lk_status lk_cover_init(lk_cover *cover, const lk_theta *theta, const lk_entry *
                            theta->n);
         }
     }
-    lk_status status = lk_lines_init(&cover->lines, theta, err);
-    if (status == LK_OK) {
-        status = build(cover, entries, count, err);
-    }
+    const lk_status status = build(cover, theta, entries, count, err);
     if (status != LK_OK) {
         lk_cover_free(cover);
     }
@@ -154,21 +125,4 @@ void lk_cover_free(lk_cover *cover)
     lk_free(cover->place_in_open);
     lk_free(cover->choices);
     *cover = (lk_cover){0};
-}
-
-uint32_t lk_cover_find(const lk_cover *cover, lk_entry entry)
-{
-    lk_option option;
-    if (!lk_entry_fits(entry, cover->lines.theta->n) ||
-        !lk_lines_option(&cover->lines, entry, &option)) {
-        return UINT32_MAX;
-    }
-    uint32_t item = 0;
-    entry = table_entry(&cover->lines, &option, &item);
-    for (uint32_t i = cover->list_start[item]; i < cover->list_start[item + 1]; i++) {
-        if (lk_entry_equal(cover->options[cover->lists[i]].entry, entry)) {
-            return cover->lists[i];
-        }
-    }
-    return UINT32_MAX;
 }

@@ -6,10 +6,7 @@
 static lk_status mark(lk_subsets *subsets, const lk_theta *theta, const lk_entry *entries,
                       size_t count, bool drop, uint64_t *steps, lk_error *err)
 {
-    const lk_status status = lk_subsets_init(subsets, theta, entries, count, *steps, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_subsets_init(subsets, theta, entries, count, *steps, err));
     const bool decided = lk_subsets_mark_needed(subsets, drop);
     *steps = subsets->cover.steps;
     return decided ? LK_OK : LK_OUT_OF_STEPS(err);
@@ -18,18 +15,15 @@ static lk_status mark(lk_subsets *subsets, const lk_theta *theta, const lk_entry
 lk_status lk_critical_thin(const lk_theta *theta, lk_entry *entries, size_t *count, uint64_t *steps,
                            lk_error *err)
 {
-    lk_subsets subsets;
-    const lk_status status = mark(&subsets, theta, entries, *count, true, steps, err);
-    if (status == LK_OK) {
-        *count = 0;
-        for (size_t i = 0; i < subsets.count; i++) {
-            if (subsets.needed[i]) {
-                entries[(*count)++] = entries[i];
-            }
+    LK_AUTO(lk_subsets) subsets = {0};
+    LK_TRY(mark(&subsets, theta, entries, *count, true, steps, err));
+    *count = 0;
+    for (size_t i = 0; i < subsets.count; i++) {
+        if (subsets.needed[i]) {
+            entries[(*count)++] = entries[i];
         }
     }
-    lk_subsets_free(&subsets);
-    return status;
+    return LK_OK;
 }
 
 /* The first entry whose orbit an earlier one is in, or `count`. Wipes those orbits from `square`.
@@ -53,11 +47,7 @@ lk_status lk_critical_check(lk_criticality *answer, size_t *spare, const lk_thet
         return LK_OUT_OF_STEPS(err);
     }
     lk_completion completion;
-    lk_status status =
-        lk_complete(&completion, theta, entries, count, &(lk_search){.steps = *steps}, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_complete(&completion, theta, entries, count, &(lk_search){.steps = *steps}, err));
     if (completion.verdict != LK_UNIQUE) {
         lk_square_free(&completion.square);
         *answer = completion.verdict == LK_NONE ? LK_NOT_COMPLETABLE : LK_NOT_UNIQUE;
@@ -66,13 +56,12 @@ lk_status lk_critical_check(lk_criticality *answer, size_t *spare, const lk_thet
     *spare = first_repeat(&completion.square, theta, entries, count);
     lk_square_free(&completion.square);
     if (*spare == count) {
-        lk_subsets subsets;
-        status = mark(&subsets, theta, entries, count, false, steps, err);
-        for (*spare = 0; status == LK_OK && *spare < count && subsets.needed[*spare];) {
+        LK_AUTO(lk_subsets) subsets = {0};
+        LK_TRY(mark(&subsets, theta, entries, count, false, steps, err));
+        for (*spare = 0; *spare < count && subsets.needed[*spare];) {
             ++*spare;
         }
-        lk_subsets_free(&subsets);
     }
     *answer = *spare == count ? LK_CRITICAL : LK_NOT_MINIMAL;
-    return status;
+    return LK_OK;
 }

@@ -195,10 +195,7 @@ lk_status lk_critical_within(lk_set_list *found, const lk_theta *theta, const lk
         return LK_FAIL(err, LK_E_LIMIT, "more than %d orbits", LK_MAX_PARTS);
     }
     lister state = {.trades = *found, .found = found, .most = most};
-    const lk_status status = lk_subsets_init(&state.subsets, theta, entries, count, steps, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_subsets_init(&state.subsets, theta, entries, count, steps, err));
     state.index_of_option = lk_alloc(state.subsets.cover.option_count, sizeof(uint32_t));
     if (state.index_of_option == NULL) {
         state.status = LK_E_MEMORY;

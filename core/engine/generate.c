@@ -7,10 +7,7 @@
 static lk_status refute(const lk_theta *theta, uint64_t *steps, lk_error *err)
 {
     lk_cover cover;
-    const lk_status status = lk_cover_init(&cover, theta, NULL, 0, *steps, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_cover_init(&cover, theta, NULL, 0, *steps, err));
     const lk_cover_end end = lk_cover_search(&cover, UINT32_MAX, NULL, NULL);
     *steps = cover.steps;
     lk_cover_free(&cover);
@@ -49,13 +46,10 @@ lk_status lk_generate(lk_square *square, const lk_theta *theta, lk_rng *rng, uin
                       lk_error *err)
 {
     *square = (lk_square){0};
-    lk_walk walk;
-    lk_status status = lk_walk_init(&walk, theta, NULL, 0, rng, err);
-    status = status == LK_OK ? take_turns(&walk, steps, err) : status;
-    status = status == LK_OK ? lk_square_init(square, theta->n, err) : status;
-    if (status == LK_OK) {
-        lk_walk_take(&walk, square);
-    }
-    lk_walk_free(&walk);
-    return status;
+    LK_AUTO(lk_walk) walk = {0};
+    LK_TRY(lk_walk_init(&walk, theta, NULL, 0, rng, err));
+    LK_TRY(take_turns(&walk, steps, err));
+    LK_TRY(lk_square_init(square, theta->n, err));
+    lk_walk_take(&walk, square);
+    return LK_OK;
 }

@@ -5,30 +5,22 @@
 lk_status lk_subsets_init(lk_subsets *subsets, const lk_theta *theta, const lk_entry *entries,
                           size_t count, uint64_t steps, lk_error *err)
 {
-    *subsets = (lk_subsets){.count = count};
-    lk_cover *cover = &subsets->cover;
-    lk_status status = lk_cover_init(cover, theta, NULL, 0, steps, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    subsets->options = lk_alloc(count, sizeof *subsets->options);
-    subsets->needed = lk_alloc(count, sizeof *subsets->needed);
-    if (subsets->options == NULL || subsets->needed == NULL) {
-        status = LK_NO_MEMORY(err);
-    }
-    for (size_t i = 0; i < count && status == LK_OK; i++) {
-        const uint32_t option = subsets->options[i] = lk_cover_find(cover, entries[i]);
-        if (option == UINT32_MAX || cover->is_struck[option]) {
-            status = LK_FAIL(err, LK_E_INPUT, "entry %zu repeats or contradicts an orbit", i + 1);
-        } else {
-            lk_cover_choose(cover, option);
+    *subsets = (lk_subsets){0};
+    LK_AUTO(lk_subsets) made = {.count = count};
+    LK_TRY(lk_cover_init(&made.cover, theta, NULL, 0, steps, err));
+    LK_TRY(LK_NEW(made.options, count, err));
+    LK_TRY(LK_NEW(made.needed, count, err));
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t option = made.options[i] = lk_cover_find(&made.cover, entries[i]);
+        if (option == UINT32_MAX || made.cover.is_struck[option]) {
+            return LK_FAIL(err, LK_E_INPUT, "entry %zu repeats or contradicts an orbit", i + 1);
         }
+        lk_cover_choose(&made.cover, option);
     }
-    lk_cover_rewind(cover, 0);
-    if (status != LK_OK) {
-        lk_subsets_free(subsets);
-    }
-    return status;
+    lk_cover_rewind(&made.cover, 0);
+    *subsets = made;
+    made = (lk_subsets){0};
+    return LK_OK;
 }
 
 void lk_subsets_free(lk_subsets *subsets)

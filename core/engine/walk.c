@@ -119,10 +119,7 @@ lk_status lk_walk_init(lk_walk *walk, const lk_theta *theta, const lk_entry *ent
                        lk_rng *rng, lk_error *err)
 {
     *walk = (lk_walk){.rng = rng};
-    const lk_status status = lk_lines_init(&walk->lines, theta, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_lines_init(&walk->lines, theta, err));
     const size_t items = walk->lines.item_count;
     walk->owner = lk_alloc(items, sizeof *walk->owner);
     walk->pinned = lk_alloc(items + 1, sizeof *walk->pinned);

@@ -8,10 +8,7 @@ lk_status lk_orbits_of(lk_orbits *orbits, const lk_square *square, const lk_thet
                        lk_error *err)
 {
     *orbits = (lk_orbits){0};
-    const lk_status status = lk_square_check(square, true, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_square_check(square, true, err));
     if (!lk_theta_preserves(theta, square)) {
         return LK_FAIL(err, LK_E_INPUT,
                        "theta is not an autoparatopism of the square: it does not map the square's "

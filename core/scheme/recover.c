@@ -17,8 +17,8 @@ static lk_status complete_slot(lk_square *square, const lk_description *descript
     }
     LK_TRY(lk_buf_check(&entries, err));
     lk_completion completion;
-    LK_TRY(lk_complete(&completion, &description->theta, (const void *)entries.data,
-                       entries.length / sizeof(lk_entry), &(lk_search){.exact = true}, err));
+    LK_TRY(lk_complete_exactly(&completion, &description->theta, (const void *)entries.data,
+                               entries.length / sizeof(lk_entry), &(lk_search){0}, err));
     *square = completion.square;
     if (completion.verdict == LK_UNIQUE) {
         return LK_OK;

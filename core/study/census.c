@@ -41,32 +41,18 @@ lk_status lk_census_take(lk_census *census, const lk_square *square, const lk_th
                          const lk_census_options *options, lk_error *err)
 {
     *census = (lk_census){0};
-    lk_orbits orbits;
-    lk_swaps swaps = {0};
-    lk_mask_set trades = {0};
-    lk_status status = lk_orbits_of(&orbits, square, theta, err);
-    lk_workers crew;
-    lk_workers_init(&crew, options, orbits.count >= THREADED_ORBITS);
-    if (status == LK_OK) {
-        status = check_size(square, &orbits, err);
-    }
-    if (status == LK_OK) {
-        status = lk_swaps_init(&swaps, square, theta, &orbits, options->symmetries, err);
-    }
-    if (status == LK_OK) {
-        status = lk_trades_find(&trades, &swaps, &crew, err);
-    }
-    if (status == LK_OK) {
-        status = lk_tally(census, &trades, &swaps.symmetry, &crew, err);
-    }
-    if (status == LK_OK) {
-        sum_up(census, &orbits);
-    }
-    lk_workers_free(&crew);
-    lk_mask_set_free(&trades);
-    lk_swaps_free(&swaps);
-    lk_orbits_free(&orbits);
-    return status;
+    LK_AUTO(lk_orbits) orbits = {0};
+    LK_TRY(lk_orbits_of(&orbits, square, theta, err));
+    LK_TRY(check_size(square, &orbits, err));
+    LK_AUTO(lk_swaps) swaps = {0};
+    LK_TRY(lk_swaps_init(&swaps, square, theta, &orbits, options->symmetries, err));
+    LK_AUTO(lk_mask_set) trades = {0};
+    LK_AUTO(lk_workers) workers;
+    lk_workers_init(&workers, options, orbits.count >= THREADED_ORBITS);
+    LK_TRY(lk_trades_find(&trades, &swaps, &workers, err));
+    LK_TRY(lk_tally(census, &trades, &swaps.symmetry, &workers, err));
+    sum_up(census, &orbits);
+    return LK_OK;
 }
 
 void lk_census_example(lk_entry *entries, const lk_census *census, size_t size)

@@ -129,12 +129,12 @@ lk_status lk_elements_list(lk_elements *elements, const lk_group *group, lk_erro
 lk_status lk_elements_if_listable(lk_elements *elements, const lk_square *square, lk_error *err)
 {
     *elements = (lk_elements){0};
-    lk_group group;
-    lk_status status = lk_apar_of(&group, square, err);
-    if (status == LK_OK) {
-        status = lk_elements_list(elements, &group, err);
+    if (square->order > LK_MAX_GROUP_SQUARE) {
+        return lk_square_check(square, true, err);
     }
-    lk_group_free(&group);
+    LK_AUTO(lk_group) group = {0};
+    LK_TRY(lk_apar_of(&group, square, err));
+    const lk_status status = lk_elements_list(elements, &group, err);
     return status == LK_E_LIMIT ? LK_OK : status;
 }
 

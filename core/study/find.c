@@ -24,6 +24,13 @@ typedef struct {
     lk_entry *trial;
 } walk;
 
+static void walk_free(walk *at)
+{
+    lk_free(at->set);
+    lk_free(at->trial);
+    lk_orbits_free(&at->orbits);
+}
+
 static size_t distance(size_t a, size_t b)
 {
     return a > b ? a - b : b - a;
@@ -56,51 +63,53 @@ static lk_status move(walk *at, lk_error *err)
     /* The engine does not charge for building its table. */
     const uint64_t table = (uint64_t)lk_square_size(at->square) * at->square->order;
     at->steps = at->steps > table ? at->steps - table : 0;
-    const lk_status status = lk_critical_thin(at->theta, at->trial, &count, &at->steps, err);
+    LK_TRY(lk_critical_thin(at->theta, at->trial, &count, &at->steps, err));
     const size_t size = at->wanted->size;
-    if (status == LK_OK && distance(count, size) <= distance(at->count, size)) {
+    if (distance(count, size) <= distance(at->count, size)) {
         memcpy(at->set, at->trial, count * sizeof *at->set);
         at->count = count;
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status refuse_size(const lk_census *census, size_t size, lk_error *err)
 {
-    lk_buf sizes = {0};
+    LK_AUTO(lk_buf) sizes = {0};
     for (size_t each = census->smallest; each <= census->largest; each++) {
         if (census->counts[each] > 0) {
             lk_buf_printf(&sizes, "%s%zu", each == census->smallest ? "" : ", ", each);
         }
     }
-    lk_status status = lk_buf_check(&sizes, err);
-    if (status == LK_OK) {
-        status = LK_FAIL(err, LK_E_NOT_FOUND, "no critical set has size %zu; the sizes are: %s",
-                         size, lk_buf_text(&sizes));
-    }
-    lk_buf_free(&sizes);
-    return status;
+    LK_TRY(lk_buf_check(&sizes, err));
+    return LK_FAIL(err, LK_E_NOT_FOUND, "no critical set has size %zu; the sizes are: %s", size,
+                   lk_buf_text(&sizes));
 }
 
 static lk_status settle_by_census(walk *at, lk_error *err)
 {
-    lk_elements elements;
+    LK_AUTO(lk_elements) elements = {0};
+    LK_TRY(lk_elements_if_listable(&elements, at->square, err));
     lk_census census;
     lk_census_options options = at->wanted->census;
-    lk_status status = lk_elements_if_listable(&elements, at->square, err);
-    if (status == LK_OK) {
-        options.symmetries = &elements;
-        status = lk_census_take(&census, at->square, at->theta, &options, err);
-    }
-    lk_elements_free(&elements);
-    if (status != LK_OK) {
-        return status;
-    }
+    options.symmetries = &elements;
+    LK_TRY(lk_census_take(&census, at->square, at->theta, &options, err));
     at->count = at->wanted->size;
     if (census.counts[at->count] == 0) {
         return refuse_size(&census, at->count, err);
     }
     lk_census_example(at->set, &census, at->count);
+    return LK_OK;
+}
+
+/* LK_E_UNDECIDED once the steps or the moves are used up. */
+static lk_status move_to_size(walk *at, size_t most_moves, lk_error *err)
+{
+    for (size_t moves = 0; at->count != at->wanted->size; moves++) {
+        if (at->steps == 0 || moves == most_moves) {
+            return LK_E_UNDECIDED;
+        }
+        LK_TRY(move(at, err));
+    }
     return LK_OK;
 }
 
@@ -115,11 +124,7 @@ static lk_status reach_size(walk *at, lk_error *err)
             at->orbits.count, tau);
     }
     const bool countable = at->orbits.count <= LK_MAX_CENSUS_ORBITS;
-    lk_status status = LK_OK;
-    for (size_t moves = 0; status == LK_OK && at->count != size; moves++) {
-        const bool spent = at->steps == 0 || (countable && moves == MOVES_BEFORE_CENSUS);
-        status = spent ? LK_E_UNDECIDED : move(at, err);
-    }
+    const lk_status status = move_to_size(at, countable ? MOVES_BEFORE_CENSUS : SIZE_MAX, err);
     if (status != LK_E_UNDECIDED) {
         return status;
     }
@@ -151,8 +156,8 @@ static lk_status search(walk *at, lk_error *err)
         at->set[i] = at->orbits.orbits[i].first;
     }
     lk_rng_shuffle(at->wanted->rng, at->set, at->count, sizeof *at->set);
-    const lk_status status = lk_critical_thin(at->theta, at->set, &at->count, &at->steps, err);
-    return status == LK_OK && at->wanted->size != LK_ANY_SIZE ? reach_size(at, err) : status;
+    LK_TRY(lk_critical_thin(at->theta, at->set, &at->count, &at->steps, err));
+    return at->wanted->size != LK_ANY_SIZE ? reach_size(at, err) : LK_OK;
 }
 
 lk_status lk_critical_find(lk_entry **entries, size_t *count, const lk_square *square,
@@ -160,22 +165,15 @@ lk_status lk_critical_find(lk_entry **entries, size_t *count, const lk_square *s
 {
     *entries = NULL;
     *count = 0;
-    walk at = {.square = square,
-               .theta = theta,
-               .wanted = wanted,
-               .steps = wanted->steps == 0 ? LK_DEFAULT_STEPS : wanted->steps};
-    lk_status status = lk_orbits_of(&at.orbits, square, theta, err);
-    if (status == LK_OK) {
-        status = search(&at, err);
-    }
-    if (status == LK_OK) {
-        qsort(at.set, at.count, sizeof *at.set, in_reading_order);
-        *entries = at.set;
-        *count = at.count;
-        at.set = NULL;
-    }
-    lk_free(at.set);
-    lk_free(at.trial);
-    lk_orbits_free(&at.orbits);
-    return status;
+    LK_AUTO(walk) at = {.square = square,
+                        .theta = theta,
+                        .wanted = wanted,
+                        .steps = wanted->steps == 0 ? LK_DEFAULT_STEPS : wanted->steps};
+    LK_TRY(lk_orbits_of(&at.orbits, square, theta, err));
+    LK_TRY(search(&at, err));
+    qsort(at.set, at.count, sizeof *at.set, in_reading_order);
+    *entries = at.set;
+    *count = at.count;
+    at.set = NULL;
+    return LK_OK;
 }

@@ -23,7 +23,7 @@ static _Thread_local struct {
     bool failed;
 } collecting;
 
-static void free_graph(square_graph *g)
+static void square_graph_free(square_graph *g)
 {
     lk_free(g->graph.v);
     lk_free(g->graph.d);
@@ -39,7 +39,7 @@ static void join(sparsegraph *graph, size_t a, size_t b)
     graph->e[graph->v[b] + (size_t)graph->d[b]++] = (int)a;
 }
 
-/* Call free_graph whatever the result. */
+/* Call square_graph_free whatever the result. */
 static lk_status build_graph(square_graph *g, const lk_square *square, lk_error *err)
 {
     const size_t n = square->order;
@@ -47,10 +47,7 @@ static lk_status build_graph(square_graph *g, const lk_square *square, lk_error 
     const size_t vertices = points + 3 + n * n;
     const size_t ends = 2 * points * (n + 1);
     *g = (square_graph){0};
-    const lk_status status = lk_square_check(square, true, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_square_check(square, true, err));
     if (n > LK_MAX_GROUP_SQUARE) {
         return LK_FAIL(err, LK_E_LIMIT, "the order is %zu; groups are computed up to order %d", n,
                        LK_MAX_GROUP_SQUARE);
@@ -124,28 +121,25 @@ static lk_status find_group(lk_group *group, const lk_square *square, bool isoto
                             lk_error *err)
 {
     *group = (lk_group){.n = square->order};
-    square_graph g;
-    lk_status status = build_graph(&g, square, err);
-    if (status == LK_OK) {
-        DEFAULTOPTIONS_TRACES(options);
-        TracesStats stats;
-        options.defaultptn = FALSE;
-        options.userautomproc = collect;
-        for (size_t i = 0; i < 3 && isotopisms_only; i++) {
-            g.partition[(size_t)3 * square->order + i] = 0;
-        }
-        collecting.group = group;
-        collecting.failed = false;
-        Traces(&g.graph, g.labels, g.partition, g.orbits, &options, &stats, NULL);
-        release_nauty();
-        group->order = (uint64_t)llround(stats.grpsize1 * pow(10, stats.grpsize2));
-        status = collecting.failed ? LK_NO_MEMORY(err) : LK_OK;
+    LK_AUTO(square_graph) g = {0};
+    LK_TRY(build_graph(&g, square, err));
+    DEFAULTOPTIONS_TRACES(options);
+    TracesStats stats;
+    options.defaultptn = FALSE;
+    options.userautomproc = collect;
+    for (size_t i = 0; i < 3 && isotopisms_only; i++) {
+        g.partition[(size_t)3 * square->order + i] = 0;
     }
-    free_graph(&g);
-    if (status != LK_OK) {
+    collecting.group = group;
+    collecting.failed = false;
+    Traces(&g.graph, g.labels, g.partition, g.orbits, &options, &stats, NULL);
+    release_nauty();
+    group->order = (uint64_t)llround(stats.grpsize1 * pow(10, stats.grpsize2));
+    if (collecting.failed) {
         lk_group_free(group);
+        return LK_NO_MEMORY(err);
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_apar_of(lk_group *group, const lk_square *square, lk_error *err)
@@ -179,19 +173,19 @@ static void label_canonically(square_graph *g)
 lk_status lk_same_main_class(bool *same, lk_theta *phi, const lk_square *from, const lk_square *to,
                              lk_error *err)
 {
-    square_graph graphs[2] = {0};
+    *same = false;
+    LK_AUTO(square_graph) first = {0};
+    LK_AUTO(square_graph) second = {0};
+    LK_TRY(build_graph(&first, from, err));
+    LK_TRY(build_graph(&second, to, err));
     const uint16_t n = from->order;
-    lk_status status = build_graph(&graphs[0], from, err);
-    if (status == LK_OK) {
-        status = build_graph(&graphs[1], to, err);
-    }
-    *same = status == LK_OK && n == to->order;
+    *same = n == to->order;
     if (*same) {
-        label_canonically(&graphs[0]);
-        label_canonically(&graphs[1]);
+        label_canonically(&first);
+        label_canonically(&second);
         /* If any map joins the graphs, the one between their canonical labels does. */
-        const int *sources = graphs[0].labels;
-        const int *targets = graphs[1].labels;
+        const int *sources = first.labels;
+        const int *targets = second.labels;
         theta_of_map(phi, n, sources, targets);
         for (int i = 0; i < 3 * n; i++) {
             *same = *same && phi->pi[targets[i] / n] == sources[i] / n;
@@ -200,7 +194,5 @@ lk_status lk_same_main_class(bool *same, lk_theta *phi, const lk_square *from, c
             *same = lk_square_has(to, lk_theta_apply(phi, lk_square_entry(from, cell)));
         }
     }
-    free_graph(&graphs[0]);
-    free_graph(&graphs[1]);
-    return status;
+    return LK_OK;
 }

@@ -136,14 +136,14 @@ static void the_operator_can_fix_the_order_the_kind_or_theta(void **state)
     lk_design_free(&design);
 }
 
-static void wishes_that_cannot_be_met_are_explained(void **state)
+static void options_that_cannot_be_met_are_explained(void **state)
 {
     (void)state;
     const lk_theta no_square = theta_from("(Id;((12),Id,Id))", 5);
     const lk_theta short_orbits = theta_from(BANK_THETA, 5);
     const lk_theta few_orbits = theta_from("(Id;(Id,(12345),(12345)))", 5);
     const struct {
-        lk_design_options wishes;
+        lk_design_options options;
         lk_status status;
         const char *words;
     } cases[] = {
@@ -158,7 +158,7 @@ static void wishes_that_cannot_be_met_are_explained(void **state)
     for (size_t i = 0; i < LK_COUNT(cases); i++) {
         lk_design design;
         lk_error err;
-        assert_error(design_for(&design, THREE_OF_FIVE, &cases[i].wishes, &rng, &err), &err,
+        assert_error(design_for(&design, THREE_OF_FIVE, &cases[i].options, &rng, &err), &err,
                      cases[i].status, cases[i].words);
     }
 }
@@ -171,7 +171,7 @@ int main(void)
         cmocka_unit_test_setup(spare_orbits_go_to_the_highest_level, reseed),
         cmocka_unit_test_setup(single_entry_deals_have_one_orbit_a_clause, reseed),
         cmocka_unit_test_setup(the_operator_can_fix_the_order_the_kind_or_theta, reseed),
-        cmocka_unit_test_setup(wishes_that_cannot_be_met_are_explained, reseed),
+        cmocka_unit_test_setup(options_that_cannot_be_met_are_explained, reseed),
     };
     return sodium_init() < 0 || run_unit(tests, NULL) != 0;
 }

@@ -128,7 +128,7 @@ static void a_spent_budget_is_undecided_and_never_a_guess(void **state)
     /* Too open for a table, so an exact search gives up at once where a walk would go on. */
     lk_theta large;
     lk_theta_identity(&large, 130);
-    require_ok(lk_complete(&found, &large, NULL, 0, &(lk_search){.exact = true}, NULL));
+    require_ok(lk_complete_exactly(&found, &large, NULL, 0, &(lk_search){0}, NULL));
     assert_int_equal(found.verdict, LK_UNDECIDED);
 }
 

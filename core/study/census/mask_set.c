@@ -48,13 +48,13 @@ static lk_status grow(lk_mask_set *set, lk_error *err)
 
 lk_status lk_mask_set_add(lk_mask_set *set, uint64_t mask, lk_error *err)
 {
-    const lk_status status = set->count >= set->capacity / 4 * 3 ? grow(set, err) : LK_OK;
-    if (status == LK_OK) {
-        uint64_t *slot = slot_of(set, mask);
-        set->count += *slot == 0;
-        *slot = mask;
+    if (set->count >= set->capacity / 4 * 3) {
+        LK_TRY(grow(set, err));
     }
-    return status;
+    uint64_t *slot = slot_of(set, mask);
+    set->count += *slot == 0;
+    *slot = mask;
+    return LK_OK;
 }
 
 void lk_mask_set_free(lk_mask_set *set)

@@ -11,6 +11,12 @@ typedef struct {
     uint8_t owner[LK_MAX_ITEMS + 1]; /* the orbit that covers each item in L */
 } source;
 
+static void source_free(source *from)
+{
+    lk_cover_free(&from->cover);
+    lk_free(from->swap_of_option);
+}
+
 static void add_swap(lk_swaps *swaps, const source *from, const lk_option *option)
 {
     const uint32_t item_count = from->cover.lines.item_count;
@@ -84,11 +90,7 @@ static lk_status find_symmetry(lk_swaps *swaps, const source *from, const lk_ele
     uint32_t *members = NULL;
     size_t count = 1;
     if (apar != NULL) {
-        const lk_status status =
-            lk_normaliser_of(&members, &count, apar, from->cover.lines.theta, err);
-        if (status != LK_OK) {
-            return status;
-        }
+        LK_TRY(lk_normaliser_of(&members, &count, apar, from->cover.lines.theta, err));
         group_swaps(swaps, from, apar, members, count);
     }
     lk_orbit_map *maps = lk_alloc(count, sizeof *maps);
@@ -112,17 +114,10 @@ lk_status lk_swaps_init(lk_swaps *swaps, const lk_square *square, const lk_theta
                         const lk_orbits *orbits, const lk_elements *apar, lk_error *err)
 {
     *swaps = (lk_swaps){0};
-    source from = {.square = square, .orbits = orbits};
-    lk_status status = lk_cover_init(&from.cover, theta, NULL, 0, UINT64_MAX, err);
-    if (status == LK_OK) {
-        status = list_swaps(swaps, &from, err);
-    }
-    if (status == LK_OK) {
-        status = find_symmetry(swaps, &from, apar != NULL && apar->count > 0 ? apar : NULL, err);
-    }
-    lk_cover_free(&from.cover);
-    lk_free(from.swap_of_option);
-    return status;
+    LK_AUTO(source) from = {.square = square, .orbits = orbits};
+    LK_TRY(lk_cover_init(&from.cover, theta, NULL, 0, UINT64_MAX, err));
+    LK_TRY(list_swaps(swaps, &from, err));
+    return find_symmetry(swaps, &from, apar != NULL && apar->count > 0 ? apar : NULL, err);
 }
 
 void lk_swaps_free(lk_swaps *swaps)

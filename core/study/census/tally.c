@@ -21,7 +21,7 @@ typedef struct {
 } block_choice;
 
 typedef struct {
-    lk_workers *crew;
+    lk_workers *workers;
     lk_census *census;
     size_t inner;
     size_t outer;
@@ -142,7 +142,7 @@ static void record(const tally *job, const lk_subset_tables *tables, uint32_t ch
     uint64_t firsts[LK_MAX_CENSUS_ORBITS + 1] = {0};
     lk_subset_count_minimal(tables, counts, firsts);
     lk_census *census = job->census;
-    pthread_mutex_lock(&job->crew->lock);
+    pthread_mutex_lock(&job->workers->lock);
     for (size_t inner_size = 0; inner_size <= job->inner; inner_size++) {
         if (counts[inner_size] > 0) {
             const size_t size = inner_size + (size_t)__builtin_popcount(chosen);
@@ -154,7 +154,7 @@ static void record(const tally *job, const lk_subset_tables *tables, uint32_t ch
             census->counts[size] += counts[inner_size] * weight;
         }
     }
-    pthread_mutex_unlock(&job->crew->lock);
+    pthread_mutex_unlock(&job->workers->lock);
 }
 
 /* Returns the steps that it took. */
@@ -178,30 +178,30 @@ static uint64_t count_choice(const tally *job, lk_subset_tables *tables, uint64_
 static void *work(void *context)
 {
     const tally *job = context;
-    lk_workers *crew = job->crew;
+    lk_workers *workers = job->workers;
     lk_subset_tables tables;
     if (!lk_subset_tables_init(&tables, job->inner)) {
-        lk_workers_fail_for_memory(crew);
+        lk_workers_fail_for_memory(workers);
         return NULL;
     }
-    uint64_t ticket = lk_workers_ticket(crew);
-    while (ticket < crew->ticket_count &&
-           lk_workers_spend(crew, count_choice(job, &tables, ticket))) {
-        ticket = lk_workers_ticket(crew);
+    uint64_t ticket = lk_workers_ticket(workers);
+    while (ticket < workers->ticket_count &&
+           lk_workers_spend(workers, count_choice(job, &tables, ticket))) {
+        ticket = lk_workers_ticket(workers);
     }
     lk_subset_tables_free(&tables);
     return NULL;
 }
 
 lk_status lk_tally(lk_census *census, const lk_mask_set *trades, const lk_symmetry *symmetry,
-                   lk_workers *crew, lk_error *err)
+                   lk_workers *workers, lk_error *err)
 {
-    tally job = {.crew = crew, .census = census};
+    tally job = {.workers = workers, .census = census};
     place_orbits(&job, symmetry);
     lk_status status = LK_OK;
     if (list_choices(&job, symmetry) && file_trades(&job, trades)) {
         const uint64_t tickets = (uint64_t)job.choice_count << (job.outer - job.block);
-        status = lk_workers_run(crew, LK_STAGE_COUNTING, tickets, work, &job, err);
+        status = lk_workers_run(workers, LK_STAGE_COUNTING, tickets, work, &job, err);
     } else {
         status = LK_NO_MEMORY(err);
     }

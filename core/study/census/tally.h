@@ -8,6 +8,6 @@
 
 /* Fills the census's counts and examples, which start as zeros. */
 LK_MUST lk_status lk_tally(lk_census *census, const lk_mask_set *trades,
-                           const lk_symmetry *symmetry, lk_workers *crew, lk_error *err);
+                           const lk_symmetry *symmetry, lk_workers *workers, lk_error *err);
 
 #endif

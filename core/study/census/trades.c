@@ -22,13 +22,18 @@ enum {
 
 typedef struct {
     const lk_swaps *swaps;
-    lk_workers *crew;
+    lk_workers *workers;
     lk_mask_set *trades;
     int size_limit;
     atomic_bool limited; /* the limit cut some branch short */
     size_t pruner_count;
     uint64_t *pruners; /* the smallest trades, in order of size */
 } hunt;
+
+static void hunt_free(hunt *job)
+{
+    lk_free(job->pruners);
+}
 
 typedef struct {
     uint64_t changed;
@@ -52,33 +57,32 @@ typedef struct {
 } grower;
 
 /* The set stays closed under the symmetry, so only a new trade needs its images. */
-static lk_status add_with_images(hunt *job, uint64_t trade, lk_error *err)
+static lk_status add_with_images(hunt *job, const uint64_t *trades, size_t count, lk_error *err)
 {
     const lk_symmetry *symmetry = &job->swaps->symmetry;
-    lk_status status = LK_OK;
-    if (!lk_mask_set_has(job->trades, trade)) {
-        for (size_t i = 0; i < symmetry->count && status == LK_OK; i++) {
-            status =
-                lk_mask_set_add(job->trades, lk_orbit_map_apply(&symmetry->maps[i], trade), err);
+    for (const uint64_t *trade = trades; trade < trades + count; trade++) {
+        if (lk_mask_set_has(job->trades, *trade)) {
+            continue;
+        }
+        for (size_t i = 0; i < symmetry->count; i++) {
+            LK_TRY(
+                lk_mask_set_add(job->trades, lk_orbit_map_apply(&symmetry->maps[i], *trade), err));
         }
     }
-    return status;
+    return LK_OK;
 }
 
 static void report(grower *self)
 {
     hunt *job = self->job;
     lk_error failure;
-    lk_status status = LK_OK;
-    pthread_mutex_lock(&job->crew->lock);
-    for (size_t i = 0; i < self->found_count && status == LK_OK; i++) {
-        status = add_with_images(job, self->found[i], &failure);
-    }
-    pthread_mutex_unlock(&job->crew->lock);
+    pthread_mutex_lock(&job->workers->lock);
+    const lk_status status = add_with_images(job, self->found, self->found_count, &failure);
+    pthread_mutex_unlock(&job->workers->lock);
     if (status != LK_OK) {
-        lk_workers_fail(job->crew, &failure);
+        lk_workers_fail(job->workers, &failure);
     }
-    self->stopped = !lk_workers_spend(job->crew, self->steps);
+    self->stopped = !lk_workers_spend(job->workers, self->steps);
     self->found_count = 0;
     self->steps = 0;
 }
@@ -149,10 +153,10 @@ static inline size_t tightest_item(const lk_swaps *swaps, const growth *node,
 }
 
 /* Every thread walks the top of the tree, and goes on below it only where it holds the ticket. */
-static bool claim(grower *self)
+static bool take_ticket(grower *self)
 {
     if (self->passed > self->ticket) {
-        self->ticket = lk_workers_ticket(self->job->crew);
+        self->ticket = lk_workers_ticket(self->job->workers);
     }
     return self->passed++ == self->ticket;
 }
@@ -167,7 +171,7 @@ LK_WIDE static void grow(grower *self, const growth *parent, size_t level, const
         self->limited = true;
         return;
     }
-    if (self->stopped || (level == TICKET_DEPTH && !claim(self))) {
+    if (self->stopped || (level == TICKET_DEPTH && !take_ticket(self))) {
         return;
     }
     if (++self->steps == STEPS_A_REPORT || self->found_count == BATCH) {
@@ -220,11 +224,11 @@ static void grow_all(grower *self)
 /* Returns the number of pieces of work. With `rehearse` it only counts them. */
 static uint64_t walk(hunt *job, bool rehearse)
 {
-    grower self = {.job = job, .ticket = rehearse ? UINT64_MAX : lk_workers_ticket(job->crew)};
+    grower self = {.job = job, .ticket = rehearse ? UINT64_MAX : lk_workers_ticket(job->workers)};
     self.usable = lk_alloc(LEVELS * job->swaps->words, sizeof *self.usable);
     self.pruners = lk_alloc(LEVELS * job->pruner_count, sizeof *self.pruners);
     if (self.usable == NULL || self.pruners == NULL) {
-        lk_workers_fail_for_memory(job->crew);
+        lk_workers_fail_for_memory(job->workers);
     } else {
         grow_all(&self);
         report(&self);
@@ -271,20 +275,18 @@ static lk_status add_pruners(hunt *job, lk_error *err)
     return LK_OK;
 }
 
-lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_workers *crew,
+lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_workers *workers,
                          lk_error *err)
 {
-    hunt job = {.swaps = swaps, .crew = crew, .trades = trades, .limited = true};
-    lk_status status = LK_OK;
-    while (status == LK_OK && atomic_exchange(&job.limited, false)) {
+    LK_AUTO(hunt) job = {.swaps = swaps, .workers = workers, .trades = trades, .limited = true};
+    while (atomic_exchange(&job.limited, false)) {
         const bool last = job.pruner_count == PRUNERS;
         job.size_limit = last ? LK_MAX_CENSUS_ORBITS : job.size_limit + 1;
-        status =
-            lk_workers_run(crew, LK_STAGE_TRADES, last ? walk(&job, true) : 0, work, &job, err);
-        if (status == LK_OK && !last) {
-            status = add_pruners(&job, err);
+        LK_TRY(
+            lk_workers_run(workers, LK_STAGE_TRADES, last ? walk(&job, true) : 0, work, &job, err));
+        if (!last) {
+            LK_TRY(add_pruners(&job, err));
         }
     }
-    lk_free(job.pruners);
-    return status;
+    return LK_OK;
 }

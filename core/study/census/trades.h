@@ -7,7 +7,7 @@
 #include "core/study/census/workers.h"
 
 /* Adds every minimal trade to the set. Some larger ones may come too, which changes no count. */
-LK_MUST lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_workers *crew,
+LK_MUST lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_workers *workers,
                                  lk_error *err);
 
 #endif

@@ -26,20 +26,20 @@ typedef struct {
     lk_error failure;     /* the first one, which stops everyone */
 } lk_workers;
 
-void lk_workers_init(lk_workers *crew, const lk_census_options *options, bool threaded);
-void lk_workers_free(lk_workers *crew);
+void lk_workers_init(lk_workers *workers, const lk_census_options *options, bool threaded);
+void lk_workers_free(lk_workers *workers);
 
 /* Runs `work` on every thread, the caller's too, and returns the first failure. */
-LK_MUST lk_status lk_workers_run(lk_workers *crew, lk_census_stage stage, uint64_t ticket_count,
+LK_MUST lk_status lk_workers_run(lk_workers *workers, lk_census_stage stage, uint64_t ticket_count,
                                  void *(*work)(void *), void *job, lk_error *err);
 
 /* The number of a piece of work that no other thread gets. */
-uint64_t lk_workers_ticket(lk_workers *crew);
+uint64_t lk_workers_ticket(lk_workers *workers);
 
 /* Takes from the budget and reports progress. False once the work must stop. */
-LK_MUST bool lk_workers_spend(lk_workers *crew, uint64_t steps);
+LK_MUST bool lk_workers_spend(lk_workers *workers, uint64_t steps);
 
-void lk_workers_fail(lk_workers *crew, const lk_error *failure);
-void lk_workers_fail_for_memory(lk_workers *crew);
+void lk_workers_fail(lk_workers *workers, const lk_error *failure);
+void lk_workers_fail_for_memory(lk_workers *workers);
 
 #endif
