@@ -1,16 +1,18 @@
 /* latinkey-recover: `latinkey combine` alone, linked statically, to be stored with the shares. */
-#include "host/cli/command.h"
+#include "client/shares/recover_program.h"
 
-extern const lk_command lk_command_combine;
+/* The build makes it with client/manual/recover_page.c. */
+extern const char lk_recover_man_page[];
+
+static void add_man_page(lk_buf *out, const lk_command *const *path, size_t depth)
+{
+    (void)path;
+    (void)depth;
+    lk_buf_add_text(out, lk_recover_man_page);
+}
 
 int main(int argc, char **argv)
 {
-    lk_command program = lk_command_combine;
-    program.name = "latinkey-recover";
-    program.flags[LK_FLAG_LISTS - 1] = lk_program_flags;
-    program.examples =
-        LK_EXAMPLES({"Recover into a private file",
-                     "latinkey-recover director.share cat.share dan.share --out root.key"},
-                    {"Paste the shares", "latinkey-recover --out root.key"});
-    return lk_cli_main(&program, argc, argv);
+    const lk_command program = lk_recover_program();
+    return lk_cli_main(&program, add_man_page, argc, argv);
 }

@@ -1,3 +1,4 @@
+#include "client/shares/recover_program.h"
 #include "client/shares/result.h"
 #include "lib/report.h"
 
@@ -43,3 +44,18 @@ const lk_command lk_command_combine = {
                             {"Paste the shares", "latinkey combine --out root.key"}),
     .run = run,
 };
+
+lk_command lk_recover_program(void)
+{
+    static const lk_example examples[] = {
+        {"Recover into a private file",
+         "latinkey-recover director.share cat.share dan.share --out root.key"},
+        {"Paste the shares", "latinkey-recover --out root.key"},
+        {0},
+    };
+    lk_command program = lk_command_combine;
+    program.name = "latinkey-recover";
+    program.flags[LK_FLAG_LISTS - 1] = lk_program_flags;
+    program.examples = examples;
+    return program;
+}

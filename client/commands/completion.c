@@ -1,4 +1,4 @@
-#include "host/cli/manual.h"
+#include "client/manual/completion.h"
 #include "host/cli/output.h"
 
 static lk_status print_script(void (*add)(lk_buf *, const lk_command *), const lk_args *args,

@@ -1,11 +1,10 @@
+#include "client/manual/completion.h"
+
 #include <string.h>
 
 #include "host/cli/help.h"
-#include "host/cli/manual.h"
 
-typedef void visitor(lk_buf *out, const lk_command *const *path, size_t depth);
-
-static void visit_from(lk_buf *out, const lk_command **path, size_t depth, visitor *visit)
+static void visit_from(lk_buf *out, const lk_command **path, size_t depth, lk_page_writer *visit)
 {
     visit(out, path, depth);
     for (const lk_command *const *next = path[depth - 1]->subcommands;
@@ -15,7 +14,7 @@ static void visit_from(lk_buf *out, const lk_command **path, size_t depth, visit
     }
 }
 
-static void visit_all(lk_buf *out, const lk_command *program, visitor *visit)
+static void visit_all(lk_buf *out, const lk_command *program, lk_page_writer *visit)
 {
     const lk_command *path[LK_COMMAND_DEPTH] = {program};
     visit_from(out, path, 1, visit);

@@ -1,4 +1,5 @@
 /* What a command asks of its parsed command line. */
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,12 @@ const char *lk_flag_text(const lk_args *args, const char *name)
 bool lk_flag_given(const lk_args *args, const char *name)
 {
     return lk_flag_text(args, name) != NULL;
+}
+
+bool lk_args_ask_about(const lk_args *args)
+{
+    return lk_flag_given(args, "help") || lk_flag_given(args, "version") ||
+           lk_flag_given(args, "man");
 }
 
 lk_status lk_flag_number(const lk_args *args, const char *name, size_t min, size_t max,
@@ -51,6 +58,17 @@ lk_status lk_flags_exclude(const lk_args *args, const char *one, const char *oth
                        other);
     }
     return LK_OK;
+}
+
+bool lk_flag_is_called(const lk_flag *flag, const char *name, size_t length, bool loosely)
+{
+    for (size_t i = 0; i < length; i++) {
+        const int plain = name[i] == '_' ? '-' : tolower((unsigned char)name[i]);
+        if (flag->name[i] == '\0' || flag->name[i] != (loosely ? plain : name[i])) {
+            return false;
+        }
+    }
+    return flag->name[length] == '\0';
 }
 
 const lk_flag *lk_command_flag(const lk_command *command, size_t index)

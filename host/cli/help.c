@@ -5,7 +5,8 @@
 enum {
     WIDTH = 80,
     FLAG_COLUMN = 26,
-    COMMAND_COLUMN = 15
+    COMMAND_COLUMN = 15,
+    DAEMON_COMMAND_COLUMN = 17
 };
 
 /* Continues the current line at `indent`, or starts there on the next if it is past that. */
@@ -50,7 +51,10 @@ void lk_help_add_name(lk_buf *out, const lk_command *const *path, size_t depth, 
 
 void lk_help_add_usage(lk_buf *out, const lk_command *command)
 {
-    lk_buf_add_text(out, command->subcommands != NULL ? " COMMAND [FLAGS]" : " [FLAGS]");
+    if (command->subcommands != NULL) {
+        lk_buf_add_text(out, command->is_daemon ? " [COMMAND]" : " COMMAND");
+    }
+    lk_buf_add_text(out, " [FLAGS]");
     const lk_flag *flag = NULL;
     for (size_t i = 0; (flag = lk_command_flag(command, i)) != NULL; i++) {
         if (flag->required) {
@@ -84,7 +88,8 @@ static void add_commands(lk_buf *out, const lk_command *group, bool by_section)
                 titled = true;
             }
             lk_buf_printf(out, "  %s", (*next)->name);
-            add_wrapped(out, (*next)->summary, COMMAND_COLUMN);
+            add_wrapped(out, (*next)->summary,
+                        group->is_daemon ? DAEMON_COMMAND_COLUMN : COMMAND_COLUMN);
         }
     }
 }
@@ -103,6 +108,9 @@ static void add_flags(lk_buf *out, const lk_command *command)
             lk_buf_printf(out, " %s", flag->value);
         }
         add_wrapped(out, flag->help, FLAG_COLUMN);
+        if (flag->fallback != NULL) {
+            lk_buf_printf(out, "%*sDefault: %s\n", FLAG_COLUMN, "", flag->fallback);
+        }
     }
 }
 
@@ -118,9 +126,12 @@ void lk_help_add(lk_buf *out, const lk_command *const *path, size_t depth)
         add_wrapped(out, command->description, 0);
     }
     if (command->subcommands != NULL) {
-        add_commands(out, command, depth == 1);
+        add_commands(out, command, depth == 1 && !command->is_daemon);
     }
     add_flags(out, command);
+    if (depth > 1 && path[0]->is_daemon) {
+        lk_buf_printf(out, "\nIt also takes the flags that '%s --help' lists.\n", path[0]->name);
+    }
     for (const lk_example *example = command->examples; example != NULL && example->line != NULL;
          example++) {
         lk_buf_printf(out, "\n%s  # %s\n  %s\n", example == command->examples ? "Examples:\n" : "",

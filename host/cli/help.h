@@ -2,10 +2,9 @@
 #ifndef LK_HOST_CLI_HELP_H
 #define LK_HOST_CLI_HELP_H
 
-#include "core/base/buffer.h"
 #include "host/cli/command.h"
 
-void lk_help_add(lk_buf *out, const lk_command *const *path, size_t depth);
+lk_page_writer lk_help_add;
 
 /* The names along the path, with `separator` between them. */
 void lk_help_add_name(lk_buf *out, const lk_command *const *path, size_t depth, char separator);

@@ -1,14 +1,16 @@
+#include "host/cli/man.h"
+
 #include <ctype.h>
 #include <string.h>
 
 #include "host/cli/help.h"
-#include "host/cli/manual.h"
 
-static const char closing[] =
-    ".SH EXIT STATUS\n"
-    ".TP\n0\nDone.\n"
-    ".TP\n1\nFailed.\n"
-    ".TP\n2\nWrong usage, input or policy.\n"
+static const char exit_statuses[] = ".SH EXIT STATUS\n"
+                                    ".TP\n0\nDone.\n"
+                                    ".TP\n1\nFailed.\n"
+                                    ".TP\n2\nWrong usage, input or policy.\n";
+
+static const char share_exit_statuses[] =
     ".TP\n3\nNot enough shares.\n"
     ".TP\n4\nAn invalid share, or shares of different deals, stopped the work.\n";
 
@@ -49,15 +51,13 @@ static void add_line(lk_buf *out, const char *before, const char *text, const ch
 
 static void add_synopsis(lk_buf *out, const lk_command *const *path, size_t depth)
 {
-    lk_buf name = {0};
-    lk_buf usage = {0};
+    LK_AUTO(lk_buf) name = {0};
+    LK_AUTO(lk_buf) usage = {0};
     lk_help_add_name(&name, path, depth, ' ');
     lk_help_add_usage(&usage, path[depth - 1]);
     add_line(out, "\\fB", lk_buf_text(&name), "\\fR");
     add_line(out, "", lk_buf_text(&usage), "\n");
     out->failed |= name.failed || usage.failed;
-    lk_buf_free(&name);
-    lk_buf_free(&usage);
 }
 
 static void add_flags(lk_buf *out, const lk_command *command)
@@ -73,6 +73,9 @@ static void add_flags(lk_buf *out, const lk_command *command)
             add_line(out, " \\fI", flag->value, "\\fR");
         }
         add_line(out, "\n", flag->help, ".\n");
+        if (flag->fallback != NULL) {
+            add_line(out, "Default: ", flag->fallback, ".\n");
+        }
     }
 }
 
@@ -86,14 +89,14 @@ static void add_examples(lk_buf *out, const lk_command *command)
     }
 }
 
-/* The program's page lists its commands. A command's page holds its subcommands in full. */
+/* A client's page only lists its commands. Any other page holds its subcommands in full. */
 static void add_subcommands(lk_buf *out, const lk_command *const *path, size_t depth)
 {
     const lk_command *deeper[LK_COMMAND_DEPTH + 1];
     memcpy(deeper, path, depth * sizeof(lk_command *));
     for (const lk_command *const *next = path[depth - 1]->subcommands; *next != NULL; next++) {
         const lk_command *command = deeper[depth] = *next;
-        if (depth == 1) {
+        if (depth == 1 && !path[0]->is_daemon) {
             add_line(out, ".TP\n.BR ", path[0]->name, "\\-");
             add_line(out, "", command->name, " (1)\n");
             add_line(out, "", command->summary, ".\n");
@@ -116,18 +119,18 @@ static void add_subcommands(lk_buf *out, const lk_command *const *path, size_t d
 static void add_title(lk_buf *out, const lk_command *const *path, size_t depth)
 {
     const char *summary = path[depth - 1]->summary;
-    lk_buf name = {0};
+    LK_AUTO(lk_buf) name = {0};
     lk_help_add_name(&name, path, depth, '-');
     lk_buf_add_text(out, ".\\\" -*- coding: UTF-8 -*-\n.TH ");
     for (size_t i = 0; i < name.length; i++) {
         lk_buf_add_byte(out, (uint8_t)toupper(name.data[i]));
     }
-    lk_buf_add_text(out, " 1 \"\" \"latinkey " LK_VERSION "\" \"latinkey manual\"\n.nh\n.ad l\n");
+    lk_buf_printf(out, " %d \"\" \"latinkey " LK_VERSION "\" \"latinkey manual\"\n.nh\n.ad l\n",
+                  path[0]->is_daemon ? 8 : 1);
     add_line(out, ".SH NAME\n", lk_buf_text(&name), " \\- ");
     lk_buf_add_byte(out, (uint8_t)tolower((unsigned char)summary[0]));
     add_line(out, "", summary + 1, "\n");
     out->failed |= name.failed;
-    lk_buf_free(&name);
 }
 
 void lk_man_page_add(lk_buf *out, const lk_command *const *path, size_t depth)
@@ -151,7 +154,12 @@ void lk_man_page_add(lk_buf *out, const lk_command *const *path, size_t depth)
         lk_buf_add_text(out, ".SH EXAMPLES\n");
         add_examples(out, command);
     }
-    lk_buf_add_text(out, closing);
+    lk_buf_add_text(out, exit_statuses);
+    if (command->is_daemon) {
+        lk_buf_add_text(out, ".SH SEE ALSO\n.BR latinkey (1)\n");
+        return;
+    }
+    lk_buf_add_text(out, share_exit_statuses);
     lk_buf_add_text(out, front_page ? environment : "");
     lk_buf_printf(out, ".SH SEE ALSO\n.BR %s,\n.BR latinkeyd (8)\n",
                   front_page ? "latinkey\\-recover (1)" : "latinkey (1)");

@@ -13,49 +13,40 @@ static bool printed;
 
 lk_status lk_print(const lk_buf *text, lk_error *err)
 {
-    const lk_status status = lk_buf_check(text, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_buf_check(text, err));
     printed = true;
     return lk_fd_write(STDOUT_FILENO, "standard output", text->data, text->length, err);
 }
 
 lk_status lk_print_line(lk_error *err, const char *format, ...)
 {
-    lk_buf raw = {0};
-    lk_buf line = {0};
+    LK_AUTO(lk_buf) raw = {0};
+    LK_AUTO(lk_buf) line = {0};
     va_list arguments;
     va_start(arguments, format);
     lk_buf_vprintf(&raw, format, arguments);
     va_end(arguments);
     lk_add_escaped(&line, lk_buf_text(&raw));
     lk_buf_add_byte(&line, '\n');
-    const lk_status status = raw.failed ? LK_NO_MEMORY(err) : lk_print(&line, err);
-    lk_buf_free(&raw);
-    lk_buf_free(&line);
-    return status;
+    LK_TRY(lk_buf_check(&raw, err));
+    return lk_print(&line, err);
 }
 
 lk_status lk_print_json(const json_t *value, lk_error *err)
 {
-    lk_buf text = {0};
-    lk_status status = lk_json_dump(&text, value, JSON_INDENT(2), err);
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_json_dump(&text, value, JSON_INDENT(2), err));
     /* JSON lets C1 controls and direction marks through, and a terminal obeys them. */
-    for (size_t at = 0, length = 0; status == LK_OK && at < text.length; at += length + 1) {
+    for (size_t at = 0, length = 0; at < text.length; at += length + 1) {
         length = strcspn(lk_buf_text(&text) + at, "\n");
         if (!lk_text_is_plain(lk_buf_text(&text) + at, length)) {
             lk_buf_truncate(&text, 0);
-            status = lk_json_dump(&text, value, JSON_INDENT(2) | JSON_ENSURE_ASCII, err);
+            LK_TRY(lk_json_dump(&text, value, JSON_INDENT(2) | JSON_ENSURE_ASCII, err));
             break;
         }
     }
     lk_buf_add_byte(&text, '\n');
-    if (status == LK_OK) {
-        status = lk_print(&text, err);
-    }
-    lk_buf_free(&text);
-    return status;
+    return lk_print(&text, err);
 }
 
 static bool in_doubt;
@@ -80,15 +71,13 @@ static void say(const char *tag, const char *colour, const char *format, va_list
 
 static void say(const char *tag, const char *colour, const char *format, va_list arguments)
 {
-    lk_buf raw = {0};
-    lk_buf safe = {0};
+    LK_AUTO(lk_buf) raw = {0};
+    LK_AUTO(lk_buf) safe = {0};
     lk_buf_vprintf(&raw, format, arguments);
     lk_text_escape_lines(&safe, lk_buf_text(&raw), raw.length);
     const bool coloured = tag[0] != '\0' && lk_colour_allowed(STDERR_FILENO);
     fprintf(stderr, "%s%s%s%s\n", coloured ? colour : "", tag, coloured ? "\033[0m" : "",
             raw.failed || safe.failed ? "out of memory" : lk_buf_text(&safe));
-    lk_buf_free(&raw);
-    lk_buf_free(&safe);
 }
 
 void lk_say(const char *format, ...)

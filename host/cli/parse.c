@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "proto/text/text.h"
 
 enum {
     LONGEST_WORD = 32
@@ -63,6 +64,16 @@ static void consider(guess *best, const char *typed, size_t length, const char *
     }
 }
 
+/* Quotes a word only as far as it looks like a name: the rest may be a URL with a password. */
+static lk_status refuse_for_daemon(const char *fault, const char *kind, const char *word,
+                                   lk_error *err)
+{
+    lk_brief brief = lk_text_brief(word);
+    brief.text[strcspn(brief.text, "=:@")] = '\0';
+    return LK_FAIL(err, LK_E_USAGE, "%s %s \"%s%s\"", fault, kind, brief.text,
+                   strpbrk(word, "=:@") == NULL ? "" : "...");
+}
+
 static lk_status unknown(const char *kind, const char *dashes, const char *word, size_t length,
                          guess best, lk_error *err)
 {
@@ -91,23 +102,35 @@ lk_status lk_args_descend(lk_args *args, const char *word, lk_error *err)
             }
         }
     }
+    if (args->path[0]->is_daemon) {
+        return refuse_for_daemon("unknown", "command", word, err);
+    }
     return unknown("command", "", word, strlen(word), best, err);
 }
 
 /* `word` is --name, --name=value or -x. */
-static lk_status find_flag(const lk_flag **found, const lk_command *command, const char *word,
-                           lk_error *err)
+static const lk_flag *find_flag(const lk_command *command, const char *word, bool loosely)
 {
     const bool is_long = word[1] == '-';
     const char *name = word + (is_long ? 2 : 1);
     const size_t length = strcspn(name, "=");
-    guess best = {0};
-    for (size_t i = 0; (*found = lk_command_flag(command, i)) != NULL; i++) {
-        if (is_long ? strlen((*found)->name) == length && memcmp((*found)->name, name, length) == 0
-                    : length == 1 && (*found)->letter == name[0]) {
-            return LK_OK;
+    const lk_flag *flag = NULL;
+    for (size_t i = 0; (flag = lk_command_flag(command, i)) != NULL; i++) {
+        if (is_long ? lk_flag_is_called(flag, name, length, loosely)
+                    : length == 1 && flag->letter == name[0]) {
+            break;
         }
-        consider(&best, name, length, (*found)->name);
+    }
+    return flag;
+}
+
+static lk_status refuse_flag(const lk_command *command, const char *word, lk_error *err)
+{
+    const char *name = word + (word[1] == '-' ? 2 : 1);
+    guess best = {0};
+    const lk_flag *flag = NULL;
+    for (size_t i = 0; (flag = lk_command_flag(command, i)) != NULL; i++) {
+        consider(&best, name, strcspn(name, "="), flag->name);
     }
     const lk_status status = unknown("flag", "--", word, strcspn(word, "="), best, err);
     if (command->subcommands != NULL && best.name == NULL) {
@@ -119,10 +142,15 @@ static lk_status find_flag(const lk_flag **found, const lk_command *command, con
 /* Takes the flag at words[*at], and its value. */
 static lk_status take_flag(lk_args *args, char **words, size_t *at, lk_error *err)
 {
-    const lk_flag *flag = NULL;
-    const lk_status status = find_flag(&flag, args->path[args->depth - 1], words[*at], err);
-    if (status != LK_OK) {
-        return status;
+    const bool is_daemon = args->path[0]->is_daemon;
+    const lk_command *command = args->path[args->depth - 1];
+    const lk_flag *flag = find_flag(command, words[*at], is_daemon);
+    if (flag == NULL && is_daemon) {
+        flag = find_flag(args->path[0], words[*at], true);
+    }
+    if (flag == NULL) {
+        return is_daemon ? refuse_for_daemon("unknown", "flag", words[*at], err)
+                         : refuse_flag(command, words[*at], err);
     }
     const char *equals = strchr(words[*at], '=');
     const char *value = equals == NULL ? "" : equals + 1;
@@ -137,24 +165,33 @@ static lk_status take_flag(lk_args *args, char **words, size_t *at, lk_error *er
         return LK_FAIL(err, LK_E_USAGE, "--%s needs a value: --%s %s", flag->name, flag->name,
                        flag->value);
     }
-    if (flag->value != NULL && !flag->repeats && lk_flag_given(args, flag->name)) {
-        return LK_FAIL(err, LK_E_USAGE, "--%s is given twice", flag->name);
+    for (size_t i = 0; i < args->given_count && flag->value != NULL && !flag->repeats; i++) {
+        if (args->given[i].flag == flag) {
+            args->given[i].value = value;
+            return is_daemon ? LK_OK : LK_FAIL(err, LK_E_USAGE, "--%s is given twice", flag->name);
+        }
     }
     args->given[args->given_count++] = (struct lk_given){flag, value};
     return LK_OK;
 }
 
-static bool has_flag(const lk_command *command, const char *word)
+static lk_status take_word(lk_args *args, const char *word, lk_error *err)
 {
-    const lk_flag *flag = NULL;
-    lk_error ignored;
-    return find_flag(&flag, command, word, &ignored) == LK_OK;
+    const lk_command *command = args->path[args->depth - 1];
+    if (command->subcommands != NULL) {
+        return lk_args_descend(args, word, err);
+    }
+    if (args->path[0]->is_daemon && args->operand_count == command->max_operands) {
+        return refuse_for_daemon("unexpected", "argument", word, err);
+    }
+    args->operands[args->operand_count++] = word;
+    return LK_OK;
 }
 
 static lk_status check_complete(const lk_args *args, lk_error *err)
 {
     const lk_command *command = args->path[args->depth - 1];
-    if (command->run == NULL) {
+    if (command->subcommands != NULL) {
         return LK_OK;
     }
     if (args->operand_count < command->min_operands) {
@@ -162,11 +199,12 @@ static lk_status check_complete(const lk_args *args, lk_error *err)
     }
     /* The surplus is not quoted: it may be a secret, typed in the wrong place. */
     if (args->operand_count > command->max_operands) {
-        return LK_FAIL(err, LK_E_USAGE,
-                       "too many arguments: %s takes %s besides its flags. Put quotes around a "
-                       "value that has spaces%s.",
-                       command->name, command->operands == NULL ? "none" : command->operands,
-                       has_flag(command, "--in") ? ", and --in before the secret's file" : "");
+        return LK_FAIL(
+            err, LK_E_USAGE,
+            "too many arguments: %s takes %s besides its flags. Put quotes around a "
+            "value that has spaces%s.",
+            command->name, command->operands == NULL ? "none" : command->operands,
+            find_flag(command, "--in", false) != NULL ? ", and --in before the secret's file" : "");
     }
     const lk_flag *flag = NULL;
     for (size_t i = 0; (flag = lk_command_flag(command, i)) != NULL; i++) {
@@ -202,33 +240,25 @@ lk_status lk_args_parse(lk_args *args, const lk_command *program, int argc, char
     for (size_t at = 1; at < count && strcmp(argv[at], "--") != 0; at++) {
         args->json |= strcmp(argv[at], "--json") == 0;
     }
-    args->operands = lk_alloc(count, sizeof *args->operands);
-    args->given = lk_alloc(count, sizeof *args->given);
-    if (args->operands == NULL || args->given == NULL) {
-        return LK_NO_MEMORY(err);
+    LK_TRY(LK_NEW(args->operands, count, err));
+    LK_TRY(LK_NEW(args->given, count, err));
+    const bool is_client = !program->is_daemon;
+    if (is_client && count > 0) {
+        LK_TRY(refuse_secrets(argv, err));
     }
-    lk_status status = count == 0 ? LK_OK : refuse_secrets(argv, err);
     bool flags_ended = false;
-    for (size_t at = 1; at < count && status == LK_OK; at++) {
+    for (size_t at = 1; at < count; at++) {
         const char *word = argv[at];
-        const bool in_group = args->path[args->depth - 1]->subcommands != NULL;
-        if (flags_ended || word[0] != '-' || word[1] == '\0') {
-            if (in_group) {
-                status = lk_args_descend(args, word, err);
-            } else {
-                args->operands[args->operand_count++] = word;
-            }
-        } else if (strcmp(word, "--") == 0) {
+        const bool in_group = is_client && args->path[args->depth - 1]->subcommands != NULL;
+        if (flags_ended || word[0] != '-' || (is_client && word[1] == '\0')) {
+            LK_TRY(take_word(args, word, err));
+        } else if (is_client && strcmp(word, "--") == 0) {
             flags_ended = true;
         } else if (!in_group || strcmp(word, "--json") != 0) {
-            status = take_flag(args, argv, &at, err);
+            LK_TRY(take_flag(args, argv, &at, err));
         }
     }
-    if (status != LK_OK || lk_flag_given(args, "help") || lk_flag_given(args, "version") ||
-        lk_flag_given(args, "man")) {
-        return status;
-    }
-    return check_complete(args, err);
+    return lk_args_ask_about(args) ? LK_OK : check_complete(args, err);
 }
 
 void lk_args_free(lk_args *args)

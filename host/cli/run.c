@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "host/cli/help.h"
-#include "host/cli/manual.h"
 #include "host/cli/output.h"
 #include "host/cli/parse.h"
 #include "host/startup.h"
@@ -22,7 +21,8 @@ const lk_flag lk_program_flags[] = {
     {0},
 };
 
-static lk_status start(lk_error *err)
+static lk_status start_and_parse(lk_args *args, const lk_command *program, int argc, char **argv,
+                                 lk_error *err)
 {
     /* A closed standard stream would lend its number to an output file, and messages with it. */
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
@@ -33,72 +33,68 @@ static lk_status start(lk_error *err)
     /* As failed writes these are reported and cleaned up after; as signals they would not be. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    return lk_startup(LOCKED_BYTES, NULL, err);
+    LK_TRY(lk_startup(LOCKED_BYTES, NULL, err));
+    return lk_args_parse(args, program, argc, argv, err);
 }
 
-static lk_status run(const lk_args *args, lk_error *err)
+lk_status lk_print_about(const lk_args *args, lk_page_writer *add_man_page, lk_error *err)
 {
-    const lk_command *command = args->path[args->depth - 1];
-    const bool man = lk_flag_given(args, "man");
-    const bool help = man || lk_flag_given(args, "help");
     if (lk_flag_given(args, "version")) {
         return lk_print_line(err, "%s %s", args->path[0]->name, LK_VERSION);
     }
-    if (command->run != NULL && !help) {
+    LK_AUTO(lk_buf) text = {0};
+    if (lk_flag_given(args, "man")) {
+        add_man_page(&text, args->path, args->path[0]->is_daemon ? 1 : args->depth);
+    } else {
+        lk_help_add(&text, args->path, args->depth);
+    }
+    return lk_print(&text, err);
+}
+
+static lk_status run(const lk_args *args, lk_page_writer *add_man_page, lk_error *err)
+{
+    const lk_command *command = args->path[args->depth - 1];
+    if (lk_args_ask_about(args)) {
+        return lk_print_about(args, add_man_page, err);
+    }
+    if (command->run != NULL) {
         return command->run(args, err);
     }
-    lk_buf text = {0};
-    (man ? lk_man_page_add : lk_help_add)(&text, args->path, args->depth);
-    lk_status status = LK_OK;
-    if (help) {
-        status = lk_print(&text, err);
-    } else {
-        lk_say("%s", lk_buf_text(&text));
-        status = LK_FAIL(err, LK_E_USAGE, "%s needs a command", command->name);
-    }
-    lk_buf_free(&text);
-    return status;
+    LK_AUTO(lk_buf) text = {0};
+    lk_help_add(&text, args->path, args->depth);
+    lk_say("%s", lk_buf_text(&text));
+    return LK_FAIL(err, LK_E_USAGE, "%s needs a command", command->name);
 }
 
 static void report(const lk_args *args, const lk_error *failure, bool misparsed)
 {
     lk_complain("%s", failure->message);
     if (misparsed) {
-        lk_buf name = {0};
+        LK_AUTO(lk_buf) name = {0};
         lk_help_add_name(&name, args->path, args->depth, ' ');
         lk_say("See '%s --help'.", lk_buf_text(&name));
-        lk_buf_free(&name);
     }
     if (args->json && !lk_has_printed()) {
         lk_error unprinted;
-        json_t *problem = lk_problem_json(failure);
+        json_auto_t *problem = lk_problem_json(failure);
         if (lk_is_in_doubt()) {
             lk_json_set(&problem, "in_doubt", json_true());
         }
         if (lk_print_json(problem, &unprinted) != LK_OK) {
             lk_complain("%s", unprinted.message);
         }
-        json_decref(problem);
     }
 }
 
-int lk_cli_main(const lk_command *program, int argc, char **argv)
+int lk_cli_main(const lk_command *program, lk_page_writer *add_man_page, int argc, char **argv)
 {
-    lk_args args = {0};
+    LK_AUTO(lk_args) args = {0};
     lk_error err = {0};
-    bool misparsed = false;
-    lk_status status = start(&err);
-    if (status == LK_OK) {
-        status = lk_args_parse(&args, program, argc, argv, &err);
-        misparsed = status == LK_E_USAGE;
-    }
-    if (status == LK_OK) {
-        status = run(&args, &err);
-    }
+    const lk_status parsed = start_and_parse(&args, program, argc, argv, &err);
+    const lk_status status = parsed != LK_OK ? parsed : run(&args, add_man_page, &err);
     if (status != LK_OK) {
         err.status = status;
-        report(&args, &err, misparsed);
+        report(&args, &err, parsed == LK_E_USAGE);
     }
-    lk_args_free(&args);
     return lk_error_info_of(status)->exit_status;
 }

@@ -18,7 +18,7 @@ all: $(LIBRARIES)
 # latinkey. Everything but the main functions is a library, so that tests can link it and
 # latinkey-recover takes only what it uses. libcurl is not linked: client/net/https.c loads it.
 CLIENT := $(BUILD)/libclient.a
-CLIENT_MAINS := client/main.c client/recover.c
+CLIENT_MAINS := client/main.c client/recover.c client/manual/recover_page.c
 CLIENT_LIBS := -ldl -lqrencode
 
 GENERATED += $(BUILD)/gen/commands.h
@@ -31,12 +31,22 @@ $(BUILD)/latinkey: $(call objects,client/main.c) $(CLIENT) $(STUDY) $(COMMON)
 	@echo "  LD  $@"
 	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(CLIENT_LIBS) $(STUDY_LIBS) $(COMMON_LIBS)
 
+# latinkey-recover holds its man page as text, so that it need not link the writer.
+$(BUILD)/gen/recover-page: $(call objects,client/manual/recover_page.c) $(CLIENT) $(COMMON)
+	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(COMMON_LIBS)
+
+$(BUILD)/gen/recover_man.o: $(BUILD)/gen/recover-page
+	@$< --man >$(@:.o=.1)
+	@{ echo 'const char lk_recover_man_page[] = {'; \
+		od -An -v -to1 $(@:.o=.1) | sed "s/[0-7][0-7]*/'\\\\&',/g"; echo '0};'; } | \
+		$(CC) $(LK_CFLAGS) -x c -c - -o $@
+
 # Static and stripped, so that it runs on whatever Linux there is when it is needed. The sanitizers
-# cannot be linked statically.
-$(BUILD)/latinkey-recover: $(call objects,client/recover.c) $(CLIENT) $(COMMON)
+# cannot be linked statically. A test reads the map, to see what it links.
+$(BUILD)/latinkey-recover: $(call objects,client/recover.c) $(BUILD)/gen/recover_man.o $(CLIENT) $(COMMON)
 	@echo "  LD  $@"
 	@$(CC) $(if $(SANITIZE),$(LK_LDFLAGS),$(filter-out -pie,$(LK_LDFLAGS)) -static-pie -s) \
-		-o $@ $^ $(COMMON_LIBS)
+		-Wl,-Map=$@.map -o $@ $^ $(COMMON_LIBS)
 
 all: $(BUILD)/latinkey $(BUILD)/latinkey-recover
 
@@ -91,8 +101,8 @@ $(SHARE)/man/man1/latinkey.1 $(SHARE)/man/man1/latinkey-recover.1: $(SHARE)/man/
 $(SHARE)/man/man1/latinkey-%.1: $(BUILD)/latinkey
 	@mkdir -p $(@D) && $< --man $* >$@
 
-$(SHARE)/man/man8/latinkeyd.8: $(BUILD)/latinkeyd packaging/help-to-man.awk
-	@mkdir -p $(@D) && $< --help | awk -v version=$(VERSION) -f packaging/help-to-man.awk >$@
+$(SHARE)/man/man8/latinkeyd.8: $(BUILD)/latinkeyd
+	@mkdir -p $(@D) && $< --man >$@
 
 $(SHARE)/man/man3/latinkey.3: lib/latinkey.h packaging/header-to-man.awk
 	@mkdir -p $(@D) && awk -v version=$(VERSION) -f packaging/header-to-man.awk $< >$@

@@ -6,13 +6,6 @@
 
 #include "server/backup/folder.h"
 #include "server/cli/command.h"
-#include "server/cli/report.h"
-
-enum {
-    WITH_KEYS,
-    ALLOW_BROKEN_LOG,
-    ALLOW_DAMAGED_DEALS
-};
 
 /* The backup is built beside its place, so that it appears whole or not at all. */
 static lk_status make_draft(lk_path *draft, const char *folder, lk_error *err)
@@ -20,10 +13,8 @@ static lk_status make_draft(lk_path *draft, const char *folder, lk_error *err)
     if (lk_path_exists(folder)) {
         return LK_FAIL(err, LK_E_EXISTS, "%s exists; name a new folder for each backup", folder);
     }
-    const lk_status status =
-        lk_path_join(draft, lk_path_folder(folder).text, ".latinkey-unfinished-XXXXXX", err);
-    return status == LK_OK && mkdtemp(draft->text) == NULL ? lk_file_failure("create", folder, err)
-                                                           : status;
+    LK_TRY(lk_path_join(draft, lk_path_folder(folder).text, ".latinkey-unfinished-XXXXXX", err));
+    return mkdtemp(draft->text) == NULL ? lk_file_failure("create", folder, err) : LK_OK;
 }
 
 static lk_status publish(const lk_path *draft, const char *folder, lk_error *err)
@@ -42,10 +33,12 @@ static lk_status fill(const lk_invocation *call, const lk_path *draft, lk_buf *r
     const lk_transfer transfer = {.kind = LK_TRANSFER_BACKUP,
                                   .source = call->config.database,
                                   .target = file.text,
-                                  .allow_broken_log = call->flags[ALLOW_BROKEN_LOG] != NULL};
-    LK_TRY(lk_backup_transfer(&call->config, transfer, call->flags[ALLOW_DAMAGED_DEALS] != NULL,
-                              report, verdict, err));
-    if (call->flags[WITH_KEYS] == NULL) {
+                                  .allow_broken_log =
+                                      lk_flag_given(&call->args, "allow-broken-log")};
+    LK_TRY(lk_backup_transfer(&call->config, transfer,
+                              lk_flag_given(&call->args, "allow-damaged-deals"), report, verdict,
+                              err));
+    if (!lk_flag_given(&call->args, "with-keys")) {
         lk_buf_printf(report,
                       "The key files are NOT included, and a restore needs them. Keep a copy of "
                       "those in %s, or use --with-keys.\n",
@@ -61,42 +54,47 @@ static lk_status fill(const lk_invocation *call, const lk_path *draft, lk_buf *r
     return lk_backup_save_keys(&call->config, draft->text, err);
 }
 
+static lk_status fill_and_publish(const lk_invocation *call, const lk_path *draft,
+                                  const char *folder, lk_buf *report, lk_error *verdict,
+                                  lk_error *err)
+{
+    LK_TRY(fill(call, draft, report, verdict, err));
+    return publish(draft, folder, err);
+}
+
 static lk_status run(lk_invocation *call, lk_error *err)
 {
     lk_path folder;
-    snprintf(folder.text, sizeof folder.text, "%s", call->operand);
+    snprintf(folder.text, sizeof folder.text, "%s", call->args.operands[0]);
     for (size_t end = strlen(folder.text); end > 1 && folder.text[end - 1] == '/'; end--) {
         folder.text[end - 1] = '\0';
     }
     lk_path draft;
-    lk_status status = make_draft(&draft, folder.text, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    lk_buf report = {0};
+    LK_TRY(make_draft(&draft, folder.text, err));
+    LK_AUTO(lk_buf) report = {0};
     lk_error verdict = {0};
     lk_buf_printf(&report, "Backed up to %s.\n", folder.text);
-    status = fill(call, &draft, &report, &verdict, err);
-    if (status == LK_OK) {
-        status = publish(&draft, folder.text, err);
-    }
+    const lk_status status = fill_and_publish(call, &draft, folder.text, &report, &verdict, err);
     if (status != LK_OK) {
         lk_backup_discard(draft.text);
+        return status;
     }
-    status = lk_daemon_report(status, &report, err);
-    if (status == LK_OK && verdict.status != LK_OK) {
+    LK_TRY(lk_daemon_report(&report, err));
+    if (verdict.status != LK_OK) {
         return LK_FAIL(err, verdict.status, "the backup is complete, but %s", verdict.message);
     }
-    return status;
+    return LK_OK;
 }
 
 const lk_daemon_command lk_daemon_command_backup = {
-    .name = "backup",
-    .operand = "DIR",
-    .summary = "copy the database into a new folder, also while serving",
-    .flags = {[WITH_KEYS] = {"with-keys", NULL, "include the key files and the first profiles"},
-              [ALLOW_BROKEN_LOG] = LK_ALLOW_BROKEN_LOG,
-              [ALLOW_DAMAGED_DEALS] = LK_ALLOW_DAMAGED_DEALS},
+    .command.name = "backup",
+    .command.summary = "Copy the database into a new folder, also while serving",
+    .command.operands = "DIR",
+    .command.min_operands = 1,
+    .command.max_operands = 1,
+    .command.flags = {LK_FLAGS(
+                          {"with-keys", .help = "Include the key files and the first profiles"}),
+                      lk_transfer_flags},
     .reads_only = true,
     .run = run,
 };

@@ -1,11 +1,10 @@
 /* Looks for faults in the key files, the log and the deals. It changes nothing. */
 #include <inttypes.h>
-#include <unistd.h>
 
 #include "core/base/memory.h"
+#include "host/cli/output.h"
 #include "server/check/survey.h"
 #include "server/cli/command.h"
-#include "server/cli/report.h"
 #include "server/state/certificate.h"
 #include "server/state/folder.h"
 #include "server/state/profiles.h"
@@ -70,7 +69,7 @@ static void check_with(findings *found, const lk_keys *keys)
 
 static lk_status print_text(const findings *found, bool sound, lk_error *err)
 {
-    lk_buf report = {0};
+    LK_AUTO(lk_buf) report = {0};
     for (size_t i = 0; i < json_array_size(found->faults); i++) {
         const json_t *detail = json_object_get(json_array_get(found->faults, i), "detail");
         lk_buf_printf(&report, "Fault: %s.\n", json_string_value(detail));
@@ -86,7 +85,7 @@ static lk_status print_text(const findings *found, bool sound, lk_error *err)
         lk_buf_add_text(&report, "The key files belong together, the log verifies, and every deal "
                                  "matches its manifest.\n");
     }
-    return lk_daemon_report(LK_OK, &report, err);
+    return lk_daemon_report(&report, err);
 }
 
 static lk_status print_json(const findings *found, bool sound, lk_error *err)
@@ -102,8 +101,7 @@ static lk_status print_json(const findings *found, bool sound, lk_error *err)
         "log_records", (json_int_t)found->log.record_count, "faults", found->faults);
     LK_TRY(lk_json_dump(&text, report, JSON_INDENT(2) | JSON_ENSURE_ASCII, err));
     lk_buf_add_byte(&text, '\n');
-    LK_TRY(lk_buf_check(&text, err));
-    return lk_fd_write(STDOUT_FILENO, "standard output", text.data, text.length, err);
+    return lk_print(&text, err);
 }
 
 static lk_status run(lk_invocation *call, lk_error *err)
@@ -117,7 +115,7 @@ static lk_status run(lk_invocation *call, lk_error *err)
         return LK_NO_MEMORY(err);
     }
     const int64_t count = (int64_t)json_array_size(found.faults) + found.deals.damaged_count;
-    LK_TRY((call->flags[0] != NULL ? print_json : print_text)(&found, count == 0, err));
+    LK_TRY((lk_flag_given(&call->args, "json") ? print_json : print_text)(&found, count == 0, err));
     if (count > 0) {
         return LK_FAIL(err, LK_E_STORAGE, "the check found %" PRId64 " fault%s", count,
                        count == 1 ? "" : "s");
@@ -126,9 +124,9 @@ static lk_status run(lk_invocation *call, lk_error *err)
 }
 
 const lk_daemon_command lk_daemon_command_check = {
-    .name = "check",
-    .summary = "verify the keys, the log and every deal, also while serving",
-    .flags = {{"json", NULL, "print the findings as JSON"}},
+    .command.name = "check",
+    .command.summary = "Verify the keys, the log and every deal, also while serving",
+    .command.flags = {LK_FLAGS({"json", .help = "Print the findings as JSON"})},
     .reads_only = true,
     .run = run,
 };

@@ -2,7 +2,6 @@
 #include "core/base/memory.h"
 #include "proto/text/armor.h"
 #include "server/cli/command.h"
-#include "server/cli/report.h"
 #include "server/dealer/ceremony/loaded.h"
 #include "server/state/open.h"
 #include "server/storage/custody.h"
@@ -67,29 +66,29 @@ static lk_status write_file(exporting *work, lk_error *err)
 
 static lk_status run(lk_invocation *call, lk_error *err)
 {
-    const char *path = call->flags[0];
-    if (path == NULL) {
-        return LK_FAIL(err, LK_E_USAGE, "export-sealed needs --out FILE, for the sealed secret");
-    }
+    const char *path = lk_flag_text(&call->args, "out");
     LK_AUTO(exporting) work = {0};
-    LK_TRY(lk_deal_id_parse(&work.id, call->operand, err));
+    LK_TRY(lk_deal_id_parse(&work.id, call->args.operands[0], err));
     LK_TRY(lk_draft_open(&work.file, path, err));
     LK_TRY(lk_keys_load(&work.keys, &call->config, err));
     LK_TRY(lk_dealer_open(&work.dealer, &call->config, work.keys, err));
     LK_TRY(lk_store_write(work.dealer.store, commit_export, &work, err));
     LK_TRY(write_file(&work, err));
-    lk_buf report = {0};
+    LK_AUTO(lk_buf) report = {0};
     lk_buf_printf(&report,
                   "Wrote %s. With it, `latinkey combine` recovers deal %s from enough shares, "
                   "revoked ones too. The export is in the log, and the deal is marked.\n",
                   path, work.id.text);
-    return lk_daemon_report(LK_OK, &report, err);
+    return lk_daemon_report(&report, err);
 }
 
 const lk_daemon_command lk_daemon_command_export_sealed = {
-    .name = "export-sealed",
-    .operand = "DEAL",
-    .summary = "let an online-only deal outlive this dealer, also while serving",
-    .flags = {{"out", "FILE", "write the sealed secret to FILE"}},
+    .command.name = "export-sealed",
+    .command.summary = "Let an online-only deal outlive this dealer, also while serving",
+    .command.operands = "DEAL",
+    .command.min_operands = 1,
+    .command.max_operands = 1,
+    .command.flags = {LK_FLAGS(
+        {"out", "FILE", .help = "Write the sealed secret to FILE", .required = true})},
     .run = run,
 };

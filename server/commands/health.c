@@ -7,7 +7,6 @@
 #include "server/cli/command.h"
 
 enum {
-    READY_FLAG,
     PATIENCE_SECONDS = 5
 };
 
@@ -36,34 +35,32 @@ static bool ask(int socket_fd, const char *path, char *answer, size_t size)
 
 static lk_status check_health(lk_invocation *call, lk_error *err)
 {
-    const char *path = call->flags[READY_FLAG] != NULL ? "/readyz" : "/healthz";
+    const char *path = lk_flag_given(&call->args, "ready") ? "/readyz" : "/healthz";
     char answer[1024] = "";
     int socket_fd = -1;
     if (call->config.listen.port == 0) {
         return LK_FAIL(err, LK_E_USAGE, "give --listen with the port that the dealer took");
     }
-    lk_status status = lk_endpoint_connect(&call->config.listen, PATIENCE_SECONDS, &socket_fd, err);
-    if (status != LK_OK) {
-        return status;
-    }
-    if (!ask(socket_fd, path, answer, sizeof answer)) {
-        status = LK_FAIL(err, LK_E_NETWORK, "%s gave no answer over TLS within %d s", path,
-                         PATIENCE_SECONDS);
-    } else if (strncmp(answer, STATUS_LINE, strlen(STATUS_LINE)) != 0) {
-        status =
-            LK_FAIL(err, LK_E_UNAVAILABLE, "%s did not answer 200; see the dealer's log", path);
-    } else {
-        puts("ok");
-        if (strstr(answer, "\"deals\":\"damaged\"") != NULL) {
-            fputs("latinkeyd: a stored deal is damaged; `latinkeyd check` names it\n", stderr);
-        }
-    }
+    LK_TRY(lk_endpoint_connect(&call->config.listen, PATIENCE_SECONDS, &socket_fd, err));
+    const bool answered = ask(socket_fd, path, answer, sizeof answer);
     close(socket_fd);
-    return status;
+    if (!answered) {
+        return LK_FAIL(err, LK_E_NETWORK, "%s gave no answer over TLS within %d s", path,
+                       PATIENCE_SECONDS);
+    }
+    if (strncmp(answer, STATUS_LINE, strlen(STATUS_LINE)) != 0) {
+        return LK_FAIL(err, LK_E_UNAVAILABLE, "%s did not answer 200; see the dealer's log", path);
+    }
+    puts("ok");
+    if (strstr(answer, "\"deals\":\"damaged\"") != NULL) {
+        fputs("latinkeyd: a stored deal is damaged; `latinkeyd check` names it\n", stderr);
+    }
+    return LK_OK;
 }
 
 const lk_daemon_command lk_daemon_command_health = {
-    .name = "health",
-    .summary = "exit 0 if the dealer at --listen is serving",
-    .flags = {[READY_FLAG] = {"ready", NULL, "and its database takes writes"}},
-    .run = check_health};
+    .command.name = "health",
+    .command.summary = "Exit 0 if the dealer at --listen is serving",
+    .command.flags = {LK_FLAGS({"ready", .help = "Require that its database takes writes too"})},
+    .run = check_health,
+};

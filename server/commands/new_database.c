@@ -1,7 +1,6 @@
 /* A command rather than a setting, so that it cannot stay in a unit and hide the next loss. */
 #include "core/base/memory.h"
 #include "server/cli/command.h"
-#include "server/cli/report.h"
 #include "server/state/folder.h"
 #include "server/state/keys.h"
 #include "server/storage/store.h"
@@ -22,16 +21,16 @@ static lk_status run(lk_invocation *call, lk_error *err)
     LK_TRY(lk_folder_create(config->state.text, err));
     LK_TRY(lk_store_open(&store, config->database, &keys->signer, err));
     lk_store_close(store);
-    lk_buf report = {0};
+    LK_AUTO(lk_buf) report = {0};
     lk_buf_add_text(&report,
                     "Made an empty database, which knows no earlier deal, token or revocation.\n"
                     "The next start puts the tokens of admin.json and auditor.json in force again, "
                     "even revoked ones; remove those files to get new tokens.\n");
-    return lk_daemon_report(LK_OK, &report, err);
+    return lk_daemon_report(&report, err);
 }
 
 const lk_daemon_command lk_daemon_command_new_database = {
-    .name = "new-database",
-    .summary = "start empty on purpose, with keys whose database is lost",
+    .command.name = "new-database",
+    .command.summary = "Start empty on purpose, with keys whose database is lost",
     .run = run,
 };

@@ -2,7 +2,6 @@
 
 #include "core/base/memory.h"
 #include "server/cli/command.h"
-#include "server/cli/report.h"
 #include "server/state/keys.h"
 #include "server/storage/loss.h"
 #include "server/storage/transfer.h"
@@ -15,7 +14,7 @@ static lk_status run(lk_invocation *call, lk_error *err)
     LK_TRY(lk_keys_load(&keys, &call->config, err));
     LK_TRY(lk_log_resume(call->config.database, &keys->signer, &sequence, err));
     LK_TRY(lk_loss_accept(call->config.database, &keys->signer, &lost, err));
-    lk_buf report = {0};
+    LK_AUTO(lk_buf) report = {0};
     if (lost != 0) {
         lk_buf_printf(&report,
                       "The dealer goes on without record %" PRId64 " and whatever was lost with "
@@ -32,11 +31,11 @@ static lk_status run(lk_invocation *call, lk_error *err)
                       "too: check them, and restart latinkeyd.\n",
                       sequence);
     }
-    return lk_daemon_report(LK_OK, &report, err);
+    return lk_daemon_report(&report, err);
 }
 
 const lk_daemon_command lk_daemon_command_resume_log = {
-    .name = "resume-log",
-    .summary = "go on after lost commits or a damaged log head, on the record",
+    .command.name = "resume-log",
+    .command.summary = "Go on after lost commits or a damaged log head, on the record",
     .run = run,
 };

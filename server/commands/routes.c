@@ -20,6 +20,7 @@ static lk_status list_routes(lk_invocation *call, lk_error *err)
 }
 
 const lk_daemon_command lk_daemon_command_routes = {
-    .name = "routes",
-    .summary = "list each route with its role and body limit in bytes",
-    .run = list_routes};
+    .command.name = "routes",
+    .command.summary = "List each route with its role and body limit in bytes",
+    .run = list_routes,
+};

@@ -79,20 +79,15 @@ static lk_status establish_state(daemon_state *self, lk_error *err)
 static lk_status establish_state_alone(daemon_state *self, lk_error *err)
 {
     const char *folder = self->config->keys.text;
-    lk_status status = lk_folder_create(self->config->state.text, err);
-    if (status == LK_OK) {
-        status = lk_folder_create(folder, err);
-    }
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_folder_create(self->config->state.text, err));
+    LK_TRY(lk_folder_create(folder, err));
     const int lock_fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (lock_fd < 0) {
         return lk_file_failure("open", folder, err);
     }
     /* Where folders cannot be locked, a race ends in "already exists", never in two keys. */
     (void)flock(lock_fd, LOCK_EX);
-    status = establish_state(self, err);
+    const lk_status status = establish_state(self, err);
     (void)fsync(lock_fd); /* the key's new name; if that is lost, the next start renames it again */
     close(lock_fd);
     return status;
@@ -122,23 +117,15 @@ static void announce(const daemon_state *self, bool memory_locked)
 
 static lk_status start(daemon_state *self, lk_error *err)
 {
-    lk_status status = take_signals(&self->signal_fd, err);
-    if (status == LK_OK) {
-        status = lk_journal_start(self->config->log_level, err);
-    }
+    LK_TRY(take_signals(&self->signal_fd, err));
+    LK_TRY(lk_journal_start(self->config->log_level, err));
     /* First, so that a daemon that cannot listen does not turn the profiles to its address. */
-    if (status == LK_OK) {
-        status = lk_endpoint_listen(&self->config->listen, &self->listen_fd, err);
-    }
-    if (status == LK_OK) {
-        self->url = lk_public_url(self->config);
-        self->dealer.url = self->url.text;
-        status = establish_state_alone(self, err);
-    }
-    if (status == LK_OK) {
-        status = lk_service_start(&self->service, &self->dealer, &self->config->limits, err);
-    }
-    return status == LK_OK ? lk_housekeeper_start(&self->housekeeper, &self->dealer, err) : status;
+    LK_TRY(lk_endpoint_listen(&self->config->listen, &self->listen_fd, err));
+    self->url = lk_public_url(self->config);
+    self->dealer.url = self->url.text;
+    LK_TRY(establish_state_alone(self, err));
+    LK_TRY(lk_service_start(&self->service, &self->dealer, &self->config->limits, err));
+    return lk_housekeeper_start(&self->housekeeper, &self->dealer, err);
 }
 
 static void reload(const daemon_state *self)
@@ -207,4 +194,7 @@ static lk_status serve(lk_invocation *call, lk_error *err)
 }
 
 const lk_daemon_command lk_daemon_command_serve = {
-    .name = "serve", .summary = "serve HTTPS; the same as no command", .run = serve};
+    .command.name = "serve",
+    .command.summary = "Serve HTTPS; the same as no command",
+    .run = serve,
+};

@@ -102,29 +102,30 @@ static lk_status settle_tls(lk_config *config, lk_error *err)
     return LK_OK;
 }
 
+/* Returns `status`. If that is a failure, says where the setting came from. */
+static lk_status blame(const lk_config *config, lk_setting setting, lk_status status, lk_error *err)
+{
+    if (status != LK_OK) {
+        lk_settings_blame(&config->settings, setting, err);
+    }
+    return status;
+}
+
 static lk_status read_database_file(lk_config *config, const char *path, lk_error *err)
 {
-    lk_buf bytes = {0};
-    lk_buf text = {0};
-    lk_status status = lk_file_read(&bytes, path, LARGEST_FILE, err);
-    if (status == LK_OK) {
-        status = lk_text_decode(&text, bytes.data, bytes.length, LK_TEXT_SPACES, err);
-    }
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_file_read(&bytes, path, LARGEST_FILE, err));
+    LK_TRY(lk_text_decode(&text, bytes.data, bytes.length, LK_TEXT_SPACES, err));
     const char *url = lk_buf_text(&text) + strspn(lk_buf_text(&text), " \t\n");
     const size_t length = strcspn(url, " \t\n");
     const char *rest = url + length + strspn(url + length, " \t\n");
-    if (status == LK_OK && (*rest != '\0' || !lk_store_is_url(url))) {
-        status = LK_FAIL(err, LK_E_USAGE, "the file must hold a postgresql:// URL and no more");
+    if (*rest != '\0' || !lk_store_is_url(url)) {
+        return LK_FAIL(err, LK_E_USAGE, "the file must hold a postgresql:// URL and no more");
     }
-    if (status == LK_OK && (config->database = lk_alloc(length + 1, 1)) != NULL) {
-        memcpy(config->database, url, length);
-    }
-    if (status != LK_OK) {
-        lk_settings_blame(&config->settings, LK_SET_DATABASE_FILE, err);
-    }
-    lk_buf_free(&bytes);
-    lk_buf_free(&text);
-    return status;
+    LK_TRY(LK_NEW(config->database, length + 1, err));
+    memcpy(config->database, url, length);
+    return LK_OK;
 }
 
 static lk_status settle_database(lk_config *config, lk_error *err)
@@ -133,61 +134,53 @@ static lk_status settle_database(lk_config *config, lk_error *err)
     const char *given = lk_settings_get(settings, LK_SET_DATABASE);
     const char *file = lk_settings_get(settings, LK_SET_DATABASE_FILE);
     const lk_setting_source source = settings->values[LK_SET_DATABASE].source;
-    lk_status status = LK_OK;
-    lk_path usual;
     if (settings->values[LK_SET_DATABASE_FILE].source > source) {
-        status = read_database_file(config, file, err);
-    } else if (file != NULL && settings->values[LK_SET_DATABASE_FILE].source == source) {
-        status = LK_FAIL(err, LK_E_USAGE, "set database or database-file, not both");
-    } else if (given == NULL) {
-        status = lk_path_join(&usual, config->state.text, LK_DATABASE_FILE, err);
-        config->database = status == LK_OK ? lk_strdup(usual.text) : NULL;
+        return blame(config, LK_SET_DATABASE_FILE, read_database_file(config, file, err), err);
+    }
+    if (file != NULL && settings->values[LK_SET_DATABASE_FILE].source == source) {
+        return LK_FAIL(err, LK_E_USAGE, "set database or database-file, not both");
+    }
+    lk_path usual;
+    if (given == NULL) {
+        LK_TRY(lk_path_join(&usual, config->state.text, LK_DATABASE_FILE, err));
+        given = usual.text;
     } else if (!lk_store_is_url(given) && (strstr(given, "://") || strchr(given, '='))) {
         /* Taken for a file's name, it would be quoted in messages, password and all. */
-        status = LK_FAIL(err, LK_E_USAGE, "give the path of an SQLite file or a postgresql:// URL");
-        lk_settings_blame(settings, LK_SET_DATABASE, err);
-    } else {
-        config->database = lk_strdup(given);
+        lk_error_set(err, LK_E_USAGE, "give the path of an SQLite file or a postgresql:// URL");
+        return blame(config, LK_SET_DATABASE, LK_E_USAGE, err);
     }
-    return status == LK_OK && config->database == NULL ? LK_NO_MEMORY(err) : status;
+    return lk_text_keep(&config->database, given) ? LK_OK : LK_NO_MEMORY(err);
 }
 
-static lk_status gather(lk_settings *settings, const char *path, lk_error *err)
+static lk_status read_sources(lk_settings *settings, const char *path, lk_error *err)
 {
     path = path != NULL ? path : getenv("LATINKEYD_CONFIG");
-    lk_status status = lk_settings_read_environment(settings, err);
-    if (status != LK_OK || path == NULL || *path == '\0') {
-        return status;
+    LK_TRY(lk_settings_read_environment(settings, err));
+    if (path == NULL || *path == '\0') {
+        return LK_OK;
     }
-    lk_buf bytes = {0};
-    status = lk_file_read(&bytes, path, LARGEST_FILE, err);
-    if (status == LK_OK) {
-        status = lk_settings_parse(settings, path, bytes.data, bytes.length, err);
-    }
-    lk_buf_free(&bytes);
-    return status;
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_file_read(&bytes, path, LARGEST_FILE, err));
+    return lk_settings_parse(settings, path, bytes.data, bytes.length, err);
 }
 
 lk_status lk_config_load(lk_config *config, const char *path, lk_error *err)
 {
-    lk_status status = gather(&config->settings, path, err);
-    for (lk_setting setting = 0; status == LK_OK && setting < LK_SETTING_COUNT; setting++) {
+    LK_TRY(read_sources(&config->settings, path, err));
+    for (lk_setting setting = 0; setting < LK_SETTING_COUNT; setting++) {
         const char *text = lk_settings_get(&config->settings, setting);
-        status = text == NULL ? LK_OK : apply(config, setting, text, err);
-        if (status != LK_OK) {
-            lk_settings_blame(&config->settings, setting, err);
+        if (text != NULL) {
+            LK_TRY(blame(config, setting, apply(config, setting, text, err), err));
         }
     }
-    if (status == LK_OK && config->state.text[0] == '\0') {
-        status = lk_default_state_folder(&config->state, err);
+    if (config->state.text[0] == '\0') {
+        LK_TRY(lk_default_state_folder(&config->state, err));
     }
     if (config->keys.text[0] == '\0') {
         config->keys = config->state;
     }
-    if (status == LK_OK) {
-        status = settle_tls(config, err);
-    }
-    return status == LK_OK ? settle_database(config, err) : status;
+    LK_TRY(settle_tls(config, err));
+    return settle_database(config, err);
 }
 
 void lk_config_free(lk_config *config)

@@ -9,23 +9,28 @@
 #include "proto/text/text.h"
 #include "server/storage/store.h"
 
-const lk_setting_info lk_setting_table[LK_SETTING_COUNT] = {
-    {"state", "DIR", NULL, "keys, database and profiles (~/.local/state/latinkey)"},
-    {"keys", "DIR", NULL, "key files that replicas share (the state folder)"},
-    {"listen", "HOST:PORT", "127.0.0.1:7443", "where to serve; port 0 takes a free one"},
-    {"url", "URL", NULL, "how clients reach the dealer (the address served)"},
-    {"database", "FILE|URL", NULL, "an SQLite file or postgresql:// (STATE/latinkey.db)"},
-    {"database-file", "FILE", NULL, "a file that holds the database's URL and password"},
-    {"tls-cert", "FILE", NULL, "your own certificate chain, in PEM form"},
-    {"tls-key", "FILE", NULL, "its private key"},
-    {"tls-ca", "FILE", NULL, "the authority that profiles trust (the chain's root)"},
-    {"tls-names", "HOST,...", NULL, "further names for the self-made certificate"},
-    {"max-connections", "N", "1024", "open connections"},
-    {"request-timeout", "SECONDS", "30", "for a client to send a whole request"},
-    {"drain-timeout", "SECONDS", "10", "for requests under way at SIGTERM"},
-    {"open-rate", "N", "600", "requests a minute from one address to open routes"},
-    {"auth-failure-rate", "N", "30", "bad tokens a minute from one address"},
-    {"log-level", "LEVEL", "info", "debug, info, warning or error"},
+const lk_flag lk_setting_flags[LK_SETTING_COUNT + 1] = {
+    {"state", "DIR", .help = "Keys, database and profiles (~/.local/state/latinkey)"},
+    {"keys", "DIR", .help = "Key files that replicas share (the state folder)"},
+    {"listen", "HOST:PORT", .help = "Where to serve; port 0 takes a free one",
+     .fallback = "127.0.0.1:7443"},
+    {"url", "URL", .help = "How clients reach the dealer (the address served)"},
+    {"database", "FILE|URL", .help = "An SQLite file or postgresql:// (STATE/latinkey.db)"},
+    {"database-file", "FILE", .help = "A file that holds the database's URL and password"},
+    {"tls-cert", "FILE", .help = "Your own certificate chain, in PEM form"},
+    {"tls-key", "FILE", .help = "Its private key"},
+    {"tls-ca", "FILE", .help = "The authority that profiles trust (the chain's root)"},
+    {"tls-names", "HOST,...", .help = "Further names for the self-made certificate"},
+    {"max-connections", "N", .help = "The most open connections", .fallback = "1024"},
+    {"request-timeout", "SECONDS", .help = "Time for a client to send a whole request",
+     .fallback = "30"},
+    {"drain-timeout", "SECONDS", .help = "Time for requests under way at SIGTERM",
+     .fallback = "10"},
+    {"open-rate", "N", .help = "Requests a minute from one address to open routes",
+     .fallback = "600"},
+    {"auth-failure-rate", "N", .help = "Bad tokens a minute from one address", .fallback = "30"},
+    {"log-level", "LEVEL", .help = "One of debug, info, warning and error", .fallback = "info"},
+    {0},
 };
 
 typedef struct {
@@ -35,27 +40,22 @@ typedef struct {
 static variable_name variable_of(lk_setting setting)
 {
     variable_name name;
-    snprintf(name.text, sizeof name.text, "LATINKEYD_%s", lk_setting_table[setting].name);
+    snprintf(name.text, sizeof name.text, "LATINKEYD_%s", lk_setting_flags[setting].name);
     for (char *at = name.text; *at != '\0'; at++) {
         *at = (char)(*at == '-' ? '_' : toupper((unsigned char)*at));
     }
     return name;
 }
 
-lk_setting lk_setting_find(const char *name, size_t length)
+/* LK_SETTING_COUNT if there is none. */
+static lk_setting find_setting(const char *name, size_t length)
 {
-    for (lk_setting setting = 0; setting < LK_SETTING_COUNT; setting++) {
-        const char *known = lk_setting_table[setting].name;
-        size_t same = 0;
-        while (same < length && known[same] != '\0' &&
-               known[same] == (name[same] == '_' ? '-' : tolower((unsigned char)name[same]))) {
-            same++;
-        }
-        if (same == length && known[same] == '\0') {
-            return setting;
-        }
+    lk_setting setting = 0;
+    while (setting < LK_SETTING_COUNT &&
+           !lk_flag_is_called(&lk_setting_flags[setting], name, length, true)) {
+        setting++;
     }
-    return LK_SETTING_COUNT;
+    return setting;
 }
 
 lk_status lk_settings_put(lk_settings *settings, lk_setting setting, const char *text,
@@ -74,16 +74,14 @@ lk_status lk_settings_put(lk_settings *settings, lk_setting setting, const char 
     return LK_OK;
 }
 
-/* Other LATINKEYD_ variables are left alone: container platforms make some from a service's name.
- */
+/* Unknown LATINKEYD_ variables are no error: container platforms make some of their own. */
 lk_status lk_settings_read_environment(lk_settings *settings, lk_error *err)
 {
-    lk_status status = LK_OK;
-    for (lk_setting setting = 0; status == LK_OK && setting < LK_SETTING_COUNT; setting++) {
+    for (lk_setting setting = 0; setting < LK_SETTING_COUNT; setting++) {
         const char *text = getenv(variable_of(setting).text);
-        status = lk_settings_put(settings, setting, text ? text : "", LK_FROM_ENVIRONMENT, err);
+        LK_TRY(lk_settings_put(settings, setting, text ? text : "", LK_FROM_ENVIRONMENT, err));
     }
-    return status;
+    return LK_OK;
 }
 
 /* Cuts quotes, a trailing comment and spaces off, in place. NULL if the quotes are wrong. */
@@ -113,10 +111,10 @@ static char *bare_value(char *text)
 static lk_status put_from_file(lk_settings *settings, lk_setting setting, const char *value,
                                lk_error *err)
 {
-    const char *operand = lk_setting_table[setting].operand;
+    const char *operand = lk_setting_flags[setting].value;
     const char *slash = strrchr(settings->file, '/');
     const bool is_path = strncmp(operand, "FILE", 4) == 0 || strcmp(operand, "DIR") == 0;
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     if (is_path && *value == '~') {
         return LK_FAIL(err, LK_E_USAGE, "only a shell knows `~`; write the whole path");
     }
@@ -124,12 +122,8 @@ static lk_status put_from_file(lk_settings *settings, lk_setting setting, const 
         lk_buf_add(&text, settings->file, (size_t)(slash + 1 - settings->file));
     }
     lk_buf_add_text(&text, value);
-    lk_status status = lk_buf_check(&text, err);
-    if (status == LK_OK) {
-        status = lk_settings_put(settings, setting, lk_buf_text(&text), LK_FROM_FILE, err);
-    }
-    lk_buf_free(&text);
-    return status;
+    LK_TRY(lk_buf_check(&text, err));
+    return lk_settings_put(settings, setting, lk_buf_text(&text), LK_FROM_FILE, err);
 }
 
 static lk_status parse_line(lk_settings *settings, char *line, size_t number, lk_error *err)
@@ -143,7 +137,7 @@ static lk_status parse_line(lk_settings *settings, char *line, size_t number, lk
     if (length == 0 || *sign != '=') {
         return LK_FAIL(err, LK_E_USAGE, "write `name = value`, or begin a comment with #");
     }
-    const lk_setting setting = lk_setting_find(line, length);
+    const lk_setting setting = find_setting(line, length);
     const char *value = bare_value(sign + 1);
     line[length] = '\0';
     if (setting == LK_SETTING_COUNT) {
@@ -152,7 +146,7 @@ static lk_status parse_line(lk_settings *settings, char *line, size_t number, lk
     }
     if (settings->values[setting].line != 0) {
         return LK_FAIL(err, LK_E_USAGE, "%s is already set on line %zu; keep one",
-                       lk_setting_table[setting].name, settings->values[setting].line);
+                       lk_setting_flags[setting].name, settings->values[setting].line);
     }
     if (value == NULL) {
         return LK_FAIL(err, LK_E_USAGE, "the quotes must go around the whole value");
@@ -164,32 +158,33 @@ static lk_status parse_line(lk_settings *settings, char *line, size_t number, lk
 lk_status lk_settings_parse(lk_settings *settings, const char *path, const void *bytes,
                             size_t length, lk_error *err)
 {
-    lk_buf text = {0};
+    LK_AUTO(lk_buf) text = {0};
     settings->file = path;
     lk_status status = lk_text_decode(&text, bytes, length, LK_TEXT_SPACES | LK_TEXT_QUOTES, err);
     if (status != LK_OK) {
         lk_error_prefix(err, "%s", lk_text_brief(path).text);
+        return status;
     }
     char *rest = (char *)text.data;
-    for (size_t number = 1; status == LK_OK && rest != NULL; number++) {
+    for (size_t number = 1; rest != NULL; number++) {
         status = parse_line(settings, strsep(&rest, "\n"), number, err);
         if (status != LK_OK) {
             lk_error_prefix(err, "%s, line %zu", lk_text_brief(path).text, number);
+            return status;
         }
     }
-    lk_buf_free(&text);
-    return status;
+    return LK_OK;
 }
 
 const char *lk_settings_get(const lk_settings *settings, lk_setting setting)
 {
     const char *text = settings->values[setting].text;
-    return text != NULL ? text : lk_setting_table[setting].fallback;
+    return text != NULL ? text : lk_setting_flags[setting].fallback;
 }
 
 void lk_settings_blame(const lk_settings *settings, lk_setting setting, lk_error *err)
 {
-    const char *name = lk_setting_table[setting].name;
+    const char *name = lk_setting_flags[setting].name;
     if (settings->values[setting].source == LK_FROM_FILE) {
         lk_error_prefix(err, "%s, line %zu: %s", lk_text_brief(settings->file).text,
                         settings->values[setting].line, name);

@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_CONFIG_SETTINGS_H
 #define LK_SERVER_CONFIG_SETTINGS_H
 
-#include "core/base/buffer.h"
+#include "host/cli/command.h"
 
 typedef enum {
     LK_SET_STATE,
@@ -32,14 +32,8 @@ typedef enum {
     LK_FROM_FLAG
 } lk_setting_source;
 
-typedef struct {
-    const char *name; /* the flag and the file's key; in capitals after LATINKEYD_, the variable */
-    const char *operand;
-    const char *fallback; /* or NULL */
-    const char *help;
-} lk_setting_info;
-
-extern const lk_setting_info lk_setting_table[LK_SETTING_COUNT];
+/* A flag's name is also the file's key and, in capitals after LATINKEYD_, the variable. */
+extern const lk_flag lk_setting_flags[LK_SETTING_COUNT + 1];
 
 /* Start from zero. The database's URL may hold a password, so no message quotes a value. */
 typedef struct {
@@ -50,9 +44,6 @@ typedef struct {
     } values[LK_SETTING_COUNT];
     const char *file; /* borrowed */
 } lk_settings;
-
-/* Ignores letter case, and reads `_` as `-`. LK_SETTING_COUNT if there is none. */
-lk_setting lk_setting_find(const char *name, size_t length);
 
 /* Keeps a copy unless a stronger source has spoken. An empty text means the default. */
 LK_MUST lk_status lk_settings_put(lk_settings *settings, lk_setting setting, const char *text,

@@ -35,16 +35,16 @@ def test_the_default_state_folder_is_where_the_client_looks(lk):
 
 def test_help_the_sample_file_and_the_manual_agree_on_settings_and_defaults(lk):
     assert re.fullmatch(r"latinkeyd \d+\.\d+\.\d+\n", daemon(lk, "--version").text)
-    options = daemon(lk, "--help").text.split("Options")[1]
-    flags = dict(re.findall(r"^  --([\w-]+) (.*)", options, re.M))
+    options = daemon(lk, "--help").text.split("Flags:")[1]
+    flags = dict(re.findall(r"^  (?:-\w, )?--([\w-]+)(.*(?:\n   .*)*)", options, re.M))
     sample = dict(re.findall(r"^#([\w-]+) = (.*)", (ROOT / "config/latinkeyd.conf").read_text(), re.M))
-    assert set(sample) == set(flags) - {"config", "help", "version"}
+    assert set(sample) == set(flags) - {"config", "help", "version", "man"}
     assert sample["listen"].startswith("127.0.0.1:")
     manual = (ROOT / "docs/operations.md").read_text()
     for name, value in sample.items():
         assert f"| `{name}` |" in manual
         if value.isdigit() or name in ("listen", "log-level"):
-            assert flags[name].endswith(f"({value})") and f"| `{name}` | `{value}` |" in manual
+            assert flags[name].endswith(f"Default: {value}") and f"| `{name}` | `{value}` |" in manual
     daemon(lk, "routes", "--config", ROOT / "config/latinkeyd.conf")
 
 
@@ -97,6 +97,25 @@ def test_a_bad_command_line_is_refused(lk):
     ]:
         assert message in daemon(lk, *args, status=2).stderr
     assert "LATINKEYD_OPEN_RATE" in daemon(lk, "routes", env={"LATINKEYD_OPEN_RATE": "0"}, status=2).stderr
+    assert not (lk.home / ".local").exists()
+
+
+def test_flags_go_anywhere_in_any_spelling_and_the_last_value_counts(lk):
+    routes = daemon(lk, "routes").text
+    assert daemon(lk, "--Open_Rate=0", "--state", "-", "routes", "--open-rate", "5").text == routes
+    assert "--open-rate:" in daemon(lk, "--open-rate=5", "routes", "--OPEN_RATE=0", status=2).stderr
+    for args, message in [(["--ready", "health"], 'unknown flag "--ready"'),
+                          (["--json", "check"], 'unknown flag "--json"'),
+                          (["backup", "-"], 'unknown flag "-"'), (["backup"], "backup needs DIR")]:
+        assert daemon(lk, *args, status=2).stderr == f"latinkeyd: {message}; see `latinkeyd --help`\n"
+
+
+def test_help_and_the_version_are_given_whatever_else_is_wrong(lk):
+    overview = daemon(lk, "--help").text
+    for args in (["help"], ["serv", "-h"], ["--state", "-h"], ["--lisen", "--help"]):
+        assert daemon(lk, *args).text == overview
+    assert daemon(lk, "backup", "a", "b", "--version").text == daemon(lk, "--version").text
+    assert "--with-keys" in daemon(lk, "help", "backup").text
     assert not (lk.home / ".local").exists()
 
 
