@@ -176,13 +176,7 @@ static lk_status write_handout(collecting *work, lk_error *err)
 {
     json_auto_t *dealt = NULL;
     LK_TRY(lk_json_load(&dealt, lk_buf_text(&work->plain), work->plain.length, err));
-    const json_t *shares = json_object_get(dealt, "shares");
-    for (size_t i = 0; i < json_array_size(shares); i++) {
-        const json_t *share = json_array_get(shares, i);
-        const char *text = lk_member_text(share, "share");
-        LK_TRY(lk_handout_fill(&work->handout, lk_member_text(share, "holder"), text, strlen(text),
-                               err));
-    }
+    LK_TRY(lk_handout_fill_all(&work->handout, json_object_get(dealt, "shares"), err));
     return lk_handout_commit(&work->handout, err);
 }
 

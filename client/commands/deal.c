@@ -114,12 +114,7 @@ static lk_status save(lk_dealing *dealing, json_t *answer, lk_error *err)
         {"secret", .base64 = &generated, .optional = true},
     };
     LK_TRY(lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
-    for (size_t i = 0; i < json_array_size(shares); i++) {
-        const json_t *share = json_array_get(shares, i);
-        const char *text = lk_member_text(share, "share");
-        LK_TRY(lk_handout_fill(&dealing->handout, lk_member_text(share, "holder"), text,
-                               strlen(text), err));
-    }
+    LK_TRY(lk_handout_fill_all(&dealing->handout, shares, err));
     return lk_dealing_commit(dealing, &generated, err);
 }
 

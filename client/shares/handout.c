@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
+#include "host/cli/output.h"
 #include "proto/text/text.h"
 
 lk_status lk_handout_open(lk_handout *handout, const char *folder, bool encrypted, lk_error *err)
@@ -44,6 +45,16 @@ lk_status lk_handout_fill(lk_handout *handout, const char *holder, const char *t
     }
     return LK_FAIL(err, LK_E_INPUT, "the dealer sent an unexpected share, for '%s'",
                    lk_text_brief(holder).text);
+}
+
+lk_status lk_handout_fill_all(lk_handout *handout, const json_t *shares, lk_error *err)
+{
+    for (size_t i = 0; i < json_array_size(shares); i++) {
+        const json_t *share = json_array_get(shares, i);
+        const char *text = lk_member_text(share, "share");
+        LK_TRY(lk_handout_fill(handout, lk_member_text(share, "holder"), text, strlen(text), err));
+    }
+    return LK_OK;
 }
 
 lk_status lk_handout_commit(lk_handout *handout, lk_error *err)

@@ -29,6 +29,9 @@ LK_MUST lk_status lk_handout_expect(lk_handout *handout, const char *holder, lk_
 LK_MUST lk_status lk_handout_fill(lk_handout *handout, const char *holder, const char *text,
                                   size_t length, lk_error *err);
 
+/* As lk_handout_fill, for each item of a dealer's [{"holder", "share"}]. */
+LK_MUST lk_status lk_handout_fill_all(lk_handout *handout, const json_t *shares, lk_error *err);
+
 /* Checks that every share is there, and commits the batch. */
 LK_MUST lk_status lk_handout_commit(lk_handout *handout, lk_error *err);
 
