@@ -18,7 +18,7 @@ FULL_RUN = 600  # seconds; a shorter run is not held to the goal
 # For each target: its longest input, and the files of its parser.
 TARGETS = {
     "policy": (2048, "core/policy/{scan,formula,name,holder_list,policy,wording}.c"),
-    "theta": (4096, "core/latin/theta_text.c"),
+    "theta": (4096, "core/latin/theta_parse.c"),
     "square": (4096, "proto/square/{text,grid}.c"),
     "share": (8192, "proto/text/{text,escape,plain,armor,dashes}.c "
                     "lib/{pool,explain}.c lib/read/{input,unwrap,decode,verify,judge,paste}.c "
