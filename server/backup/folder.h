@@ -8,16 +8,6 @@
 /* Not the name of a live database, so that no daemon serves from a backup by mistake. */
 #define LK_BACKUP_FILE "latinkey-backup.db"
 
-#define LK_ALLOW_BROKEN_LOG                                                                        \
-    {                                                                                              \
-        "allow-broken-log", NULL, "even if the audit log does not verify"                          \
-    }
-
-#define LK_ALLOW_DAMAGED_DEALS                                                                     \
-    {                                                                                              \
-        "allow-damaged-deals", NULL, "even if a deal does not match its manifest"                  \
-    }
-
 /* Copies the key files and the first profiles into `folder`. */
 LK_MUST lk_status lk_backup_save_keys(const lk_config *config, const char *folder, lk_error *err);
 
