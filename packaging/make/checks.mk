@@ -59,13 +59,12 @@ FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-rec
 # Of the daemon and the client, only what the targets reach is built.
 FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
-	server/net/address.c server/observe/journal.c $(FUZZED_ROUTES:%=server/routes/%.c) \
-	$(call sources,server/config server/dealer/ceremony server/dealer/deals server/storage tests/fuzz/routes)
+	server/net/address.c server/http/act.c $(FUZZED_ROUTES:%=server/routes/%.c) \
+	$(call sources,server/config server/dealer server/observe server/storage tests/fuzz/routes)
 
 $(BUILD)/libfuzzed.a: $(call objects,$(FUZZED_SOURCES))
 
-# No reader writes to the daemon's journal, which would bring in its metrics and with them all routes.
-$(BUILD)/fuzzers/small: FUZZ_LDFLAGS = -Wl,--wrap=lk_file_read,--defsym=lk_metric_add=fuzz_fail
+$(BUILD)/fuzzers/small: FUZZ_LDFLAGS = -Wl,--wrap=lk_file_read
 $(BUILD)/fuzzers/request: FUZZ_LDFLAGS = -Wl,--wrap=lk_store_write
 $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/targets/%.o $(call objects,$(wildcard tests/fuzz/*.c)) \
 		$(BUILD)/libfuzzed.a $(COMMON)

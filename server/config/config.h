@@ -4,8 +4,8 @@
 
 #include "host/files.h"
 #include "server/config/settings.h"
-#include "server/http/service.h"
 #include "server/net/address.h"
+#include "server/net/limits.h"
 #include "server/observe/journal.h"
 
 #define LK_DATABASE_FILE "latinkey.db"

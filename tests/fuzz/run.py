@@ -27,7 +27,7 @@ TARGETS = {
                     "proto/ceremony/{terms,invitation,proof}.c"),
     "age": (2048, "proto/age/{keys,age,stream}.c"),
     "request": (8192, "proto/json/{load,load_saved,fields,fields_unknown}.c proto/deal/{request,layout}.c "
-                      "server/routes/{opening,submissions}.c"),
+                      "server/dealer/acts/{opening,submissions}.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
                     "host/profile.c proto/{json/problem,text/timestamp,log/record,log/check}.c"),
 }
