@@ -1,4 +1,4 @@
-/* What every handler shares: the dealer's keys, address and storage. */
+/* What every act shares: the dealer's keys, address and storage. */
 #ifndef LK_SERVER_DEALER_DEALER_H
 #define LK_SERVER_DEALER_DEALER_H
 

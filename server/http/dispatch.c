@@ -61,7 +61,9 @@ static void record(const lk_request *request, int64_t now)
     const lk_route *route = request->match.route;
     const bool routine =
         route != NULL && route->role == LK_FOR_PROBES && request->reply.status == MHD_HTTP_OK;
-    lk_metrics_count_request(request->match.index, request->reply.status, now - request->began);
+    lk_metrics_count_request(request->match.index, route == NULL ? "other" : route->method,
+                             route == NULL ? "other" : route->path, request->reply.status,
+                             now - request->began);
     LK_JOURNAL(routine ? LK_JOURNAL_DEBUG : LK_JOURNAL_INFO, "request",
                LK_NOTE_TEXT("request_id", request->id),
                LK_NOTE_TEXT("method", route == NULL ? NULL : route->method),

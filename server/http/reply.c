@@ -40,27 +40,22 @@ void lk_reply_static(lk_request *request, unsigned status, const char *type, con
 lk_status lk_reply_buffer(lk_request *request, unsigned status, const char *type, lk_buf *body,
                           lk_error *err)
 {
-    const lk_status written = lk_buf_check(body, err);
-    if (written == LK_OK) {
-        lk_reply_static(request, status, type, body->data, body->length);
-        request->reply.owned = body->data;
-        *body = (lk_buf){0};
-    }
-    lk_buf_free(body);
-    return written;
+    LK_AUTO(lk_buf) taken = *body;
+    *body = (lk_buf){0};
+    LK_TRY(lk_buf_check(&taken, err));
+    lk_reply_static(request, status, type, taken.data, taken.length);
+    request->reply.owned = taken.data;
+    taken = (lk_buf){0};
+    return LK_OK;
 }
 
 static lk_status reply_document(lk_request *request, unsigned status, const char *type,
                                 json_t *document, lk_error *err)
 {
-    lk_buf body = {0};
-    lk_status result = lk_json_dump(&body, document, JSON_COMPACT, err);
-    json_decref(document);
-    if (result == LK_OK) {
-        result = lk_reply_buffer(request, status, type, &body, err);
-    }
-    lk_buf_free(&body);
-    return result;
+    json_auto_t *taken = document;
+    LK_AUTO(lk_buf) body = {0};
+    LK_TRY(lk_json_dump(&body, taken, JSON_COMPACT, err));
+    return lk_reply_buffer(request, status, type, &body, err);
 }
 
 lk_status lk_reply_json(lk_request *request, unsigned status, json_t *document, lk_error *err)
@@ -71,13 +66,13 @@ lk_status lk_reply_json(lk_request *request, unsigned status, json_t *document, 
 lk_status lk_reply_header(lk_request *request, const char *name, const char *value, lk_error *err)
 {
     lk_reply *reply = &request->reply;
-    if (reply->header_count == LK_MAX_REPLY_HEADERS || strpbrk(value, "\r\n") != NULL) {
+    const size_t size = strlen(value) + 1;
+    if (reply->header_count == LK_MAX_REPLY_HEADERS ||
+        size > sizeof reply->values - reply->values_length || strpbrk(value, "\r\n") != NULL) {
         return LK_FAIL(err, LK_E_INTERNAL, "the header %s cannot be added", name);
     }
-    char *copy = lk_strdup(value);
-    if (copy == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    const char *copy = memcpy(reply->values + reply->values_length, value, size);
+    reply->values_length += size;
     reply->headers[reply->header_count].name = name;
     reply->headers[reply->header_count++].value = copy;
     return LK_OK;
@@ -94,9 +89,6 @@ void lk_reply_problem_member(lk_request *request, const char *name, json_t *valu
 
 void lk_reply_clear(lk_reply *reply)
 {
-    for (size_t i = 0; i < reply->header_count; i++) {
-        lk_free(reply->headers[i].value);
-    }
     lk_free(reply->owned);
     json_decref(reply->problem);
     *reply = (lk_reply){0};

@@ -9,6 +9,11 @@
 #include "proto/json/json.h"
 #include "proto/text/text.h"
 
+enum {
+    DEFAULT_PAGE = 100,
+    LARGEST_PAGE = 1000
+};
+
 /* A parsed value takes some thirty times the bytes of `0,`, so strangers may send few of them. */
 enum {
     OPEN_JSON_SEPARATORS = 4096
@@ -26,7 +31,14 @@ int64_t lk_request_arrival(const lk_request *request)
 
 const char *lk_request_path(const lk_request *request, const char *name)
 {
-    return lk_route_match_segment(&request->match, name);
+    const size_t length = strlen(name);
+    const char *brace = strchr(request->match.route->path, '{');
+    for (size_t i = 0; brace != NULL; i++, brace = strchr(brace + 1, '{')) {
+        if (strncmp(brace + 1, name, length) == 0 && brace[length + 1] == '}') {
+            return request->match.segments[i];
+        }
+    }
+    return NULL;
 }
 
 const char *lk_request_header(const lk_request *request, const char *name)
@@ -61,6 +73,13 @@ lk_status lk_request_query_number(const lk_request *request, const char *name, i
     }
     *value = number;
     return LK_OK;
+}
+
+lk_status lk_request_page(const lk_request *request, int64_t *after, int64_t *limit, lk_error *err)
+{
+    *limit = DEFAULT_PAGE;
+    LK_TRY(lk_request_query_number(request, "limit", 1, LARGEST_PAGE, limit, err));
+    return lk_request_query_number(request, "after", 1, INT64_MAX, after, err);
 }
 
 typedef struct {
@@ -130,11 +149,11 @@ static lk_status parse_body(lk_request *request, lk_error *err)
         count_separators(text, length) > OPEN_JSON_SEPARATORS) {
         return LK_FAIL(err, LK_E_INPUT, "it has more than %d values", OPEN_JSON_SEPARATORS);
     }
-    const lk_status status = lk_json_load(&request->json, text, length, err);
-    if (status == LK_OK && !json_is_object(request->json)) {
+    LK_TRY(lk_json_load(&request->json, text, length, err));
+    if (!json_is_object(request->json)) {
         return LK_FAIL(err, LK_E_INPUT, "it must be a JSON object");
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_request_json(lk_request *request, json_t **body, lk_error *err)
@@ -147,6 +166,11 @@ lk_status lk_request_json(lk_request *request, json_t **body, lk_error *err)
     }
     *body = request->json;
     return status;
+}
+
+lk_lane lk_request_lane(const lk_request *request)
+{
+    return request->lane;
 }
 
 bool lk_request_move(lk_request *request, lk_lane lane)

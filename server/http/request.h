@@ -14,7 +14,8 @@
 
 enum {
     LK_REQUEST_ID_BYTES = crypto_shorthash_BYTES,
-    LK_MAX_REPLY_HEADERS = 8
+    LK_MAX_REPLY_HEADERS = 8,
+    LK_REPLY_HEADER_BYTES = 384
 };
 
 typedef enum {
@@ -34,10 +35,12 @@ typedef struct {
     size_t header_count;
     struct {
         const char *name;
-        char *value;
+        const char *value;
     } headers[LK_MAX_REPLY_HEADERS];
-    json_t *problem;  /* further members of a problem document */
-    const char *code; /* of the problem, if the answer is one */
+    size_t values_length;
+    char values[LK_REPLY_HEADER_BYTES]; /* so that adding a header after a commit takes no memory */
+    json_t *problem;                    /* further members of a problem document */
+    const char *code;                   /* of the problem, if the answer is one */
 } lk_reply;
 
 struct lk_request {

@@ -7,9 +7,9 @@
  *     };
  *     const lk_route_group lk_routes_NAME = {.routes = rows, .count = LK_COUNT(rows)};
  *
- * The build collects them; code that they share belongs in another folder. Before a handler runs,
- * the dispatcher has checked the framing, the rate limits, the token, its role and the body's size.
- * Every route is also described in proto/openapi.yaml.
+ * The build collects them. They only translate: the rules are in server/dealer. Before a handler
+ * runs, the dispatcher has checked the framing, the rate limits, the token, its role and the body's
+ * size. Every route is also described in proto/openapi.yaml.
  */
 #ifndef LK_SERVER_HTTP_ROUTE_H
 #define LK_SERVER_HTTP_ROUTE_H
@@ -17,7 +17,7 @@
 #include <jansson.h>
 
 #include "core/base/buffer.h"
-#include "server/dealer/dealer.h"
+#include "server/dealer/acts.h"
 
 enum {
     LK_BODY_SMALL = 16 * 1024,        /* fields that a person typed */
@@ -102,6 +102,10 @@ LK_MUST lk_status lk_request_query_number(const lk_request *request, const char 
 LK_MUST lk_status lk_request_query_only(const lk_request *request, const char *const *known,
                                         lk_error *err);
 
+/* The parameters `after`, which is left alone if absent, and `limit` of a list. */
+LK_MUST lk_status lk_request_page(const lk_request *request, int64_t *after, int64_t *limit,
+                                  lk_error *err);
+
 /* A header's value, unchecked, or NULL. */
 const char *lk_request_header(const lk_request *request, const char *name);
 
@@ -114,8 +118,18 @@ LK_MUST lk_status lk_request_json(lk_request *request, json_t **body, lk_error *
  */
 LK_MUST bool lk_request_move(lk_request *request, lk_lane lane);
 
-/* Answers. Each gets Cache-Control: no-store, nosniff and a policy that lets a page load nothing.
- */
+lk_lane lk_request_lane(const lk_request *request);
+
+/* Calls `act` with the path's `{id}` and the body. Answers with `status`, or moves the request. */
+LK_MUST lk_status lk_request_act(const lk_dealer *dealer, lk_request *request, lk_act *act,
+                                 unsigned status, lk_error *err);
+
+/* Its two halves, for an act that takes more. A call already marked `unreadable` gets no body. */
+void lk_request_call(lk_call *call, const lk_dealer *dealer, lk_request *request);
+LK_MUST lk_status lk_reply_call(lk_request *request, unsigned status, lk_call *call,
+                                lk_status outcome, lk_error *err);
+
+/* Answers. Each gets no-store, nosniff and a policy that lets a page load nothing. */
 
 /* Takes `document`, even on failure. NULL counts as a failed allocation. */
 LK_MUST lk_status lk_reply_json(lk_request *request, unsigned status, json_t *document,

@@ -98,18 +98,6 @@ void lk_router_match(lk_route_match *match, const char *method, const char *path
     }
 }
 
-const char *lk_route_match_segment(const lk_route_match *match, const char *name)
-{
-    const size_t length = strlen(name);
-    const char *brace = match->route == NULL ? NULL : strchr(match->route->path, '{');
-    for (size_t i = 0; brace != NULL; i++, brace = strchr(brace + 1, '{')) {
-        if (strncmp(brace + 1, name, length) == 0 && brace[length + 1] == '}') {
-            return match->segments[i];
-        }
-    }
-    return NULL;
-}
-
 lk_status lk_router_housekeeping(lk_dealer *dealer, lk_error *err)
 {
     lk_status result = LK_OK;

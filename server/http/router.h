@@ -3,9 +3,10 @@
 #define LK_SERVER_HTTP_ROUTER_H
 
 #include "server/http/route.h"
+#include "server/observe/metrics.h"
 
 enum {
-    LK_NO_ROUTE = 128, /* also the most routes that the table may hold */
+    LK_NO_ROUTE = LK_METRIC_ROUTES, /* also the most routes that the table may hold */
     LK_MAX_PATH_NAMES = 3,
     LK_MAX_SEGMENT = 255
 };
@@ -24,9 +25,6 @@ LK_MUST lk_status lk_router_check(lk_error *err);
 const lk_route *lk_router_at(size_t index);
 
 void lk_router_match(lk_route_match *match, const char *method, const char *path);
-
-/* The segment that `{name}` matched, or NULL. */
-const char *lk_route_match_segment(const lk_route_match *match, const char *name);
 
 size_t lk_route_body_limit(const lk_route *route);
 bool lk_route_takes_token(const lk_route *route);

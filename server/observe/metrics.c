@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "server/http/router.h"
 #include "server/observe/clock.h"
 
 enum {
@@ -49,10 +48,12 @@ static const struct {
 static _Atomic int64_t values[LK_METRIC_COUNT];
 
 static struct {
+    const char *_Atomic method; /* both are set before anything is counted */
+    const char *_Atomic path;
     _Atomic int64_t by_status[STATUS_LIMIT];
     _Atomic int64_t by_bucket[LK_COUNT(buckets)];
     _Atomic int64_t microseconds;
-} requests[LK_NO_ROUTE + 1];
+} requests[LK_METRIC_ROUTES + 1];
 
 void lk_metric_add(lk_metric metric, int64_t amount)
 {
@@ -64,11 +65,16 @@ void lk_metric_set(lk_metric metric, int64_t value)
     values[metric] = value;
 }
 
-void lk_metrics_count_request(size_t route, unsigned status, int64_t microseconds)
+void lk_metrics_count_request(size_t route, const char *method, const char *path, unsigned status,
+                              int64_t microseconds)
 {
     size_t bucket = 0;
     while (microseconds > buckets[bucket].microseconds) {
         bucket++;
+    }
+    if (requests[route].path == NULL) {
+        requests[route].method = method;
+        requests[route].path = path;
     }
     requests[route].by_status[status % STATUS_LIMIT]++;
     requests[route].by_bucket[bucket]++;
@@ -83,9 +89,8 @@ static void print_family(lk_buf *out, const char *name, const char *type, const 
 /* Prints a sample's name and first labels, and leaves the braces open. */
 static void print_sample(lk_buf *out, const char *name, size_t index)
 {
-    const lk_route *route = lk_router_at(index);
-    lk_buf_printf(out, "latinkey_%s{method=\"%s\",route=\"%s\"", name,
-                  route == NULL ? "other" : route->method, route == NULL ? "other" : route->path);
+    lk_buf_printf(out, "latinkey_%s{method=\"%s\",route=\"%s\"", name, requests[index].method,
+                  requests[index].path);
 }
 
 static void print_statuses(lk_buf *out, size_t route)
@@ -147,11 +152,11 @@ void lk_metrics_print(lk_buf *out)
     }
     print_memory(out);
     print_family(out, "latinkey_requests_total", "counter", "Answered requests.");
-    for (size_t route = 0; route <= LK_NO_ROUTE; route++) {
+    for (size_t route = 0; route <= LK_METRIC_ROUTES; route++) {
         print_statuses(out, route);
     }
     print_family(out, "latinkey_request_duration_seconds", "histogram", "Time to an answer.");
-    for (size_t route = 0; route <= LK_NO_ROUTE; route++) {
+    for (size_t route = 0; route <= LK_METRIC_ROUTES; route++) {
         print_durations(out, route);
     }
 }

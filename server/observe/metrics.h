@@ -27,8 +27,13 @@ typedef enum {
 void lk_metric_add(lk_metric metric, int64_t amount);
 void lk_metric_set(lk_metric metric, int64_t value);
 
-/* `route` is the router's index, so that no client can invent a label. */
-void lk_metrics_count_request(size_t route, unsigned status, int64_t microseconds);
+enum {
+    LK_METRIC_ROUTES = 128 /* the highest number of a route */
+};
+
+/* The labels are literals, the same for each `route`, so that no client can invent one. */
+void lk_metrics_count_request(size_t route, const char *method, const char *path, unsigned status,
+                              int64_t microseconds);
 
 void lk_metrics_print(lk_buf *out);
 

@@ -17,16 +17,12 @@ static lk_status vouch(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
     const char *challenge = lk_request_query(request, "challenge");
     char pin[LK_PIN_TEXT];
-    lk_buf statement = {0};
+    LK_AUTO(lk_buf) statement = {0};
     lk_dealer_tls_pin(dealer, pin);
-    lk_status status = lk_vouch_sign(&statement, challenge == NULL ? "" : challenge, dealer->url,
-                                     pin, dealer->signer, err);
-    if (status == LK_OK) {
-        status = lk_reply_json(request, 200,
-                               json_pack("{s:s}", "statement", lk_buf_text(&statement)), err);
-    }
-    lk_buf_free(&statement);
-    return status;
+    LK_TRY(lk_vouch_sign(&statement, challenge == NULL ? "" : challenge, dealer->url, pin,
+                         dealer->signer, err));
+    return lk_reply_json(request, 200, json_pack("{s:s}", "statement", lk_buf_text(&statement)),
+                         err);
 }
 
 static const lk_route rows[] = {

@@ -56,11 +56,10 @@ static lk_status reply_file(lk_request *request, const char *name, lk_error *err
         return LK_FAIL(err, LK_E_NOT_FOUND, "the audit page has no such file");
     }
     lk_reply_static(request, 200, type_of(name), files[at].bytes, files[at].length);
-    lk_status status = LK_OK;
-    for (size_t i = 0; i < LK_COUNT(headers) && status == LK_OK; i++) {
-        status = lk_reply_header(request, headers[i].name, headers[i].value, err);
+    for (size_t i = 0; i < LK_COUNT(headers); i++) {
+        LK_TRY(lk_reply_header(request, headers[i].name, headers[i].value, err));
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status show_page(lk_dealer *dealer, lk_request *request, lk_error *err)

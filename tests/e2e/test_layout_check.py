@@ -19,6 +19,7 @@ SOUND = {
     ({"core/a.h": '#include "lib/b.h"'}, "core/a.h includes upward"),
     ({"lib/x/a.h": '#include "lib/y/a.h"', "lib/y/a.h": '#include "lib/x/a.h"'}, "folders include each other"),
     ({"server/dealer/a.h": '#include "server/http/route.h"'}, "belongs in server/http"),
+    ({"server/storage/a.h": '#include "server/dealer/dealer.h"'}, "server/storage/a.h includes upward"),
     ({"server/dealer/a.h": '"SELECT 1"'}, "belongs in server/storage"),
     ({"core/a.c": "int b(void);\nint a(void) { return b(); }\n"}, "objects call each other"),
     ({"docs/security.md": "## The code to trust\n"}, "does not list core/a.c"),

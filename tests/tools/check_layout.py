@@ -19,6 +19,9 @@ MAY_USE = {
     "client": BELOW_PROGRAMS,
     "server": BELOW_PROGRAMS,
 }
+# The server's folders from the top. Each may include only those after it.
+SERVER_ORDER = ["commands", "cli", "routes", "http", "backup", "check", "state", "upgrade", "config", "tls", "dealer",
+                "storage", "net", "observe"]
 # What only some folders may name.
 CONFINED = {
     r"#include <jansson": ["proto", "lib", "host", "client", "server"],
@@ -46,6 +49,13 @@ def circle(graph: dict[str, set[str]], what: str) -> list[str]:
     return []
 
 
+def goes_up_in_server(name: str, header: str) -> bool:
+    """A folder that is not listed counts as the top, so nothing includes it until it has its place."""
+    places = [next((i for i, folder in enumerate(SERVER_ORDER) if within(path, [f"server/{folder}"])), -1)
+              for path in (name, header)]
+    return header.startswith("server/") and places[1] < places[0]
+
+
 def check_includes(root: Path) -> list[str]:
     faults = []
     folders: dict[str, set[str]] = {}
@@ -53,7 +63,7 @@ def check_includes(root: Path) -> list[str]:
         text = path.read_text()
         top = name.split("/")[0]
         for header in re.findall(r'#include "(\w+/[^"]+)"', text):
-            if not within(header, [top, *MAY_USE[top]]):
+            if not within(header, [top, *MAY_USE[top]]) or goes_up_in_server(name, header):
                 faults.append(f"{name} includes upward: {header}")
             # A folder and what lies inside it count as one, two levels down.
             folders.setdefault("/".join(name.split("/")[:-1][:2]), set()).add("/".join(header.split("/")[:-1][:2]))

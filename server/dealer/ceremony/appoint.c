@@ -103,35 +103,37 @@ static lk_status derive_holdings(lk_holdings *holdings, lk_appointment *made,
     const size_t count = lk_bits_count(terms->parts.bits, LK_PART_WORDS);
     holdings->items = lk_alloc_locked(count, sizeof *holdings->items);
     made->parts = lk_alloc(count, sizeof *made->parts);
-    lk_status status = holdings->items == NULL || made->parts == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    for (size_t part = 0; status == LK_OK && part < deal->roster.part_count; part++) {
+    if (holdings->items == NULL || made->parts == NULL) {
+        return LK_NO_MEMORY(err);
+    }
+    for (size_t part = 0; part < deal->roster.part_count; part++) {
         if (lk_bits_has(terms->parts.bits, part)) {
             const uint32_t offset = unissued_offset(deal, part);
             made->parts[made->part_count++] = (lk_issued_part){(uint32_t)part, offset};
-            status = lk_holding_substitute(&holdings->items[holdings->count++], by_part[part],
-                                           &deal->manifest.description, offset, err);
+            LK_TRY(lk_holding_substitute(&holdings->items[holdings->count++], by_part[part],
+                                         &deal->manifest.description, offset, err));
         }
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dealer,
                               const lk_loaded_deal *deal, const lk_terms *terms,
-                              const lk_holding *const *by_part, lk_error *err)
+                              const lk_holdings *const *given, size_t count, lk_error *err)
 {
-    lk_holdings holdings = {0};
-    lk_share_form form = {0};
-    lk_status status = derive_holdings(&holdings, made, deal, terms, by_part, err);
-    if (status == LK_OK) {
-        status = lk_share_form_init(&form, &deal->manifest, &deal->sealed, err);
+    LK_AUTO_FREE const lk_holding **by_part = NULL;
+    LK_TRY(LK_NEW(by_part, deal->roster.part_count, err));
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < given[i]->count; j++) {
+            by_part[given[i]->items[j].part] = &given[i]->items[j];
+        }
     }
-    if (status == LK_OK) {
-        status = lk_share_issue(&made->share, &form, &terms->appointee, &terms->stands_for,
-                                &holdings, dealer->signer, err);
-    }
-    lk_share_form_free(&form);
-    lk_holdings_free(&holdings);
-    return status;
+    LK_AUTO(lk_holdings) holdings = {0};
+    LK_AUTO(lk_share_form) form = {0};
+    LK_TRY(derive_holdings(&holdings, made, deal, terms, by_part, err));
+    LK_TRY(lk_share_form_init(&form, &deal->manifest, &deal->sealed, err));
+    return lk_share_issue(&made->share, &form, &terms->appointee, &terms->stands_for, &holdings,
+                          dealer->signer, err);
 }
 
 lk_status lk_appointment_store(lk_tx *tx, const lk_appointment *made, const lk_terms *terms,

@@ -21,10 +21,10 @@ LK_MUST lk_status lk_appointment_terms(json_t **terms, const lk_appointments *ea
 LK_MUST lk_status lk_appointment_check(const lk_loaded_deal *deal, const lk_terms *terms,
                                        lk_error *err);
 
-/* `by_part` has a holding for each part of the terms. Free `made` in any case. */
+/* The `count` holders in `given` cover each part of the terms. Free `made` in any case. */
 LK_MUST lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dealer,
                                       const lk_loaded_deal *deal, const lk_terms *terms,
-                                      const lk_holding *const *by_part, lk_error *err);
+                                      const lk_holdings *const *given, size_t count, lk_error *err);
 
 /*
  * Claims the offsets. The deal must still be at the revision at which they were chosen and

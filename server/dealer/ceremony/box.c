@@ -56,7 +56,7 @@ lk_status lk_box_submission(lk_buf *box, const lk_dealer *dealer, const lk_invit
                             const char *holder, const lk_holdings *holdings,
                             const lk_part_set *wanted, lk_error *err)
 {
-    lk_buf plain = {0};
+    LK_AUTO(lk_buf) plain = {0};
     for (size_t i = 0; i < holdings->count; i++) {
         if (lk_bits_has(wanted->bits, holdings->items[i].part)) {
             add_holding(&plain, &holdings->items[i]);
@@ -73,7 +73,6 @@ lk_status lk_box_submission(lk_buf *box, const lk_dealer *dealer, const lk_invit
                                                    out + 1, key);
         sodium_memzero(key, sizeof key);
     }
-    lk_buf_free(&plain);
     return out == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
@@ -117,10 +116,7 @@ static lk_status take_holding(lk_holding *holding, reader *from, const lk_descri
         return unreadable(err);
     }
     holding->entry_count = description->shapes[holding->part].orbit_count;
-    holding->entries = lk_alloc(holding->entry_count, sizeof *holding->entries);
-    if (holding->entries == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(holding->entries, holding->entry_count, err));
     for (size_t i = 0; i < holding->entry_count; i++) {
         for (size_t axis = 0; axis < LK_COUNT(holding->entries[i].at); axis++) {
             holding->entries[i].at[axis] = take_number(from);
@@ -134,11 +130,11 @@ static lk_status take_holdings(lk_holdings *holdings, reader from,
 {
     const size_t room = from.left / LK_KEY_BYTES + 1; /* each holding is longer than its key */
     holdings->items = lk_alloc_locked(room, sizeof *holdings->items);
-    lk_status status = holdings->items == NULL ? LK_NO_MEMORY(err) : LK_OK;
-    while (status == LK_OK && from.left > 0) {
-        status = take_holding(&holdings->items[holdings->count++], &from, description, err);
+    LK_TRY(holdings->items == NULL ? LK_NO_MEMORY(err) : LK_OK);
+    while (from.left > 0) {
+        LK_TRY(take_holding(&holdings->items[holdings->count++], &from, description, err));
     }
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_unbox_submission(lk_holdings *holdings, const lk_dealer *dealer,
@@ -152,10 +148,8 @@ lk_status lk_unbox_submission(lk_holdings *holdings, const lk_dealer *dealer,
         return unreadable(err);
     }
     const size_t length = submission->box_length - HEAD_BYTES - TAG_BYTES;
-    uint8_t *plain = lk_alloc(length, 1);
-    if (plain == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE uint8_t *plain = NULL;
+    LK_TRY(LK_NEW(plain, length, err));
     uint8_t key[LK_KEY_BYTES];
     submission_key(key, dealer, invitation);
     const bool opened =
@@ -163,11 +157,8 @@ lk_status lk_unbox_submission(lk_holdings *holdings, const lk_dealer *dealer,
             plain, NULL, NULL, box + HEAD_BYTES, length + TAG_BYTES,
             (const uint8_t *)submission->holder, strlen(submission->holder), box + 1, key) == 0;
     sodium_memzero(key, sizeof key);
-    const lk_status status =
-        opened ? take_holdings(holdings, (reader){.at = plain, .left = length}, description, err)
-               : unreadable(err);
-    lk_free(plain);
-    return status;
+    return opened ? take_holdings(holdings, (reader){.at = plain, .left = length}, description, err)
+                  : unreadable(err);
 }
 
 static void result_tag(uint8_t tag[LK_KEY_BYTES], const lk_dealer *dealer, const char *id,
@@ -179,11 +170,7 @@ static void result_tag(uint8_t tag[LK_KEY_BYTES], const lk_dealer *dealer, const
 lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer, const lk_terms *terms,
                         const lk_buf *plain, lk_error *err)
 {
-    const lk_status status =
-        lk_age_encrypt(box, plain->data, plain->length, &terms->recipient, LK_AGE_ARMORED, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_age_encrypt(box, plain->data, plain->length, &terms->recipient, LK_AGE_ARMORED, err));
     uint8_t tag[LK_KEY_BYTES];
     result_tag(tag, dealer, terms->id.text, box, box->length);
     lk_buf_add(box, tag, sizeof tag);

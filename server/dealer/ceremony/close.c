@@ -1,7 +1,5 @@
 #include "server/dealer/ceremony/close.h"
 
-#include <string.h>
-
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/revoke.h"
 
@@ -11,17 +9,13 @@ static lk_status erase(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony_stat
     const bool complete = ceremony->state == LK_CEREMONY_COMPLETE;
     ceremony->state = complete ? ceremony->state : ending;
     ceremony->closed = lk_time_now();
-    lk_status status = lk_boxes_erase(tx, ceremony->id, err);
-    if (status == LK_OK) {
-        status = lk_ceremonies_update(tx, ceremony, err);
-    }
+    LK_TRY(lk_boxes_erase(tx, ceremony->id, err));
+    LK_TRY(lk_ceremonies_update(tx, ceremony, err));
     const char *action = ending == LK_CEREMONY_EXPIRED ? "ceremony.expired" : "ceremony.cancelled";
-    return status != LK_OK
-               ? status
-               : lk_log_act(tx, actor, action, ceremony->deal,
-                            json_pack("{s:s, s:b, s:b}", "ceremony", ceremony->id, "complete",
-                                      complete, "collected", ceremony->collected != 0),
-                            err);
+    return lk_log_act(tx, actor, action, ceremony->deal,
+                      json_pack("{s:s, s:b, s:b}", "ceremony", ceremony->id, "complete", complete,
+                                "collected", ceremony->collected != 0),
+                      err);
 }
 
 static lk_status cancel_if_open(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
@@ -36,13 +30,10 @@ static lk_status cancel_if_open(lk_tx *tx, lk_stored_ceremony *ceremony, void *c
 lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const char *by,
                          const char *actor, lk_error *err)
 {
-    lk_status status = lk_deals_set_state(tx, deal, LK_DEAL_RETIRED, err);
-    if (status == LK_OK) {
-        status = lk_log_act(tx, actor, "deal.retired", deal,
-                            json_pack("{s:s, s:s?}", "reason", reason, "by", by), err);
-    }
-    return status == LK_OK ? lk_ceremonies_unclosed(tx, deal, cancel_if_open, (void *)&actor, err)
-                           : status;
+    LK_TRY(lk_deals_set_state(tx, deal, LK_DEAL_RETIRED, err));
+    LK_TRY(lk_log_act(tx, actor, "deal.retired", deal,
+                      json_pack("{s:s, s:s?}", "reason", reason, "by", by), err));
+    return lk_ceremonies_unclosed(tx, deal, cancel_if_open, (void *)&actor, err);
 }
 
 lk_status lk_rotation_check_way_back(lk_tx *tx, const lk_dealer *dealer, const char *id,
@@ -54,14 +45,11 @@ lk_status lk_rotation_check_way_back(lk_tx *tx, const lk_dealer *dealer, const c
     if (next.state != LK_DEAL_PENDING) {
         return LK_OK;
     }
-    LK_TRY(lk_deals_load(tx, &old.stored, next.replaces,
-                         LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err));
-    LK_TRY(lk_loaded_deal_read(&old, dealer, err));
+    LK_TRY(lk_loaded_deal_fetch(tx, &old, dealer, next.replaces, LK_WITH_SEALED, err));
     if (old.manifest.online_only) {
         LK_TRY(lk_loaded_deal_check_sealed(&old, err));
     }
-    lk_holder_set everybody;
-    memset(&everybody, 0xff, sizeof everybody);
+    const lk_holder_set everybody = lk_everybody();
     if (!lk_access_allows(&old.roster, &everybody)) {
         return LK_FAIL(err, LK_E_WOULD_LOCK_OUT,
                        "the old deal has no quorum left, so only the new deal %s can recover the "
@@ -75,9 +63,9 @@ lk_status lk_rotation_abandon(lk_tx *tx, const lk_stored_ceremony *ceremony, con
                               lk_error *err)
 {
     lk_deal_state state = LK_DEAL_RETIRED;
-    const lk_status status = lk_deals_revision(tx, ceremony->product, NULL, &state, err);
-    if (status != LK_OK || state == LK_DEAL_RETIRED) {
-        return status;
+    LK_TRY(lk_deals_revision(tx, ceremony->product, NULL, &state, err));
+    if (state == LK_DEAL_RETIRED) {
+        return LK_OK;
     }
     if (state == LK_DEAL_ACTIVE) {
         return LK_FAIL(err, LK_E_CONFLICT,
@@ -93,32 +81,26 @@ static lk_status revoke_appointee(lk_tx *tx, const lk_stored_ceremony *ceremony,
 {
     lk_revocation revocation = {actor, ceremony->deal, ceremony->product,
                                 .reason = "the share was never collected"};
-    lk_stored_deal deal = {0};
-    lk_status status = lk_deals_load(tx, &deal, ceremony->deal, LK_WITH_HOLDERS, err);
-    for (size_t i = 0; status == LK_OK && i < deal.holder_count; i++) {
-        if (deal.holders[i].revoked == 0 && strcmp(deal.holders[i].name, ceremony->product) == 0) {
-            status = lk_revoke(tx, &revocation, err);
-        }
-    }
-    lk_stored_deal_free(&deal);
-    return status;
+    LK_AUTO(lk_stored_deal) deal = {0};
+    LK_TRY(lk_deals_load(tx, &deal, ceremony->deal, LK_WITH_HOLDERS, err));
+    const lk_stored_holder *holder = lk_holder_named(&deal, ceremony->product);
+    return holder != NULL && holder->revoked == 0 ? lk_revoke(tx, &revocation, err) : LK_OK;
 }
 
 static lk_status undo_uncollected(lk_tx *tx, const lk_stored_ceremony *ceremony, const char *actor,
                                   lk_error *err)
 {
-    lk_terms terms = {0};
-    lk_status status = lk_stored_terms(&terms, ceremony, err);
-    if (status == LK_E_STORAGE) {
-        status = LK_OK; /* one damaged record must not hold up the erasure of all others */
-    } else if (status == LK_OK && terms.purpose == LK_PURPOSE_APPOINT) {
-        status = revoke_appointee(tx, ceremony, actor, err);
-    } else if (status == LK_OK) {
-        status = lk_rotation_abandon(tx, ceremony, actor, err);
-        status = status == LK_E_CONFLICT || status == LK_E_NOT_FOUND ? LK_OK : status;
+    LK_AUTO(lk_terms) terms = {0};
+    const lk_status parsed = lk_stored_terms(&terms, ceremony, err);
+    if (parsed == LK_E_STORAGE) {
+        return LK_OK; /* one damaged record must not hold up the erasure of all others */
     }
-    lk_terms_free(&terms);
-    return status;
+    LK_TRY(parsed);
+    if (terms.purpose == LK_PURPOSE_APPOINT) {
+        return revoke_appointee(tx, ceremony, actor, err);
+    }
+    const lk_status status = lk_rotation_abandon(tx, ceremony, actor, err);
+    return status == LK_E_CONFLICT || status == LK_E_NOT_FOUND ? LK_OK : status;
 }
 
 lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony_state ending,
@@ -127,8 +109,8 @@ lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony
     if (ceremony->closed != 0) {
         return LK_OK;
     }
-    const lk_status status = erase(tx, ceremony, ending, actor, err);
-    return status == LK_OK && ceremony->product[0] != '\0' && ceremony->collected == 0
+    LK_TRY(erase(tx, ceremony, ending, actor, err));
+    return ceremony->product[0] != '\0' && ceremony->collected == 0
                ? undo_uncollected(tx, ceremony, actor, err)
-               : status;
+               : LK_OK;
 }

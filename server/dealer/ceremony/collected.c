@@ -9,13 +9,6 @@ typedef struct {
     lk_part_set parts; /* of the appointees whose shares were collected, revoked or not */
 } appointees;
 
-static lk_status read_deal(lk_tx *tx, const lk_dealer *dealer, lk_loaded_deal *deal, const char *id,
-                           lk_error *err)
-{
-    LK_TRY(lk_deals_load(tx, &deal->stored, id, LK_WITH_MANIFEST | LK_WITH_HOLDERS, err));
-    return lk_loaded_deal_read(deal, dealer, err);
-}
-
 static lk_status add_appointee(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
                                lk_error *err)
 {
@@ -42,7 +35,7 @@ static lk_status mark_appointment(lk_tx *tx, const lk_dealer *dealer, const char
     LK_AUTO(appointees) found = {0};
     const lk_ceremony_state complete = LK_CEREMONY_COMPLETE;
     const lk_ceremony_filter filter = {.deal = id, .state = &complete};
-    LK_TRY(read_deal(tx, dealer, &found.deal, id, err));
+    LK_TRY(lk_loaded_deal_fetch(tx, &found.deal, dealer, id, 0, err));
     LK_TRY(lk_ceremonies_list(tx, &filter, add_appointee, &found, err));
     const bool quorum = lk_access_covered_slot(&found.deal.roster, &found.parts) != SIZE_MAX;
     return lk_deals_mark(tx, id, quorum ? LK_EXPOSED_APPOINTEES : 0, err);
@@ -54,7 +47,7 @@ static lk_status mark_rotation(lk_tx *tx, const lk_dealer *dealer,
                                lk_error *err)
 {
     LK_AUTO(lk_loaded_deal) next = {0};
-    LK_TRY(read_deal(tx, dealer, &next, ceremony->product, err));
+    LK_TRY(lk_loaded_deal_fetch(tx, &next, dealer, ceremony->product, 0, err));
     const unsigned marks =
         lk_exposure_of_delivery(&next.manifest, json_object_get(terms->rotation, "recipients")) |
         (next.manifest.online_only ? 0U : LK_EXPOSED_OFFLINE_ROTATION);

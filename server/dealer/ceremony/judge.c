@@ -11,10 +11,10 @@
 #include "server/dealer/ceremony/drills.h"
 #include "server/dealer/ceremony/submission.h"
 
-static lk_status take_seat(lk_submission *submission, const lk_name *holder, lk_error *err)
+static lk_status find_holder(lk_submission *submission, const lk_name *holder, lk_error *err)
 {
-    submission->seat = lk_access_find(&submission->ceremony.deal.roster, holder->text);
-    if (submission->seat == SIZE_MAX) {
+    submission->holder_index = lk_access_find(&submission->ceremony.deal.roster, holder->text);
+    if (submission->holder_index == SIZE_MAX) {
         return LK_FAIL(err, LK_E_CONFLICT,
                        "the dealer has no record of a holder named %s in this deal; its database "
                        "may be older than their appointment",
@@ -25,39 +25,40 @@ static lk_status take_seat(lk_submission *submission, const lk_name *holder, lk_
 
 static lk_status identify_prover(lk_submission *submission, lk_error *err)
 {
-    lk_token proof;
+    LK_AUTO(lk_token) proof = {0};
     lk_name claimed;
     lk_public_key possession;
-    lk_status status = lk_token_open(&proof, LK_TOKEN_PROOF, submission->offered,
-                                     strlen(submission->offered), err);
-    status = status == LK_OK ? lk_proof_holder(&claimed, &proof, err) : status;
-    status = status == LK_OK ? take_seat(submission, &claimed, err) : status;
-    if (status == LK_OK) {
-        memcpy(possession.bytes,
-               submission->ceremony.deal.stored.holders[submission->seat].possession_key,
-               sizeof possession.bytes);
-        status = lk_proof_check(&proof, submission->invitation, &possession, err);
-    }
-    if (status == LK_OK) {
-        submission->holder = claimed;
-    }
-    lk_token_free(&proof);
-    return status;
+    LK_TRY(lk_token_open(&proof, LK_TOKEN_PROOF, submission->offered, strlen(submission->offered),
+                         err));
+    LK_TRY(lk_proof_holder(&claimed, &proof, err));
+    LK_TRY(find_holder(submission, &claimed, err));
+    memcpy(possession.bytes,
+           submission->ceremony.deal.stored.holders[submission->holder_index].possession_key,
+           sizeof possession.bytes);
+    LK_TRY(lk_proof_check(&proof, submission->invitation, &possession, err));
+    submission->holder = claimed;
+    return LK_OK;
 }
 
 /* A token brings no manifest, so to the pool one of another deal looks merely damaged. */
 static lk_status name_foreign_token(lk_submission *submission, lk_error *err)
 {
-    json_t *claims = NULL;
+    json_auto_t *claims = NULL;
     lk_name holder;
     const lk_status status =
         lk_token_verify(&claims, LK_TOKEN_SHARE, submission->offered, strlen(submission->offered),
                         &submission->dealer->signer->public_key, NULL);
     const bool named = status == LK_OK && lk_claim_name(&holder, json_object_get(claims, "holder"));
-    json_decref(claims);
     return !named ? LK_E_SHARE
                   : LK_FAIL(err, LK_E_FOREIGN_SHARE, "this is %s's share of another deal than %s",
                             holder.text, submission->ceremony.deal.stored.id);
+}
+
+static lk_status read_share(lk_pool *pool, const char *text, bool bare, lk_error *err)
+{
+    LK_TRY(
+        (bare ? lk_pool_add_token : lk_pool_add)(pool, "the submission", text, strlen(text), err));
+    return lk_pool_single(pool, err);
 }
 
 static lk_status identify_sharer(lk_submission *submission, lk_error *err)
@@ -66,17 +67,11 @@ static lk_status identify_sharer(lk_submission *submission, lk_error *err)
     const bool bare = strncmp(text, LK_TOKEN_HEADER, strlen(LK_TOKEN_HEADER)) == 0;
     const lk_pool_options options = {.manifest = &submission->ceremony.deal.manifest,
                                      .hints = &lk_command_hints};
-    lk_status status = lk_pool_new(&submission->pool, &options, err);
-    if (status == LK_OK) {
-        status = (bare ? lk_pool_add_token : lk_pool_add)(submission->pool, "the submission", text,
-                                                          strlen(text), err);
-    }
-    status = status == LK_OK ? lk_pool_single(submission->pool, err) : status;
-    if (status != LK_OK) {
-        return status == LK_E_SHARE && bare ? name_foreign_token(submission, err) : status;
-    }
+    LK_TRY(lk_pool_new(&submission->pool, &options, err));
+    const lk_status status = read_share(submission->pool, text, bare, err);
+    LK_TRY(status == LK_E_SHARE && bare ? name_foreign_token(submission, err) : status);
     submission->holder = lk_pool_verdict(submission->pool)->shares[0]->holder;
-    return take_seat(submission, &submission->holder, err);
+    return find_holder(submission, &submission->holder, err);
 }
 
 static lk_status check_standing(const lk_submission *submission, lk_error *err)
@@ -84,7 +79,7 @@ static lk_status check_standing(const lk_submission *submission, lk_error *err)
     const lk_stored_ceremony *stored = &submission->ceremony.stored;
     const lk_loaded_deal *deal = &submission->ceremony.deal;
     const lk_terms *terms = &submission->invitation->terms;
-    if (deal->stored.holders[submission->seat].revoked != 0) {
+    if (deal->stored.holders[submission->holder_index].revoked != 0) {
         return LK_FAIL(err, LK_E_REVOKED, "%s's share has been revoked, so it does not count",
                        submission->holder.text);
     }
@@ -140,13 +135,10 @@ static lk_status open_boxes(lk_submission *submission, lk_error *err)
 {
     const lk_stored_ceremony *stored = &submission->ceremony.stored;
     const lk_loaded_deal *deal = &submission->ceremony.deal;
-    submission->waiting = lk_alloc(stored->submission_count, sizeof *submission->waiting);
-    if (submission->waiting == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_TRY(LK_NEW(submission->waiting, stored->submission_count, err));
     for (size_t i = 0; i < stored->submission_count; i++) {
-        const size_t seat = lk_access_find(&deal->roster, stored->submissions[i].holder);
-        if (seat == SIZE_MAX || deal->stored.holders[seat].revoked != 0) {
+        const size_t holder_index = lk_access_find(&deal->roster, stored->submissions[i].holder);
+        if (holder_index == SIZE_MAX || deal->stored.holders[holder_index].revoked != 0) {
             continue;
         }
         const lk_status status =
@@ -178,7 +170,7 @@ static lk_outcome weigh_proof(const lk_submission *submission)
 {
     const lk_stored_deal *deal = &submission->ceremony.deal.stored;
     for (size_t i = 0; i < deal->holder_count; i++) {
-        if (i != submission->seat && deal->holders[i].revoked == 0 &&
+        if (i != submission->holder_index && deal->holders[i].revoked == 0 &&
             !is_counted(submission, deal->holders[i].name)) {
             return LK_OUTCOME_COUNTED;
         }

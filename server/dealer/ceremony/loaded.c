@@ -5,23 +5,25 @@
 #include "lib/advice.h"
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/drills.h"
-#include "server/storage/log.h"
+#include "server/dealer/deals/record.h"
 
-lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id, lk_error *err)
+lk_status lk_ceremony_id_find(lk_ceremony_id *id, const char *text, lk_error *err)
 {
-    return lk_ceremony_id_parse(id, lk_request_path(request, "id"), err) == LK_OK
+    return lk_ceremony_id_parse(id, text, err) == LK_OK
                ? LK_OK
                : LK_FAIL(err, LK_E_NOT_FOUND, "there is no such ceremony: %s", err->message);
 }
 
+static lk_status parse_terms(lk_terms *terms, const char *text, lk_error *err)
+{
+    json_auto_t *json = NULL;
+    LK_TRY(lk_json_load(&json, text, strlen(text), err));
+    return lk_terms_read(terms, json, err);
+}
+
 lk_status lk_stored_terms(lk_terms *terms, const lk_stored_ceremony *stored, lk_error *err)
 {
-    json_t *json = NULL;
-    lk_status status = lk_json_load(&json, stored->terms, strlen(stored->terms), err);
-    if (status == LK_OK) {
-        status = lk_terms_read(terms, json, err);
-    }
-    json_decref(json);
+    const lk_status status = parse_terms(terms, stored->terms, err);
     if (status != LK_OK && status != LK_E_MEMORY) {
         return LK_FAIL(err, LK_E_STORAGE,
                        "the stored record of ceremony %s is damaged; restore the database from a "
@@ -97,11 +99,6 @@ lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_te
     return LK_OK;
 }
 
-static void set_time(json_t **object, const char *key, int64_t seconds)
-{
-    lk_json_set(object, key, seconds == 0 ? json_null() : lk_json_time(seconds));
-}
-
 json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms)
 {
     json_t *submitted = json_array();
@@ -120,10 +117,10 @@ json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_term
     }
     lk_json_set(&summary, "state",
                 json_string(lk_ceremony_state_name(lk_ceremony_state_now(stored))));
-    set_time(&summary, "opened", stored->opened);
-    set_time(&summary, "completed", stored->completed);
-    set_time(&summary, "collected", stored->collected);
-    set_time(&summary, "closed", stored->closed);
+    lk_json_set(&summary, "opened", lk_time_or_null(stored->opened));
+    lk_json_set(&summary, "completed", lk_time_or_null(stored->completed));
+    lk_json_set(&summary, "collected", lk_time_or_null(stored->collected));
+    lk_json_set(&summary, "closed", lk_time_or_null(stored->closed));
     lk_json_set(&summary, "result_ready",
                 json_boolean(complete && stored->closed == 0 && lk_time_now() < stored->deadline));
     lk_json_set(&summary, "new_deal", rotated ? lk_json_text(stored->product) : json_null());
@@ -153,11 +150,9 @@ static json_t *names_json(const lk_holder_set *holders, const lk_access *roster)
 
 static json_t *advice_json(const lk_advice *advice, const lk_access *roster)
 {
-    lk_buf words = {0};
+    LK_AUTO(lk_buf) words = {0};
     lk_advice_write(&words, advice, roster);
-    json_t *json = words.failed ? NULL : lk_json_text(lk_buf_text(&words));
-    lk_buf_free(&words);
-    return json;
+    return words.failed ? NULL : lk_json_text(lk_buf_text(&words));
 }
 
 /* Each holder is in one of these sets, or both present and revoked. */
@@ -212,14 +207,5 @@ json_t *lk_ceremony_status_json(const lk_loaded_ceremony *ceremony)
     lk_json_set(&status, "absent", names_json(&who.absent, &goal));
     lk_json_set(&status, "revoked", names_json(&who.revoked, &goal));
     lk_json_set(&status, "advice", waiting ? advice_json(&advice, &goal) : json_null());
-    return status;
-}
-
-lk_status lk_log_act(lk_tx *tx, const char *actor, const char *action, const char *deal,
-                     json_t *details, lk_error *err)
-{
-    const lk_event event = {actor, action, deal, details};
-    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
-    json_decref(details);
     return status;
 }

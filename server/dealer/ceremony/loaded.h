@@ -1,4 +1,4 @@
-/* A stored ceremony as routes work with it, and what they tell of it. All of it is public. */
+/* A stored ceremony as acts work with it, and what they tell of it. All of it is public. */
 #ifndef LK_SERVER_DEALER_CEREMONY_LOADED_H
 #define LK_SERVER_DEALER_CEREMONY_LOADED_H
 
@@ -14,9 +14,8 @@ typedef struct {
     bool fetched; /* the database answered, so a failure to load means damage */
 } lk_loaded_ceremony;
 
-/* The `{id}` of the path. LK_E_NOT_FOUND for text that is no ceremony's id. */
-LK_MUST lk_status lk_request_ceremony_id(const lk_request *request, lk_ceremony_id *id,
-                                         lk_error *err);
+/* LK_E_NOT_FOUND for text that is no ceremony's id. */
+LK_MUST lk_status lk_ceremony_id_find(lk_ceremony_id *id, const char *text, lk_error *err);
 
 /* Loads the sealed secret too. Frees what `ceremony` held; free it in any case. */
 LK_MUST lk_status lk_loaded_ceremony_load(lk_loaded_ceremony *ceremony, const lk_dealer *dealer,
@@ -40,9 +39,5 @@ LK_MUST lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, con
 json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms);
 json_t *lk_ceremony_status_json(const lk_loaded_ceremony *ceremony);
 json_t *lk_submitted_json(const lk_stored_ceremony *stored); /* the names alone */
-
-/* As lk_log_append, but takes `details`; NULL counts as a failed allocation. */
-LK_MUST lk_status lk_log_act(lk_tx *tx, const char *actor, const char *action, const char *deal,
-                             json_t *details, lk_error *err);
 
 #endif

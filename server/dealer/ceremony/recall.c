@@ -18,8 +18,7 @@ static lk_status recovers_without(bool *recovers, lk_tx *tx, const lk_dealer *de
         return LK_OK;
     }
     LK_TRY(status);
-    lk_holder_set present;
-    memset(&present, 0xff, sizeof present);
+    lk_holder_set present = lk_everybody();
     const size_t index = lk_access_find(&deal.roster, absent);
     if (index != SIZE_MAX) {
         lk_bits_remove(present.bits, index);

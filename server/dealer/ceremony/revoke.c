@@ -37,15 +37,10 @@ static lk_status withdraw(lk_tx *tx, lk_stored_ceremony *ceremony, void *context
 
 lk_status lk_revoke(lk_tx *tx, lk_revocation *revocation, lk_error *err)
 {
-    lk_status status =
-        lk_holders_revoke(tx, revocation->deal, revocation->holder, lk_time_now(), err);
-    if (status == LK_OK) {
-        status = lk_ceremonies_unclosed(tx, revocation->deal, withdraw, revocation, err);
-    }
-    return status != LK_OK
-               ? status
-               : lk_log_act(tx, revocation->actor, "holder.revoked", revocation->deal,
-                            json_pack("{s:s, s:s?, s:b}", "holder", revocation->holder, "reason",
-                                      revocation->reason, "locks_out", revocation->locks_out),
-                            err);
+    LK_TRY(lk_holders_revoke(tx, revocation->deal, revocation->holder, lk_time_now(), err));
+    LK_TRY(lk_ceremonies_unclosed(tx, revocation->deal, withdraw, revocation, err));
+    return lk_log_act(tx, revocation->actor, "holder.revoked", revocation->deal,
+                      json_pack("{s:s, s:s?, s:b}", "holder", revocation->holder, "reason",
+                                revocation->reason, "locks_out", revocation->locks_out),
+                      err);
 }

@@ -90,94 +90,69 @@ lk_status lk_rotation_terms(json_t **terms, const lk_loaded_deal *deal, json_t *
                        "deal %s is not in force yet. Hold its drill first, or rotate deal %s again",
                        deal->stored.id, deal->manifest.replaces.text);
     }
-    lk_deal_request request = {0};
+    LK_AUTO(lk_deal_request) request = {0};
     LK_AUTO(lk_plan) trial = {0};
-    lk_status status = changes == NULL ? LK_OK : lk_deal_request_from_json(&request, changes, err);
-    if (status == LK_OK) {
-        status = complete_request(&request, deal, changes, err);
-    }
-    if (status == LK_OK) {
-        status = lk_plan_make(&trial, &request, err);
-    }
-    if (status == LK_OK) {
-        json_t *rotation = lk_deal_request_json(&request);
-        lk_json_set(&rotation, "policy", json_string(trial.policy));
-        lk_json_set(terms, "rotation", rotation);
-        lk_json_set(terms, "was_online_only", json_boolean(deal->manifest.online_only));
-        lk_json_set(terms, "returning",
-                    names_with(RETURNING, deal, &trial.design.description.access));
-        lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.design.description.access));
-    }
-    lk_deal_request_free(&request);
-    return status;
+    LK_TRY(changes == NULL ? LK_OK : lk_deal_request_from_json(&request, changes, err));
+    LK_TRY(complete_request(&request, deal, changes, err));
+    LK_TRY(lk_plan_make(&trial, &request, err));
+    json_t *rotation = lk_deal_request_json(&request);
+    lk_json_set(&rotation, "policy", json_string(trial.policy));
+    lk_json_set(terms, "rotation", rotation);
+    lk_json_set(terms, "was_online_only", json_boolean(deal->manifest.online_only));
+    lk_json_set(terms, "returning", names_with(RETURNING, deal, &trial.design.description.access));
+    lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.design.description.access));
+    return LK_OK;
 }
 
 lk_status lk_rotation_check(const lk_loaded_deal *deal, const lk_terms *terms, lk_error *err)
 {
     const json_t *text = json_object_get(terms->rotation, "policy");
-    lk_policy policy = {0};
-    lk_status status =
-        lk_policy_parse(&policy, json_string_value(text), json_string_length(text), err);
-    for (size_t i = 0; status == LK_OK && i < deal->roster.holder_count; i++) {
+    LK_AUTO(lk_policy) policy = {0};
+    LK_TRY(lk_policy_parse(&policy, json_string_value(text), json_string_length(text), err));
+    for (size_t i = 0; i < deal->roster.holder_count; i++) {
         const char *name = deal->roster.holders[i].text;
         const fate next = fate_of(deal, i, &policy.access);
         if (next != UNCHANGED &&
             !lk_names_include(next == RETURNING ? terms->returning : terms->leaving, name)) {
-            status = LK_FAIL(err, LK_E_CONFLICT,
-                             "%s was %s after this rotation was opened, and would get %s new "
-                             "share. The operator must cancel it and open another",
-                             name, next == RETURNING ? "revoked" : "appointed",
-                             next == RETURNING ? "a" : "no");
+            return LK_FAIL(err, LK_E_CONFLICT,
+                           "%s was %s after this rotation was opened, and would get %s new "
+                           "share. The operator must cancel it and open another",
+                           name, next == RETURNING ? "revoked" : "appointed",
+                           next == RETURNING ? "a" : "no");
         }
     }
-    lk_policy_free(&policy);
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_dealer *dealer,
                            const lk_terms *terms, const lk_buf *secret, lk_error *err)
 {
-    lk_deal_request request = {0};
-    lk_status status = lk_deal_request_from_json(&request, terms->rotation, err);
-    if (status == LK_OK) {
-        lk_buf_add(&request.secret, secret->data, secret->length);
-        status = lk_buf_check(&request.secret, err);
-    }
-    if (status == LK_OK) {
-        status = lk_deal_make(made, &request, dealer->signer, &terms->deal, err);
-    }
-    lk_deal_request_free(&request);
-    if (status == LK_OK) {
-        json_t *json =
-            json_pack("{s:s, s:b}", "id", made->manifest.deal.text, "encrypted", made->encrypted);
-        lk_json_set(&json, "shares", lk_deal_shares_json(made));
-        status = lk_json_dump(result, json, JSON_COMPACT, err);
-        json_decref(json);
-    }
-    return status;
+    LK_AUTO(lk_deal_request) request = {0};
+    LK_TRY(lk_deal_request_from_json(&request, terms->rotation, err));
+    lk_buf_add(&request.secret, secret->data, secret->length);
+    LK_TRY(lk_buf_check(&request.secret, err));
+    LK_TRY(lk_deal_make(made, &request, dealer->signer, &terms->deal, err));
+    json_auto_t *json =
+        json_pack("{s:s, s:b}", "id", made->manifest.deal.text, "encrypted", made->encrypted);
+    lk_json_set(&json, "shares", lk_deal_shares_json(made));
+    return lk_json_dump(result, json, JSON_COMPACT, err);
 }
 
 lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
                             const lk_terms *terms, lk_error *err)
 {
     const char *id = made->manifest.deal.text;
-    lk_stored_deal earlier = {0};
-    lk_status status = lk_deals_load_successor(tx, &earlier, terms->deal.text, err);
-    if (status == LK_OK && earlier.state == LK_DEAL_PENDING) {
-        status = lk_deal_retire(tx, earlier.id, "superseded", id, terms->opener, err);
+    LK_AUTO(lk_stored_deal) earlier = {0};
+    LK_TRY(lk_successor_load(tx, &earlier, terms->deal.text, err));
+    if (earlier.state == LK_DEAL_PENDING) {
+        LK_TRY(lk_deal_retire(tx, earlier.id, "superseded", id, terms->opener, err));
     }
-    lk_stored_deal_free(&earlier);
-    if (status == LK_OK || status == LK_E_NOT_FOUND) {
-        const lk_stored_deal about = {
-            .state = LK_DEAL_PENDING, .creator = terms->opener, .replaces = terms->deal.text};
-        status = lk_deal_store(tx, dealer, made, &about,
-                               json_object_get(terms->rotation, "recipients"), err);
-    }
-    return status != LK_OK
-               ? status
-               : lk_log_act(tx, terms->opener, "deal.rotated", terms->deal.text,
-                            json_pack("{s:s, s:s}", "ceremony", terms->id.text, "new_deal", id),
-                            err);
+    const lk_stored_deal about = {
+        .state = LK_DEAL_PENDING, .creator = terms->opener, .replaces = terms->deal.text};
+    LK_TRY(lk_deal_store(tx, dealer, made, &about, json_object_get(terms->rotation, "recipients"),
+                         err));
+    return lk_log_act(tx, terms->opener, "deal.rotated", terms->deal.text,
+                      json_pack("{s:s, s:s}", "ceremony", terms->id.text, "new_deal", id), err);
 }
 
 lk_status lk_rotation_advance(lk_tx *tx, const lk_dealer *dealer, const lk_loaded_deal *deal,

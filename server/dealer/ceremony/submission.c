@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "lib/read/recover.h"
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/box.h"
 #include "server/storage/log.h"
@@ -35,64 +36,40 @@ static const lk_holdings *offered_holdings(const lk_submission *submission)
     return &lk_pool_verdict(submission->pool)->shares[0]->holdings;
 }
 
-static void index_holdings(const lk_holding **by_part, const lk_holdings *holdings)
-{
-    for (size_t i = 0; i < holdings->count; i++) {
-        by_part[holdings->items[i].part] = &holdings->items[i];
-    }
-}
-
-static lk_status make_from_secret(lk_submission *submission, const lk_holding *const *by_part,
-                                  lk_error *err)
+static lk_status make_from_secret(lk_submission *submission, const lk_holdings *const *given,
+                                  size_t count, lk_error *err)
 {
     const lk_terms *terms = &submission->invitation->terms;
     const lk_loaded_deal *deal = &submission->ceremony.deal;
-    const lk_sealed_deal sealed = {&deal->manifest.description, deal->manifest.id,
-                                   deal->manifest.wraps, deal->sealed.data, deal->sealed.length};
     const bool rotating = terms->purpose == LK_PURPOSE_ROTATE;
-    lk_buf secret = {0};
-    lk_buf shares = {0};
-    lk_status status = lk_recover(&secret, &sealed, by_part, err);
-    if (status == LK_OK && rotating) {
-        status = lk_rotation_make(&submission->rotated, &shares, submission->dealer, terms, &secret,
-                                  err);
+    LK_AUTO(lk_buf) secret = {0};
+    LK_AUTO(lk_buf) shares = {0};
+    LK_TRY(lk_recover_holdings(&secret, &deal->manifest, &deal->sealed, given, count, err));
+    if (rotating) {
+        LK_TRY(lk_rotation_make(&submission->rotated, &shares, submission->dealer, terms, &secret,
+                                err));
     }
-    if (status == LK_OK) {
-        status = lk_box_result(&submission->box, submission->dealer, terms,
-                               rotating ? &shares : &secret, err);
-    }
-    lk_buf_free(&secret);
-    lk_buf_free(&shares);
-    return status;
-}
-
-static lk_status make_substitute(lk_submission *submission, const lk_holding *const *by_part,
-                                 lk_error *err)
-{
-    const lk_terms *terms = &submission->invitation->terms;
-    const lk_status status = lk_appointment_make(&submission->appointment, submission->dealer,
-                                                 &submission->ceremony.deal, terms, by_part, err);
-    return status != LK_OK ? status
-                           : lk_box_result(&submission->box, submission->dealer, terms,
-                                           &submission->appointment.share.text, err);
+    return lk_box_result(&submission->box, submission->dealer, terms, rotating ? &shares : &secret,
+                         err);
 }
 
 static lk_status make_result(lk_submission *submission, lk_error *err)
 {
-    const lk_loaded_deal *deal = &submission->ceremony.deal;
-    const lk_holding **by_part = lk_alloc(deal->roster.part_count, sizeof(const lk_holding *));
-    if (by_part == NULL) {
-        return LK_NO_MEMORY(err);
+    const lk_terms *terms = &submission->invitation->terms;
+    const size_t earlier = submission->ceremony.stored.submission_count;
+    LK_AUTO_FREE const lk_holdings **given = NULL;
+    LK_TRY(LK_NEW(given, earlier + 1, err));
+    for (size_t i = 0; i < earlier; i++) {
+        given[i] = &submission->waiting[i];
     }
-    for (size_t i = 0; i < submission->ceremony.stored.submission_count; i++) {
-        index_holdings(by_part, &submission->waiting[i]);
+    given[earlier] = offered_holdings(submission);
+    if (terms->purpose != LK_PURPOSE_APPOINT) {
+        return make_from_secret(submission, given, earlier + 1, err);
     }
-    index_holdings(by_part, offered_holdings(submission));
-    const lk_status status = submission->invitation->terms.purpose == LK_PURPOSE_APPOINT
-                                 ? make_substitute(submission, by_part, err)
-                                 : make_from_secret(submission, by_part, err);
-    lk_free(by_part);
-    return status;
+    LK_TRY(lk_appointment_make(&submission->appointment, submission->dealer,
+                               &submission->ceremony.deal, terms, given, earlier + 1, err));
+    return lk_box_result(&submission->box, submission->dealer, terms,
+                         &submission->appointment.share.text, err);
 }
 
 lk_status lk_submission_prepare(lk_submission *submission, lk_error *err)
@@ -113,32 +90,29 @@ lk_status lk_submission_prepare(lk_submission *submission, lk_error *err)
                              submission->holder.text, offered_holdings(submission), &wanted, err);
 }
 
-static lk_status check_overtaken(lk_tx *tx, lk_submission *submission, lk_stored_ceremony *current,
-                                 lk_error *err)
+static lk_status check_stale(lk_tx *tx, lk_submission *submission, lk_stored_ceremony *current,
+                             lk_error *err)
 {
     const lk_loaded_ceremony *seen = &submission->ceremony;
     int64_t deal_revision = 0;
-    lk_status status = lk_ceremonies_load(tx, current, seen->stored.id, LK_CEREMONY_ALONE, err);
-    if (status == LK_OK) {
-        status = lk_deals_revision(tx, seen->stored.deal, &deal_revision, NULL, err);
-    }
-    submission->overtaken = current->revision != seen->stored.revision ||
-                            deal_revision != seen->deal.stored.revision ||
-                            (current->state == LK_CEREMONY_OPEN &&
-                             lk_time_now() >= submission->invitation->terms.deadline);
-    return status;
+    LK_TRY(lk_ceremonies_load(tx, current, seen->stored.id, LK_CEREMONY_ALONE, err));
+    LK_TRY(lk_deals_revision(tx, seen->stored.deal, &deal_revision, NULL, err));
+    submission->stale = current->revision != seen->stored.revision ||
+                        deal_revision != seen->deal.stored.revision ||
+                        (current->state == LK_CEREMONY_OPEN &&
+                         lk_time_now() >= submission->invitation->terms.deadline);
+    return LK_OK;
 }
 
 static lk_status drop_unopened(lk_tx *tx, const lk_submission *submission, lk_error *err)
 {
     const lk_stored_ceremony *seen = &submission->ceremony.stored;
-    lk_status status = LK_OK;
-    for (size_t i = 0; status == LK_OK && submission->waiting && i < seen->submission_count; i++) {
+    for (size_t i = 0; submission->waiting && i < seen->submission_count; i++) {
         if (submission->waiting[i].count == 0) {
-            status = lk_submissions_remove(tx, seen->id, seen->submissions[i].holder, err);
+            LK_TRY(lk_submissions_remove(tx, seen->id, seen->submissions[i].holder, err));
         }
     }
-    return status;
+    return LK_OK;
 }
 
 static lk_status count_holder(lk_tx *tx, const lk_submission *submission, lk_error *err)
@@ -153,12 +127,12 @@ static lk_status count_holder(lk_tx *tx, const lk_submission *submission, lk_err
                    : lk_boxes_add(tx, terms->id.text, holder, &submission->box, err);
     }
     LK_TRY(lk_holders_set_proved(tx, terms->deal.text, holder, now, err));
-    return lk_rotation_advance(tx, submission->dealer, &submission->ceremony.deal, submission->seat,
-                               lk_submission_actor(submission).text, err);
+    return lk_rotation_advance(tx, submission->dealer, &submission->ceremony.deal,
+                               submission->holder_index, lk_submission_actor(submission).text, err);
 }
 
-static lk_status store_product(lk_tx *tx, const lk_submission *submission,
-                               lk_stored_ceremony *current, lk_error *err)
+static lk_status store_result(lk_tx *tx, const lk_submission *submission,
+                              lk_stored_ceremony *current, lk_error *err)
 {
     const lk_terms *terms = &submission->invitation->terms;
     if (terms->purpose == LK_PURPOSE_APPOINT) {
@@ -180,24 +154,21 @@ static lk_status complete(lk_tx *tx, const lk_submission *submission, lk_stored_
 {
     const lk_terms *terms = &submission->invitation->terms;
     const char *id = terms->id.text;
-    lk_status status = lk_ceremonies_load(tx, current, id, LK_CEREMONY_WITH_NAMES, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_ceremonies_load(tx, current, id, LK_CEREMONY_WITH_NAMES, err));
     current->state = LK_CEREMONY_COMPLETE;
     current->completed = lk_time_now();
     json_t *details =
         json_pack("{s:s, s:s}", "ceremony", id, "purpose", lk_purpose_name(terms->purpose));
     lk_json_set(&details, "holders", lk_submitted_json(current));
-    status = lk_log_act(tx, lk_submission_actor(submission).text, "ceremony.completed",
-                        terms->deal.text, details, err);
-    if (status != LK_OK || terms->purpose == LK_PURPOSE_DRILL) {
+    LK_TRY(lk_log_act(tx, lk_submission_actor(submission).text, "ceremony.completed",
+                      terms->deal.text, details, err));
+    if (terms->purpose == LK_PURPOSE_DRILL) {
         current->closed = current->completed;
-        return status;
+        return LK_OK;
     }
-    status = lk_boxes_erase(tx, id, err);
-    status = status == LK_OK ? lk_boxes_add(tx, id, NULL, &submission->box, err) : status;
-    return status == LK_OK ? store_product(tx, submission, current, err) : status;
+    LK_TRY(lk_boxes_erase(tx, id, err));
+    LK_TRY(lk_boxes_add(tx, id, NULL, &submission->box, err));
+    return store_result(tx, submission, current, err);
 }
 
 static lk_status apply(lk_tx *tx, const lk_submission *submission, lk_stored_ceremony *current,
@@ -205,32 +176,30 @@ static lk_status apply(lk_tx *tx, const lk_submission *submission, lk_stored_cer
 {
     const lk_terms *terms = &submission->invitation->terms;
     const char *action = terms->purpose == LK_PURPOSE_DRILL ? "share.proved" : "share.submitted";
-    lk_status status =
-        lk_log_act(tx, lk_submission_actor(submission).text, action, terms->deal.text,
-                   json_pack("{s:s, s:s}", "ceremony", terms->id.text, "outcome",
-                             lk_outcome_name(submission->outcome)),
-                   err);
-    if (status != LK_OK || submission->outcome > LK_OUTCOME_COMPLETED) {
-        return status;
+    LK_TRY(lk_log_act(tx, lk_submission_actor(submission).text, action, terms->deal.text,
+                      json_pack("{s:s, s:s}", "ceremony", terms->id.text, "outcome",
+                                lk_outcome_name(submission->outcome)),
+                      err));
+    if (submission->outcome > LK_OUTCOME_COMPLETED) {
+        return LK_OK;
     }
-    status = drop_unopened(tx, submission, err);
-    status = status == LK_OK ? count_holder(tx, submission, err) : status;
-    if (status == LK_OK && submission->outcome == LK_OUTCOME_COMPLETED) {
-        status = complete(tx, submission, current, err);
+    LK_TRY(drop_unopened(tx, submission, err));
+    LK_TRY(count_holder(tx, submission, err));
+    if (submission->outcome == LK_OUTCOME_COMPLETED) {
+        LK_TRY(complete(tx, submission, current, err));
     }
-    return status == LK_OK ? lk_ceremonies_update(tx, current, err) : status;
+    return lk_ceremonies_update(tx, current, err);
 }
 
 static lk_status commit(lk_tx *tx, void *context, lk_error *err)
 {
     lk_submission *submission = context;
-    lk_stored_ceremony current = {0};
-    lk_status status = check_overtaken(tx, submission, &current, err);
-    if (status == LK_OK && !submission->overtaken) {
-        status = apply(tx, submission, &current, err);
+    LK_AUTO(lk_stored_ceremony) current = {0};
+    LK_TRY(check_stale(tx, submission, &current, err));
+    if (!submission->stale) {
+        LK_TRY(apply(tx, submission, &current, err));
     }
-    lk_stored_ceremony_free(&current);
-    return status;
+    return LK_OK;
 }
 
 lk_status lk_submission_commit(lk_submission *submission, lk_error *err)

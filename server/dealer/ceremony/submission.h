@@ -25,16 +25,16 @@ typedef struct {
     const char *offered;       /* a share's token or file, or in a drill a proof */
 
     lk_loaded_ceremony ceremony;
-    lk_access goal; /* as the signed terms set it */
-    lk_name holder; /* once a signature vouches for it */
-    size_t seat;    /* in the roster */
+    lk_access goal;      /* as the signed terms set it */
+    lk_name holder;      /* once a signature vouches for it */
+    size_t holder_index; /* in the roster */
     lk_outcome outcome;
     lk_pool *pool;
     lk_holdings *waiting; /* for each stored submission; empty if its box does not open */
     lk_buf box;           /* what to store: the submission, or the result */
     lk_appointment appointment;
     lk_deal rotated;
-    bool overtaken;
+    bool stale;
 } lk_submission;
 
 /* Takes a snapshot, and sets the holder and the outcome or refuses. Quick. */
@@ -43,7 +43,7 @@ LK_MUST lk_status lk_submission_judge(lk_submission *submission, lk_error *err);
 /* Fills the box. Completing a ceremony may be slow. */
 LK_MUST lk_status lk_submission_prepare(lk_submission *submission, lk_error *err);
 
-/* Stores and logs it, unless it sets `overtaken`: then free it and start again. */
+/* Stores and logs it, unless it sets `stale`: then free it and start again. */
 LK_MUST lk_status lk_submission_commit(lk_submission *submission, lk_error *err);
 
 /* Leaves the first three members. */

@@ -19,13 +19,11 @@ typedef struct {
 
 static bool add_holder(lk_holder_set *set, const lk_stored_deal *deal, const char *name)
 {
-    for (size_t i = 0; name != NULL && i < deal->holder_count; i++) {
-        if (strcmp(deal->holders[i].name, name) == 0) {
-            lk_bits_add(set->bits, i);
-            return true;
-        }
+    const lk_stored_holder *holder = name == NULL ? NULL : lk_holder_named(deal, name);
+    if (holder != NULL) {
+        lk_bits_add(set->bits, (size_t)(holder - deal->holders));
     }
-    return false;
+    return holder != NULL;
 }
 
 static bool tells(const json_t *record, const char *action)

@@ -7,9 +7,9 @@
 #include "proto/text/text.h"
 #include "server/dealer/deals/wrap.h"
 
-lk_status lk_request_deal_id(const lk_request *request, lk_deal_id *id, lk_error *err)
+lk_status lk_deal_id_find(lk_deal_id *id, const char *text, lk_error *err)
 {
-    if (lk_deal_id_parse(id, lk_request_path(request, "id"), NULL) != LK_OK) {
+    if (lk_deal_id_parse(id, text, NULL) != LK_OK) {
         return LK_FAIL(err, LK_E_NOT_FOUND,
                        "there is no such deal: an id has 32 hexadecimal digits, as `latinkey "
                        "list` shows");
@@ -25,8 +25,8 @@ lk_status lk_deal_damaged(const char *id, const char *what, lk_error *err)
         lk_text_brief(id).text, what);
 }
 
-static bool seat_holder(lk_access *roster, const lk_access *dealt, size_t index,
-                        const lk_stored_holder *holder)
+static bool add_to_roster(lk_access *roster, const lk_access *dealt, size_t index,
+                          const lk_stored_holder *holder)
 {
     snprintf(roster->holders[index].text, sizeof roster->holders[index].text, "%s", holder->name);
     for (size_t i = 0; i < holder->part_count; i++) {
@@ -49,15 +49,11 @@ static lk_status build_roster(lk_loaded_deal *deal, lk_error *err)
         return lk_deal_damaged(deal->stored.id, "it has the wrong number of holders", err);
     }
     lk_access *roster = &deal->roster;
-    const lk_status status =
-        lk_access_init(roster, count, dealt->part_count, dealt->slot_count, err);
-    if (status != LK_OK) {
-        return status;
-    }
+    LK_TRY(lk_access_init(roster, count, dealt->part_count, dealt->slot_count, err));
     memcpy(roster->parts, dealt->parts, dealt->part_count * sizeof *dealt->parts);
     memcpy(roster->slots, dealt->slots, dealt->slot_count * sizeof *dealt->slots);
     for (size_t i = 0; i < count; i++) {
-        if (!seat_holder(roster, dealt, i, &deal->stored.holders[i])) {
+        if (!add_to_roster(roster, dealt, i, &deal->stored.holders[i])) {
             return lk_deal_damaged(deal->stored.id, "a holder does not match the manifest", err);
         }
     }
@@ -90,9 +86,16 @@ lk_status lk_loaded_deal_read(lk_loaded_deal *deal, const lk_dealer *dealer, lk_
 lk_status lk_loaded_deal_load(lk_loaded_deal *deal, const lk_dealer *dealer, const char *id,
                               unsigned with, lk_error *err)
 {
-    const lk_status status = lk_store_load_deal(dealer->store, &deal->stored, id,
-                                                with | LK_WITH_MANIFEST | LK_WITH_HOLDERS, err);
-    return status == LK_OK ? lk_loaded_deal_read(deal, dealer, err) : status;
+    LK_TRY(lk_store_load_deal(dealer->store, &deal->stored, id,
+                              with | LK_WITH_MANIFEST | LK_WITH_HOLDERS, err));
+    return lk_loaded_deal_read(deal, dealer, err);
+}
+
+lk_status lk_loaded_deal_fetch(lk_tx *tx, lk_loaded_deal *deal, const lk_dealer *dealer,
+                               const char *id, unsigned with, lk_error *err)
+{
+    LK_TRY(lk_deals_load(tx, &deal->stored, id, with | LK_WITH_MANIFEST | LK_WITH_HOLDERS, err));
+    return lk_loaded_deal_read(deal, dealer, err);
 }
 
 lk_status lk_loaded_deal_check_sealed(const lk_loaded_deal *deal, lk_error *err)
@@ -105,9 +108,9 @@ lk_status lk_loaded_deal_check_sealed(const lk_loaded_deal *deal, lk_error *err)
     return LK_OK;
 }
 
-static bool same_text(const char *stored, const char *claimed)
+bool lk_stored_text_is(const char *stored, const char *text)
 {
-    return strcmp(stored, claimed == NULL ? "" : claimed) == 0;
+    return strcmp(stored, text == NULL ? "" : text) == 0;
 }
 
 /* What a column says otherwise than the manifest, or NULL. */
@@ -116,10 +119,10 @@ static const char *wrong_column(const lk_stored_deal *stored, const lk_manifest 
     if (stored->online_only != manifest->online_only) {
         return "it differs from the manifest on being online-only";
     }
-    if (!same_text(stored->policy, manifest->policy)) {
+    if (!lk_stored_text_is(stored->policy, manifest->policy)) {
         return "its policy is not the manifest's";
     }
-    if (!same_text(stored->label, manifest->label)) {
+    if (!lk_stored_text_is(stored->label, manifest->label)) {
         return "its label is not the manifest's";
     }
     if (stored->revision < 1) {
@@ -130,7 +133,7 @@ static const char *wrong_column(const lk_stored_deal *stored, const lk_manifest 
     }
     /* A retry replaces a deal too, without a word in the manifest. */
     const bool rotated = manifest->replaces.text[0] != '\0';
-    if (rotated ? !same_text(stored->replaces, manifest->replaces.text)
+    if (rotated ? !lk_stored_text_is(stored->replaces, manifest->replaces.text)
                 : stored->state == LK_DEAL_PENDING) {
         return "it differs from the manifest on the deal that it replaces";
     }
@@ -199,13 +202,13 @@ lk_status lk_loaded_deal_pool(lk_pool **pool, const lk_loaded_deal *deal, lk_err
                                      .sealed = deal->sealed.length > 0 ? &deal->sealed : NULL,
                                      .roster = &deal->roster,
                                      .hints = &lk_command_hints};
-    lk_status status = lk_pool_new(pool, &options, err);
-    for (size_t i = 0; status == LK_OK && i < deal->stored.holder_count; i++) {
+    LK_TRY(lk_pool_new(pool, &options, err));
+    for (size_t i = 0; i < deal->stored.holder_count; i++) {
         if (deal->stored.holders[i].revoked != 0) {
-            status = lk_pool_revoke(*pool, deal->stored.holders[i].name, err);
+            LK_TRY(lk_pool_revoke(*pool, deal->stored.holders[i].name, err));
         }
     }
-    return status;
+    return LK_OK;
 }
 
 void lk_loaded_deal_free(lk_loaded_deal *deal)
@@ -215,4 +218,31 @@ void lk_loaded_deal_free(lk_loaded_deal *deal)
     lk_buf_free(&deal->sealed);
     lk_access_free(&deal->roster);
     *deal = (lk_loaded_deal){0};
+}
+
+lk_status lk_successor_load(lk_tx *tx, lk_stored_deal *next, const char *id, lk_error *err)
+{
+    const lk_status status = lk_deals_load_successor(tx, next, id, err);
+    if (status == LK_E_NOT_FOUND) {
+        lk_stored_deal_free(next);
+        return LK_OK;
+    }
+    return status;
+}
+
+const lk_stored_holder *lk_holder_named(const lk_stored_deal *deal, const char *name)
+{
+    for (size_t i = 0; i < deal->holder_count; i++) {
+        if (strcmp(deal->holders[i].name, name) == 0) {
+            return &deal->holders[i];
+        }
+    }
+    return NULL;
+}
+
+lk_holder_set lk_everybody(void)
+{
+    lk_holder_set everybody;
+    memset(&everybody, 0xff, sizeof everybody);
+    return everybody;
 }

@@ -1,10 +1,10 @@
-/* A stored deal as routes work with it: its manifest read, and its holders as they are today. */
+/* A stored deal as acts work with it: its manifest read, and its holders as they are today. */
 #ifndef LK_SERVER_DEALER_DEALS_LOADED_H
 #define LK_SERVER_DEALER_DEALS_LOADED_H
 
 #include "lib/pool.h"
+#include "server/dealer/call.h"
 #include "server/dealer/deals/manifests.h"
-#include "server/http/route.h"
 #include "server/storage/deals.h"
 
 /* Public. Start from {0}. Holder i of `stored` is holder i of `roster`. */
@@ -13,19 +13,22 @@ typedef struct {
     lk_manifest manifest; /* on loan: never change it */
     lk_manifest_loan *loan;
     lk_buf sealed; /* if loaded with LK_WITH_SEALED; unwrapped, or empty if that fails */
-    lk_access
-        roster; /* later substitutes follow the manifest's holders; the revoked hold no part */
+    /* Later substitutes follow the manifest's holders. The revoked hold no part. */
+    lk_access roster;
 } lk_loaded_deal;
 
-/* The `{id}` of the path. LK_E_NOT_FOUND for text that is no deal's id. */
-LK_MUST lk_status lk_request_deal_id(const lk_request *request, lk_deal_id *id, lk_error *err);
+/* LK_E_NOT_FOUND for text that is no deal's id. */
+LK_MUST lk_status lk_deal_id_find(lk_deal_id *id, const char *text, lk_error *err);
 
 /* Always loads the manifest and the holders; `with` may add LK_WITH_SEALED. Free it in any case. */
 LK_MUST lk_status lk_loaded_deal_load(lk_loaded_deal *deal, const lk_dealer *dealer, const char *id,
                                       unsigned with, lk_error *err);
 
-/* The second half of lk_loaded_deal_load, for a `stored` that the caller loaded in a transaction.
- */
+/* The same within a transaction. */
+LK_MUST lk_status lk_loaded_deal_fetch(lk_tx *tx, lk_loaded_deal *deal, const lk_dealer *dealer,
+                                       const char *id, unsigned with, lk_error *err);
+
+/* The second half of both, for a `stored` that the caller loaded. */
 LK_MUST lk_status lk_loaded_deal_read(lk_loaded_deal *deal, const lk_dealer *dealer, lk_error *err);
 
 /* The checks of lk_deal_verify that reading leaves out. Load the deal with LK_WITH_SEALED. */
@@ -44,5 +47,16 @@ LK_MUST lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error
 LK_MUST lk_status lk_loaded_deal_pool(lk_pool **pool, const lk_loaded_deal *deal, lk_error *err);
 
 void lk_loaded_deal_free(lk_loaded_deal *deal);
+
+/* Loads the deal that is to replace deal `id`. If there is none, `next` is left zeroed. */
+LK_MUST lk_status lk_successor_load(lk_tx *tx, lk_stored_deal *next, const char *id, lk_error *err);
+
+/* NULL if the deal, loaded with its holders, has none of that name. */
+const lk_stored_holder *lk_holder_named(const lk_stored_deal *deal, const char *name);
+
+/* Storage gives "" for a text that was NULL. */
+bool lk_stored_text_is(const char *stored, const char *text);
+
+lk_holder_set lk_everybody(void);
 
 #endif

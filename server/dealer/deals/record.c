@@ -3,21 +3,15 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/errors.h"
 #include "server/dealer/deals/exposure.h"
 #include "server/dealer/deals/wrap.h"
-#include "server/storage/log.h"
-
-enum {
-    FIRST_SERVER_ERROR = 500
-};
 
 static json_t *text_or_null(const char *text)
 {
     return text == NULL || *text == '\0' ? json_null() : lk_json_text(text);
 }
 
-static json_t *time_or_null(int64_t seconds)
+json_t *lk_time_or_null(int64_t seconds)
 {
     return seconds == 0 ? json_null() : lk_json_time(seconds);
 }
@@ -35,10 +29,7 @@ static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_de
                 lk_json_base64url(made->manifest.digest.bytes, LK_DIGEST_BYTES));
     lk_json_set(&details, "recipients", made->encrypted ? json_incref(recipients) : json_null());
     lk_json_set(&details, "key_shown", json_boolean(made->generated.length > 0));
-    const lk_event event = {deal->creator, "deal.created", deal->id, details};
-    const lk_status status = details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
-    json_decref(details);
-    return status;
+    return lk_log_act(tx, deal->creator, "deal.created", deal->id, details, err);
 }
 
 /* A rotation's shares leave only when they are collected. `deal` may borrow from `old`. */
@@ -60,10 +51,8 @@ lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
 {
     LK_AUTO(lk_stored_deal) old = {0};
     LK_AUTO(lk_buf) wrapped = {0};
-    LK_AUTO_FREE lk_stored_holder *holders = lk_alloc(made->share_count, sizeof *holders);
-    if (holders == NULL) {
-        return LK_NO_MEMORY(err);
-    }
+    LK_AUTO_FREE lk_stored_holder *holders = NULL;
+    LK_TRY(LK_NEW(holders, made->share_count, err));
     for (size_t i = 0; i < made->share_count; i++) {
         holders[i].name = made->shares[i].holder.text;
         memcpy(holders[i].possession_key, made->shares[i].possession.bytes,
@@ -93,21 +82,6 @@ lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
     return log_creation(tx, &deal, made, recipients, err);
 }
 
-lk_status lk_record_refusal(const lk_dealer *dealer, const lk_request *request, const char *action,
-                            const char *deal, json_t *details, lk_status status, lk_error *err)
-{
-    const lk_error_info *info = lk_error_info_of(status);
-    lk_status logged = LK_OK;
-    if (info->http_status < FIRST_SERVER_ERROR) {
-        details = details != NULL ? details : json_object();
-        lk_json_set(&details, "code", json_string(info->code));
-        const lk_event event = {lk_request_actor(request), action, deal, details};
-        logged = details == NULL ? LK_NO_MEMORY(err) : lk_store_record(dealer->store, &event, err);
-    }
-    json_decref(details);
-    return logged == LK_OK ? status : logged;
-}
-
 json_t *lk_deal_shares_json(const lk_deal *made)
 {
     json_t *shares = json_array();
@@ -132,14 +106,14 @@ json_t *lk_deal_summary_json(const lk_stored_deal *deal)
     lk_json_set(&summary, "replaces", text_or_null(deal->replaces));
     lk_json_set(&summary, "exposure", lk_exposure_json(deal->exposure));
     lk_json_set(&summary, "enforced", json_boolean(lk_deal_enforces_revocation(deal)));
-    lk_json_set(&summary, "erased", time_or_null(deal->erased));
+    lk_json_set(&summary, "erased", lk_time_or_null(deal->erased));
     return summary;
 }
 
 void lk_holder_status_set(json_t **object, const lk_stored_holder *holder)
 {
-    lk_json_set(object, "revoked", time_or_null(holder->revoked));
-    lk_json_set(object, "proved", time_or_null(holder->proved));
-    lk_json_set(object, "appointed", time_or_null(holder->appointed));
+    lk_json_set(object, "revoked", lk_time_or_null(holder->revoked));
+    lk_json_set(object, "proved", lk_time_or_null(holder->proved));
+    lk_json_set(object, "appointed", lk_time_or_null(holder->appointed));
     lk_json_set(object, "stands_for", text_or_null(holder->stands_for));
 }

@@ -1,9 +1,9 @@
-/* What the dealer writes down about a new deal or a refused act, and what it tells of a deal. */
+/* What the dealer writes down about a new deal, and what it tells of a deal. */
 #ifndef LK_SERVER_DEALER_DEALS_RECORD_H
 #define LK_SERVER_DEALER_DEALS_RECORD_H
 
 #include "lib/deal.h"
-#include "server/http/route.h"
+#include "server/dealer/call.h"
 #include "server/storage/deals.h"
 
 /*
@@ -14,16 +14,10 @@
 LK_MUST lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
                                 const lk_stored_deal *about, json_t *recipients, lk_error *err);
 
-/*
- * Logs that the request was refused with `status`, unless the fault was the dealer's own. Takes
- * `details`, which may be NULL. Returns `status`, or the log's failure: a refusal tells something
- * too, so none is given unrecorded.
- */
-LK_MUST lk_status lk_record_refusal(const lk_dealer *dealer, const lk_request *request,
-                                    const char *action, const char *deal, json_t *details,
-                                    lk_status status, lk_error *err);
-
 /* These make a new value, or NULL when out of memory. */
+
+/* A stored time, which is 0 for never. */
+json_t *lk_time_or_null(int64_t seconds);
 
 /* [{"holder", "share"}]. Secret unless the deal is encrypted. */
 json_t *lk_deal_shares_json(const lk_deal *made);

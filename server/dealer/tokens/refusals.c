@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "proto/text/timestamp.h"
+#include "server/dealer/call.h"
 #include "server/observe/journal.h"
 #include "server/storage/log.h"
 
@@ -102,11 +103,10 @@ static lk_status log_within_bound(lk_tx *tx, void *context, lk_error *err)
     if (work->recent == MOST_RECORDS) {
         return LK_OK;
     }
-    json_auto_t *details =
+    json_t *details =
         json_pack("{s:s, s:s, s:s, s:b}", "method", work->method, "route", work->route, "code",
                   "forbidden", "limit_reached", work->recent + 1 == MOST_RECORDS);
-    const lk_event event = {.actor = work->actor, .action = latest.action, .details = details};
-    return details == NULL ? LK_NO_MEMORY(err) : lk_log_append(tx, &event, err);
+    return lk_log_act(tx, work->actor, latest.action, NULL, details, err);
 }
 
 static void report(const lk_error *error)

@@ -172,7 +172,7 @@ static lk_status cancel_ceremonies(lk_tx *tx, revocation *work, const char *open
     return LK_OK;
 }
 
-static lk_status name_product(json_t *record, void *context, lk_error *err)
+static lk_status name_result(json_t *record, void *context, lk_error *err)
 {
     (void)err;
     json_t *holder = json_object_get(json_object_get(record, "details"), "holder");
@@ -183,7 +183,7 @@ static lk_status name_product(json_t *record, void *context, lk_error *err)
 }
 
 /* The log names a ceremony's opener as the actor of the deal or appointee that it made. */
-static lk_status name_products(lk_tx *tx, revocation *work, const char *actor, lk_error *err)
+static lk_status name_results(lk_tx *tx, revocation *work, const char *actor, lk_error *err)
 {
     static const char *const kinds[][2] = {{"deals", "deal.created"},
                                            {"appointees", "holder.appointed"}};
@@ -196,7 +196,7 @@ static lk_status name_products(lk_tx *tx, revocation *work, const char *actor, l
         if (filter.limit == 0) {
             continue;
         }
-        LK_TRY(lk_log_list(tx, &filter, name_product, work, err));
+        LK_TRY(lk_log_list(tx, &filter, name_result, work, err));
         if (json_array_size(json_object_get(work->report, kinds[i][0])) == MOST_NAMED) {
             add_item(work, "warnings",
                      json_sprintf("only %d %s are named; `latinkey log list --action %s` shows all",
@@ -218,7 +218,7 @@ static lk_status contain(lk_tx *tx, revocation *work, const lk_stored_token *tok
         if (is_target(work, token)) {
             LK_TRY(cancel_ceremonies(tx, work, actors[i], err));
         }
-        LK_TRY(name_products(tx, work, actors[i], err));
+        LK_TRY(name_results(tx, work, actors[i], err));
     }
     return LK_OK;
 }

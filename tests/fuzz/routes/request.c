@@ -57,6 +57,12 @@ lk_status lk_request_json(lk_request *request, json_t **body, lk_error *err)
     return json_is_object(*body) ? LK_OK : LK_FAIL(err, LK_E_INPUT, "not an object");
 }
 
+lk_lane lk_request_lane(const lk_request *request)
+{
+    (void)request;
+    return LK_LANE_ROTATION;
+}
+
 bool lk_request_move(lk_request *request, lk_lane lane)
 {
     (void)request;

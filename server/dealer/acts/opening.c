@@ -1,0 +1,243 @@
+/* Opening a ceremony. The answer holds the only copy of the invitation. */
+#include <sodium.h>
+
+#include "proto/ceremony/consent.h"
+#include "proto/ceremony/invitation.h"
+#include "proto/text/timestamp.h"
+#include "server/dealer/acts.h"
+#include "server/dealer/ceremony/appoint.h"
+#include "server/dealer/ceremony/drills.h"
+#include "server/dealer/ceremony/rotate.h"
+#include "server/dealer/deals/record.h"
+
+typedef struct {
+    lk_purpose purpose;
+    const char *reason;
+    const char *recipient;
+    int64_t deadline;
+    const char *appointee;
+    const char *stands_for;
+    json_t *rotation;
+} wish;
+
+typedef struct {
+    lk_loaded_ceremony ceremony;
+    lk_appointments earlier;
+    lk_buf terms_text;
+    lk_stored_deal successor; /* a pending one, if any */
+} opening;
+
+static void opening_free(opening *work)
+{
+    lk_loaded_ceremony_free(&work->ceremony);
+    lk_appointments_free(&work->earlier);
+    lk_stored_deal_free(&work->successor);
+    lk_buf_free(&work->terms_text);
+}
+
+static lk_status check_wish(const wish *asked, lk_error *err)
+{
+    const bool appointing = asked->purpose == LK_PURPOSE_APPOINT;
+    if ((asked->recipient == NULL) != (asked->purpose == LK_PURPOSE_DRILL)) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "a drill takes no \"recipient\", and every other ceremony needs one");
+    }
+    if ((asked->appointee != NULL) != appointing || (asked->stands_for != NULL) != appointing) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "the purpose \"appoint\", \"appointee\" and \"stands_for\" go together");
+    }
+    if (asked->rotation != NULL && asked->purpose != LK_PURPOSE_ROTATE) {
+        return LK_FAIL(err, LK_E_INPUT, "\"rotation\" needs the purpose \"rotate\"");
+    }
+    return LK_OK;
+}
+
+static lk_status read_wish(wish *asked, const lk_call *call, int64_t now, lk_error *err)
+{
+    const char *purpose = "recover";
+    size_t lifetime = 0;
+    asked->deadline = INT64_MIN;
+    const lk_field fields[] = {
+        {"purpose", .text = &purpose, .optional = true},
+        {"reason", .text = &asked->reason, .max = LK_MAX_REASON, .optional = true},
+        {"recipient", .text = &asked->recipient, .optional = true},
+        {"deadline", .time = &asked->deadline, .optional = true},
+        {"lifetime", .number = &lifetime, .min = 1, .max = LK_LONGEST_LIFETIME, .optional = true},
+        {"appointee", .text = &asked->appointee, .optional = true},
+        {"stands_for", .text = &asked->stands_for, .optional = true},
+        {"rotation", .object = &asked->rotation, .optional = true},
+    };
+    LK_TRY(lk_call_fields(call, fields, LK_COUNT(fields), err));
+    LK_TRY(lk_purpose_parse(&asked->purpose, purpose, err));
+    if (asked->deadline == INT64_MIN) {
+        asked->deadline = now + (lifetime > 0 ? (int64_t)lifetime : LK_DEFAULT_LIFETIME);
+    } else if (lifetime > 0) {
+        return LK_FAIL(err, LK_E_INPUT, "give \"deadline\" or \"lifetime\", not both");
+    }
+    if (asked->deadline <= now || asked->deadline > now + LK_LONGEST_LIFETIME) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "the deadline must lie within 90 days from now, which is %s by the dealer's "
+                       "clock",
+                       lk_time_text(now).text);
+    }
+    return check_wish(asked, err);
+}
+
+static lk_status add_purpose_terms(json_t **terms, const opening *work, const wish *asked,
+                                   lk_error *err)
+{
+    const lk_loaded_deal *deal = &work->ceremony.deal;
+    if (asked->purpose == LK_PURPOSE_DRILL) {
+        const bool pending = deal->stored.state == LK_DEAL_PENDING;
+        lk_json_set(terms, "retires",
+                    pending ? json_string(deal->manifest.replaces.text) : json_null());
+        return LK_OK;
+    }
+    lk_json_set(terms, "earlier", json_incref(work->earlier.list));
+    if (asked->purpose == LK_PURPOSE_APPOINT) {
+        return lk_appointment_terms(terms, &work->earlier, asked->appointee, asked->stands_for,
+                                    err);
+    }
+    return asked->purpose == LK_PURPOSE_ROTATE
+               ? lk_rotation_terms(terms, deal, asked->rotation, err)
+               : LK_OK;
+}
+
+static lk_status draft_terms(opening *work, const wish *asked, const char *opener, lk_error *err)
+{
+    lk_age_recipient recipient = {0};
+    if (asked->recipient != NULL) {
+        LK_TRY(lk_age_recipient_parse(&recipient, asked->recipient, err));
+    }
+    uint8_t id[LK_DEAL_ID_BYTES];
+    randombytes_buf(id, sizeof id);
+    const lk_age_address address = lk_age_recipient_text(&recipient);
+    const bool has_reason = asked->reason != NULL && asked->reason[0] != '\0';
+    json_auto_t *terms =
+        json_pack("{s:o, s:s, s:s, s:s, s:s?, s:s?}", "id", lk_json_hex(id, sizeof id), "deal",
+                  work->ceremony.deal.stored.id, "purpose", lk_purpose_name(asked->purpose),
+                  "opener", opener, "reason", has_reason ? asked->reason : NULL, "recipient",
+                  asked->recipient != NULL ? address.text : NULL);
+    lk_json_set(&terms, "deadline", lk_json_time(asked->deadline));
+    LK_TRY(add_purpose_terms(&terms, work, asked, err));
+    return terms == NULL ? LK_NO_MEMORY(err) : lk_terms_read(&work->ceremony.terms, terms, err);
+}
+
+/* Nobody should be asked for their share in vain. */
+static lk_status check_possible(const lk_loaded_ceremony *ceremony, lk_error *err)
+{
+    const lk_terms *terms = &ceremony->terms;
+    const bool appointing = terms->purpose == LK_PURPOSE_APPOINT;
+    LK_AUTO(lk_access) goal = {0};
+    LK_TRY(lk_ceremony_goal(&goal, &ceremony->deal.roster, terms, err));
+    const lk_holder_set everybody = lk_everybody();
+    if (terms->purpose != LK_PURPOSE_DRILL && !lk_access_allows(&goal, &everybody)) {
+        const lk_part_set left = lk_access_parts_of(&goal, &everybody);
+        const bool covered = lk_bits_within(terms->parts.bits, left.bits, LK_PART_WORDS);
+        return LK_FAIL(err, LK_E_NOT_ENOUGH, "the shares that are not revoked %s",
+                       covered ? "make no quorum" : "do not cover that holder's parts");
+    }
+    return appointing ? lk_appointment_check(&ceremony->deal, terms, err) : LK_OK;
+}
+
+static lk_status invite(opening *work, const lk_dealer *dealer, lk_buf *file, lk_error *err)
+{
+    lk_stored_ceremony *stored = &work->ceremony.stored;
+    const lk_terms *terms = &work->ceremony.terms;
+    char pin[LK_PIN_TEXT];
+    lk_dealer_tls_pin(dealer, pin);
+    LK_AUTO(lk_buf) token = {0};
+    LK_TRY(lk_invitation_sign(&token, terms, dealer->url, pin, dealer->signer, err));
+    LK_TRY(lk_json_dump(&work->terms_text, terms->json, JSON_COMPACT, err));
+    stored->id = terms->id.text;
+    stored->deal = terms->deal.text;
+    stored->deadline = terms->deadline;
+    stored->terms = lk_buf_text(&work->terms_text);
+    stored->invitation = lk_digest_of(token.data, token.length);
+    lk_invitation_file_write(file, terms, &token);
+    return lk_buf_check(file, err);
+}
+
+static lk_status commit_opening(lk_tx *tx, void *context, lk_error *err)
+{
+    opening *work = context;
+    const lk_terms *terms = &work->ceremony.terms;
+    lk_deal_state state = LK_DEAL_RETIRED;
+    LK_TRY(lk_deals_revision(tx, terms->deal.text, NULL, &state, err));
+    LK_TRY(lk_deal_in_force(terms->deal.text, state, err));
+    LK_TRY(lk_ceremonies_add(tx, &work->ceremony.stored, err));
+    LK_TRY(lk_successor_load(tx, &work->successor, terms->deal.text, err));
+    return lk_log_act(tx, terms->opener, "ceremony.opened", terms->deal.text,
+                      json_pack("{s:s, s:O}", "ceremony", terms->id.text, "terms", terms->json),
+                      err);
+}
+
+static json_t *warnings_json(const opening *work)
+{
+    const lk_purpose purpose = work->ceremony.terms.purpose;
+    json_t *warnings = json_array();
+    if (work->successor.id != NULL &&
+        (purpose == LK_PURPOSE_APPOINT || purpose == LK_PURPOSE_ROTATE)) {
+        lk_json_append(&warnings, json_sprintf("deal %s is waiting to replace this one; %s",
+                                               work->successor.id,
+                                               purpose == LK_PURPOSE_ROTATE
+                                                   ? "completing this rotation retires it"
+                                                   : "the appointee gets no share of it"));
+    }
+    LK_AUTO(lk_buf) told = {0};
+    lk_terms_warning(&told, &work->ceremony.terms);
+    if (told.length > 0 || told.failed) {
+        lk_json_append(&warnings, told.failed ? NULL
+                                              : json_sprintf("the invitation tells the holders: %s",
+                                                             lk_buf_text(&told)));
+    }
+    lk_error fault;
+    if (lk_drill_check_deal(&work->ceremony.deal, &fault) != LK_OK) {
+        lk_json_append(&warnings, lk_json_text(fault.message));
+    }
+    return warnings;
+}
+
+static lk_status load_earlier(lk_tx *tx, void *context, lk_error *err)
+{
+    return lk_appointments_load(tx, context, err);
+}
+
+static lk_status attempt(opening *work, lk_call *call, lk_error *err)
+{
+    const lk_dealer *dealer = call->dealer;
+    lk_loaded_ceremony *ceremony = &work->ceremony;
+    lk_deal_id id;
+    wish asked = {0};
+    LK_TRY(lk_deal_id_find(&id, call->id, err));
+    LK_TRY(lk_loaded_deal_load(&ceremony->deal, dealer, id.text, LK_WITH_SEALED, err));
+    LK_TRY(read_wish(&asked, call, ceremony->stored.opened, err));
+    call->postponed = asked.purpose == LK_PURPOSE_ROTATE && !call->may_rotate;
+    if (call->postponed) {
+        return LK_OK;
+    }
+    LK_AUTO(lk_buf) file = {0};
+    LK_TRY(lk_deal_in_force(ceremony->deal.stored.id, ceremony->deal.stored.state, err));
+    work->earlier.deal = &ceremony->deal;
+    LK_TRY(lk_store_read(dealer->store, load_earlier, &work->earlier, err));
+    LK_TRY(draft_terms(work, &asked, call->actor, err));
+    LK_TRY(check_possible(ceremony, err));
+    LK_TRY(invite(work, dealer, &file, err));
+    LK_TRY(lk_store_write(dealer->store, commit_opening, work, err));
+    json_t *answer = lk_ceremony_status_json(ceremony);
+    lk_json_set(&answer, "invitation", json_string(lk_buf_text(&file)));
+    lk_json_set(&answer, "warnings", warnings_json(work));
+    return lk_call_answer(call, answer, err);
+}
+
+lk_status lk_act_open_ceremony(lk_call *call, lk_error *err)
+{
+    LK_AUTO(opening) work = {
+        .ceremony.stored = {.state = LK_CEREMONY_OPEN, .opened = lk_time_now()}};
+    const lk_status status = attempt(&work, call, err);
+    if (status != LK_OK) {
+        return lk_call_refuse(call, "ceremony.refused", work.ceremony.deal.stored.id,
+                              json_pack("{s:s}", "act", "open"), status, err);
+    }
+    return LK_OK;
+}

@@ -1,0 +1,125 @@
+/* Taking a holder's share or proof. The invitation takes the place of an API token. */
+#include <string.h>
+
+#include "proto/text/timestamp.h"
+#include "server/dealer/acts.h"
+#include "server/dealer/ceremony/submission.h"
+
+enum {
+    /* Each new start means that somebody else got through, and there are only so many holders. */
+    MOST_STARTS = 2 * LK_MAX_ROSTER,
+    /* After that an invitation, which lies in mailboxes for years, can add no audit record. */
+    LATE_SECONDS = 24 * 60 * 60
+};
+
+typedef struct {
+    lk_ceremony_id id;
+    const char *token;
+} admission;
+
+static lk_status not_invited(lk_error *err)
+{
+    return LK_FAIL(err, LK_E_INVITATION,
+                   "this dealer has no ceremony with that invitation; ask the operator for a new "
+                   "one");
+}
+
+static lk_status check_code(lk_tx *tx, void *context, lk_error *err)
+{
+    const admission *asked = context;
+    LK_AUTO(lk_stored_ceremony) stored = {0};
+    const lk_status status =
+        lk_ceremonies_load(tx, &stored, asked->id.text, LK_CEREMONY_ALONE, err);
+    LK_TRY(status == LK_E_NOT_FOUND ? not_invited(err) : status);
+    const lk_digest digest = lk_digest_of(asked->token, strlen(asked->token));
+    if (!lk_digest_equal(&digest, &stored.invitation)) {
+        return not_invited(err);
+    }
+    const bool late = stored.closed != 0 && stored.closed < lk_time_now() - LATE_SECONDS;
+    return late ? lk_ceremony_ended(stored.closed, "ended", err) : LK_OK;
+}
+
+/* Without the code a caller costs one query and one hash, and cannot fill the audit log. */
+static lk_status admit(lk_invitation *invitation, const lk_call *call, const char *token,
+                       lk_error *err)
+{
+    const lk_dealer *dealer = call->dealer;
+    admission asked = {.token = token};
+    LK_TRY(lk_ceremony_id_find(&asked.id, call->id, err));
+    LK_TRY(lk_store_glance(dealer->store, check_code, &asked, err));
+    LK_TRY(
+        lk_invitation_verify(invitation, token, strlen(token), &dealer->signer->public_key, err));
+    return strcmp(invitation->terms.id.text, asked.id.text) != 0 ? not_invited(err) : LK_OK;
+}
+
+static lk_status refuse(const lk_submission *submission, lk_status cause, lk_error *err)
+{
+    const lk_terms *terms = &submission->invitation->terms;
+    const lk_actor actor = lk_submission_actor(submission);
+    const lk_call holder = {.dealer = submission->dealer, .actor = actor.text};
+    return lk_call_refuse(&holder, "share.refused", terms->deal.text,
+                          json_pack("{s:s}", "ceremony", terms->id.text), cause, err);
+}
+
+static lk_status answer(const lk_submission *submission, lk_call *call, lk_error *err)
+{
+    LK_AUTO(lk_loaded_ceremony) after = {0};
+    LK_TRY(lk_loaded_ceremony_load(&after, submission->dealer,
+                                   submission->invitation->terms.id.text, LK_CEREMONY_WITH_NAMES,
+                                   err));
+    json_t *json = lk_ceremony_status_json(&after);
+    lk_json_set(&json, "holder", json_string(submission->holder.text));
+    lk_json_set(&json, "outcome", json_string(lk_outcome_name(submission->outcome)));
+    lk_json_set(&json, "deal_state", json_string(lk_deal_state_name(after.deal.stored.state)));
+    return lk_call_answer(call, json, err);
+}
+
+static lk_status attempt(lk_submission *submission, lk_call *call, lk_error *err)
+{
+    lk_submission_free(submission);
+    LK_TRY(lk_submission_judge(submission, err));
+    call->postponed = submission->invitation->terms.purpose == LK_PURPOSE_ROTATE &&
+                      submission->outcome == LK_OUTCOME_COMPLETED && !call->may_rotate;
+    if (call->postponed) {
+        return LK_OK;
+    }
+    LK_TRY(lk_submission_prepare(submission, err));
+    return lk_submission_commit(submission, err);
+}
+
+static lk_status settle(lk_submission *submission, lk_call *call, lk_error *err)
+{
+    for (size_t starts = 0; starts < MOST_STARTS; starts++) {
+        const lk_status status = attempt(submission, call, err);
+        if (status != LK_OK) {
+            return refuse(submission, status, err);
+        }
+        if (!submission->stale) {
+            return call->postponed ? LK_OK : answer(submission, call, err);
+        }
+    }
+    return LK_FAIL(err, LK_E_UNAVAILABLE, "the deal keeps changing; submit again");
+}
+
+lk_status lk_act_submit(lk_call *call, lk_error *err)
+{
+    const char *token = "";
+    const char *share = NULL;
+    const char *proof = NULL;
+    const lk_field fields[] = {
+        {"invitation", .text = &token},
+        {"share", .text = &share, .optional = true},
+        {"proof", .text = &proof, .optional = true},
+    };
+    LK_AUTO(lk_invitation) invitation = {0};
+    LK_AUTO(lk_submission) submission = {.dealer = call->dealer, .invitation = &invitation};
+    LK_TRY(lk_call_fields(call, fields, LK_COUNT(fields), err));
+    LK_TRY(admit(&invitation, call, token, err));
+    submission.offered = invitation.terms.purpose == LK_PURPOSE_DRILL ? proof : share;
+    if (submission.offered == NULL || (share != NULL && proof != NULL)) {
+        lk_error_set(err, LK_E_INPUT,
+                     "a drill takes a \"proof\", and other ceremonies a \"share\"");
+        return refuse(&submission, LK_E_INPUT, err);
+    }
+    return settle(&submission, call, err);
+}
