@@ -13,6 +13,7 @@
 #include "server/check/patrol.h"
 #include "server/cli/command.h"
 #include "server/http/housekeeper.h"
+#include "server/http/service.h"
 #include "server/observe/metrics.h"
 #include "server/observe/supervisor.h"
 #include "server/state/certificate.h"

@@ -2,17 +2,8 @@
 #ifndef LK_SERVER_HTTP_SERVICE_H
 #define LK_SERVER_HTTP_SERVICE_H
 
-#include <stdbool.h>
-
 #include "server/dealer/dealer.h"
-
-typedef struct {
-    unsigned connections;
-    unsigned request_seconds;
-    unsigned drain_seconds;
-    unsigned open_rate; /* a minute, for each client address */
-    unsigned auth_failure_rate;
-} lk_limits;
+#include "server/net/limits.h"
 
 typedef struct lk_service lk_service;
 
