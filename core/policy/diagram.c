@@ -113,6 +113,10 @@ lk_node_id lk_diagram_any(lk_diagram *diagram, const lk_holder_set *variables)
 /* The operands of a symmetric operation come in ascending order. */
 static lk_node_id answer_at_once(lk_operation operation, lk_node_id a, lk_node_id b)
 {
+    if (operation == LK_FAMILY_EXCEPT) {
+        /* No family has the empty set beside others. */
+        return a == b ? LK_NODE_NEVER : a < LK_NODE_FIRST || b < LK_NODE_FIRST ? a : NO_ANSWER;
+    }
     if (operation == LK_FAMILY_WITHOUT) {
         if (a == b || b == LK_NODE_ALWAYS) {
             return LK_NODE_NEVER;
@@ -157,8 +161,9 @@ static lk_node_id split(lk_diagram *diagram, lk_operation operation, lk_node_id 
     }
     const lk_node_id absent = lk_diagram_apply(diagram, operation, first.absent, second.absent);
     const lk_node_id present =
-        rule ? lk_diagram_apply(diagram, operation, first.present, second.present)
-             : present_half(diagram, operation, first, second, absent);
+        rule || operation == LK_FAMILY_EXCEPT
+            ? lk_diagram_apply(diagram, operation, first.present, second.present)
+            : present_half(diagram, operation, first, second, absent);
     if (present == (rule ? absent : LK_NODE_NEVER)) {
         return absent;
     }
@@ -173,7 +178,7 @@ lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node
     if (diagram->status != LK_OK) {
         return LK_NODE_NEVER;
     }
-    const bool swap = a > b && operation != LK_FAMILY_WITHOUT;
+    const bool swap = a > b && operation != LK_FAMILY_WITHOUT && operation != LK_FAMILY_EXCEPT;
     struct lk_memo wanted = {operation, swap ? b : a, swap ? a : b, NO_ANSWER};
     wanted.result = answer_at_once(operation, wanted.a, wanted.b);
     if (wanted.result != NO_ANSWER) {

@@ -31,7 +31,8 @@ typedef enum {
     LK_RULE_EITHER,
     LK_FAMILY_PRODUCT, /* the minimal unions of a set from each */
     LK_FAMILY_UNION,   /* the minimal sets of the two together */
-    LK_FAMILY_WITHOUT  /* the sets of the first that contain no set of the second */
+    LK_FAMILY_WITHOUT, /* the sets of the first that contain no set of the second */
+    LK_FAMILY_EXCEPT   /* the sets of the first that are not in the second */
 } lk_operation;
 
 /* The operand that leaves the other as it is. */
@@ -70,7 +71,7 @@ lk_node_id lk_diagram_any(lk_diagram *diagram, const lk_holder_set *variables);
 lk_node_id lk_diagram_apply(lk_diagram *diagram, lk_operation operation, lk_node_id a,
                             lk_node_id b);
 
-/* Applies any operation but LK_FAMILY_WITHOUT across `operands`, which it reorders. */
+/* Applies a symmetric operation across `operands`, which it reorders. */
 lk_node_id lk_diagram_fold(lk_diagram *diagram, lk_operation operation, lk_node_id *operands,
                            size_t count);
 

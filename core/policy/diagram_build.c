@@ -71,7 +71,8 @@ static lk_node_id rebuild(lk_diagram *diagram, const lk_diagram *source, lk_node
         lk_node_id present = images[node.present];
         images[id] = images[node.absent];
         if (widths == NULL) {
-            present = lk_diagram_apply(diagram, LK_FAMILY_WITHOUT, present, images[id]);
+            /* A set that is minimal with the holder, and enough without, is minimal there too. */
+            present = lk_diagram_apply(diagram, LK_FAMILY_EXCEPT, present, images[id]);
         }
         for (uint32_t i = widths != NULL ? widths[node.variable] : 1; i-- > 0;) {
             images[id] =
