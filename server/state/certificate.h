@@ -5,6 +5,7 @@
 #ifndef LK_SERVER_STATE_CERTIFICATE_H
 #define LK_SERVER_STATE_CERTIFICATE_H
 
+#include "proto/token/paseto.h"
 #include "server/config/config.h"
 
 /* In the keys folder. */
