@@ -66,7 +66,7 @@ static void read_ceremony(lk_stored_ceremony *ceremony, const lk_value *row)
     ceremony->completed = row[COMPLETED].integer;
     ceremony->collected = row[COLLECTED].integer;
     ceremony->closed = row[CLOSED].integer;
-    ceremony->product = lk_value_text(&row[PRODUCT]);
+    ceremony->result_id = lk_value_text(&row[PRODUCT]);
     ceremony->terms = lk_value_text(&row[TERMS]);
     if (row[INVITATION].length == LK_DIGEST_BYTES) {
         memcpy(ceremony->invitation.bytes, row[INVITATION].text, LK_DIGEST_BYTES);
@@ -134,7 +134,7 @@ lk_status lk_ceremonies_update(lk_tx *tx, const lk_stored_ceremony *ceremony, lk
                " collected = $4, closed = $5, product = $6 WHERE id = $1",
                lk_sql_text(ceremony->id), lk_sql_integer(ceremony->state),
                lk_sql_integer(ceremony->completed), lk_sql_integer(ceremony->collected),
-               lk_sql_integer(ceremony->closed), lk_sql_text(ceremony->product)),
+               lk_sql_integer(ceremony->closed), lk_sql_text(ceremony->result_id)),
         err);
 }
 

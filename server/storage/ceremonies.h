@@ -31,10 +31,10 @@ typedef struct {
     int64_t opened;
     int64_t deadline;
     int64_t completed;
-    int64_t collected;    /* the first time */
-    int64_t closed;       /* from then on it has no box */
-    const char *product;  /* once complete: the appointee's name or the new deal's id */
-    lk_digest invitation; /* of the token; all that is kept of the code */
+    int64_t collected;     /* the first time */
+    int64_t closed;        /* from then on it has no box */
+    const char *result_id; /* once complete: the appointee's name or the new deal's id */
+    lk_digest invitation;  /* of the token; all that is kept of the code */
     const char *terms;
     size_t submission_count;
     lk_stored_submission *submissions; /* in the order of arrival */
@@ -65,7 +65,7 @@ LK_MUST lk_status lk_ceremonies_load(lk_tx *tx, lk_stored_ceremony *ceremony, co
                                      lk_ceremony_depth depth, lk_error *err);
 void lk_stored_ceremony_free(lk_stored_ceremony *ceremony);
 
-/* Stores the state, the three later times and the product, and raises the revision. */
+/* Stores the state, the three later times and `result_id`, and raises the revision. */
 LK_MUST lk_status lk_ceremonies_update(lk_tx *tx, const lk_stored_ceremony *ceremony,
                                        lk_error *err);
 

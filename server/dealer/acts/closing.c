@@ -29,7 +29,7 @@ static lk_status commit_cancel(lk_tx *tx, void *context, lk_error *err)
     LK_TRY(lk_ceremonies_load(tx, stored, work->id.text, LK_CEREMONY_WITH_NAMES, err));
     if (work->ceremony.terms.purpose == LK_PURPOSE_ROTATE &&
         stored->state == LK_CEREMONY_COMPLETE && (work->abandon || stored->collected == 0)) {
-        LK_TRY(lk_rotation_check_way_back(tx, work->dealer, stored->product, err));
+        LK_TRY(lk_rotation_check_way_back(tx, work->dealer, stored->result_id, err));
     }
     if (work->ceremony.terms.purpose == LK_PURPOSE_APPOINT) {
         LK_TRY(lk_appointment_check_spare(tx, work->dealer, stored, err));
@@ -80,12 +80,12 @@ static lk_status check_shares_in_force(lk_tx *tx, const lk_loaded_ceremony *cere
     const lk_stored_ceremony *stored = &ceremony->stored;
     const bool appointed = ceremony->terms.purpose == LK_PURPOSE_APPOINT;
     LK_AUTO(lk_stored_deal) deal = {0};
-    LK_TRY(
-        lk_deals_load(tx, &deal, appointed ? stored->deal : stored->product, LK_WITH_HOLDERS, err));
+    LK_TRY(lk_deals_load(tx, &deal, appointed ? stored->deal : stored->result_id, LK_WITH_HOLDERS,
+                         err));
     LK_TRY(lk_deal_in_force(deal.id, deal.state, err));
-    const lk_stored_holder *holder = appointed ? lk_holder_named(&deal, stored->product) : NULL;
+    const lk_stored_holder *holder = appointed ? lk_holder_named(&deal, stored->result_id) : NULL;
     if (holder != NULL && holder->revoked != 0) {
-        return LK_FAIL(err, LK_E_REVOKED, "%s's share has been revoked", stored->product);
+        return LK_FAIL(err, LK_E_REVOKED, "%s's share has been revoked", stored->result_id);
     }
     return LK_OK;
 }
@@ -97,7 +97,7 @@ static lk_status commit_collection(lk_tx *tx, void *context, lk_error *err)
     lk_stored_ceremony *stored = &work->ceremony.stored;
     LK_TRY(lk_ceremonies_load(tx, stored, id, LK_CEREMONY_WITH_NAMES, err));
     LK_TRY(check_ready(&work->ceremony, err));
-    if (stored->product[0] != '\0') {
+    if (stored->result_id[0] != '\0') {
         LK_TRY(check_shares_in_force(tx, &work->ceremony, err));
     }
     LK_TRY(lk_boxes_load_result(tx, id, &work->result, err));

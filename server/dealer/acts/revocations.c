@@ -37,7 +37,7 @@ static lk_status discount(lk_tx *tx, lk_stored_ceremony *ceremony, void *context
     (void)tx;
     (void)err;
     revoking *work = context;
-    const size_t appointee = lk_access_find(&work->deal.roster, ceremony->product);
+    const size_t appointee = lk_access_find(&work->deal.roster, ceremony->result_id);
     if (ceremony->collected == 0 && appointee != SIZE_MAX) {
         lk_bits_remove(work->in_hand.bits, appointee);
     }
@@ -79,7 +79,7 @@ static lk_status warn_of_result(lk_tx *tx, lk_stored_ceremony *ceremony, void *c
 {
     revoking *work = context;
     if (ceremony->state != LK_CEREMONY_COMPLETE || ceremony->collected != 0 ||
-        lk_access_find(&work->deal.roster, ceremony->product) != SIZE_MAX) {
+        lk_access_find(&work->deal.roster, ceremony->result_id) != SIZE_MAX) {
         return LK_OK;
     }
     LK_AUTO(lk_stored_ceremony) named = {0};

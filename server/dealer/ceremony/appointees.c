@@ -94,7 +94,7 @@ static lk_status trace(lk_tx *tx, lk_stored_ceremony *ceremony, void *context, l
     (void)tx;
     (void)err;
     tracing *work = context;
-    const size_t appointee = lk_access_find(work->roster, ceremony->product);
+    const size_t appointee = lk_access_find(work->roster, ceremony->result_id);
     for (size_t i = 0; appointee != SIZE_MAX && i < ceremony->submission_count; i++) {
         const size_t giver = lk_access_find(work->roster, ceremony->submissions[i].holder);
         if (giver != SIZE_MAX && lk_bits_has(work->reached.bits, giver)) {

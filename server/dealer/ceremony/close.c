@@ -63,7 +63,7 @@ lk_status lk_rotation_abandon(lk_tx *tx, const lk_stored_ceremony *ceremony, con
                               lk_error *err)
 {
     lk_deal_state state = LK_DEAL_RETIRED;
-    LK_TRY(lk_deals_revision(tx, ceremony->product, NULL, &state, err));
+    LK_TRY(lk_deals_revision(tx, ceremony->result_id, NULL, &state, err));
     if (state == LK_DEAL_RETIRED) {
         return LK_OK;
     }
@@ -71,19 +71,19 @@ lk_status lk_rotation_abandon(lk_tx *tx, const lk_stored_ceremony *ceremony, con
         return LK_FAIL(err, LK_E_CONFLICT,
                        "deal %s is already in force, so the rotation cannot be abandoned; rotate "
                        "that deal instead",
-                       ceremony->product);
+                       ceremony->result_id);
     }
-    return lk_deal_retire(tx, ceremony->product, "abandoned", ceremony->deal, actor, err);
+    return lk_deal_retire(tx, ceremony->result_id, "abandoned", ceremony->deal, actor, err);
 }
 
 static lk_status revoke_appointee(lk_tx *tx, const lk_stored_ceremony *ceremony, const char *actor,
                                   lk_error *err)
 {
-    lk_revocation revocation = {actor, ceremony->deal, ceremony->product,
+    lk_revocation revocation = {actor, ceremony->deal, ceremony->result_id,
                                 .reason = "the share was never collected"};
     LK_AUTO(lk_stored_deal) deal = {0};
     LK_TRY(lk_deals_load(tx, &deal, ceremony->deal, LK_WITH_HOLDERS, err));
-    const lk_stored_holder *holder = lk_holder_named(&deal, ceremony->product);
+    const lk_stored_holder *holder = lk_holder_named(&deal, ceremony->result_id);
     return holder != NULL && holder->revoked == 0 ? lk_revoke(tx, &revocation, err) : LK_OK;
 }
 
@@ -110,7 +110,7 @@ lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony
         return LK_OK;
     }
     LK_TRY(erase(tx, ceremony, ending, actor, err));
-    return ceremony->product[0] != '\0' && ceremony->collected == 0
+    return ceremony->result_id[0] != '\0' && ceremony->collected == 0
                ? undo_uncollected(tx, ceremony, actor, err)
                : LK_OK;
 }

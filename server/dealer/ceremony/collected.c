@@ -15,7 +15,7 @@ static lk_status add_appointee(lk_tx *tx, lk_stored_ceremony *ceremony, void *co
     (void)tx;
     (void)err;
     appointees *found = context;
-    const size_t index = lk_access_find(&found->deal.roster, ceremony->product);
+    const size_t index = lk_access_find(&found->deal.roster, ceremony->result_id);
     if (ceremony->collected != 0 && index != SIZE_MAX) {
         const lk_stored_holder *holder = &found->deal.stored.holders[index];
         for (size_t i = 0; i < holder->part_count; i++) {
@@ -47,7 +47,7 @@ static lk_status mark_rotation(lk_tx *tx, const lk_dealer *dealer,
                                lk_error *err)
 {
     LK_AUTO(lk_loaded_deal) next = {0};
-    LK_TRY(lk_loaded_deal_fetch(tx, &next, dealer, ceremony->product, 0, err));
+    LK_TRY(lk_loaded_deal_fetch(tx, &next, dealer, ceremony->result_id, 0, err));
     const unsigned marks =
         lk_exposure_of_delivery(&next.manifest, json_object_get(terms->rotation, "recipients")) |
         (next.manifest.online_only ? 0U : LK_EXPOSED_OFFLINE_ROTATION);
@@ -57,7 +57,7 @@ static lk_status mark_rotation(lk_tx *tx, const lk_dealer *dealer,
 lk_status lk_collection_mark(lk_tx *tx, const lk_dealer *dealer, const lk_stored_ceremony *ceremony,
                              lk_error *err)
 {
-    if (ceremony->product[0] == '\0') {
+    if (ceremony->result_id[0] == '\0') {
         return lk_deals_mark(tx, ceremony->deal, LK_EXPOSED_RECOVERED, err);
     }
     LK_AUTO(lk_terms) terms = {0};

@@ -123,7 +123,7 @@ json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_term
     lk_json_set(&summary, "closed", lk_time_or_null(stored->closed));
     lk_json_set(&summary, "result_ready",
                 json_boolean(complete && stored->closed == 0 && lk_time_now() < stored->deadline));
-    lk_json_set(&summary, "new_deal", rotated ? lk_json_text(stored->product) : json_null());
+    lk_json_set(&summary, "new_deal", rotated ? lk_json_text(stored->result_id) : json_null());
     lk_json_set(&summary, "submitted", submitted);
     return summary;
 }

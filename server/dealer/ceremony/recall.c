@@ -33,18 +33,18 @@ static lk_status is_last_way_in(bool *last, lk_tx *tx, const lk_dealer *dealer,
                                 lk_error *err)
 {
     *last = false;
-    if (ceremony->product[0] == '\0' || ceremony->collected != 0) {
+    if (ceremony->result_id[0] == '\0' || ceremony->collected != 0) {
         return LK_OK;
     }
     const bool appointed = purpose == LK_PURPOSE_APPOINT;
-    const char *made = appointed ? ceremony->deal : ceremony->product;
+    const char *made = appointed ? ceremony->deal : ceremony->result_id;
     lk_deal_state state = LK_DEAL_RETIRED;
     LK_TRY(lk_deals_revision(tx, made, NULL, &state, err));
     bool with = false;
     bool without = false;
     LK_TRY(recovers_without(&with, tx, dealer, made, "", err));
     LK_TRY(recovers_without(&without, tx, dealer, ceremony->deal,
-                            appointed ? ceremony->product : "", err));
+                            appointed ? ceremony->result_id : "", err));
     *last = state != LK_DEAL_RETIRED && with && !without;
     return LK_OK;
 }
@@ -59,7 +59,7 @@ lk_status lk_appointment_check_spare(lk_tx *tx, const lk_dealer *dealer,
                        "without the share of %s, which cancelling would erase, the holders cannot "
                        "recover the secret through the dealer. Collect it, or first revoke it with "
                        "--force",
-                       ceremony->product);
+                       ceremony->result_id);
     }
     return LK_OK;
 }

@@ -136,11 +136,11 @@ static lk_status store_result(lk_tx *tx, const lk_submission *submission,
 {
     const lk_terms *terms = &submission->invitation->terms;
     if (terms->purpose == LK_PURPOSE_APPOINT) {
-        current->product = terms->appointee.text;
+        current->result_id = terms->appointee.text;
         return lk_appointment_store(tx, &submission->appointment, terms, err);
     }
     if (terms->purpose == LK_PURPOSE_ROTATE) {
-        current->product = submission->rotated.manifest.deal.text;
+        current->result_id = submission->rotated.manifest.deal.text;
         return lk_rotation_store(tx, submission->dealer, &submission->rotated, terms, err);
     }
     json_t *details = json_pack("{s:s, s:s, s:[]}", "ceremony", terms->id.text, "recipient",
