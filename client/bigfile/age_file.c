@@ -6,9 +6,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "client/bigfile/meter.h"
 #include "client/cli/input.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
+
+enum {
+    COPY_BLOCK = 1024 * 1024
+};
 
 static lk_payload_opener *open_payload = lk_payload_open;
 
@@ -107,12 +112,47 @@ static lk_status decrypt_file(const lk_draft *draft, const char *path,
     return open_payload(file.source, &target, &file.key, length, err);
 }
 
+/* Other failures name the file themselves. */
+static lk_status blame(lk_status status, const char *path, lk_error *err)
+{
+    return status == LK_E_DECRYPT ? lk_input_blame(status, path, err) : status;
+}
+
 lk_status lk_age_file_decrypt(lk_draft *draft, const char *path,
                               const lk_age_identities *identities, uint64_t *length, lk_error *err)
 {
-    const lk_status status = decrypt_file(draft, path, identities, length, err);
-    if (status == LK_E_DECRYPT) {
-        lk_error_prefix(err, "%s", lk_input_name(path));
+    return blame(decrypt_file(draft, path, identities, length, err), path, err);
+}
+
+/* Copies the whole file. The reader then goes on in the copy, from where it had stopped. */
+static lk_status move_to_copy(const reader *file, const lk_draft *copy, lk_error *err)
+{
+    const lk_source *source = &file->source;
+    const size_t taken = (size_t)(source->head - file->head) + source->head_length;
+    LK_AUTO_FREE uint8_t *block = NULL;
+    LK_TRY(LK_NEW(block, COPY_BLOCK, err));
+    LK_TRY(lk_fd_write(copy->fd, copy->path.text, file->head, taken, err));
+    LK_CLEANUP(lk_meter_end) lk_meter progress = lk_meter_start("Copying", source->fd);
+    size_t got = COPY_BLOCK;
+    for (uint64_t done = taken; got == COPY_BLOCK; done += got) {
+        lk_meter_show(&progress, done);
+        LK_TRY(lk_fd_fill(source->fd, source->name, block, COPY_BLOCK, &got, err));
+        LK_TRY(lk_fd_write(copy->fd, copy->path.text, block, got, err));
     }
-    return status;
+    if (dup3(copy->fd, source->fd, O_CLOEXEC) < 0 ||
+        lseek(source->fd, (off_t)taken, SEEK_SET) < 0) {
+        return lk_file_failure("read", copy->path.text, err);
+    }
+    return LK_OK;
+}
+
+lk_status lk_age_file_check(const lk_draft *copy, const char *path,
+                            const lk_age_identities *identities, uint64_t *length, lk_error *err)
+{
+    LK_AUTO(reader) file = {.source.fd = -1};
+    LK_TRY(blame(read_header(&file, path, identities, err), path, err));
+    if (copy != NULL) {
+        LK_TRY(move_to_copy(&file, copy, err));
+    }
+    return blame(open_payload(file.source, NULL, &file.key, length, err), path, err);
 }

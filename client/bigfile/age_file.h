@@ -20,7 +20,15 @@ LK_MUST lk_status lk_age_file_decrypt(lk_draft *draft, const char *path,
                                       const lk_age_identities *identities, uint64_t *length,
                                       lk_error *err);
 
-/* Makes lk_age_file_decrypt use `faster` in place of lk_payload_open. */
+/*
+ * Verifies every chunk of `path`, which may be "-", and writes no plaintext. Unless `copy` is NULL,
+ * it copies the file into that draft and verifies the copy.
+ */
+LK_MUST lk_status lk_age_file_check(const lk_draft *copy, const char *path,
+                                    const lk_age_identities *identities, uint64_t *length,
+                                    lk_error *err);
+
+/* Makes the two functions above use `faster` in place of lk_payload_open. */
 void lk_age_file_use(lk_payload_opener *faster);
 
 #endif

@@ -1,21 +1,14 @@
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
-#include "lib/deal.h"
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
     LK_AUTO(lk_dealing) dealing = {0};
-    LK_AUTO(lk_deal) deal = {0};
+    lk_deal_id id;
     LK_TRY(lk_dealing_prepare(&dealing, args, err));
     LK_TRY(lk_dealing_take_secret(&dealing, err));
-    LK_TRY(lk_deal_make(&deal, &dealing.request, NULL, NULL, err));
-    for (size_t i = 0; i < deal.share_count; i++) {
-        const lk_issued_share *share = &deal.shares[i];
-        LK_TRY(lk_handout_fill(&dealing.handout, share->holder.text, lk_buf_text(&share->text),
-                               share->text.length, err));
-    }
-    LK_TRY(lk_dealing_commit(&dealing, &deal.generated, err));
-    return lk_dealing_report(&dealing, &deal.manifest.deal, err);
+    LK_TRY(lk_dealing_split(&id, &dealing, NULL, err));
+    return lk_dealing_report(&dealing, &id, err);
 }
 
 const lk_command lk_command_split = {

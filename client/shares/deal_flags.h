@@ -23,4 +23,8 @@ LK_MUST lk_status lk_design_flags_read(lk_deal_request *request, const lk_args *
 LK_MUST lk_status lk_delivery_flags_read(lk_deal_request *request, const lk_args *args,
                                          lk_error *err);
 
+/* The part of lk_design_flags_read that does not say who may recover. */
+LK_MUST lk_status lk_design_options_read(lk_deal_request *request, const lk_args *args,
+                                         lk_error *err);
+
 #endif

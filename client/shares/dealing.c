@@ -13,6 +13,7 @@
 #include "client/shares/quorum.h"
 #include "core/base/memory.h"
 #include "host/cli/output.h"
+#include "lib/deal.h"
 #include "lib/plan.h"
 
 const lk_flag lk_dealing_flags[] = {
@@ -59,6 +60,12 @@ lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error 
     dealing->args = args;
     LK_TRY(read_flags(dealing, err));
     /* Plan first: the secret may come from a pipe or a person, and can be asked for only once. */
+    return lk_dealing_plan(dealing, err);
+}
+
+lk_status lk_dealing_plan(lk_dealing *dealing, lk_error *err)
+{
+    const lk_args *args = dealing->args;
     LK_AUTO(lk_plan) trial = {0};
     LK_TRY(lk_plan_make(&trial, &dealing->request, err));
     const lk_description *description = &trial.design.description;
@@ -183,6 +190,21 @@ lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_err
     return lk_handout_commit(&dealing->handout, err);
 }
 
+lk_status lk_dealing_split(lk_deal_id *id, lk_dealing *dealing, const lk_deal_id *replaces,
+                           lk_error *err)
+{
+    LK_AUTO(lk_deal) deal = {0};
+    LK_TRY(lk_deal_make(&deal, &dealing->request, NULL, replaces, err));
+    for (size_t i = 0; i < deal.share_count; i++) {
+        const lk_issued_share *share = &deal.shares[i];
+        LK_TRY(lk_handout_fill(&dealing->handout, share->holder.text, lk_buf_text(&share->text),
+                               share->text.length, err));
+    }
+    LK_TRY(lk_dealing_commit(dealing, &deal.generated, err));
+    *id = deal.manifest.deal;
+    return LK_OK;
+}
+
 static json_t *path_or_null(const lk_draft *draft)
 {
     return draft == NULL ? json_null() : lk_json_text(draft->path.text);
@@ -199,6 +221,10 @@ static json_t *report_json(const lk_dealing *dealing, const lk_deal_id *id)
     lk_json_set(&report, "online_only", json_boolean(request->online_only));
     lk_json_set(&report, "file", path_or_null(dealing->big_file));
     lk_json_set(&report, "key_out", path_or_null(dealing->key_out));
+    if (dealing->more != NULL && json_object_update(report, dealing->more) != 0) {
+        json_decref(report);
+        return NULL;
+    }
     return report;
 }
 

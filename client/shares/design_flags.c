@@ -96,7 +96,7 @@ static lk_status read_layout(lk_layout *layout, const char *path, lk_error *err)
                           err);
 }
 
-static lk_status read_square_options(lk_deal_request *request, const lk_args *args, lk_error *err)
+lk_status lk_design_options_read(lk_deal_request *request, const lk_args *args, lk_error *err)
 {
     const char *kind = lk_flag_text(args, "kind");
     request->single_entry = lk_flag_given(args, "single-entry");
@@ -114,7 +114,7 @@ lk_status lk_design_flags_read(lk_deal_request *request, const lk_args *args, lk
                        "say who may recover with exactly one of: --policy POLICY, --threshold K "
                        "--holders NAMES, --layout FILE");
     }
-    LK_TRY(read_square_options(request, args, err));
+    LK_TRY(lk_design_options_read(request, args, err));
     if (lk_flag_given(args, "layout")) {
         return read_layout(&request->layout, lk_flag_text(args, "layout"), err);
     }
