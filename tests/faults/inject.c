@@ -89,6 +89,9 @@ int refusing_lock(void *memory, size_t length)
 }
 
 /* These take the place of the C library's functions in the whole process, so for SQLite too. */
+/* SQLite is a shared library, and reaches these only if the program exports them. */
+#pragma GCC visibility push(default)
+
 #define ON_DISK(call, ...) (fails(FAULT_DISK) ? -1 : syscall(call, __VA_ARGS__))
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the library's are reserved. */
