@@ -9,7 +9,7 @@
 #include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "host/files.h"
-#include "proto/json/problem.h"
+#include "proto/problem.h"
 #include "proto/text/text.h"
 
 enum {

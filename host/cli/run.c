@@ -9,7 +9,7 @@
 #include "host/cli/parse.h"
 #include "host/startup.h"
 #include "proto/errors.h"
-#include "proto/json/problem.h"
+#include "proto/problem.h"
 
 enum {
     LOCKED_BYTES = 32 * 1024

@@ -4,7 +4,7 @@
 
 #include "core/base/memory.h"
 #include "proto/errors.h"
-#include "proto/json/problem.h"
+#include "proto/problem.h"
 #include "server/http/request.h"
 #include "server/observe/journal.h"
 

@@ -29,7 +29,7 @@ TARGETS = {
     "request": (8192, "proto/json/{load,load_saved,fields,fields_unknown}.c proto/deal/{request,layout}.c "
                       "server/dealer/acts/{opening,submissions}.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
-                    "host/profile.c proto/{json/problem,text/timestamp,log/record,log/check}.c"),
+                    "host/profile.c proto/{problem,text/timestamp,log/record,log/check}.c"),
 }
 
 def files_of(target: str) -> list[str]:

@@ -1,6 +1,6 @@
 /* JSON, field lists, problem documents, encodings and times. */
 #include "proto/json/fields.h"
-#include "proto/json/problem.h"
+#include "proto/problem.h"
 #include "proto/text/encoding.h"
 #include "proto/text/timestamp.h"
 #include "tests/support/share_files.h"

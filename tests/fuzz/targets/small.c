@@ -4,7 +4,7 @@
 #include "client/log/saved.h"
 #include "core/base/memory.h"
 #include "host/profile.h"
-#include "proto/json/problem.h"
+#include "proto/problem.h"
 #include "proto/text/text.h"
 #include "proto/text/timestamp.h"
 #include "server/config/config.h"

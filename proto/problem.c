@@ -1,4 +1,4 @@
-#include "proto/json/problem.h"
+#include "proto/problem.h"
 
 #include <string.h>
 
