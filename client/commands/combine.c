@@ -8,16 +8,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     LK_AUTO(lk_gathering) gathering = {0};
     LK_AUTO(lk_buf) secret = {0};
     LK_TRY(lk_result_open(&result, args, err));
-    LK_TRY(lk_gather_operands(&gathering, args, err));
-    const lk_status status = lk_pool_recover(gathering.pool, &secret, err);
-    if (status != LK_E_MEMORY) {
-        lk_gather_warn(&gathering);
-    }
-    LK_TRY(status);
-    /* At the prompt a person has chosen each share, and has been shown the deal. */
-    if (!gathering.pasted) {
-        LK_TRY(lk_pool_check_unopened(gathering.pool, err));
-    }
+    LK_TRY(lk_recover_operands(&secret, &gathering, args, err));
     const lk_verdict *verdict = lk_pool_verdict(gathering.pool);
     json_auto_t *report = args->json ? lk_verdict_json(verdict) : NULL;
     const lk_recovered recovered = {&secret, verdict->manifest->file, &gathering, report};

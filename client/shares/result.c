@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "client/bigfile/age_file.h"
@@ -14,7 +13,7 @@
 const lk_flag lk_result_flags[] = {
     {"out", "FILE", .help = "Write the secret to a new, private file instead of standard output",
      .letter = 'o'},
-    {"file", "FILE", .help = "For a big file: its encrypted copy, if it is not beside the shares"},
+    {"file", "FILE", .help = LK_FILE_FLAG_HELP},
     {"key-only", .help = "For a big file: write only its key, for 'age -d -i'"},
     {0},
 };
@@ -91,69 +90,18 @@ static lk_status write_secret(lk_result *result, const lk_recovered *recovered, 
     return LK_OK;
 }
 
-typedef struct {
-    const lk_age_identities *identities;
-    bool found;
-    lk_path path; /* the file that the identity opens; failing that, the first with the name */
-} search;
-
-static void try_path(search *state, const char *path, bool has_the_name)
-{
-    struct stat about;
-    if (state->found || stat(path, &about) != 0 || !S_ISREG(about.st_mode)) {
-        return;
-    }
-    lk_error ignored;
-    state->found = lk_age_file_match(path, state->identities, &ignored) == LK_OK;
-    if (state->found || (has_the_name && state->path.text[0] == '\0')) {
-        snprintf(state->path.text, sizeof state->path.text, "%s", path);
-    }
-}
-
-static lk_status find_big_file(search *state, const lk_recovered *recovered, lk_error *err)
-{
-    static const lk_gathering nothing;
-    const lk_gathering *seen = recovered->gathering != NULL ? recovered->gathering : &nothing;
-    const char *files = lk_buf_text(&seen->age_files);
-    const char *folders = lk_buf_text(&seen->folders);
-    for (size_t at = 0; at < seen->age_files.length; at += strlen(files + at) + 1) {
-        try_path(state, files + at, false);
-    }
-    /* The list's closing NUL serves as one more folder: the current one. */
-    for (size_t at = 0; at <= seen->folders.length; at += strlen(folders + at) + 1) {
-        lk_path path;
-        if (lk_path_join(&path, folders + at, recovered->file, err) == LK_OK) {
-            try_path(state, path.text, true);
-        }
-    }
-    if (state->path.text[0] == '\0') {
-        return LK_FAIL(err, LK_E_IO,
-                       "the shares are good. They hold the key of the file %s, which is not beside "
-                       "them. Say where it is with --file, or take the key alone with --key-only.",
-                       recovered->file);
-    }
-    return LK_OK;
-}
-
 static lk_status restore_big_file(lk_result *result, const lk_recovered *recovered,
                                   uint64_t *length, lk_error *err)
 {
     if (result->draft == NULL && result->args->json) {
         return LK_FAIL(err, LK_E_USAGE, "a big file does not fit in a report; add --out FILE");
     }
-    const char *named = lk_flag_text(result->args, "file");
-    LK_AUTO(lk_age_identities) identities = {0};
-    LK_TRY(lk_age_identities_read(&identities, recovered->secret->data, recovered->secret->length,
-                                  err));
-    search state = {.identities = &identities};
-    if (named == NULL) {
-        LK_TRY(find_big_file(&state, recovered, err));
-    }
+    LK_AUTO(lk_big_file) file = {0};
+    LK_TRY(lk_big_file_find(&file, result->args, recovered, err));
     if (result->draft == NULL && isatty(STDOUT_FILENO)) {
         LK_TRY(keep_off_terminal(result, recovered, "a big file", err));
     }
-    return lk_age_file_decrypt(result->draft, named != NULL ? named : state.path.text, &identities,
-                               length, err);
+    return lk_age_file_decrypt(result->draft, file.path.text, &file.identities, length, err);
 }
 
 static lk_status report(const lk_result *result, const lk_recovered *recovered, uint64_t length,
@@ -181,13 +129,10 @@ static lk_status report(const lk_result *result, const lk_recovered *recovered, 
 
 lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_error *err)
 {
-    if (recovered->file == NULL && lk_flag_given(result->args, "file")) {
-        return LK_FAIL(err, LK_E_USAGE,
-                       "these shares hold the secret itself, not a big file's key; leave out "
-                       "--file");
-    }
+    bool big = false;
+    LK_TRY(lk_big_file_wanted(&big, result->args, recovered, err));
     uint64_t length = recovered->secret->length;
-    if (recovered->file != NULL && !lk_flag_given(result->args, "key-only")) {
+    if (big) {
         LK_TRY(restore_big_file(result, recovered, &length, err));
     } else {
         LK_TRY(write_secret(result, recovered, err));

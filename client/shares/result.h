@@ -3,7 +3,7 @@
 #define LK_SHARES_RESULT_H
 
 #include "client/cli/batch.h"
-#include "client/shares/gather.h"
+#include "client/shares/recovery.h"
 
 /* --out, and --file and --key-only for a big file. */
 extern const lk_flag lk_result_flags[];
@@ -17,14 +17,6 @@ typedef struct {
 
 /* Call it before the recovery, so that an output that cannot be written wastes nobody's time. */
 LK_MUST lk_status lk_result_open(lk_result *result, const lk_args *args, lk_error *err);
-
-/* What was recovered. Everything is borrowed. */
-typedef struct {
-    const lk_buf *secret;
-    const char *file;              /* the manifest's, or NULL: the secret is then its identity */
-    const lk_gathering *gathering; /* to look for that file beside the shares; or NULL */
-    json_t *report; /* for --json: an object, which gains "bytes" and "secret" or "out" */
-} lk_recovered;
 
 LK_MUST lk_status lk_result_write(lk_result *result, const lk_recovered *recovered, lk_error *err);
 
