@@ -268,7 +268,8 @@ lk_status lk_pipeline_encrypt(lk_draft *draft, lk_source source, lk_buf *identit
     lk_age_identity_write(identity, &locked->identity);
     LK_TRY(lk_buf_check(identity, err));
     LK_AUTO(lk_buf) header = {0};
-    LK_TRY(lk_age_header_write(&header, &locked->key, &locked->identity.recipient, 1, err));
+    LK_TRY(lk_age_header_write(&header, &locked->key, lk_age_wrap_x25519,
+                               &locked->identity.recipient, err));
     lk_sink_start(&locked->sink, &(lk_target){draft->fd, draft->path.text, true});
     lk_sink_prefix(&locked->sink, &header);
     uint64_t length = 0;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "proto/age/openpgp.h"
 #include "proto/age/stream.h"
 #include "proto/text/armor.h"
 #include "proto/text/encoding.h"
@@ -16,10 +17,11 @@ static lk_status undo_on_failure(lk_buf *out, size_t start, lk_status status)
 }
 
 static lk_status encrypt_binary(lk_buf *out, const uint8_t *plain, size_t length,
-                                const lk_age_recipient *recipient, lk_error *err)
+                                lk_age_wrapper *wrap, const void *context, lk_error *err)
 {
+    plain = length == 0 ? (const void *)"" : plain;
     LK_AUTO(lk_age_payload_key) key = {0};
-    LK_TRY(lk_age_header_write(out, &key, recipient, 1, err));
+    LK_TRY(lk_age_header_write(out, &key, wrap, context, err));
     for (uint64_t index = 0; length > 0 || index == 0; index++) {
         const size_t size = length < LK_AGE_CHUNK ? length : LK_AGE_CHUNK;
         uint8_t *room = lk_buf_extend(out, size + LK_AGE_TAG);
@@ -33,18 +35,25 @@ static lk_status encrypt_binary(lk_buf *out, const uint8_t *plain, size_t length
     return LK_OK;
 }
 
+lk_status lk_age_encrypt_with(lk_buf *out, const void *plain, size_t length, lk_age_wrapper *wrap,
+                              const void *context, lk_error *err)
+{
+    const size_t start = out->length;
+    LK_AUTO(lk_buf) binary = {0};
+    LK_TRY(encrypt_binary(&binary, plain, length, wrap, context, err));
+    lk_armor_write_bytes(out, LK_BLOCK_AGE, &binary);
+    return undo_on_failure(out, start, lk_buf_check(out, err));
+}
+
 lk_status lk_age_encrypt(lk_buf *out, const void *plain, size_t length,
                          const lk_age_recipient *recipient, lk_age_form form, lk_error *err)
 {
-    const uint8_t *bytes = length == 0 ? (const void *)"" : plain;
-    const size_t start = out->length;
-    if (form == LK_AGE_BINARY) {
-        return undo_on_failure(out, start, encrypt_binary(out, bytes, length, recipient, err));
+    if (form == LK_AGE_ARMORED) {
+        return lk_age_encrypt_with(out, plain, length, lk_age_wrap_x25519, recipient, err);
     }
-    LK_AUTO(lk_buf) binary = {0};
-    LK_TRY(encrypt_binary(&binary, bytes, length, recipient, err));
-    lk_armor_write_bytes(out, LK_BLOCK_AGE, &binary);
-    return undo_on_failure(out, start, lk_buf_check(out, err));
+    const size_t start = out->length;
+    return undo_on_failure(out, start,
+                           encrypt_binary(out, plain, length, lk_age_wrap_x25519, recipient, err));
 }
 
 bool lk_age_is_binary(const void *bytes, size_t length)
@@ -53,12 +62,12 @@ bool lk_age_is_binary(const void *bytes, size_t length)
     return length >= sizeof start - 1 && memcmp(bytes, start, sizeof start - 1) == 0;
 }
 
-static lk_status decrypt_binary(lk_buf *out, const uint8_t *file, size_t length,
+static lk_status decrypt_binary(lk_buf *out, const uint8_t *file, size_t length, unsigned *kinds,
                                 const lk_age_identities *identities, lk_error *err)
 {
     LK_AUTO(lk_age_payload_key) key = {0};
     size_t at = 0;
-    LK_TRY(lk_age_header_read(&key, &at, file, length, identities, err));
+    LK_TRY(lk_age_header_try(&key, &at, kinds, file, length, identities, err));
     for (uint64_t index = 0; at < length || index == 0; index++) {
         const bool last = length - at <= LK_AGE_CHUNK + LK_AGE_TAG;
         const size_t size = last ? length - at : LK_AGE_CHUNK + LK_AGE_TAG;
@@ -118,19 +127,46 @@ static lk_status decode_armor(lk_buf *binary, const char *text, size_t length, l
     return lk_base64_decode(binary, lk_buf_text(&base64), base64.length, LK_BASE64, err);
 }
 
+lk_status lk_age_open_natively(lk_buf *out, const lk_encrypted *file, unsigned *kinds,
+                               const lk_age_identities *identities, lk_error *err)
+{
+    if (lk_openpgp_is_message(file->bytes, file->length)) {
+        *kinds = LK_FOR_OPENPGP;
+        return LK_FAIL(err, LK_E_DECRYPT,
+                       "it is an OpenPGP message; decrypt it with `gpg -d` first");
+    }
+    *kinds = 0;
+    const size_t start = out->length;
+    return undo_on_failure(out, start,
+                           decrypt_binary(out, file->bytes, file->length, kinds, identities, err));
+}
+
+lk_status lk_age_open(lk_buf *out, const lk_encrypted *file, const lk_age_identities *identities,
+                      lk_error *err)
+{
+    LK_AUTO(lk_buf) decoded = {0};
+    lk_encrypted binary = *file;
+    if (file->length > 0 && !lk_age_is_binary(file->bytes, file->length) &&
+        !lk_openpgp_is_message(file->bytes, file->length)) {
+        const lk_status status = decode_armor(&decoded, file->bytes, file->length, err);
+        if (status == LK_E_INPUT) {
+            return LK_FAIL(err, LK_E_DECRYPT, "not an age file, or its armor is damaged");
+        }
+        LK_TRY(status);
+        binary.bytes = decoded.data;
+        binary.length = decoded.length;
+    }
+    unsigned kinds = 0;
+    const lk_status status = lk_age_open_natively(out, &binary, &kinds, identities, err);
+    if (kinds == 0 || identities->hook == NULL) {
+        return status;
+    }
+    const size_t start = out->length;
+    return undo_on_failure(out, start, identities->hook(out, &binary, kinds, identities, err));
+}
+
 lk_status lk_age_decrypt(lk_buf *out, const void *file, size_t length,
                          const lk_age_identities *identities, lk_error *err)
 {
-    LK_AUTO(lk_buf) binary = {0};
-    if (length > 0 && !lk_age_is_binary(file, length)) {
-        const lk_status decoded = decode_armor(&binary, file, length, err);
-        if (decoded == LK_E_INPUT) {
-            return LK_FAIL(err, LK_E_DECRYPT, "not an age file, or its armor is damaged");
-        }
-        LK_TRY(decoded);
-        file = binary.data;
-        length = binary.length;
-    }
-    const size_t start = out->length;
-    return undo_on_failure(out, start, decrypt_binary(out, file, length, identities, err));
+    return lk_age_open(out, &(lk_encrypted){.bytes = file, .length = length}, identities, err);
 }

@@ -3,9 +3,6 @@
 #include <sodium.h>
 #include <string.h>
 
-#include "core/base/memory.h"
-#include "proto/text/text.h"
-
 #define RECIPIENT_PREFIX "age"
 #define IDENTITY_PREFIX "age-secret-key-"
 #define BLANKS " \t\r\n"
@@ -13,6 +10,7 @@
 enum {
     KEY_BYTES = 32,
     SHORTEST_KEY = 16, /* a shorter word is more likely a name */
+    SHORTEST_PLUGIN_KEY = 12,
     SHORTEST_BASE64_KEY = 40,
     KEY_DIGITS = 52,
     DIGITS = KEY_DIGITS + 6, /* with the checksum */
@@ -137,10 +135,12 @@ lk_key_kind lk_key_kind_of(const char *word, size_t length)
             return marks[i].kind;
         }
     }
-    if (length >= SHORTEST_KEY && strncasecmp(word, "age1", 4) == 0) {
+    if (length >= SHORTEST_PLUGIN_KEY && strncasecmp(word, "age1", 4) == 0) {
         /* Bech32's digits have no 1, so a second one ends a longer prefix: age1yubikey1... */
-        if (length <= sizeof(lk_age_address) || memchr(word + 4, '1', SHORTEST_KEY - 4) == NULL) {
-            return LK_KEY_AGE;
+        const size_t plain = sizeof(lk_age_address) - 1;
+        const bool mistyped = length + 1 >= plain && length <= plain + 1;
+        if (mistyped || memchr(word + 5, '1', length - 5) == NULL) {
+            return length >= SHORTEST_KEY ? LK_KEY_AGE : LK_KEY_NONE;
         }
         return strncasecmp(word, "age1pq1", 7) == 0 ? LK_KEY_POST_QUANTUM : LK_KEY_PLUGIN;
     }
@@ -151,17 +151,25 @@ lk_key_kind lk_key_kind_of(const char *word, size_t length)
     return base64 && length >= SHORTEST_BASE64_KEY ? LK_KEY_BASE64 : LK_KEY_NONE;
 }
 
-lk_status lk_age_recipient_parse(lk_age_recipient *recipient, const char *text, lk_error *err)
+const char *lk_key_kind_words(lk_key_kind kind)
 {
-    static const char *const foreign[] = {
-        [LK_KEY_POST_QUANTUM] = "a post-quantum age key, which is not supported",
-        [LK_KEY_PLUGIN] = "the key of an age plugin, such as a YubiKey's, which is not supported",
-        [LK_KEY_SSH] = "an SSH key, which is not supported",
-        [LK_KEY_PEM] = "an OpenPGP or PEM block, which is not supported",
-        [LK_KEY_HEX] = "hexadecimal, like an OpenPGP fingerprint, and not an age key",
+    static const char *const words[] = {
+        [LK_KEY_AGE] = "an age key",
+        [LK_KEY_PRIVATE] = "a private key",
+        [LK_KEY_POST_QUANTUM] = "a post-quantum age key",
+        [LK_KEY_PLUGIN] = "the key of an age plugin, such as a YubiKey's",
+        [LK_KEY_SSH] = "an SSH key",
+        [LK_KEY_OPENPGP] = "an OpenPGP key",
+        [LK_KEY_PEM] = "an OpenPGP or PEM block",
+        [LK_KEY_HEX] = "hexadecimal, like an OpenPGP fingerprint, and not a key",
         [LK_KEY_BASE64] = "a key of an unknown kind",
         [LK_KEY_NONE] = "not an age key",
     };
+    return words[kind];
+}
+
+lk_status lk_age_recipient_parse(lk_age_recipient *recipient, const char *text, lk_error *err)
+{
     size_t length = strlen(text);
     text = trim(text, &length);
     const lk_key_kind kind = lk_key_kind_of(text, length);
@@ -172,9 +180,9 @@ lk_status lk_age_recipient_parse(lk_age_recipient *recipient, const char *text, 
     }
     if (kind != LK_KEY_AGE) {
         return LK_FAIL(err, LK_E_INPUT,
-                       "that is %s. A recipient is an age X25519 public key, 62 characters that "
-                       "start with age1; `latinkey keygen` makes one",
-                       foreign[kind]);
+                       "that is %s. Give an age X25519 public key, 62 characters that start with "
+                       "age1; `latinkey keygen` makes one",
+                       lk_key_kind_words(kind));
     }
     if (length != sizeof(lk_age_address) - 1) {
         return LK_FAIL(err, LK_E_INPUT,
@@ -203,57 +211,8 @@ void lk_age_identity_write(lk_buf *out, const lk_age_identity *identity)
     lk_buf_add_byte(out, '\n');
 }
 
-static lk_status add_identity(lk_age_identities *identities, const char *text, size_t length,
-                              size_t line, lk_error *err)
+bool lk_age_identity_parse(lk_age_identity *identity, const char *text, size_t length)
 {
-    if (identities->count == LK_AGE_MAX_IDENTITIES) {
-        return LK_FAIL(err, LK_E_LIMIT, "more than %d identities", LK_AGE_MAX_IDENTITIES);
-    }
-    lk_age_identity *items = identities->items == NULL
-                                 ? lk_alloc_locked(1, sizeof *items)
-                                 : lk_grow(identities->items, identities->count + 1, sizeof *items);
-    if (items == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    identities->items = items;
-    lk_age_identity *identity = &items[identities->count];
-    if (!bech32_decode(identity->secret, IDENTITY_PREFIX, text, length) ||
-        crypto_scalarmult_base(identity->recipient.key, identity->secret) != 0) {
-        const char *hint = strncmp(text, "age1", 4) == 0 ? "that is a public key"
-                           : strncmp(text, "AGE-SECRET-KEY-1", 16) == 0
-                               ? "it was mistyped or cut"
-                               : "decrypt a protected key file with `age -d` first";
-        return LK_FAIL(err, LK_E_INPUT,
-                       "line %zu is not an age X25519 identity (AGE-SECRET-KEY-1...); %s", line,
-                       hint);
-    }
-    identities->count++;
-    return LK_OK;
-}
-
-lk_status lk_age_identities_read(lk_age_identities *identities, const void *bytes, size_t length,
-                                 lk_error *err)
-{
-    const size_t before = identities->count;
-    LK_AUTO(lk_buf) text = {0};
-    LK_TRY(lk_text_decode(&text, bytes, length, LK_TEXT_TYPED | LK_TEXT_LOSSY, err));
-    for (size_t at = 0, line = 1; at < text.length; line++) {
-        const char *start = lk_buf_text(&text) + at;
-        size_t size = strcspn(start, "\n");
-        at += size + 1;
-        start = trim(start, &size);
-        if (size > 0 && start[0] != '#') {
-            LK_TRY(add_identity(identities, start, size, line, err));
-        }
-    }
-    if (identities->count == before) {
-        return LK_FAIL(err, LK_E_INPUT, "found no age identity (AGE-SECRET-KEY-1...)");
-    }
-    return LK_OK;
-}
-
-void lk_age_identities_free(lk_age_identities *identities)
-{
-    lk_free(identities->items);
-    *identities = (lk_age_identities){0};
+    return bech32_decode(identity->secret, IDENTITY_PREFIX, text, length) &&
+           crypto_scalarmult_base(identity->recipient.key, identity->secret) == 0;
 }

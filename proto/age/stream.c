@@ -8,21 +8,21 @@
 
 enum {
     KEY_BYTES = 32,
-    FILE_KEY_BYTES = 16,
     PAYLOAD_NONCE_BYTES = 16,
-    NONCE_BYTES = crypto_aead_chacha20poly1305_ietf_NPUBBYTES,
-    BODY_WIDTH = 64
+    NONCE_BYTES = crypto_aead_chacha20poly1305_ietf_NPUBBYTES
 };
-
-static const uint8_t zero_nonce[NONCE_BYTES];
 
 /* All the key material of one header, so that it can live in locked memory. */
 typedef struct {
-    uint8_t file_key[FILE_KEY_BYTES];
-    uint8_t ephemeral[KEY_BYTES];
-    uint8_t shared[KEY_BYTES];
-    uint8_t derived[KEY_BYTES];
+    lk_age_file_key file_key;
+    uint8_t mac_key[KEY_BYTES];
     bool opened;
+    unsigned kinds;
+    struct {
+        uint8_t salt[LK_AGE_SALT];
+        uint8_t wrapped[LK_AGE_WRAPPED];
+        unsigned work;
+    } scrypt;
 } workspace;
 
 typedef struct {
@@ -30,72 +30,29 @@ typedef struct {
     size_t length;
 } span;
 
-static void hmac(uint8_t *out, const void *key, size_t key_length, const void *message,
-                 size_t length, const char *suffix)
-{
-    crypto_auth_hmacsha256_state state;
-    crypto_auth_hmacsha256_init(&state, key, key_length);
-    crypto_auth_hmacsha256_update(&state, message, length);
-    crypto_auth_hmacsha256_update(&state, (const uint8_t *)suffix, strlen(suffix));
-    crypto_auth_hmacsha256_final(&state, out);
-    sodium_memzero(&state, sizeof state);
-}
-
-/* HKDF-SHA-256 with one block of output; libsodium has it only from 1.0.19. */
-static void hkdf(uint8_t *out, const uint8_t *key, size_t key_length, const void *salt,
-                 size_t salt_length, const char *info)
-{
-    hmac(out, salt, salt_length, key, key_length, "");
-    hmac(out, out, KEY_BYTES, info, strlen(info), "\x01");
-}
-
-static void derive_wrap_key(workspace *work, const uint8_t *share, const lk_age_recipient *to)
-{
-    uint8_t salt[2 * KEY_BYTES];
-    memcpy(salt, share, KEY_BYTES);
-    memcpy(salt + KEY_BYTES, to->key, KEY_BYTES);
-    hkdf(work->derived, work->shared, KEY_BYTES, salt, sizeof salt, "age-encryption.org/v1/X25519");
-}
-
 static void header_mac(uint8_t *mac, workspace *work, const void *header, size_t length)
 {
-    hkdf(work->derived, work->file_key, FILE_KEY_BYTES, "", 0, "header");
-    hmac(mac, work->derived, KEY_BYTES, header, length, "");
+    lk_age_hkdf(work->mac_key, &work->file_key, sizeof work->file_key, "", 0, "header");
+    lk_age_hmac(mac, work->mac_key, KEY_BYTES, header, length, "");
 }
 
-static bool add_stanza(lk_buf *out, workspace *work, const lk_age_recipient *recipient)
+static void derive_payload_key(lk_age_payload_key *key, const workspace *work, const void *nonce)
 {
-    uint8_t share[KEY_BYTES];
-    uint8_t body[FILE_KEY_BYTES + LK_AGE_TAG];
-    crypto_box_keypair(share, work->ephemeral);
-    if (crypto_scalarmult(work->shared, work->ephemeral, recipient->key) != 0) {
-        return false;
-    }
-    derive_wrap_key(work, share, recipient);
-    crypto_aead_chacha20poly1305_ietf_encrypt(body, NULL, work->file_key, FILE_KEY_BYTES, NULL, 0,
-                                              NULL, zero_nonce, work->derived);
-    lk_buf_add_text(out, "-> X25519 ");
-    lk_base64_add(out, share, sizeof share, LK_BASE64_BARE);
-    lk_buf_add_byte(out, '\n');
-    lk_base64_add(out, body, sizeof body, LK_BASE64_BARE);
-    lk_buf_add_byte(out, '\n');
-    return true;
+    lk_age_hkdf(key->bytes, &work->file_key, sizeof work->file_key, nonce, PAYLOAD_NONCE_BYTES,
+                "payload");
 }
 
-lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
-                              const lk_age_recipient *recipients, size_t count, lk_error *err)
+lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key, lk_age_wrapper *wrap,
+                              const void *context, lk_error *err)
 {
     LK_AUTO_FREE workspace *work = lk_alloc_locked(1, sizeof *work);
     if (work == NULL) {
         return LK_NO_MEMORY(err);
     }
     const size_t start = out->length;
-    randombytes_buf(work->file_key, sizeof work->file_key);
+    randombytes_buf(&work->file_key, sizeof work->file_key);
     lk_buf_add_text(out, LK_AGE_VERSION_LINE);
-    bool usable = count > 0;
-    for (size_t i = 0; i < count && usable; i++) {
-        usable = add_stanza(out, work, &recipients[i]);
-    }
+    LK_TRY(wrap(out, &work->file_key, context, err));
     uint8_t mac[KEY_BYTES];
     uint8_t nonce[PAYLOAD_NONCE_BYTES];
     lk_buf_add_text(out, "---");
@@ -105,11 +62,7 @@ lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
     lk_buf_add_byte(out, '\n');
     randombytes_buf(nonce, sizeof nonce);
     lk_buf_add(out, nonce, sizeof nonce);
-    hkdf(key->bytes, work->file_key, FILE_KEY_BYTES, nonce, sizeof nonce, "payload");
-    if (!usable) {
-        lk_buf_truncate(out, start);
-        return LK_FAIL(err, LK_E_INPUT, "the recipient is not a usable key; make a new key pair");
-    }
+    derive_payload_key(key, work, nonce);
     return lk_buf_check(out, err);
 }
 
@@ -154,78 +107,135 @@ static bool take_body(span *body, span *rest)
     span line;
     body->text = rest->text;
     do {
-        uint8_t bytes[BODY_WIDTH];
-        if (!take_line(&line, rest) || line.length > BODY_WIDTH ||
+        uint8_t bytes[LK_AGE_BODY_WIDTH];
+        if (!take_line(&line, rest) || line.length > LK_AGE_BODY_WIDTH ||
             !lk_base64_exact(bytes, line.length * 3 / 4, line.text, line.length, LK_BASE64_BARE)) {
             return false;
         }
-    } while (line.length == BODY_WIDTH);
+    } while (line.length == LK_AGE_BODY_WIDTH);
     body->length = (size_t)(rest->text - body->text) - 1;
     return true;
 }
 
-/* False if the stanza is malformed. One that is for somebody else is no error. */
-static bool try_stanza(workspace *work, span arguments, span body,
-                       const lk_age_identities *identities)
+static lk_status damaged(lk_error *err)
 {
-    if (!take_prefix(&arguments, "X25519") ||
-        (arguments.length > 0 && !take_prefix(&arguments, " "))) {
-        return true;
-    }
-    uint8_t share[KEY_BYTES];
-    uint8_t wrapped[FILE_KEY_BYTES + LK_AGE_TAG];
-    if (!lk_base64_exact(share, sizeof share, arguments.text, arguments.length, LK_BASE64_BARE) ||
-        !lk_base64_exact(wrapped, sizeof wrapped, body.text, body.length, LK_BASE64_BARE)) {
+    return LK_FAIL(err, LK_E_DECRYPT, "the age header is damaged or cut off");
+}
+
+static bool take_type(span *arguments, const char *type)
+{
+    span rest = *arguments;
+    if (!take_prefix(&rest, type) || (rest.length > 0 && !take_prefix(&rest, " "))) {
         return false;
     }
-    for (size_t i = 0; i < identities->count && !work->opened; i++) {
-        if (crypto_scalarmult(work->shared, identities->items[i].secret, share) != 0) {
-            return false;
-        }
-        derive_wrap_key(work, share, &identities->items[i].recipient);
-        work->opened = crypto_aead_chacha20poly1305_ietf_decrypt(work->file_key, NULL, NULL,
-                                                                 wrapped, sizeof wrapped, NULL, 0,
-                                                                 zero_nonce, work->derived) == 0;
-    }
+    *arguments = rest;
     return true;
 }
 
-/* Reads up to the payload's nonce. Returns NULL, or why the file does not open. */
-static const char *open_header(workspace *work, span *rest, const lk_age_identities *identities)
+static bool decode(uint8_t *bytes, size_t size, span text)
 {
-    static const char damaged[] = "the age header is damaged or cut off";
+    return lk_base64_exact(bytes, size, text.text, text.length, LK_BASE64_BARE);
+}
+
+/* Only notes the stanza: the costly work waits until the whole header is known to be sound. */
+static bool read_scrypt(workspace *work, span arguments, span body)
+{
+    const char *space = memchr(arguments.text, ' ', arguments.length);
+    if (space == NULL || space[1] == '0') {
+        return false;
+    }
+    unsigned *factor = &work->scrypt.work;
+    for (const char *digit = space + 1; digit < arguments.text + arguments.length; digit++) {
+        if (*digit < '0' || *digit > '9' || *factor > 99) {
+            return false;
+        }
+        *factor = 10 * *factor + (unsigned)(*digit - '0');
+    }
+    arguments.length = (size_t)(space - arguments.text);
+    return decode(work->scrypt.salt, LK_AGE_SALT, arguments) &&
+           decode(work->scrypt.wrapped, LK_AGE_WRAPPED, body);
+}
+
+/* A stanza that is for somebody else is no error. */
+static lk_status try_stanza(workspace *work, span arguments, span body,
+                            const lk_age_identities *identities, lk_error *err)
+{
+    if (take_type(&arguments, "scrypt")) {
+        work->kinds |= LK_FOR_PASSPHRASE;
+        return read_scrypt(work, arguments, body) ? LK_OK : damaged(err);
+    }
+    if (!take_type(&arguments, "X25519")) {
+        const bool ssh = take_type(&arguments, "ssh-ed25519") || take_type(&arguments, "ssh-rsa");
+        work->kinds |= ssh ? LK_FOR_SSH : LK_FOR_PLUGIN;
+        return LK_OK;
+    }
+    work->kinds |= LK_FOR_X25519;
+    uint8_t share[KEY_BYTES];
+    uint8_t wrapped[LK_AGE_WRAPPED];
+    if (!decode(share, sizeof share, arguments) || !decode(wrapped, sizeof wrapped, body)) {
+        return damaged(err);
+    }
+    for (size_t i = 0; i < identities->count && !work->opened; i++) {
+        LK_TRY(lk_age_unwrap_x25519(&work->file_key, &work->opened, share, wrapped,
+                                    &identities->items[i], err));
+    }
+    return LK_OK;
+}
+
+static lk_status try_passphrases(workspace *work, const lk_buf *passphrases, lk_error *err)
+{
+    if (work->scrypt.work > LK_AGE_MOST_WORK) {
+        return LK_FAIL(err, LK_E_DECRYPT,
+                       "its passphrase has a work factor of %u, and the limit is %d",
+                       work->scrypt.work, LK_AGE_MOST_WORK);
+    }
+    const char *all = lk_buf_text(passphrases);
+    for (size_t at = 0; at < passphrases->length && !work->opened; at += strlen(all + at) + 1) {
+        const lk_age_passphrase passphrase = {all + at, work->scrypt.work};
+        LK_TRY(lk_age_unwrap_scrypt(&work->file_key, &work->opened, work->scrypt.salt,
+                                    work->scrypt.wrapped, &passphrase, err));
+    }
+    return LK_OK;
+}
+
+/* Reads up to the payload's nonce, and checks the MAC if a stanza opens. */
+static lk_status open_header(workspace *work, span *rest, const lk_age_identities *identities,
+                             lk_error *err)
+{
     const char *start = rest->text;
     if (!take_prefix(rest, LK_AGE_VERSION_LINE)) {
-        return "not an age v1 file";
+        return LK_FAIL(err, LK_E_DECRYPT, "not an age v1 file");
     }
     size_t stanzas = 0;
-    bool passphrase = false;
     span line;
     for (span body; take_prefix(rest, "-> "); stanzas++) {
-        if (!take_line(&line, rest) || !arguments_are_valid(line) || !take_body(&body, rest) ||
-            !try_stanza(work, line, body, identities)) {
-            return damaged;
+        if (!take_line(&line, rest) || !arguments_are_valid(line) || !take_body(&body, rest)) {
+            return damaged(err);
         }
-        passphrase = passphrase || take_prefix(&line, "scrypt ");
+        LK_TRY(try_stanza(work, line, body, identities, err));
     }
     const size_t covered = (size_t)(rest->text - start) + strlen("---");
+    const bool passphrase = (work->kinds & LK_FOR_PASSPHRASE) != 0;
     uint8_t stated[KEY_BYTES];
     if (stanzas == 0 || (passphrase && stanzas > 1) || !take_prefix(rest, "--- ") ||
         !take_line(&line, rest) || rest->length < PAYLOAD_NONCE_BYTES ||
-        !lk_base64_exact(stated, sizeof stated, line.text, line.length, LK_BASE64_BARE)) {
-        return damaged;
+        !decode(stated, sizeof stated, line)) {
+        return damaged(err);
     }
-    if (!work->opened) {
-        return passphrase ? "it is encrypted with a passphrase; decrypt it with `age -d` first"
-                          : "it is encrypted to another key than the identity given";
+    if (passphrase) {
+        LK_TRY(try_passphrases(work, &identities->passphrases, err));
     }
     uint8_t mac[KEY_BYTES];
     header_mac(mac, work, start, covered);
-    return crypto_verify_32(mac, stated) == 0 ? NULL : "the age header was altered";
+    if (work->opened && crypto_verify_32(mac, stated) != 0) {
+        return LK_FAIL(err, LK_E_DECRYPT, "the age header was altered");
+    }
+    return LK_OK;
 }
 
-lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_t *bytes,
-                             size_t length, const lk_age_identities *identities, lk_error *err)
+lk_status lk_age_header_try(lk_age_payload_key *key, size_t *used, unsigned *kinds,
+                            const uint8_t *bytes, size_t length,
+                            const lk_age_identities *identities, lk_error *err)
 {
     LK_AUTO_FREE workspace *work = lk_alloc_locked(1, sizeof *work);
     if (work == NULL) {
@@ -233,13 +243,22 @@ lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_
     }
     length = length < LK_AGE_MAX_HEADER ? length : LK_AGE_MAX_HEADER;
     span rest = {(const char *)bytes, length};
-    const char *problem = open_header(work, &rest, identities);
-    if (problem != NULL) {
-        return LK_FAIL(err, LK_E_DECRYPT, "%s", problem);
+    LK_TRY(open_header(work, &rest, identities, err));
+    if (!work->opened) {
+        *kinds = work->kinds;
+        return LK_FAIL(err, LK_E_DECRYPT, "it is encrypted %s",
+                       *kinds == LK_FOR_PASSPHRASE ? "with a passphrase that was not given"
+                                                   : "to another key than the identity given");
     }
-    hkdf(key->bytes, work->file_key, FILE_KEY_BYTES, rest.text, PAYLOAD_NONCE_BYTES, "payload");
+    derive_payload_key(key, work, rest.text);
     *used = length - rest.length + PAYLOAD_NONCE_BYTES;
     return LK_OK;
+}
+
+lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_t *bytes,
+                             size_t length, const lk_age_identities *identities, lk_error *err)
+{
+    return lk_age_header_try(key, used, &(unsigned){0}, bytes, length, identities, err);
 }
 
 void lk_age_payload_key_free(lk_age_payload_key *key)

@@ -2,7 +2,7 @@
 #ifndef LK_PROTO_AGE_STREAM_H
 #define LK_PROTO_AGE_STREAM_H
 
-#include "proto/age/keys.h"
+#include "proto/age/stanza.h"
 
 #define LK_AGE_VERSION_LINE "age-encryption.org/v1\n"
 
@@ -22,9 +22,8 @@ typedef struct {
 void lk_age_payload_key_free(lk_age_payload_key *key);
 
 /* Draws a file key and appends all that precedes the first chunk. */
-LK_MUST lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
-                                      const lk_age_recipient *recipients, size_t count,
-                                      lk_error *err);
+LK_MUST lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key, lk_age_wrapper *wrap,
+                                      const void *context, lk_error *err);
 
 /*
  * `bytes` is the start of a file: LK_AGE_MAX_HEADER bytes, or all of it. Sets `*used` to where the
@@ -33,6 +32,11 @@ LK_MUST lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key,
 LK_MUST lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_t *bytes,
                                      size_t length, const lk_age_identities *identities,
                                      lk_error *err);
+
+/* The same. If the header is sound but stays shut, it also sets `*kinds` to its LK_FOR_ kinds. */
+LK_MUST lk_status lk_age_header_try(lk_age_payload_key *key, size_t *used, unsigned *kinds,
+                                    const uint8_t *bytes, size_t length,
+                                    const lk_age_identities *identities, lk_error *err);
 
 /*
  * Chunks count from 0 and are independent, so any thread may do any of them, in place or not. Every

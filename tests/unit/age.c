@@ -39,7 +39,7 @@ static void wrong_keys_get_their_cause(void **state)
     assert_error(lk_age_recipient_parse(&recipient, IDENTITY, &err), &err, LK_E_INPUT, "private");
     assert_null(strstr(err.message, "GFPYY"));
     assert_error(lk_age_recipient_parse(&recipient, "ssh-ed25519 AAAA", &err), &err, LK_E_INPUT,
-                 "not supported");
+                 "an SSH key");
     assert_error(read_keys(&keys, "#\n" RECIPIENT, &err), &err, LK_E_INPUT, "line 2");
     assert_error(read_keys(&keys, "# nothing", &err), &err, LK_E_INPUT, "no age identity");
     for (size_t i = 0; i < sizeof RECIPIENT - 1; i++) {
@@ -61,7 +61,7 @@ static void a_file_cut_between_chunks_releases_nothing(void **state)
     static const uint8_t plain[2 * LK_AGE_CHUNK + 1] = {1};
     lk_age_identity identity;
     lk_age_identity_generate(&identity);
-    const lk_age_identities keys = {1, &identity};
+    const lk_age_identities keys = {.count = 1, .items = &identity};
     lk_buf file = {0};
     lk_buf out = {0};
     lk_error err;

@@ -100,7 +100,7 @@ static void sealed_delivery_of_a_generated_key_in_a_rotation(void **state)
     request.online_only = false;
     require_ok(lk_deal_make(&deal, &request, NULL, &old, NULL));
     assert_null(strstr(lk_buf_text(file_of(&deal, "ann")), "LATINKEY"));
-    const lk_age_identities keys = {1, &identity};
+    const lk_age_identities keys = {.count = 1, .items = &identity};
     lk_pool *pool = pool_of(&deal, "ann", &(lk_pool_options){.identities = &keys});
     lk_buf secret = {0};
     require_ok(lk_pool_recover(pool, &secret, NULL));

@@ -113,7 +113,7 @@ static void an_encrypted_share_needs_its_identity(void **state)
         require_ok(
             lk_age_encrypt(&text, clean->data, clean->length, &keys[1].recipient, form, NULL));
         for (size_t count = 0; count < 2; count++) {
-            const lk_age_identities wrong = {count, keys};
+            const lk_age_identities wrong = {.count = count, .items = keys};
             lk_pool *pool = pool_of(&deal, "director e2", &(lk_pool_options){.identities = &wrong});
             lk_error err;
             pool_add(pool, "e1", &text);
@@ -123,7 +123,7 @@ static void an_encrypted_share_needs_its_identity(void **state)
         if (form == LK_AGE_ARMORED) {
             replace_all(&text, "\n", "\r\n> ");
         }
-        expect_as_clean(text, &(lk_age_identities){2, keys});
+        expect_as_clean(text, &(lk_age_identities){.count = 2, .items = keys});
     }
 }
 
