@@ -168,14 +168,18 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
         }
         lk_signer_generate(work.ephemeral);
     }
-    LK_AUTO(lk_deal) made = {.encrypted = request->recipient_count > 0};
+    LK_AUTO(lk_deal) made = {.encrypted = true};
     LK_TRY(choose_secret(&work, &made, err));
     LK_TRY(seal_and_describe(&made, &work, replaces, err));
     LK_TRY(issue_shares(&made, &work, err));
     LK_TRY(check_deal(&made, &work, err));
-    for (size_t i = 0; made.encrypted && i < made.share_count; i++) {
+    for (size_t i = 0; i < made.share_count; i++) {
         lk_issued_share *share = &made.shares[i];
-        LK_TRY(lk_share_encrypt(share, lk_deal_request_recipient(request, &share->holder), err));
+        if (lk_recipients_has(&request->recipients, share->holder.text)) {
+            LK_TRY(lk_share_encrypt(share, &request->recipients, err));
+        } else {
+            made.encrypted = false;
+        }
     }
     *deal = made;
     made = (lk_deal){0};

@@ -16,7 +16,7 @@ typedef struct {
     lk_buf sealed;
     size_t share_count;
     lk_issued_share *shares; /* in the manifest's order of holders; secret */
-    bool encrypted;          /* whether their texts are age files */
+    bool encrypted;          /* whether all their texts are encrypted */
     lk_buf generated;        /* the key, if the request asked for one; secret */
 } lk_deal;
 

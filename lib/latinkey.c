@@ -162,7 +162,7 @@ latinkey_error *latinkey_request_add_recipient(latinkey_request *request, const 
 {
     lk_error err;
     TRY(begin(request != NULL && holder != NULL && recipient != NULL, &err));
-    TRY(lk_deal_request_add_recipient(&request->request, holder, recipient, &err));
+    TRY(lk_recipients_add(&request->request.recipients, holder, recipient, &err));
     return NULL;
 }
 

@@ -10,16 +10,18 @@
 static lk_status check_recipients(const lk_deal_request *request, const lk_access *access,
                                   lk_error *err)
 {
-    for (size_t i = 0; i < request->recipient_count; i++) {
-        const char *name = request->recipients[i].holder.text;
+    for (size_t i = 0; i < request->recipients.count; i++) {
+        const char *name = request->recipients.items[i].holder.text;
         if (lk_access_find(access, name) == SIZE_MAX) {
             return LK_FAIL(err, LK_E_INPUT, "%s has a recipient but is not a holder", name);
         }
     }
-    for (size_t i = 0; request->recipient_count > 0 && i < access->holder_count; i++) {
-        if (lk_deal_request_recipient(request, &access->holders[i]) == NULL) {
+    const bool for_all = request->recipients.count > 0 && !request->partly_sealed;
+    for (size_t i = 0; for_all && i < access->holder_count; i++) {
+        if (!lk_recipients_has(&request->recipients, access->holders[i].text)) {
             return LK_FAIL(err, LK_E_INPUT,
-                           "%s has no recipient; sealed delivery needs one for every holder",
+                           "%s has no recipient; sealed delivery needs one for every holder, "
+                           "unless the deal is to be partly sealed",
                            access->holders[i].text);
         }
     }

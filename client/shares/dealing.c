@@ -72,7 +72,7 @@ lk_status lk_dealing_plan(lk_dealing *dealing, lk_error *err)
     LK_TRY(lk_quorum_words(&dealing->quorum, dealing->request.policy, description, err));
     dealing->share_bytes = estimate_share(description);
     LK_TRY(lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
-                           dealing->request.recipient_count > 0, err));
+                           dealing->request.recipients.count > 0, err));
     for (size_t i = 0; i < description->access.holder_count; i++) {
         LK_TRY(lk_handout_expect(&dealing->handout, description->access.holders[i].text, err));
     }

@@ -20,11 +20,10 @@ const lk_flag lk_delivery_flags[] = {
 /* Usually a slip of copy and paste, which leaves one holder with two shares and one with none. */
 static void warn_of_shared_keys(const lk_deal_request *request)
 {
-    const lk_delivery *all = request->recipients;
-    for (size_t i = 0; i < request->recipient_count; i++) {
+    const lk_recipient *all = request->recipients.items;
+    for (size_t i = 0; i < request->recipients.count; i++) {
         for (size_t j = 0; j < i; j++) {
-            if (memcmp(all[i].recipient.key, all[j].recipient.key, sizeof all->recipient.key) ==
-                0) {
+            if (strcmp(all[i].text, all[j].text) == 0) {
                 lk_warn("%s and %s have the same recipient, so one key opens both shares",
                         all[j].holder.text, all[i].holder.text);
                 break;

@@ -94,7 +94,7 @@ static lk_status add_line(lk_deal_request *request, char *line, const char *name
                        "there are several columns beside the key. Keep only the name, with no "
                        "comma in it, or add a header such as Name,Team,Key");
     }
-    return lk_deal_request_add_recipient(request, name, key.text, err);
+    return lk_recipients_add(&request->recipients, name, key.text, err);
 }
 
 lk_status lk_recipient_pair_read(lk_deal_request *request, const char *text, size_t length,
@@ -132,12 +132,12 @@ lk_status lk_recipient_list_read(lk_deal_request *request, const char *path, lk_
 {
     LK_AUTO(lk_buf) text = {0};
     LK_TRY(lk_input_text(&text, path, MAX_RECIPIENTS_FILE, LK_TEXT_SPACES | LK_TEXT_QUOTES, err));
-    const size_t before = request->recipient_count;
+    const size_t before = request->recipients.count;
     lk_rows rows = {.text = lk_buf_text(&text), .length = text.length};
     lk_list_row row;
     while (lk_rows_next(&rows, &row)) {
         const lk_status status =
-            add_row(request, &rows, &row, request->recipient_count > before, err);
+            add_row(request, &rows, &row, request->recipients.count > before, err);
         if (status != LK_OK) {
             size_t number = 1;
             for (size_t at = 0; at < row.start; at++) {
@@ -147,7 +147,7 @@ lk_status lk_recipient_list_read(lk_deal_request *request, const char *path, lk_
             return status;
         }
     }
-    if (request->recipient_count == before) {
+    if (request->recipients.count == before) {
         return LK_FAIL(err, LK_E_INPUT, "%s names no recipient. Write lines like: ann age1...",
                        lk_input_name(path));
     }

@@ -1,42 +1,8 @@
 #include "proto/deal/request.h"
 
-#include <string.h>
-
 #include "core/base/memory.h"
-#include "core/policy/name.h"
 #include "proto/deal/layout.h"
 #include "proto/json/fields.h"
-
-const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
-                                                  const lk_name *holder)
-{
-    for (size_t i = 0; i < request->recipient_count; i++) {
-        if (strcmp(request->recipients[i].holder.text, holder->text) == 0) {
-            return &request->recipients[i].recipient;
-        }
-    }
-    return NULL;
-}
-
-lk_status lk_deal_request_add_recipient(lk_deal_request *request, const char *holder,
-                                        const char *recipient, lk_error *err)
-{
-    if (request->recipient_count == LK_MAX_HOLDERS) {
-        return LK_FAIL(err, LK_E_LIMIT, "more than %d recipients", LK_MAX_HOLDERS);
-    }
-    lk_delivery delivery;
-    LK_TRY(lk_name_parse(&delivery.holder, holder, strlen(holder), err));
-    const lk_status status = lk_deal_request_recipient(request, &delivery.holder) != NULL
-                                 ? LK_FAIL(err, LK_E_INPUT, "it is given twice")
-                                 : lk_age_recipient_parse(&delivery.recipient, recipient, err);
-    if (status != LK_OK) {
-        lk_error_prefix(err, "the recipient of %s", delivery.holder.text);
-        return status;
-    }
-    LK_TRY(LK_GROW(request->recipients, request->recipient_count + 1, err));
-    request->recipients[request->recipient_count++] = delivery;
-    return LK_OK;
-}
 
 static void set_option(json_t **object, const char *name, bool given, json_t *value)
 {
@@ -45,17 +11,6 @@ static void set_option(json_t **object, const char *name, bool given, json_t *va
     } else {
         json_decref(value);
     }
-}
-
-json_t *lk_deal_request_recipients_json(const lk_deal_request *request)
-{
-    json_t *recipients = json_object();
-    for (size_t i = 0; i < request->recipient_count; i++) {
-        const lk_delivery *delivery = &request->recipients[i];
-        lk_json_set(&recipients, delivery->holder.text,
-                    json_string(lk_age_recipient_text(&delivery->recipient).text));
-    }
-    return recipients;
 }
 
 json_t *lk_deal_request_json(const lk_deal_request *request)
@@ -87,26 +42,10 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
     set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
     set_option(&object, "single_entry", request->single_entry, json_true());
     set_option(&object, "online_only", request->online_only, json_true());
-    set_option(&object, "recipients", request->recipient_count > 0,
-               lk_deal_request_recipients_json(request));
+    set_option(&object, "recipients", request->recipients.count > 0,
+               lk_recipients_json(&request->recipients));
+    set_option(&object, "partly_sealed", request->partly_sealed, json_true());
     return object;
-}
-
-static lk_status read_recipients(lk_deal_request *request, json_t *recipients, lk_error *err)
-{
-    /* An empty object must not turn sealed delivery into shares in the clear. */
-    if (json_object_size(recipients) == 0) {
-        return LK_FAIL(
-            err, LK_E_INPUT,
-            "the field \"recipients\" is empty; name every holder in it, or leave it out");
-    }
-    for (void *at = json_object_iter(recipients); at != NULL;
-         at = json_object_iter_next(recipients, at)) {
-        const char *recipient = json_string_value(json_object_iter_value(at));
-        LK_TRY(lk_deal_request_add_recipient(request, json_object_iter_key(at),
-                                             recipient != NULL ? recipient : "", err));
-    }
-    return LK_OK;
 }
 
 static lk_status read_request(lk_deal_request *request, json_t *object, lk_error *err)
@@ -134,6 +73,7 @@ static lk_status read_request(lk_deal_request *request, json_t *object, lk_error
         {"label", .text = &label, .optional = true},
         {"file", .text = &file, .optional = true},
         {"recipients", .object = &recipients, .optional = true},
+        {"partly_sealed", .flag = &request->partly_sealed, .optional = true},
     };
     LK_TRY(lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err));
     request->hide_key = !reveal;
@@ -147,7 +87,8 @@ static lk_status read_request(lk_deal_request *request, json_t *object, lk_error
     if (layout != NULL) {
         LK_TRY(lk_layout_from_json(&request->layout, layout, err));
     }
-    return recipients == NULL ? LK_OK : read_recipients(request, recipients, err);
+    return recipients == NULL ? LK_OK
+                              : lk_recipients_from_json(&request->recipients, recipients, err);
 }
 
 lk_status lk_deal_request_from_json(lk_deal_request *request, json_t *object, lk_error *err)
@@ -168,6 +109,6 @@ void lk_deal_request_free(lk_deal_request *request)
     lk_free(request->theta);
     lk_free(request->label);
     lk_free(request->file);
-    lk_free(request->recipients);
+    lk_recipients_free(&request->recipients);
     *request = (lk_deal_request){0};
 }

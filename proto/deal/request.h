@@ -3,17 +3,12 @@
 #define LK_PROTO_DEAL_REQUEST_H
 
 #include "core/scheme/design.h"
-#include "proto/age/keys.h"
+#include "proto/age/recipients.h"
 #include "proto/json/json.h"
 
 enum {
     LK_MIN_GENERATED = 16 /* bytes of a generated key */
 };
-
-typedef struct {
-    lk_name holder;
-    lk_age_recipient recipient;
-} lk_delivery;
 
 /*
  * Start from {0}, which leaves every option out. Owns its members: texts come from lk_strdup. Each
@@ -31,21 +26,12 @@ typedef struct {
     bool single_entry;
     bool online_only;
     char *label;
-    char *file; /* base name of the age file whose identity is the secret */
-    size_t recipient_count;
-    lk_delivery *recipients; /* {"ann": "age1…"}; if any, then one for every holder */
+    char *file;               /* base name of the age file whose identity is the secret */
+    lk_recipients recipients; /* if any, then some for every holder... */
+    bool partly_sealed;       /* ...unless this says that the others go without */
 } lk_deal_request;
 
-/* LK_E_POLICY or LK_E_INPUT for a bad name, a bad recipient or a holder given twice. */
-LK_MUST lk_status lk_deal_request_add_recipient(lk_deal_request *request, const char *holder,
-                                                const char *recipient, lk_error *err);
-
-/* NULL if the holder has none. */
-const lk_age_recipient *lk_deal_request_recipient(const lk_deal_request *request,
-                                                  const lk_name *holder);
-
-/* Both give NULL when out of memory. */
-json_t *lk_deal_request_recipients_json(const lk_deal_request *request);
+/* NULL when out of memory. */
 json_t *lk_deal_request_json(const lk_deal_request *request);
 
 /*

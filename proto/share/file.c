@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "core/policy/policy.h"
-#include "proto/age/age.h"
 #include "proto/text/armor.h"
 #include "proto/text/labelled.h"
 #include "proto/text/timestamp.h"
@@ -118,12 +117,11 @@ lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *form, con
     return status;
 }
 
-lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
-                           lk_error *err)
+lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients, lk_error *err)
 {
     lk_buf encrypted = {0};
-    const lk_status status = lk_age_encrypt(&encrypted, issued->text.data, issued->text.length,
-                                            recipient, LK_AGE_ARMORED, err);
+    const lk_status status = lk_recipients_encrypt(
+        &encrypted, issued->text.data, issued->text.length, recipients, issued->holder.text, err);
     if (status != LK_OK) {
         lk_buf_free(&encrypted);
         lk_error_prefix(err, "%s", issued->holder.text);

@@ -2,7 +2,7 @@
 #ifndef LK_PROTO_SHARE_FILE_H
 #define LK_PROTO_SHARE_FILE_H
 
-#include "proto/age/keys.h"
+#include "proto/age/recipients.h"
 #include "proto/share/share.h"
 
 /* What all share files of a deal have in common. Public. Start from {0}. */
@@ -32,8 +32,8 @@ LK_MUST lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *f
                                  const lk_holdings *holdings, const lk_signer *signer,
                                  lk_error *err);
 
-/* Sealed delivery: replaces the text with an armored age file for the recipient. */
-LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
+/* Sealed delivery: replaces the text with one that is encrypted to the holder's keys. */
+LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients,
                                    lk_error *err);
 
 /* Appends the clean file of a share that was read back: for passing it on, or printing it. */

@@ -93,8 +93,8 @@ static void sealed_delivery_of_a_generated_key_in_a_rotation(void **state)
     lk_age_identity_generate(&identity);
     const lk_deal_id old = {"000102030405060708090a0b0c0d0e0f"};
     lk_deal_request request = {.policy = lk_strdup("ann"), .generate = 48, .online_only = true};
-    require_ok(lk_deal_request_add_recipient(
-        &request, "ann", lk_age_recipient_text(&identity.recipient).text, NULL));
+    require_ok(lk_recipients_add(&request.recipients, "ann",
+                                 lk_age_recipient_text(&identity.recipient).text, NULL));
     lk_deal deal;
     assert_int_equal(lk_deal_make(&deal, &request, NULL, &old, NULL), LK_E_USAGE);
     request.online_only = false;

@@ -4,6 +4,7 @@
  */
 #include <string.h>
 
+#include "host/rsa.h"
 #include "proto/text/encoding.h"
 #include "proto/text/timestamp.h"
 #include "server/dealer/acts.h"
@@ -189,11 +190,12 @@ static lk_status make_deal(dealing *work, const lk_call *call, lk_error *err)
     if (work->key != NULL) {
         LK_TRY(lk_store_read(call->dealer->store, check_key, work, err)); /* spares a retry work */
     }
+    wanted.recipients.rsa = lk_rsa_oaep;
     LK_TRY(lk_deal_make(&work->made, &wanted, call->dealer->signer, NULL, err));
     if (wanted.hide_key) {
         lk_buf_free(&work->made.generated);
     }
-    work->recipients = lk_deal_request_recipients_json(&wanted);
+    work->recipients = lk_recipients_json(&wanted.recipients);
     return work->recipients == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 

@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/policy/name.h"
 #include "core/policy/policy.h"
+#include "host/rsa.h"
 #include "lib/plan.h"
 #include "proto/text/text.h"
 #include "server/dealer/ceremony/close.h"
@@ -131,6 +132,7 @@ lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_dealer *deale
     LK_TRY(lk_deal_request_from_json(&request, terms->rotation, err));
     lk_buf_add(&request.secret, secret->data, secret->length);
     LK_TRY(lk_buf_check(&request.secret, err));
+    request.recipients.rsa = lk_rsa_oaep;
     LK_TRY(lk_deal_make(made, &request, dealer->signer, &terms->deal, err));
     json_auto_t *json =
         json_pack("{s:s, s:b}", "id", made->manifest.deal.text, "encrypted", made->encrypted);

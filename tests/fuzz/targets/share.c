@@ -96,7 +96,10 @@ static void seed_others(void)
     lk_buf_free(&both);
     lk_deal_free(&other);
     lk_issued_share *cat = &deal.shares[2];
-    REQUIRE(lk_share_encrypt(cat, &key.recipient, NULL) == LK_OK);
+    LK_AUTO(lk_recipients) recipients = {0};
+    REQUIRE(lk_recipients_add(&recipients, cat->holder.text,
+                              lk_age_recipient_text(&key.recipient).text, NULL) == LK_OK);
+    REQUIRE(lk_share_encrypt(cat, &recipients, NULL) == LK_OK);
     fuzz_seed(0, cat->text.data, cat->text.length);
     fuzz_seed(NO_IDENTITY, cat->text.data, cat->text.length);
 }
