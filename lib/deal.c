@@ -151,6 +151,33 @@ static lk_status check_deal(const lk_deal *deal, const dealing *work, lk_error *
                    "the new shares failed their self-check, so nothing was dealt; try again");
 }
 
+static lk_status make_kit(lk_deal *deal, const lk_deal_request *request, lk_error *err)
+{
+    LK_AUTO(lk_buf) entries = {0};
+    for (size_t i = 0; i < deal->share_count; i++) {
+        lk_issued_share *share = &deal->shares[i];
+        LK_TRY(lk_share_to_kit(share, &deal->manifest, request, err));
+        lk_buf_add(&entries, share->entry.data, share->entry.length);
+    }
+    LK_TRY(lk_kit_write(&deal->kit, &deal->manifest, &deal->sealed, &entries, err));
+    return lk_kit_check(&deal->kit, deal->shares, deal->share_count, err);
+}
+
+static lk_status deliver(lk_deal *deal, const lk_deal_request *request, lk_error *err)
+{
+    deal->encrypted = true;
+    for (size_t i = 0; i < deal->share_count; i++) {
+        lk_issued_share *share = &deal->shares[i];
+        if (lk_deal_request_recipient(request, &share->holder) == NULL) {
+            deal->encrypted = false;
+        } else if (!request->cards) {
+            LK_TRY(
+                lk_share_encrypt(share, lk_deal_request_recipient(request, &share->holder), err));
+        }
+    }
+    return request->cards ? make_kit(deal, request, err) : LK_OK;
+}
+
 lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_signer *signer,
                        const lk_deal_id *replaces, lk_error *err)
 {
@@ -168,11 +195,16 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
         }
         lk_signer_generate(work.ephemeral);
     }
+<<<<<<< HEAD
     LK_AUTO(lk_deal) made = {.encrypted = true};
+=======
+    LK_AUTO(lk_deal) made = {0};
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
     LK_TRY(choose_secret(&work, &made, err));
     LK_TRY(seal_and_describe(&made, &work, replaces, err));
     LK_TRY(issue_shares(&made, &work, err));
     LK_TRY(check_deal(&made, &work, err));
+<<<<<<< HEAD
     for (size_t i = 0; i < made.share_count; i++) {
         lk_issued_share *share = &made.shares[i];
         if (lk_recipients_has(&request->recipients, share->holder.text)) {
@@ -181,6 +213,9 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
             made.encrypted = false;
         }
     }
+=======
+    LK_TRY(deliver(&made, request, err));
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
     *deal = made;
     made = (lk_deal){0};
     return LK_OK;
@@ -189,11 +224,12 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
 void lk_deal_free(lk_deal *deal)
 {
     for (size_t i = 0; i < deal->share_count; i++) {
-        lk_buf_free(&deal->shares[i].text);
+        lk_issued_share_free(&deal->shares[i]);
     }
     lk_free(deal->shares);
     lk_manifest_free(&deal->manifest);
     lk_buf_free(&deal->sealed);
+    lk_buf_free(&deal->kit);
     lk_buf_free(&deal->generated);
     *deal = (lk_deal){0};
 }

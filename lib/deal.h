@@ -2,8 +2,7 @@
 #ifndef LK_LIB_DEAL_H
 #define LK_LIB_DEAL_H
 
-#include "proto/deal/request.h"
-#include "proto/share/file.h"
+#include "lib/deliver.h"
 
 enum {
     /* All share files of one deal together, before any encryption to their holders. */
@@ -16,8 +15,14 @@ typedef struct {
     lk_buf sealed;
     size_t share_count;
     lk_issued_share *shares; /* in the manifest's order of holders; secret */
+<<<<<<< HEAD
     bool encrypted;          /* whether all their texts are encrypted */
     lk_buf generated;        /* the key, if the request asked for one; secret */
+=======
+    bool encrypted;          /* whether every holder has a recipient */
+    lk_buf kit;       /* empty unless cards were asked for; the texts are then cards, or empty */
+    lk_buf generated; /* the key, if the request asked for one; secret */
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
 } lk_deal;
 
 /*

@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "lib/advice.h"
+#include "lib/explain_kit.h"
 
 enum {
     MOST_NAMED = 4 /* deals or files in one error message */
@@ -14,6 +15,7 @@ static const struct {
     [LK_NOTE_DAMAGED] = {"damaged", LK_E_SHARE},
     [LK_NOTE_REVOKED] = {"revoked", LK_E_REVOKED},
     [LK_NOTE_ENCRYPTED] = {"encrypted", LK_E_DECRYPT},
+    [LK_NOTE_NO_KIT] = {"no_kit", LK_E_DECRYPT},
     [LK_NOTE_VERSION] = {"later_version", LK_E_VERSION},
     [LK_NOTE_FOREIGN] = {"foreign", LK_E_FOREIGN_SHARE},
     [LK_NOTE_DUPLICATE] = {"duplicate", LK_E_NOT_ENOUGH},
@@ -65,7 +67,9 @@ static void blame(lk_error *words, const lk_evidence *evidence, size_t index)
     if (why == LK_E_VERSION || evidence->inputs->items[index].unreadable.status != LK_OK) {
         return;
     }
-    if (find_flaw(words, evidence, index, LK_BLOCK_SHARE, NULL)) {
+    if (evidence->inputs->items[index].from_kit) {
+        lk_explain_kit_share(words, evidence->verified, index);
+    } else if (find_flaw(words, evidence, index, LK_BLOCK_SHARE, NULL)) {
         lk_error_set(words, why, "%s. Copy the whole file again", words->message);
     } else if (why == LK_E_NOT_FOUND &&
                find_flaw(words, evidence, index, LK_BLOCK_MANIFEST, NULL)) {
@@ -117,7 +121,7 @@ static lk_status note_repairs(lk_verdict *verdict, const lk_evidence *evidence, 
                               lk_error *err)
 {
     const lk_manifest *manifest = verdict->manifest;
-    if (manifest == NULL) {
+    if (manifest == NULL || evidence->inputs->items[index].from_kit) {
         return LK_OK;
     }
     LK_TRY(note_repair(verdict, evidence, index, LK_BLOCK_MANIFEST, &manifest->digest, err));
@@ -140,7 +144,15 @@ static lk_status note_finding(lk_verdict *verdict, const lk_evidence *evidence, 
 {
     const lk_verified_share *share = &evidence->verified->shares[index];
     const char *holder = share->share.holder.text;
+    const lk_share_input *input = &evidence->inputs->items[index];
     lk_error words;
+    if (input->card != NULL && !input->from_kit) {
+        const lk_note_kind kind = lk_explain_unopened_card(&words, evidence->inputs, input->card);
+        return add_note(verdict, evidence, index, kind, &words, err);
+    }
+    if (input->card != NULL && share->manifest != NULL && lk_explain_mending(&words, input->card)) {
+        LK_TRY(add_note(verdict, evidence, index, LK_NOTE_REPAIRED, &words, err));
+    }
     switch (verdict->findings[index]) {
     case LK_NOTE_NONE:
         return note_repairs(verdict, evidence, index, err);
@@ -155,7 +167,7 @@ static lk_status note_finding(lk_verdict *verdict, const lk_evidence *evidence, 
         lk_error_set(&words, LK_OK, "%s's share is given twice; the duplicate counts once", holder);
         break;
     default:
-        if (!is_export(verdict, &evidence->inputs->items[index])) {
+        if (!is_export(verdict, input)) {
             blame(&words, evidence, index);
         } else if (!find_flaw(&words, evidence, index, LK_BLOCK_SEALED,
                               &verdict->manifest->sealed)) {
@@ -259,7 +271,8 @@ static lk_status refuse_too_few(const lk_verdict *verdict, const lk_hints *hints
         return LK_FAIL(err, status, "Not enough shares%s: %s To open encrypted shares, %s.",
                        aside.message, progress, hints->give_key);
     }
-    return LK_FAIL(err, status, "Not enough shares%s: %s", aside.message, progress);
+    return LK_FAIL(err, status, "Not enough shares%s: %s%s", aside.message, progress,
+                   worst == LK_NOTE_NO_KIT ? " Cards need their kit." : "");
 }
 
 lk_status lk_explain(lk_verdict *verdict, lk_status judged, const lk_evidence *evidence,
@@ -276,6 +289,9 @@ lk_status lk_explain(lk_verdict *verdict, lk_status judged, const lk_evidence *e
                                       : refuse_mixed(evidence, err);
     }
     LK_TRY(write_progress(verdict, evidence, err));
+    if (evidence->inputs->count == 0 && evidence->inputs->entry_count > 0) {
+        return lk_explain_kit_alone(evidence->inputs, err);
+    }
     return verdict->quorum ? LK_OK : refuse_too_few(verdict, evidence->hints, err);
 }
 
@@ -285,6 +301,11 @@ lk_status lk_explain_no_sealed(const lk_verdict *verdict, const lk_evidence *evi
     size_t first = 0;
     while (verdict->findings[first] != LK_NOTE_NONE) {
         first++;
+    }
+    if (evidence->inputs->items[first].from_kit) {
+        return LK_FAIL(err, LK_E_SHARE,
+                       "The kit's LATINKEY SEALED SECRET block is missing or damaged. Add another "
+                       "copy of the kit.");
     }
     lk_error flaw = {0};
     find_flaw(&flaw, evidence, first, LK_BLOCK_SEALED, &verdict->manifest->sealed);

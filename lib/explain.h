@@ -25,7 +25,7 @@ LK_MUST lk_status lk_explain(lk_verdict *verdict, lk_status judged, const lk_evi
 LK_MUST lk_status lk_explain_no_sealed(const lk_verdict *verdict, const lk_evidence *evidence,
                                        lk_error *err);
 
-/* "damaged", "encrypted", "later_version", "foreign", "revoked", "duplicate" or "repaired". */
+/* Such as "damaged" or "later_version". */
 const char *lk_note_kind_name(lk_note_kind kind);
 
 /* The status of work that this kind of note has stopped. */

@@ -3,8 +3,17 @@
 #include <stdio.h>
 
 #include "core/base/memory.h"
+#include "lib/explain_kit.h"
+#include "lib/read/cards.h"
 #include "lib/read/recover.h"
+#include "lib/read/rivals.h"
 #include "lib/read/unwrap.h"
+
+/* Tries at mending, of which the worst card takes a million. A dealer serves others too. */
+enum {
+    CARD_BUDGET = 64 * 1000 * 1000,
+    DEALER_CARD_BUDGET = 8 * 1000 * 1000
+};
 
 struct lk_pool {
     const lk_age_identities *identities;
@@ -46,6 +55,7 @@ lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *
     made->identities = given.identities;
     made->expected = expected;
     made->inputs.paper_budget = LK_PAPER_BUDGET;
+    made->inputs.card_budget = given.sealed != NULL ? DEALER_CARD_BUDGET : CARD_BUDGET;
     made->evidence = (lk_evidence){&made->inputs, &made->verified, &made->expected, given.roster,
                                    given.hints != NULL ? given.hints : &plain_hints};
     *pool = made;
@@ -68,12 +78,17 @@ void lk_pool_free_variable(lk_pool **pool)
     lk_pool_free(*pool);
 }
 
-lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes, size_t length,
-                            lk_error *err)
+static lk_unwrapping unwrapping(const lk_pool *pool, const char *source, bool found)
+{
+    return (lk_unwrapping){source, pool->identities, pool->evidence.hints->without_key, found};
+}
+
+static lk_status add(lk_pool *pool, const char *source, const void *bytes, size_t length,
+                     bool found, lk_error *err)
 {
     lk_share_inputs *inputs = &pool->inputs;
     const size_t before = inputs->count;
-    const lk_unwrapping how = {source, pool->identities, pool->evidence.hints->without_key};
+    const lk_unwrapping how = unwrapping(pool, source, found);
     const lk_status status = watch(pool, lk_unwrap(inputs, &how, bytes, length, err));
     for (size_t i = before; i < inputs->count && inputs->count - before > 1; i++) {
         inputs->items[i].number = i - before + 1;
@@ -81,11 +96,17 @@ lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes
     return status;
 }
 
+lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes, size_t length,
+                            lk_error *err)
+{
+    return add(pool, source, bytes, length, true, err);
+}
+
 lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                       lk_error *err)
 {
     const size_t before = pool->inputs.count + pool->inputs.piece_count;
-    LK_TRY(lk_pool_add_found(pool, source, bytes, length, err));
+    LK_TRY(add(pool, source, bytes, length, false, err));
     if (pool->inputs.count + pool->inputs.piece_count > before) {
         return LK_OK;
     }
@@ -112,15 +133,60 @@ lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *err)
     return LK_OK;
 }
 
+/* A card that stayed shut is a rival, as a share of another deal would be. */
+static lk_status check_cards(const lk_pool *pool, lk_error *err)
+{
+    const lk_verdict *verdict = &pool->verdict;
+    const bool chosen = verdict->manifest == NULL || pool->expected.wanted.text[0] != '\0';
+    const lk_share_input *rival =
+        chosen ? NULL : lk_rival_card(&pool->inputs, &verdict->manifest->deal);
+    if (rival == NULL) {
+        return LK_OK;
+    }
+    lk_error words;
+    const lk_note_kind kind = lk_explain_unopened_card(&words, &pool->inputs, rival->card);
+    if (!verdict->quorum && kind != LK_NOTE_FOREIGN) {
+        return LK_OK;
+    }
+    return LK_FAIL(err, kind == LK_NOTE_NO_KIT ? LK_E_DECRYPT : LK_E_MIXED_DEALS,
+                   "The card in %s may be of another deal than the other shares, which are of deal "
+                   "%s. Add its kit, leave it out, or %s.",
+                   rival->source, verdict->manifest->deal.text, pool->evidence.hints->choose_deal);
+}
+
 lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
 {
     lk_verdict_free(&pool->verdict);
     if (pool->ran_out) {
         return LK_NO_MEMORY(err);
     }
+    const lk_unwrapping how = unwrapping(pool, "", false);
+    LK_TRY(watch(pool, lk_unwrap_entries(&pool->inputs, &how, &pool->expected.wanted, err)));
+    LK_TRY(watch(pool, lk_cards_open(&pool->inputs, err)));
     LK_TRY(watch(pool, lk_verify(&pool->verified, &pool->inputs, pool->expected.manifest, err)));
     const lk_status judged = lk_judge(&pool->verdict, &pool->verified, &pool->expected, err);
-    return lk_explain(&pool->verdict, judged, &pool->evidence, err);
+    const lk_status explained = lk_explain(&pool->verdict, judged, &pool->evidence, err);
+    if (explained != LK_E_MEMORY) {
+        LK_TRY(check_cards(pool, err));
+    }
+    return explained;
+}
+
+bool lk_pool_has_kit(const lk_pool *pool)
+{
+    return pool->inputs.entry_count > 0;
+}
+
+const lk_card *lk_pool_card(const lk_pool *pool, const lk_share *share)
+{
+    for (size_t i = 0; i < pool->inputs.count; i++) {
+        const lk_card_input *card = pool->inputs.items[i].card;
+        const bool its_own = i < pool->verified.count && &pool->verified.shares[i].share == share;
+        if (card != NULL && (share == NULL || its_own)) {
+            return &card->readings.items[card->chosen].card;
+        }
+    }
+    return NULL;
 }
 
 const lk_verdict *lk_pool_verdict(const lk_pool *pool)
@@ -148,6 +214,15 @@ lk_status lk_pool_check_unopened(const lk_pool *pool, lk_error *err)
                            "another secret. %s",
                            note->source, pool->evidence.hints->unopened);
         }
+    }
+    const lk_manifest *manifest = pool->verdict.manifest;
+    const lk_entry_input *rival =
+        compared || manifest == NULL ? NULL : lk_rival_kit(&pool->inputs, &manifest->deal);
+    if (rival != NULL) {
+        return LK_FAIL(err, LK_E_MIXED_DEALS,
+                       "%s is a kit of another deal than the shares, which are of deal %s. Leave "
+                       "out what does not belong, or %s.",
+                       rival->source, manifest->deal.text, pool->evidence.hints->choose_deal);
     }
     return LK_OK;
 }
@@ -180,7 +255,7 @@ lk_status lk_pool_single(lk_pool *pool, lk_error *err)
 {
     const lk_verdict *verdict = &pool->verdict;
     const lk_status judged = lk_pool_judge(pool, err);
-    if (judged == LK_E_MEMORY || judged == LK_E_MIXED_DEALS) {
+    if (judged == LK_E_MEMORY || judged == LK_E_MIXED_DEALS || judged == LK_E_LIMIT) {
         return judged;
     }
     if (verdict->share_count > 1) {
@@ -191,8 +266,11 @@ lk_status lk_pool_single(lk_pool *pool, lk_error *err)
         return LK_OK;
     }
     if (verdict->note_count == 0) {
-        return LK_FAIL(err, LK_E_SHARE, "no share was given");
+        return lk_pool_has_kit(pool) ? judged : LK_FAIL(err, LK_E_SHARE, "no share was given");
     }
-    const lk_status why = lk_note_status(verdict->notes[0].kind);
-    return LK_FAIL(err, why, "%s", verdict->notes[0].message);
+    const lk_note *note = verdict->notes;
+    while (note->kind == LK_NOTE_REPAIRED && note + 1 < verdict->notes + verdict->note_count) {
+        note++;
+    }
+    return LK_FAIL(err, lk_note_status(note->kind), "%s", note->message);
 }

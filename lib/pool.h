@@ -40,8 +40,8 @@ void lk_pool_free_variable(lk_pool **pool);
 
 /*
  * Adds the bytes of a file, a paste or a request's item, holding any number of shares, armored
- * or as read from paper (docs/paper.md). `source` names it in notes. Bad content is no error here,
- * but a note later. LK_E_LIMIT past LK_MAX_POOL_SHARES.
+ * or as read from paper (docs/paper.md), and any kits and cards (docs/cards.md). `source` names it
+ * in notes. Bad content is no error here, but a note later. LK_E_LIMIT past LK_MAX_POOL_SHARES.
  */
 LK_MUST lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                               lk_error *err);
@@ -61,9 +61,15 @@ LK_MUST lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *er
  * Brings the verdict up to date. LK_OK means a quorum. Unless a deal is wanted, valid shares of
  * several give LK_E_MIXED_DEALS and one of a later release LK_E_VERSION. Too few shares give, by
  * what was set aside, LK_E_SHARE, LK_E_REVOKED, LK_E_DECRYPT (encrypted), LK_E_FOREIGN_SHARE (only
- * if none is of the wanted deal), or else LK_E_NOT_ENOUGH.
+ * if none is of the wanted deal), or else LK_E_NOT_ENOUGH. A card that opens nothing counts as a
+ * share of another deal, or with no kit at all as an encrypted one.
  */
 LK_MUST lk_status lk_pool_judge(lk_pool *pool, lk_error *err);
+
+bool lk_pool_has_kit(const lk_pool *pool);
+
+/* The card that opened this share of the verdict, or with NULL any card; or NULL. Secret. */
+const lk_card *lk_pool_card(const lk_pool *pool, const lk_share *share);
 
 /* Belongs to the pool, and lasts until the next call that changes or judges it. */
 const lk_verdict *lk_pool_verdict(const lk_pool *pool);
@@ -85,7 +91,8 @@ LK_MUST lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err);
 
 /*
  * LK_E_DECRYPT if encrypted shares came, none was opened, and no deal is wanted. A share planted
- * among them would then meet no rival to give LK_E_MIXED_DEALS.
+ * among them would then meet no rival to give LK_E_MIXED_DEALS. Likewise LK_E_MIXED_DEALS for
+ * another deal's kit.
  */
 LK_MUST lk_status lk_pool_check_unopened(const lk_pool *pool, lk_error *err);
 

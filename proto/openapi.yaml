@@ -810,7 +810,7 @@ components:
         type: object
         required: [kind, source, message]
         properties:
-          kind: {enum: [damaged, encrypted, later_version, foreign, revoked, duplicate, repaired]}
+          kind: {enum: [damaged, encrypted, no_kit, later_version, foreign, revoked, duplicate, repaired]}
           source: {type: string, description: '"share 2" is the second of the request'}
           holder: {type: string, description: Only if a signature vouches for the name}
           message: {type: string}

@@ -73,15 +73,17 @@ const lk_command lk_command_inspect = {
     .name = "inspect",
     .summary = "Verify one share and describe it, showing nothing secret",
     .section = LK_SECTION_OFFLINE,
-    .description = "Checks the signatures and that every block is whole. With no FILE the share "
+    .description = "Checks the signatures and that every block is whole. A card needs its kit. "
+                   "With no FILE the share "
                    "comes from standard input, or is pasted.\n"
                    "Anybody can make a valid share of a deal of their own, so compare the deal's "
                    "id with the one that you were told. Only the dealer knows of revocations.",
-    .operands = "[FILE]",
-    .max_operands = 1,
+    .operands = "[FILE...]",
+    .max_operands = LK_MANY,
     .flags = {lk_identity_flags, lk_pick_deal_flags},
     .examples = LK_EXAMPLES(
         {"Check a share", "latinkey inspect ann.share"},
+        {"Check a card", "latinkey inspect deal.kit ann.card"},
         {"Check an encrypted one", "latinkey inspect ann.share.age --identity ann.key"}),
     .run = run,
 };

@@ -22,15 +22,17 @@ const lk_command lk_command_split = {
         "A secret of more than 64 KiB is encrypted into an age file beside the shares, and the "
         "shares hold its key.",
     .flags = {lk_dealing_flags, lk_design_flags, lk_delivery_flags},
-    .examples =
-        LK_EXAMPLES({"The director, with Ann or Cat, and with Bob or Dan",
-                     "latinkey split --policy 'director and (ann or cat) and (bob or dan)' \\\n"
-                     "      --out shares < root.key"},
-                    {"Any 3 of 5, for a file of any size",
-                     "latinkey split --threshold 3 --holders ann,bob,cat,dan,eve \\\n"
-                     "      --in backup.tar --out shares"},
-                    {"A new key that nobody sees, each share encrypted to its holder",
-                     "latinkey split --policy 'ann and bob' --generate 32 \\\n"
-                     "      --recipients keys.txt --out shares"}),
+    .examples = LK_EXAMPLES(
+        {"The director, with Ann or Cat, and with Bob or Dan",
+         "latinkey split --policy 'director and (ann or cat) and (bob or dan)' \\\n"
+         "      --out shares < root.key"},
+        {"Any 3 of 5, for a file of any size",
+         "latinkey split --threshold 3 --holders ann,bob,cat,dan,eve \\\n"
+         "      --in backup.tar --out shares"},
+        {"A card of 40 characters for each holder, and one public kit",
+         "latinkey split --policy '2 of (ann, bob, cat)' --cards --out cards < root.key"},
+        {"A new key that nobody sees, each share encrypted to its holder",
+         "latinkey split --policy 'ann and bob' --generate 32 \\\n"
+         "      --recipients keys.txt --out shares"}),
     .run = run,
 };

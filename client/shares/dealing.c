@@ -16,6 +16,10 @@
 #include "lib/deal.h"
 #include "lib/plan.h"
 
+enum {
+    CARD_FILE_BYTES = 4096
+};
+
 const lk_flag lk_dealing_flags[] = {
     {"out", "DIR", .help = "Write DIR/HOLDER.share for each holder", .letter = 'o',
      .required = true},
@@ -71,11 +75,16 @@ lk_status lk_dealing_plan(lk_dealing *dealing, lk_error *err)
     const lk_description *description = &trial.design.description;
     LK_TRY(lk_quorum_words(&dealing->quorum, dealing->request.policy, description, err));
     dealing->share_bytes = estimate_share(description);
+<<<<<<< HEAD
     LK_TRY(lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
                            dealing->request.recipients.count > 0, err));
     for (size_t i = 0; i < description->access.holder_count; i++) {
         LK_TRY(lk_handout_expect(&dealing->handout, description->access.holders[i].text, err));
     }
+=======
+    LK_TRY(lk_handout_plan(&dealing->handout, lk_flag_text(args, "out"), &dealing->request,
+                           description->access.holders, description->access.holder_count, err));
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
     const char *key_out = lk_flag_text(args, "key-out");
     if (key_out == NULL) {
         return LK_OK;
@@ -157,6 +166,24 @@ static lk_status read_secret(lk_dealing *dealing, const char *input, lk_error *e
     return status;
 }
 
+/* Base64 in lines takes about 4/3 of the room, and encryption adds a second layer. */
+static lk_status reserve_room(const lk_dealing *dealing, size_t secret_length, lk_error *err)
+{
+    const lk_handout *handout = &dealing->handout;
+    size_t room = dealing->share_bytes + secret_length * 3 / 2;
+    room += handout->encrypted ? room / 2 : 0;
+    if (handout->kit != NULL) {
+        LK_TRY(lk_batch_reserve(handout->kit, room + handout->count * dealing->share_bytes, err));
+        room = CARD_FILE_BYTES;
+    }
+    for (size_t i = 0; i < handout->count; i++) {
+        if (handout->files[i].draft != NULL) {
+            LK_TRY(lk_batch_reserve(handout->files[i].draft, room, err));
+        }
+    }
+    return LK_OK;
+}
+
 lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err)
 {
     const lk_deal_request *request = &dealing->request;
@@ -170,13 +197,7 @@ lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err)
         return LK_FAIL(err, LK_E_INPUT, "the secret is empty: nothing came from %s",
                        lk_input_name(input));
     }
-    /* Base64 in lines takes about 4/3 of the room, and sealed delivery adds a second layer. */
-    size_t room = dealing->share_bytes + length * 3 / 2;
-    room += dealing->handout.encrypted ? room / 2 : 0;
-    for (size_t i = 0; i < dealing->handout.count; i++) {
-        LK_TRY(lk_batch_reserve(dealing->handout.files[i].draft, room, err));
-    }
-    return LK_OK;
+    return reserve_room(dealing, length, err);
 }
 
 lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err)
@@ -200,6 +221,7 @@ lk_status lk_dealing_split(lk_deal_id *id, lk_dealing *dealing, const lk_deal_id
         LK_TRY(lk_handout_fill(&dealing->handout, share->holder.text, lk_buf_text(&share->text),
                                share->text.length, err));
     }
+    LK_TRY(lk_handout_fill_kit(&dealing->handout, lk_buf_text(&deal.kit), err));
     LK_TRY(lk_dealing_commit(dealing, &deal.generated, err));
     *id = deal.manifest.deal;
     return LK_OK;
@@ -221,6 +243,9 @@ static json_t *report_json(const lk_dealing *dealing, const lk_deal_id *id)
     lk_json_set(&report, "online_only", json_boolean(request->online_only));
     lk_json_set(&report, "file", path_or_null(dealing->big_file));
     lk_json_set(&report, "key_out", path_or_null(dealing->key_out));
+    if (request->cards) {
+        lk_json_set(&report, "kit", path_or_null(dealing->handout.kit));
+    }
     if (dealing->more != NULL && json_object_update(report, dealing->more) != 0) {
         json_decref(report);
         return NULL;
@@ -231,9 +256,13 @@ static json_t *report_json(const lk_dealing *dealing, const lk_deal_id *id)
 static void advise(const lk_dealing *dealing)
 {
     const lk_handout *handout = &dealing->handout;
-    lk_say("Wrote %zu %sshare%s to %s. Give each holder their own file%s.", handout->count,
-           handout->encrypted ? "encrypted " : "", handout->count == 1 ? "" : "s", handout->folder,
-           handout->encrypted ? "" : ", then delete it here");
+    if (handout->kit != NULL) {
+        lk_handout_advise_cards(handout);
+    } else {
+        lk_say("Wrote %zu %sshare%s to %s. Give each holder their own file%s.", handout->count,
+               handout->encrypted ? "encrypted " : "", handout->count == 1 ? "" : "s",
+               handout->folder, handout->encrypted ? "" : ", then delete it here");
+    }
     if (dealing->big_file != NULL) {
         lk_say("The shares hold only the key of %s. Keep copies of that file: recovery needs it "
                "too.",

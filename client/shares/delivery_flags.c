@@ -14,6 +14,8 @@ const lk_flag lk_delivery_flags[] = {
      .letter = 'r', .repeats = true},
     {"recipients", "FILE", .help = "Read those from FILE: a name and a key on each line",
      .letter = 'R'},
+    {"cards",
+     .help = "Write one public kit, and a 40-character card for each holder without a recipient"},
     {0},
 };
 
@@ -39,6 +41,7 @@ lk_status lk_delivery_flags_read(lk_deal_request *request, const lk_args *args, 
     if (!lk_text_keep(&request->label, label)) {
         return LK_NO_MEMORY(err);
     }
+    request->cards = lk_flag_given(args, "cards");
     const char *pair = NULL;
     for (size_t i = 0; (pair = lk_flag_text_at(args, "recipient", i)) != NULL; i++) {
         LK_TRY(lk_input_blame(lk_recipient_pair_read(request, pair, strlen(pair), err),

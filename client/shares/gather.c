@@ -76,11 +76,18 @@ static bool is_big_file(const lk_gathering *gathering, const char *path, off_t s
            lk_age_file_match(path, &gathering->identities, &ignored) == LK_E_DECRYPT;
 }
 
+/* A kit holds every share of its deal. */
+static size_t limit_of(const char *path, bool found)
+{
+    const char *extension = strrchr(path, '.');
+    const bool is_kit = extension != NULL && strcmp(extension, ".kit") == 0;
+    return found && !is_kit ? MAX_FOUND_FILE : MAX_NAMED_FILE;
+}
+
 static lk_status add_file(lk_gathering *gathering, const char *path, bool found, lk_error *err)
 {
     LK_AUTO(lk_buf) bytes = {0};
-    const lk_status status =
-        lk_input_bytes(&bytes, path, found ? MAX_FOUND_FILE : MAX_NAMED_FILE, err);
+    const lk_status status = lk_input_bytes(&bytes, path, limit_of(path, found), err);
     if (status == LK_E_LIMIT) {
         return LK_FAIL(err, LK_E_SHARE, "%s is too large to be a share", lk_input_name(path));
     }
@@ -103,7 +110,7 @@ static lk_status add_found(lk_gathering *gathering, const char *path, lk_error *
         return LK_OK;
     }
     const lk_status status =
-        about.st_size > MAX_FOUND_FILE ? LK_OK : add_file(gathering, path, true, err);
+        (size_t)about.st_size > limit_of(path, true) ? LK_OK : add_file(gathering, path, true, err);
     if (status == LK_E_IO) {
         lk_warn("%s", err->message); /* the other files may be enough */
         return LK_OK;
@@ -176,10 +183,23 @@ static lk_status review(lk_gathering *gathering, bool *wants_more, lk_error *err
     return LK_OK;
 }
 
+/* Whether a kit has come, and nothing that opens it or stands beside it. */
+static bool has_only_kit(lk_pool *pool)
+{
+    const lk_verdict *verdict = lk_pool_verdict(pool);
+    return lk_pool_has_kit(pool) && lk_pool_judge(pool, NULL) == LK_E_NOT_ENOUGH &&
+           verdict->share_count == 0 && verdict->note_count == 0;
+}
+
+static bool has_only_card(const lk_pool *pool)
+{
+    return !lk_pool_has_kit(pool) && lk_pool_card(pool, NULL) != NULL;
+}
+
 static lk_status ask_for_shares(lk_gathering *gathering, bool just_one, lk_error *err)
 {
-    lk_say("Paste the whole text of a share file. It is not shown. If nothing happens after a "
-           "paste, or to stop, press Ctrl-D.");
+    lk_say("Paste the whole text of a share file or a kit, or type a card. It is not shown. If "
+           "nothing happens after a paste, or to stop, press Ctrl-D.");
     bool wants_more = true;
     for (size_t number = 1; wants_more; number++) {
         char source[32];
@@ -195,10 +215,13 @@ static lk_status ask_for_shares(lk_gathering *gathering, bool just_one, lk_error
             return status;
         }
         LK_TRY(lk_pool_add(gathering->pool, source, text.data, text.length, err));
-        if (just_one) {
-            break;
+        if (!just_one) {
+            LK_TRY(review(gathering, &wants_more, err));
+        } else if (has_only_card(gathering->pool) && gathering->fetch_kit == NULL) {
+            lk_say("That is a card. Now paste its kit.");
+        } else {
+            wants_more = has_only_kit(gathering->pool);
         }
-        LK_TRY(review(gathering, &wants_more, err));
     }
     return LK_OK;
 }
@@ -270,21 +293,35 @@ static lk_status reconsider_age_files(lk_gathering *gathering, lk_error *err)
     return LK_OK;
 }
 
-lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err)
+static lk_status add_operands(lk_gathering *gathering, const lk_args *args, bool just_one,
+                              lk_error *err)
 {
-    LK_TRY(start(gathering, args, err));
-    bool from_input = args->operand_count == 0;
+    const bool key_will_do = gathering->fetch_kit != NULL && lk_flag_given(args, "identity");
+    bool from_input = args->operand_count == 0 && !key_will_do;
     for (size_t i = 0; i < args->operand_count; i++) {
         if (strcmp(args->operands[i], "-") == 0) {
             from_input = true; /* last, so that the prompt counts the files */
         } else {
-            LK_TRY(add_named(gathering, args->operands[i], false, err));
+            LK_TRY(add_named(gathering, args->operands[i], just_one, err));
         }
     }
-    if (from_input) {
-        LK_TRY(add_named(gathering, "-", false, err));
+    if (from_input || (isatty(STDIN_FILENO) && has_only_kit(gathering->pool))) {
+        LK_TRY(add_named(gathering, "-", just_one, err));
     }
-    LK_TRY(lk_buf_check(&gathering->folders, err));
+    if (gathering->fetch_kit != NULL &&
+        (has_only_card(gathering->pool) || (args->operand_count == 0 && key_will_do))) {
+        LK_AUTO(lk_buf) kit = {0};
+        LK_TRY(gathering->fetch_kit(&kit, gathering->context, err));
+        LK_TRY(
+            lk_pool_add(gathering->pool, "the dealer's kit", lk_buf_text(&kit), kit.length, err));
+    }
+    return lk_buf_check(&gathering->folders, err);
+}
+
+lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err)
+{
+    LK_TRY(start(gathering, args, err));
+    LK_TRY(add_operands(gathering, args, false, err));
     LK_TRY(lk_buf_check(&gathering->age_files, err));
     return reconsider_age_files(gathering, err);
 }
@@ -299,10 +336,18 @@ lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const c
     return LK_OK;
 }
 
+lk_status lk_gather_one(lk_gathering *gathering, const lk_args *args, lk_error *err)
+{
+    LK_TRY(start(gathering, args, err));
+    LK_TRY(add_operands(gathering, args, true, err));
+    LK_TRY(lk_pool_single(gathering->pool, err));
+    lk_gather_warn(gathering);
+    return LK_OK;
+}
+
 lk_status lk_gather_intact(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
-    LK_TRY(
-        lk_gather_single(gathering, args, args->operand_count > 0 ? args->operands[0] : "-", err));
+    LK_TRY(lk_gather_one(gathering, args, err));
     return lk_pool_check_sealed(gathering->pool, err);
 }
 

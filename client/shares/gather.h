@@ -18,6 +18,9 @@ LK_MUST lk_status lk_identities_read(lk_age_identities *identities, const lk_arg
 /* Secret. Start from {0}, do not move it, and free it even on failure. */
 typedef struct {
     const lk_manifest *manifest; /* may be set first: the dealer's copy, borrowed */
+    /* May be set first too. Appends a kit, for one holder who brought only a card or a key. */
+    lk_status (*fetch_kit)(lk_buf *kit, void *context, lk_error *err);
+    void *context;
     lk_age_identities identities;
     lk_pool *pool;
     bool pasted;
@@ -39,7 +42,10 @@ LK_MUST lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *arg
 LK_MUST lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const char *path,
                                    lk_error *err);
 
-/* As lk_gather_single on the only operand or standard input, and the sealed secret must be good. */
+/* The same from the operands, such as a kit and a card, or else from standard input. */
+LK_MUST lk_status lk_gather_one(lk_gathering *gathering, const lk_args *args, lk_error *err);
+
+/* As lk_gather_one, and the sealed secret must be good. */
 LK_MUST lk_status lk_gather_intact(lk_gathering *gathering, const lk_args *args, lk_error *err);
 
 /* Shows the notes of the last verdict that have not been shown. */

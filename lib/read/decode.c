@@ -1,14 +1,17 @@
 #include "lib/read/decode.h"
 
 #include "core/base/memory.h"
+#include "lib/read/cards.h"
 #include "proto/paper/typed.h"
-#include "proto/text/text.h"
 
 enum {
     SHORTEST_BLOCK = 8 /* lines */
 };
 
-/* A block starts another share unless it follows the blocks before it in a file's order. */
+/*
+ * A block starts another share unless it follows the blocks before it in a file's order. In a kit,
+ * entries stand where the share would, and there is no `input`.
+ */
 lk_status lk_decode_armor(lk_share_inputs *inputs, const char *source, const lk_buf *normal,
                           lk_error *err)
 {
@@ -16,13 +19,19 @@ lk_status lk_decode_armor(lk_share_inputs *inputs, const char *source, const lk_
     lk_share_input *input = NULL;
     lk_block block;
     for (size_t at = 0; lk_armor_next(&block, normal, &at);) {
+        if (block.kind == LK_BLOCK_ENTRY) {
+            LK_TRY(lk_entries_add(inputs, source, &block, err));
+            previous = LK_BLOCK_SHARE;
+            input = NULL;
+        }
         if (block.kind > LK_BLOCK_SEALED) {
             continue;
         }
         if (block.kind <= previous) {
             LK_TRY(lk_inputs_add(inputs, source, &input, err));
         }
-        LK_TRY(lk_input_set_block(input, inputs, &block, NULL, err));
+        LK_TRY(input == NULL ? lk_inputs_add_public(inputs, &block, err)
+                             : lk_input_set_block(input, inputs, &block, NULL, err));
         previous = block.kind;
     }
     return LK_OK;
@@ -72,13 +81,11 @@ static lk_status take_sheet(lk_share_input *input, lk_share_inputs *inputs, cons
     return LK_OK;
 }
 
-static lk_status decode_typed(lk_share_inputs *inputs, const char *source, const void *bytes,
-                              size_t length, size_t least, lk_error *err)
+static lk_status decode_typed(lk_share_inputs *inputs, const char *source, const lk_buf *text,
+                              size_t least, lk_error *err)
 {
-    LK_AUTO(lk_buf) text = {0};
     LK_AUTO(lk_paper_lines) lines = {0};
-    LK_TRY(lk_text_decode(&text, bytes, length, LK_TEXT_LOSSY, err));
-    LK_TRY(lk_paper_lines_find(&lines, &text, err));
+    LK_TRY(lk_paper_lines_find(&lines, text, err));
     for (size_t at = 0; lines.good_count >= least && at < lines.count;) {
         LK_AUTO(read_sheet) sheet = {0};
         lk_share_input *input = NULL;
@@ -126,8 +133,8 @@ static lk_status decode_piece(lk_share_inputs *inputs, const char *source, const
     return take_sheet(input, inputs, &sheet, err);
 }
 
-lk_status lk_decode_paper(lk_share_inputs *inputs, const char *source, const void *bytes,
-                          size_t length, const lk_buf *normal, lk_error *err)
+lk_status lk_decode_paper(lk_share_inputs *inputs, const char *source, const lk_buf *text,
+                          const lk_buf *normal, lk_error *err)
 {
     /* In a share file, a bad piece or a stray line is its label, or base64 that passes by luck. */
     size_t at = 0;
@@ -138,5 +145,5 @@ lk_status lk_decode_paper(lk_share_inputs *inputs, const char *source, const voi
             LK_TRY(decode_piece(inputs, source, &piece, err));
         }
     }
-    return decode_typed(inputs, source, bytes, length, armored ? SHORTEST_BLOCK : 1, err);
+    return decode_typed(inputs, source, text, armored ? SHORTEST_BLOCK : 1, err);
 }

@@ -70,13 +70,32 @@ lk_status lk_input_set_block(lk_share_input *input, lk_share_inputs *inputs, con
     return lk_buf_check(&input->token, err);
 }
 
+void lk_input_set_opened(lk_share_input *input)
+{
+    input->from_kit = true;
+    input->blocks[LK_BLOCK_SHARE].present = true;
+    input->unreadable.status = LK_OK;
+}
+
+lk_status lk_inputs_add_public(lk_share_inputs *inputs, const lk_block *block, lk_error *err)
+{
+    size_t index = 0;
+    return block->state == LK_BLOCK_WHOLE ? keep_public(&index, inputs, block, NULL, err) : LK_OK;
+}
+
 void lk_share_inputs_free(lk_share_inputs *inputs)
 {
     for (size_t i = 0; i < inputs->count; i++) {
         lk_free(inputs->items[i].source);
         lk_buf_free(&inputs->items[i].token);
         lk_scan_free(inputs->items[i].scan);
+        lk_free(inputs->items[i].card);
     }
+    for (size_t i = 0; i < inputs->entry_count; i++) {
+        lk_free(inputs->entries[i].source);
+        lk_kit_entry_free(&inputs->entries[i].entry);
+    }
+    lk_free(inputs->entries);
     for (size_t i = 0; i < inputs->block_count; i++) {
         lk_buf_free(&inputs->blocks[i].text);
     }

@@ -9,10 +9,11 @@ typedef enum {
     LK_NOTE_DAMAGED,   /* set aside: altered, cut off, forged, or no share at all */
     LK_NOTE_REVOKED,   /* set aside */
     LK_NOTE_ENCRYPTED, /* set aside: no identity opens it */
+    LK_NOTE_NO_KIT,    /* set aside: a card, while no kit has come */
     LK_NOTE_VERSION,   /* set aside: written by a later release */
     LK_NOTE_FOREIGN,   /* set aside: of another deal than the wanted one */
     LK_NOTE_DUPLICATE, /* counted once */
-    LK_NOTE_REPAIRED,  /* counted, with another copy of its manifest or sealed secret */
+    LK_NOTE_REPAIRED,  /* counted, with another copy of a block, or with its card mended */
     LK_NOTE_NONE       /* counted, or valid while no deal is settled */
 } lk_note_kind;
 

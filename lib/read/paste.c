@@ -1,10 +1,13 @@
 #include "lib/read/paste.h"
 
 #include "lib/read/decode.h"
+#include "proto/kit/find.h"
+#include "proto/text/text.h"
 #include "proto/token/paseto.h"
 
 /* A prompt asks after every line, so it reads little. */
 enum {
+    SHORTEST_TYPED_CARD = 36,         /* more than seven groups */
     PASTE_TAIL = 96,                  /* bytes: enough for an END line with typographic dashes */
     LONGEST_WATCHED_SHEET = 32 * 1024 /* past this, Ctrl-D ends the paste */
 };
@@ -32,13 +35,26 @@ static bool is_online_only(const lk_block *manifest)
            json_is_true(json_object_get(token.claims, "online_only"));
 }
 
-static bool sheet_is_whole(const void *bytes, size_t length)
+/* One with slips is whole only at the end of its line. */
+static bool card_is_whole(const lk_buf *text)
+{
+    const bool line_ended = text->length > 0 && text->data[text->length - 1] == '\n';
+    LK_AUTO(lk_found_card) found = {0};
+    for (size_t at = 0; lk_card_next(&found, text, &at);) {
+        const bool likely = found.labelled || (found.alone && (found.grouped || found.one_word));
+        if (found.exact || (line_ended && likely && found.typed.length >= SHORTEST_TYPED_CARD)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool sheet_is_whole(const lk_buf *text)
 {
     LK_AUTO(lk_buf) normal = {0};
     LK_AUTO(lk_share_inputs) inputs = {.paper_budget = LK_PAPER_BUDGET};
-    if (length > LONGEST_WATCHED_SHEET ||
-        lk_armor_normalise(&normal, bytes, length, NULL) != LK_OK ||
-        lk_decode_paper(&inputs, "", bytes, length, &normal, NULL) != LK_OK) {
+    if (lk_armor_normalise(&normal, text->data, text->length, NULL) != LK_OK ||
+        lk_decode_paper(&inputs, "", text, &normal, NULL) != LK_OK) {
         return false;
     }
     for (size_t i = 0; i < inputs.block_count; i++) {
@@ -66,5 +82,11 @@ bool lk_paste_is_whole(const void *bytes, size_t length)
         const lk_block manifest = last_block(&normal, bytes, length);
         return is_online_only(&manifest);
     }
-    return kind == LK_BLOCK_SEALED || kind == LK_BLOCK_AGE || sheet_is_whole(bytes, length);
+    if (kind == LK_BLOCK_SEALED || kind == LK_BLOCK_AGE) {
+        return true;
+    }
+    LK_AUTO(lk_buf) text = {0};
+    return length <= LONGEST_WATCHED_SHEET &&
+           lk_text_decode(&text, bytes, length, LK_TEXT_LOSSY, NULL) == LK_OK &&
+           (card_is_whole(&text) || sheet_is_whole(&text));
 }

@@ -42,9 +42,15 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
     set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
     set_option(&object, "single_entry", request->single_entry, json_true());
     set_option(&object, "online_only", request->online_only, json_true());
+<<<<<<< HEAD
     set_option(&object, "recipients", request->recipients.count > 0,
                lk_recipients_json(&request->recipients));
     set_option(&object, "partly_sealed", request->partly_sealed, json_true());
+=======
+    set_option(&object, "cards", request->cards, json_true());
+    set_option(&object, "recipients", request->recipient_count > 0,
+               lk_deal_request_recipients_json(request));
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
     return object;
 }
 
@@ -70,6 +76,7 @@ static lk_status read_request(lk_deal_request *request, json_t *object, lk_error
         {"theta", .text = &theta, .optional = true},
         {"single_entry", .flag = &request->single_entry, .optional = true},
         {"online_only", .flag = &request->online_only, .optional = true},
+        {"cards", .flag = &request->cards, .optional = true},
         {"label", .text = &label, .optional = true},
         {"file", .text = &file, .optional = true},
         {"recipients", .object = &recipients, .optional = true},

@@ -12,7 +12,7 @@ enum {
     LONGEST_WORDED_POLICY = 400 /* bytes; past that, saying it twice helps nobody */
 };
 
-static void add_fact(lk_buf *out, const char *name, const char *text)
+void lk_fact_write(lk_buf *out, const char *name, const char *text)
 {
     if (text != NULL && text[0] != '\0') {
         LK_AUTO(lk_buf) disarmed = {0};
@@ -36,40 +36,50 @@ static void add_policy_words(lk_buf *out, const char *policy)
     out->failed = out->failed || status == LK_E_MEMORY;
 }
 
-static void add_about(lk_buf *out, const lk_manifest *manifest)
+void lk_about_write(lk_buf *out, const lk_manifest *manifest, bool kit)
 {
-    add_fact(out, "Deal:", manifest->deal.text);
-    add_fact(out, "Label:", manifest->label);
+    lk_fact_write(out, "Deal:", manifest->deal.text);
+    lk_fact_write(out, "Label:", manifest->label);
     lk_buf_printf(out, "Dealt:    %.10s\n", lk_time_text(manifest->issued).text);
-    add_fact(out, "Replaces:", manifest->replaces.text);
-    add_fact(out, "Policy:",
-             manifest->policy != NULL ? manifest->policy : "set by the dealer's own layout");
-    add_fact(out, "File:", manifest->file);
+    lk_fact_write(out, "Replaces:", manifest->replaces.text);
+    lk_fact_write(out, "Policy:",
+                  manifest->policy != NULL ? manifest->policy : "set by the dealer's own layout");
+    lk_fact_write(out, "File:", manifest->file);
     lk_buf_add_byte(out, '\n');
     if (manifest->policy != NULL && strlen(manifest->policy) <= LONGEST_WORDED_POLICY) {
         add_policy_words(out, manifest->policy);
     }
-    lk_buf_add_text(out, manifest->online_only
-                             ? "This deal is online-only: it can be recovered only through its "
-                               "dealer.\nWhen you are invited, run: latinkey submit --invitation "
-                               "FILE SHARE\n"
-                             : "With enough share files, run: latinkey combine FILE...\n");
+    if (manifest->online_only) {
+        lk_buf_printf(out,
+                      "This deal is online-only: it can be recovered only through its dealer.\n"
+                      "When you are invited, run: latinkey submit --invitation FILE %s\n",
+                      kit ? "CARD" : "SHARE");
+    } else {
+        lk_buf_add_text(out, kit ? "With enough cards, run: latinkey combine KIT CARD...\n"
+                                 : "With enough share files, run: latinkey combine FILE...\n");
+    }
     if (manifest->file != NULL) {
         lk_buf_add_text(out,
                         "The secret is the key to the file named above. Keep that file too.\n");
     }
-    lk_buf_add_text(out, "To check this share, run: latinkey inspect FILE\n\n");
+    lk_buf_add_text(out, kit ? "To check a card, run: latinkey inspect KIT CARD\n\n"
+                             : "To check this share, run: latinkey inspect FILE\n\n");
+}
+
+void lk_public_blocks_write(lk_buf *out, const lk_manifest *manifest, const lk_buf *sealed)
+{
+    lk_armor_write(out, LK_BLOCK_MANIFEST, &manifest->token);
+    if (!manifest->online_only) {
+        lk_armor_write_bytes(out, LK_BLOCK_SEALED, sealed);
+    }
 }
 
 lk_status lk_share_form_init(lk_share_form *form, const lk_manifest *manifest, const lk_buf *sealed,
                              lk_error *err)
 {
     *form = (lk_share_form){.manifest = manifest};
-    add_about(&form->about, manifest);
-    lk_armor_write(&form->blocks, LK_BLOCK_MANIFEST, &manifest->token);
-    if (!manifest->online_only) {
-        lk_armor_write_bytes(&form->blocks, LK_BLOCK_SEALED, sealed);
-    }
+    lk_about_write(&form->about, manifest, false);
+    lk_public_blocks_write(&form->blocks, manifest, sealed);
     if (form->about.failed || form->blocks.failed) {
         lk_share_form_free(form);
         return LK_NO_MEMORY(err);
@@ -88,8 +98,8 @@ void lk_share_file_write(lk_buf *out, const lk_share_form *form, const lk_share 
     const size_t armored = share->token.length + share->token.length / LK_ARMOR_WIDTH;
     lk_buf_reserve(out, form->about.length + armored + form->blocks.length + 512);
     lk_buf_add_text(out, "This is a latinkey share. Keep it private, and keep all of it.\n\n");
-    add_fact(out, "Holder:", share->holder.text);
-    add_fact(out, "Acts for:", share->stands_for.text);
+    lk_fact_write(out, "Holder:", share->holder.text);
+    lk_fact_write(out, "Acts for:", share->stands_for.text);
     lk_buf_add(out, form->about.data, form->about.length);
     lk_armor_write(out, LK_BLOCK_SHARE, &share->token);
     lk_buf_add(out, form->blocks.data, form->blocks.length);
@@ -117,7 +127,18 @@ lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *form, con
     return status;
 }
 
+<<<<<<< HEAD
 lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients, lk_error *err)
+=======
+void lk_issued_share_free(lk_issued_share *issued)
+{
+    lk_buf_free(&issued->text);
+    lk_buf_free(&issued->entry);
+}
+
+lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
+                           lk_error *err)
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
 {
     lk_buf encrypted = {0};
     const lk_status status = lk_recipients_encrypt(

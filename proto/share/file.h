@@ -16,24 +16,37 @@ LK_MUST lk_status lk_share_form_init(lk_share_form *form, const lk_manifest *man
                                      const lk_buf *sealed, lk_error *err);
 void lk_share_form_free(lk_share_form *form);
 
+/* What kits and cards have in common with share files. */
+void lk_fact_write(lk_buf *out, const char *name, const char *text);
+void lk_about_write(lk_buf *out, const lk_manifest *manifest, bool kit);
+void lk_public_blocks_write(lk_buf *out, const lk_manifest *manifest, const lk_buf *sealed);
+
 /* A share on its way to its holder. */
 typedef struct {
     lk_name holder;
     lk_buf text;              /* the file; secret unless encrypted */
     lk_public_key possession; /* for the dealer to keep */
+    lk_buf entry;             /* empty but for a kit: see lib/deliver.h */
 } lk_issued_share;
 
 /*
  * Signs a share as lk_share_sign does and writes its file. For a substitute, make the holdings with
- * lk_holding_substitute and name whom they stand in for. Free `issued->text` with lk_buf_free.
+ * lk_holding_substitute and name whom they stand in for.
  */
 LK_MUST lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *form,
                                  const lk_name *holder, const lk_name *stands_for,
                                  const lk_holdings *holdings, const lk_signer *signer,
                                  lk_error *err);
 
+<<<<<<< HEAD
 /* Sealed delivery: replaces the text with one that is encrypted to the holder's keys. */
 LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients,
+=======
+void lk_issued_share_free(lk_issued_share *issued);
+
+/* Sealed delivery: replaces the text with an armored age file for the recipient. */
+LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
+>>>>>>> 85e29a5 (Deal and read cards and their kit)
                                    lk_error *err);
 
 /* Appends the clean file of a share that was read back: for passing it on, or printing it. */

@@ -18,6 +18,7 @@ typedef enum {
     LK_BLOCK_SEALED,
     LK_BLOCK_INVITATION,
     LK_BLOCK_AGE,
+    LK_BLOCK_ENTRY,
     LK_BLOCK_KINDS
 } lk_block_kind;
 
