@@ -168,11 +168,10 @@ static lk_status deliver(lk_deal *deal, const lk_deal_request *request, lk_error
     deal->encrypted = true;
     for (size_t i = 0; i < deal->share_count; i++) {
         lk_issued_share *share = &deal->shares[i];
-        if (lk_deal_request_recipient(request, &share->holder) == NULL) {
+        if (!lk_recipients_has(&request->recipients, share->holder.text)) {
             deal->encrypted = false;
         } else if (!request->cards) {
-            LK_TRY(
-                lk_share_encrypt(share, lk_deal_request_recipient(request, &share->holder), err));
+            LK_TRY(lk_share_encrypt(share, &request->recipients, err));
         }
     }
     return request->cards ? make_kit(deal, request, err) : LK_OK;
@@ -195,27 +194,12 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
         }
         lk_signer_generate(work.ephemeral);
     }
-<<<<<<< HEAD
-    LK_AUTO(lk_deal) made = {.encrypted = true};
-=======
     LK_AUTO(lk_deal) made = {0};
->>>>>>> 85e29a5 (Deal and read cards and their kit)
     LK_TRY(choose_secret(&work, &made, err));
     LK_TRY(seal_and_describe(&made, &work, replaces, err));
     LK_TRY(issue_shares(&made, &work, err));
     LK_TRY(check_deal(&made, &work, err));
-<<<<<<< HEAD
-    for (size_t i = 0; i < made.share_count; i++) {
-        lk_issued_share *share = &made.shares[i];
-        if (lk_recipients_has(&request->recipients, share->holder.text)) {
-            LK_TRY(lk_share_encrypt(share, &request->recipients, err));
-        } else {
-            made.encrypted = false;
-        }
-    }
-=======
     LK_TRY(deliver(&made, request, err));
->>>>>>> 85e29a5 (Deal and read cards and their kit)
     *deal = made;
     made = (lk_deal){0};
     return LK_OK;

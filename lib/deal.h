@@ -15,14 +15,9 @@ typedef struct {
     lk_buf sealed;
     size_t share_count;
     lk_issued_share *shares; /* in the manifest's order of holders; secret */
-<<<<<<< HEAD
-    bool encrypted;          /* whether all their texts are encrypted */
-    lk_buf generated;        /* the key, if the request asked for one; secret */
-=======
     bool encrypted;          /* whether every holder has a recipient */
     lk_buf kit;       /* empty unless cards were asked for; the texts are then cards, or empty */
     lk_buf generated; /* the key, if the request asked for one; secret */
->>>>>>> 85e29a5 (Deal and read cards and their kit)
 } lk_deal;
 
 /*

@@ -75,16 +75,8 @@ lk_status lk_dealing_plan(lk_dealing *dealing, lk_error *err)
     const lk_description *description = &trial.design.description;
     LK_TRY(lk_quorum_words(&dealing->quorum, dealing->request.policy, description, err));
     dealing->share_bytes = estimate_share(description);
-<<<<<<< HEAD
-    LK_TRY(lk_handout_open(&dealing->handout, lk_flag_text(args, "out"),
-                           dealing->request.recipients.count > 0, err));
-    for (size_t i = 0; i < description->access.holder_count; i++) {
-        LK_TRY(lk_handout_expect(&dealing->handout, description->access.holders[i].text, err));
-    }
-=======
     LK_TRY(lk_handout_plan(&dealing->handout, lk_flag_text(args, "out"), &dealing->request,
                            description->access.holders, description->access.holder_count, err));
->>>>>>> 85e29a5 (Deal and read cards and their kit)
     const char *key_out = lk_flag_text(args, "key-out");
     if (key_out == NULL) {
         return LK_OK;

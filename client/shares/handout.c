@@ -56,8 +56,10 @@ lk_status lk_handout_plan(lk_handout *handout, const char *folder, const lk_deal
         LK_TRY(start_file(handout, "deal.kit", &handout->kit, err));
     }
     for (size_t i = 0; i < count; i++) {
-        const bool has_key = lk_deal_request_recipient(request, &holders[i]) != NULL;
-        const char *share = has_key ? ".share.age" : ".share";
+        const bool has_key = lk_recipients_has(&request->recipients, holders[i].text);
+        char share[sizeof ".share.age"];
+        snprintf(share, sizeof share, ".share%s",
+                 lk_recipients_suffix(&request->recipients, holders[i].text));
         const char *card = has_key ? NULL : ".card";
         handout->encrypted &= has_key;
         LK_TRY(expect(handout, holders[i].text, request->cards ? card : share, err));

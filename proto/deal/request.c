@@ -42,15 +42,10 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
     set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
     set_option(&object, "single_entry", request->single_entry, json_true());
     set_option(&object, "online_only", request->online_only, json_true());
-<<<<<<< HEAD
+    set_option(&object, "cards", request->cards, json_true());
     set_option(&object, "recipients", request->recipients.count > 0,
                lk_recipients_json(&request->recipients));
     set_option(&object, "partly_sealed", request->partly_sealed, json_true());
-=======
-    set_option(&object, "cards", request->cards, json_true());
-    set_option(&object, "recipients", request->recipient_count > 0,
-               lk_deal_request_recipients_json(request));
->>>>>>> 85e29a5 (Deal and read cards and their kit)
     return object;
 }
 

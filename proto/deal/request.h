@@ -27,16 +27,9 @@ typedef struct {
     bool online_only;
     bool cards; /* a kit, and a card for each holder without a recipient */
     char *label;
-<<<<<<< HEAD
     char *file;               /* base name of the age file whose identity is the secret */
     lk_recipients recipients; /* if any, then some for every holder... */
-    bool partly_sealed;       /* ...unless this says that the others go without */
-=======
-    char *file; /* base name of the age file whose identity is the secret */
-    size_t recipient_count;
-    lk_delivery
-        *recipients; /* {"ann": "age1…"}; if any, then one for every holder, unless `cards` */
->>>>>>> 85e29a5 (Deal and read cards and their kit)
+    bool partly_sealed;       /* ...unless this or `cards` says that the others go without */
 } lk_deal_request;
 
 /* NULL when out of memory. */

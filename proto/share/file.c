@@ -127,18 +127,13 @@ lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *form, con
     return status;
 }
 
-<<<<<<< HEAD
-lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients, lk_error *err)
-=======
 void lk_issued_share_free(lk_issued_share *issued)
 {
     lk_buf_free(&issued->text);
     lk_buf_free(&issued->entry);
 }
 
-lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
-                           lk_error *err)
->>>>>>> 85e29a5 (Deal and read cards and their kit)
+lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients, lk_error *err)
 {
     lk_buf encrypted = {0};
     const lk_status status = lk_recipients_encrypt(

@@ -38,15 +38,10 @@ LK_MUST lk_status lk_share_issue(lk_issued_share *issued, const lk_share_form *f
                                  const lk_holdings *holdings, const lk_signer *signer,
                                  lk_error *err);
 
-<<<<<<< HEAD
-/* Sealed delivery: replaces the text with one that is encrypted to the holder's keys. */
-LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients,
-=======
 void lk_issued_share_free(lk_issued_share *issued);
 
-/* Sealed delivery: replaces the text with an armored age file for the recipient. */
-LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_age_recipient *recipient,
->>>>>>> 85e29a5 (Deal and read cards and their kit)
+/* Sealed delivery: replaces the text with one that is encrypted to the holder's keys. */
+LK_MUST lk_status lk_share_encrypt(lk_issued_share *issued, const lk_recipients *recipients,
                                    lk_error *err);
 
 /* Appends the clean file of a share that was read back: for passing it on, or printing it. */

@@ -1,0 +1,155 @@
+#include "proto/kit/find.h"
+
+#include <sodium.h>
+#include <string.h>
+#include <strings.h>
+
+#include "proto/paper/symbols.h"
+
+enum {
+    SHORTEST = LK_CARD_SYMBOLS - 1, /* that can be mended */
+    LONGEST = LK_CARD_SYMBOLS + 1,
+    LEAST_TYPED = 20, /* for anything to be called a card */
+    LEAST_GROUPS = 5,
+    LEAST_DIGITS = 2 /* which all but 6 cards in a million have, and little prose */
+};
+
+/* A run of letters, digits and question marks, and the gap before it. */
+typedef struct {
+    size_t start;
+    size_t length; /* 0 at the end of the text */
+    size_t line_ends;
+    bool after_colon;
+} word;
+
+static bool is_typed(uint8_t c)
+{
+    return lk_is_letter_or_digit(c) || c == '?';
+}
+
+static word word_from(const lk_buf *text, size_t at)
+{
+    const uint8_t *data = text->data;
+    word next = {.line_ends = at == 0};
+    for (; at < text->length && !is_typed(data[at]); at++) {
+        /* A line end may have been copied out of a JSON string. */
+        const bool escaped = data[at] == '\\' && (data[at + 1] == 'n' || data[at + 1] == 'r');
+        at += escaped;
+        next.line_ends += data[at] == '\n' || data[at] == 'n';
+        next.after_colon |= data[at] == ':';
+    }
+    next.start = at;
+    while (at < text->length && is_typed(data[at])) {
+        at++;
+    }
+    next.length = at - next.start;
+    return next;
+}
+
+static word word_after(const lk_buf *text, word last)
+{
+    return word_from(text, last.start + last.length);
+}
+
+static bool is_word(const lk_buf *text, word one, const char *wanted)
+{
+    return one.length == strlen(wanted) &&
+           strncasecmp(lk_buf_text(text) + one.start, wanted, one.length) == 0;
+}
+
+/* U is no symbol, so it is a slip whose place is known. */
+static void take_word(lk_typed_card *typed, const lk_buf *text, word one)
+{
+    for (size_t i = 0; i < one.length; i++) {
+        const char symbol = lk_symbol_fold(text->data[one.start + i]);
+        typed->symbols[typed->length++] = (char)(symbol == '\0' || symbol == 'U' ? '?' : symbol);
+    }
+}
+
+/* Whether the words from `first` on are an exact card. Moves `*end` past those that it took. */
+static bool take_exact(lk_typed_card *typed, const lk_buf *text, word first, size_t *end)
+{
+    typed->length = 0;
+    for (word one = first; one.length > 0 && typed->length + one.length <= LK_CARD_SYMBOLS;
+         one = word_after(text, one)) {
+        take_word(typed, text, one);
+        *end = one.start + one.length;
+    }
+    return lk_card_is_exact(typed);
+}
+
+/* Tells a card from prose, and from a hash in hexadecimal. */
+static bool looks_random(const lk_typed_card *typed)
+{
+    size_t digits = 0;
+    size_t past_hex = 0;
+    for (size_t i = 0; i < typed->length; i++) {
+        digits += typed->symbols[i] < 'A';
+        past_hex += typed->symbols[i] > 'F';
+    }
+    return digits >= LEAST_DIGITS && past_hex > 0;
+}
+
+/* The same for a card with slips, which only its place and shape give away. */
+static bool take_slipped(lk_found_card *found, const lk_buf *text, word first, size_t *end)
+{
+    lk_typed_card *typed = &found->typed;
+    typed->length = 0;
+    size_t groups = 0;
+    word one = first;
+    do {
+        if (typed->length + one.length > LK_MOST_TYPED) {
+            break;
+        }
+        take_word(typed, text, one);
+        groups += one.length == LK_CARD_GROUP;
+        *end = one.start + one.length;
+        one = word_after(text, one);
+        /* Past a line's end it takes only what a card has room for; after a label, anywhere. */
+    } while (one.length > 0 && one.line_ends < 2 && !one.after_colon &&
+             (typed->length + one.length <= (one.line_ends > 0 ? LK_CARD_SYMBOLS : LONGEST) ||
+              typed->length < SHORTEST || (one.line_ends == 0 && !found->labelled)));
+    found->alone = one.length == 0 && found->alone;
+    found->grouped = groups >= LEAST_GROUPS;
+    found->one_word = typed->length == first.length;
+    const bool fills_lines = one.length == 0 || one.line_ends > 0;
+    const bool fits = typed->length >= SHORTEST && typed->length <= LONGEST;
+    return typed->length >= LEAST_TYPED && looks_random(typed) &&
+           (found->labelled || found->alone || (fills_lines && fits));
+}
+
+/* Where to go on after this word: past the END of a block that it begins. */
+static size_t skip(const lk_buf *text, word one)
+{
+    const char *start = lk_buf_text(text) + one.start;
+    if (strncmp(start, "BEGIN ", strlen("BEGIN ")) == 0) {
+        const char *end = strstr(start, "END ");
+        return end == NULL ? text->length : (size_t)(end - lk_buf_text(text));
+    }
+    return one.start + one.length;
+}
+
+bool lk_card_next(lk_found_card *found, const lk_buf *text, size_t *at)
+{
+    bool after_card = false;
+    for (word one = word_from(text, *at); one.length > 0; one = word_from(text, *at)) {
+        const bool starts_line = one.line_ends > 0 || one.after_colon;
+        if (starts_line || one.length == LK_CARD_GROUP || one.length == LK_CARD_SYMBOLS) {
+            found->labelled = after_card && one.after_colon;
+            found->alone = *at == 0;
+            found->exact = take_exact(&found->typed, text, one, &found->end);
+            if (found->exact || (starts_line && take_slipped(found, text, one, &found->end))) {
+                *at = one.start + one.length;
+                return true;
+            }
+        }
+        after_card = is_word(text, one, "card");
+        *at = skip(text, one);
+    }
+    return false;
+}
+
+void lk_found_card_free(lk_found_card *found)
+{
+    sodium_memzero(found, sizeof *found);
+}
