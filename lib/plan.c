@@ -16,15 +16,10 @@ static lk_status check_recipients(const lk_deal_request *request, const lk_acces
             return LK_FAIL(err, LK_E_INPUT, "%s has a recipient but is not a holder", name);
         }
     }
-<<<<<<< ours
-    const bool for_all = request->recipients.count > 0 && !request->partly_sealed;
+    const bool for_all =
+        request->recipients.count > 0 && !request->partly_sealed && !request->cards;
     for (size_t i = 0; for_all && i < access->holder_count; i++) {
         if (!lk_recipients_has(&request->recipients, access->holders[i].text)) {
-=======
-    for (size_t i = 0; request->recipient_count > 0 && !request->cards && i < access->holder_count;
-         i++) {
-        if (lk_deal_request_recipient(request, &access->holders[i]) == NULL) {
->>>>>>> theirs
             return LK_FAIL(err, LK_E_INPUT,
                            "%s has no recipient; sealed delivery needs one for every holder, "
                            "unless the deal is to be partly sealed",
