@@ -2,16 +2,33 @@
 #include <unistd.h>
 
 #include "client/paper/page.h"
+#include "client/paper/wallet.h"
 #include "client/shares/gather.h"
 #include "host/cli/output.h"
 #include "host/files.h"
 
-static lk_status write_page(const lk_verdict *verdict, const char *path, lk_error *err)
+static lk_status make_page(lk_buf *page, const lk_pool *pool, const char *kit_at, lk_error *err)
 {
+    const lk_verdict *verdict = lk_pool_verdict(pool);
     const lk_manifest *manifest = verdict->manifest;
+    const lk_share *share = verdict->shares[0];
+    const lk_card *card = lk_pool_card(pool, share);
+    if (card != NULL) {
+        return lk_wallet_page(page, card, &share->holder, manifest, kit_at, err);
+    }
+    if (kit_at != NULL) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "--kit-at is for a card; this share prints whole, and needs no kit");
+    }
+    return lk_paper_page(page, share, manifest, manifest->online_only ? NULL : verdict->sealed,
+                         err);
+}
+
+static lk_status write_page(const lk_pool *pool, const char *kit_at, const char *path,
+                            lk_error *err)
+{
     LK_AUTO(lk_buf) page = {0};
-    LK_TRY(lk_paper_page(&page, verdict->shares[0], manifest,
-                         manifest->online_only ? NULL : verdict->sealed, err));
+    LK_TRY(make_page(&page, pool, kit_at, err));
     if (path == NULL || strcmp(path, "-") == 0) {
         LK_TRY(lk_print(&page, err));
         lk_warn_if_exposed("share");
@@ -49,13 +66,19 @@ static lk_status run(const lk_args *args, lk_error *err)
                        "the page is HTML and holds the share; write it to a file with --out FILE");
     }
     LK_TRY(check_extension(path, err));
+    const char *kit_at = lk_flag_text(args, "kit-at");
+    if (kit_at != NULL && (kit_at[0] == '\0' || strlen(kit_at) > LK_MAX_KIT_PLACE)) {
+        return LK_FAIL(err, LK_E_USAGE, "--kit-at needs 1 to %d bytes, to fit on the card",
+                       LK_MAX_KIT_PLACE);
+    }
     LK_AUTO(lk_gathering) gathering = {0};
     LK_TRY(lk_gather_intact(&gathering, args, err));
-    return write_page(lk_pool_verdict(gathering.pool), path, err);
+    return write_page(gathering.pool, kit_at, path, err);
 }
 
 static const lk_flag flags[] = {
     {"out", "FILE", .help = "Write the page to a new, private HTML file", .letter = 'o'},
+    {"kit-at", "TEXT", .help = "Say on a card where its kit is kept"},
     {0},
 };
 
@@ -66,12 +89,16 @@ const lk_command lk_command_print = {
     .description = "Verifies the share and writes one HTML file, for A4 or Letter paper. The page "
                    "is as secret as the share, even if that was encrypted.\n"
                    "Every command that reads a share also reads a scan of the codes, or the lines "
-                   "typed into a file.",
-    .operands = "[SHARE]",
-    .max_operands = 1,
+                   "typed into a file.\n"
+                   "Given a kit and a card, it prints that card in the size of a wallet.",
+    .operands = "[SHARE...]",
+    .max_operands = LK_MANY,
     .flags = {flags, lk_identity_flags, lk_pick_deal_flags},
     .no_json = true,
-    .examples = LK_EXAMPLES({"Make the page", "latinkey print ann.share --out ann.html"},
-                            {"Check the printout", "zbarimg scan.png | latinkey inspect"}),
+    .examples =
+        LK_EXAMPLES({"Make the page", "latinkey print ann.share --out ann.html"},
+                    {"Make a card",
+                     "latinkey print deal.kit ann.card --kit-at 'the office safe' --out ann.html"},
+                    {"Check the printout", "zbarimg scan.png | latinkey inspect"}),
     .run = run,
 };

@@ -3,12 +3,11 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "client/paper/html.h"
 #include "client/paper/qr.h"
 #include "core/policy/policy.h"
 #include "proto/paper/lines.h"
 #include "proto/paper/pieces.h"
-#include "proto/text/labelled.h"
-#include "proto/text/text.h"
 #include "proto/text/timestamp.h"
 
 /* Sized for the narrower of A4 and Letter, and the shorter. Black only, for any printer. */
@@ -39,46 +38,14 @@ static const char style[] =
     ".lines .fifth{padding-bottom:.8mm}\n"
     ".lines b{margin-right:.8mm}.lines span{margin-left:.8mm;font-weight:bold}\n";
 
-static void add_text(lk_buf *out, const char *text)
-{
-    LK_AUTO(lk_buf) plain = {0};
-    lk_text_escape(&plain, text, strlen(text));
-    for (size_t i = 0; i < plain.length; i++) {
-        if (strchr("<>&\"'", plain.data[i]) != NULL) {
-            lk_buf_printf(out, "&#%d;", plain.data[i]);
-        } else {
-            lk_buf_add_byte(out, plain.data[i]);
-        }
-    }
-    out->failed |= plain.failed;
-}
-
 static void add_head(lk_buf *out, const lk_share *share, const lk_sheet_name *name)
 {
-    lk_buf_add_text(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-                         "<meta http-equiv=\"Content-Security-Policy\" "
-                         "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-                         /* A translating browser would send the lines away, and change them. */
-                         "<meta name=\"google\" content=\"notranslate\">\n"
-                         "<title>latinkey share of ");
-    add_text(out, share->holder.text);
+    lk_html_head(out, "share", share->holder.text);
     lk_buf_printf(out,
-                  "</title>\n<style>\n%s@page{@bottom-center{font:7pt sans-serif;content:"
+                  "<style>\n%s@page{@bottom-center{font:7pt sans-serif;content:"
                   "'latinkey paper format %d, sheet %s, page ' counter(page) ' of ' "
                   "counter(pages)}}\n</style>\n<body translate=\"no\">\n",
                   style, LK_PAPER_VERSION, name->text);
-}
-
-static void add_fact(lk_buf *out, const char *name, const char *text)
-{
-    if (text != NULL && text[0] != '\0') {
-        LK_AUTO(lk_buf) disarmed = {0};
-        lk_text_disarm(&disarmed, text);
-        lk_buf_printf(out, "<div><dt>%s</dt> <dd><bdi>", name);
-        add_text(out, lk_buf_text(&disarmed));
-        out->failed |= disarmed.failed;
-        lk_buf_add_text(out, "</bdi></dd></div>\n");
-    }
 }
 
 static void add_policy(lk_buf *out, const lk_manifest *manifest)
@@ -96,7 +63,7 @@ static void add_policy(lk_buf *out, const lk_manifest *manifest)
         out->failed |= status == LK_E_MEMORY;
     }
     lk_buf_add_text(out, "<p class=\"policy\">To recover the secret, you need <b>");
-    add_text(out, lk_buf_text(&words));
+    lk_html_text(out, lk_buf_text(&words));
     lk_buf_add_text(out, "</b>.</p>\n");
     out->failed |= words.failed;
 }
@@ -106,14 +73,14 @@ static void add_about(lk_buf *out, const lk_share *share, const lk_manifest *man
     char day[sizeof "2000-01-01"] = {0};
     memcpy(day, lk_time_text(manifest->issued).text, sizeof day - 1);
     lk_buf_add_text(out, "<header><h1>latinkey share of <bdi>");
-    add_text(out, share->holder.text);
+    lk_html_text(out, share->holder.text);
     lk_buf_add_text(out, "</bdi></h1><p>Keep private</p></header>\n<dl>\n");
-    add_fact(out, "Label", manifest->label);
-    add_fact(out, "Acts for", share->stands_for.text);
-    add_fact(out, "Deal", manifest->deal.text);
-    add_fact(out, "Dealt", day);
-    add_fact(out, "Replaces", manifest->replaces.text);
-    add_fact(out, "File", manifest->file);
+    lk_html_fact(out, "Label", manifest->label);
+    lk_html_fact(out, "Acts for", share->stands_for.text);
+    lk_html_fact(out, "Deal", manifest->deal.text);
+    lk_html_fact(out, "Dealt", day);
+    lk_html_fact(out, "Replaces", manifest->replaces.text);
+    lk_html_fact(out, "File", manifest->file);
     lk_buf_add_text(out, "</dl>\n");
     add_policy(out, manifest);
     lk_buf_add_text(out, "<p><b>What to do.</b> Lock this paper away: whoever sees it can copy the "
