@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "client/shares/gather.h"
+#include "client/keys/identities.h"
 #include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "host/files.h"
@@ -50,6 +50,12 @@ static lk_status run(const lk_args *args, lk_error *err)
     }
     LK_AUTO(lk_age_identities) identities = {0};
     LK_TRY(lk_identities_read(&identities, args, err));
+    if (identities.count == 0) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "%s has no age X25519 key. The program that made it shows its public key, "
+                       "as `ssh-keygen -y` or `age-keygen -y` does",
+                       existing);
+    }
     return report(args, &identities.items[0], existing, err);
 }
 

@@ -157,6 +157,8 @@ lk_status lk_age_open(lk_buf *out, const lk_encrypted *file, const lk_age_identi
         binary.length = decoded.length;
     }
     unsigned kinds = 0;
+    lk_error unread;
+    err = err != NULL ? err : &unread;
     const lk_status status = lk_age_open_natively(out, &binary, &kinds, identities, err);
     if (kinds == 0 || identities->hook == NULL) {
         return status;

@@ -96,7 +96,8 @@ static lk_status refuse(const char *text, const char *word, lk_error *err)
     } else if (starts_with(word, "AGE-SECRET-KEY-1")) {
         hint = "it was mistyped or cut";
     } else if (starts_with(word, "-----BEGIN PGP")) {
-        hint = "an OpenPGP key is used from gpg's own keyring, so import it there";
+        hint = "an OpenPGP key is used from gpg's own keyring, so import it there and leave this "
+               "file out";
     }
     return LK_FAIL(err, LK_E_INPUT,
                    "line %zu is not an age X25519 identity (AGE-SECRET-KEY-1...); %s", line, hint);

@@ -7,6 +7,8 @@
 /* In an lk_recipient, this comes before the base64 of one key. */
 #define LK_OPENPGP_WORD "openpgp "
 
+#define LK_OPENPGP_MESSAGE "BEGIN PGP MESSAGE"
+
 /* Whether these bytes start a binary encrypted message, or a binary public key. */
 bool lk_openpgp_is_message(const void *bytes, size_t length);
 bool lk_openpgp_is_key(const void *bytes, size_t length);

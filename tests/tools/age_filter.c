@@ -8,14 +8,16 @@
 static lk_status run(lk_buf *out, const char *mode, const char *key, const lk_buf *in,
                      lk_error *err)
 {
-    if (strcmp(mode, "decrypt") == 0) {
-        lk_age_identities identities = {0};
-        lk_status status = lk_age_identities_read(&identities, key, strlen(key), err);
-        if (status == LK_OK) {
-            status = lk_age_decrypt(out, in->data, in->length, &identities, err);
-        }
-        lk_age_identities_free(&identities);
-        return status;
+    const bool unlock = strcmp(mode, "unlock") == 0;
+    if (unlock || strcmp(mode, "decrypt") == 0) {
+        LK_AUTO(lk_age_identities) identities = {0};
+        LK_TRY(unlock ? lk_age_identities_add_passphrase(&identities, key, err)
+                      : lk_age_identities_read(&identities, key, strlen(key), err));
+        return lk_age_decrypt(out, in->data, in->length, &identities, err);
+    }
+    if (strcmp(mode, "lock") == 0) {
+        const lk_age_passphrase cheap = {key, 4};
+        return lk_age_encrypt_with(out, in->data, in->length, lk_age_wrap_scrypt, &cheap, err);
     }
     const lk_age_form form = strcmp(mode, "armor") == 0 ? LK_AGE_ARMORED : LK_AGE_BINARY;
     lk_age_recipient recipient;
@@ -27,7 +29,7 @@ static lk_status run(lk_buf *out, const char *mode, const char *key, const lk_bu
 int main(int count, char **arguments)
 {
     if (count != 3 || lk_startup(0, NULL, NULL) != LK_OK) {
-        fputs("usage: age_filter encrypt|armor|decrypt KEY\n", stderr);
+        fputs("usage: age_filter encrypt|armor|decrypt KEY, or lock|unlock PASSPHRASE\n", stderr);
         return 2;
     }
     lk_buf in = {0};
