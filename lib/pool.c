@@ -219,10 +219,11 @@ lk_status lk_pool_check_unopened(const lk_pool *pool, lk_error *err)
     const lk_entry_input *rival =
         compared || manifest == NULL ? NULL : lk_rival_kit(&pool->inputs, &manifest->deal);
     if (rival != NULL) {
-        return LK_FAIL(err, LK_E_MIXED_DEALS,
-                       "%s is a kit of another deal than the shares, which are of deal %s. Leave "
-                       "out what does not belong, or %s.",
-                       rival->source, manifest->deal.text, pool->evidence.hints->choose_deal);
+        return LK_FAIL(
+            err, LK_E_MIXED_DEALS,
+            "%s may be a kit of another deal than the shares, which are of deal %s. Leave "
+            "out what does not belong, or %s.",
+            rival->source, manifest->deal.text, pool->evidence.hints->choose_deal);
     }
     return LK_OK;
 }
