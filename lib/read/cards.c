@@ -14,7 +14,9 @@ enum {
 static bool is_meant_as_card(const lk_found_card *found, lk_text_standing standing)
 {
     const bool named = standing == LK_TEXT_NAMED;
-    return found->exact || found->labelled || (found->grouped && (found->alone || named)) ||
+    const bool shaped = found->grouped || found->one_word;
+    return found->exact || (found->labelled && (shaped || standing != LK_TEXT_BUSY)) ||
+           (found->grouped && (found->alone || named)) ||
            (named && found->alone && found->one_word && found->typed.length > LK_CARD_RANDOM);
 }
 

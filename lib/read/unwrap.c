@@ -121,11 +121,11 @@ lk_status lk_unwrap_entries(lk_share_inputs *inputs, const lk_unwrapping *how,
         lk_entry_input *kept = &inputs->entries[i];
         const lk_kit_entry *entry = &kept->entry;
         const bool untried = !kept->opened && kept->keys_tried < keys;
-        kept->keys_tried = keys;
         if (untried && entry->fault == LK_OK && entry->kind == LK_ENTRY_KEY &&
             (wanted->text[0] == '\0' || strcmp(wanted->text, entry->deal.text) == 0)) {
             LK_TRY(open_entry(inputs, how, kept, err));
         }
+        kept->keys_tried = keys;
     }
     return LK_OK;
 }

@@ -36,7 +36,7 @@ static word word_from(const lk_buf *text, size_t at)
         const bool escaped = data[at] == '\\' && (data[at + 1] == 'n' || data[at + 1] == 'r');
         at += escaped;
         next.line_ends += data[at] == '\n' || data[at] == 'n';
-        next.after_colon |= data[at] == ':';
+        next.after_colon |= data[at] == ':' && (at == 0 || data[at - 1] != '\\');
     }
     next.start = at;
     while (at < text->length && is_typed(data[at])) {
@@ -90,60 +90,79 @@ static bool looks_random(const lk_typed_card *typed)
     return digits >= LEAST_DIGITS && past_hex > 0;
 }
 
-/* The same for a card with slips, which only its place and shape give away. */
-static bool take_slipped(lk_found_card *found, const lk_buf *text, word first, size_t *end)
+/* Whether the word goes on with a card that has slips. */
+static bool continues(const lk_found_card *found, word next)
+{
+    if (next.length == 0 || next.line_ends > 1 || next.after_colon) {
+        return false;
+    }
+    const size_t length = found->typed.length;
+    if (next.line_ends > 0) {
+        return length < SHORTEST || length + next.length <= LK_CARD_SYMBOLS;
+    }
+    /* Without a label, only the end of its line shows where it ends. */
+    return !found->labelled || length < SHORTEST || length + next.length <= LONGEST;
+}
+
+/* As take_exact, for a card with slips, which only its place and shape give away. */
+static bool take_slipped(lk_found_card *found, const lk_buf *text, word label, word first)
 {
     lk_typed_card *typed = &found->typed;
     typed->length = 0;
     size_t groups = 0;
     word one = first;
-    do {
-        if (typed->length + one.length > LK_MOST_TYPED) {
-            break;
-        }
+    for (bool more = true; more && typed->length + one.length <= LK_MOST_TYPED;) {
         take_word(typed, text, one);
         groups += one.length == LK_CARD_GROUP;
-        *end = one.start + one.length;
+        found->end = one.start + one.length;
         one = word_after(text, one);
-        /* Past a line's end it takes only what a card has room for; after a label, anywhere. */
-    } while (one.length > 0 && one.line_ends < 2 && !one.after_colon &&
-             (typed->length + one.length <= (one.line_ends > 0 ? LK_CARD_SYMBOLS : LONGEST) ||
-              typed->length < SHORTEST || (one.line_ends == 0 && !found->labelled)));
+        more = continues(found, one);
+    }
     found->alone = one.length == 0 && found->alone;
     found->grouped = groups >= LEAST_GROUPS;
     found->one_word = typed->length == first.length;
+    /* A mail may have joined the label to the line before, but prose has such words too. */
+    found->labelled = found->labelled && (label.line_ends > 0 || found->grouped);
     const bool fills_lines = one.length == 0 || one.line_ends > 0;
     const bool fits = typed->length >= SHORTEST && typed->length <= LONGEST;
     return typed->length >= LEAST_TYPED && looks_random(typed) &&
            (found->labelled || found->alone || (fills_lines && fits));
 }
 
-/* Where to go on after this word: past the END of a block that it begins. */
+/* Where to go on after this word: at the END of a block that it begins. No block has a colon. */
 static size_t skip(const lk_buf *text, word one)
 {
-    const char *start = lk_buf_text(text) + one.start;
-    if (strncmp(start, "BEGIN ", strlen("BEGIN ")) == 0) {
-        const char *end = strstr(start, "END ");
-        return end == NULL ? text->length : (size_t)(end - lk_buf_text(text));
+    const char *all = lk_buf_text(text);
+    const size_t end = one.start + one.length;
+    if (one.length != strlen("BEGIN") || memcmp(all + one.start, "BEGIN", one.length) != 0) {
+        return end;
     }
-    return one.start + one.length;
+    for (size_t at = end; all[at] == ' '; at += 1 + strcspn(all + at + 1, " :")) {
+        if (memcmp(all + at - strlen("END"), "END", strlen("END")) == 0) {
+            return at;
+        }
+        if (at > end && memcmp(all + at - one.length, "BEGIN", one.length) == 0) {
+            break;
+        }
+    }
+    return end;
 }
 
 bool lk_card_next(lk_found_card *found, const lk_buf *text, size_t *at)
 {
-    bool after_card = false;
+    word last = {0};
     for (word one = word_from(text, *at); one.length > 0; one = word_from(text, *at)) {
         const bool starts_line = one.line_ends > 0 || one.after_colon;
         if (starts_line || one.length == LK_CARD_GROUP || one.length == LK_CARD_SYMBOLS) {
-            found->labelled = after_card && one.after_colon;
+            found->labelled = one.after_colon && is_word(text, last, "card");
             found->alone = *at == 0;
             found->exact = take_exact(&found->typed, text, one, &found->end);
-            if (found->exact || (starts_line && take_slipped(found, text, one, &found->end))) {
+            if (found->exact || (starts_line && take_slipped(found, text, last, one))) {
                 *at = one.start + one.length;
                 return true;
             }
         }
-        after_card = is_word(text, one, "card");
+        last = one;
         *at = skip(text, one);
     }
     return false;

@@ -112,6 +112,17 @@ def test_a_kit_holds_no_entry_point_or_part_key_in_the_clear(lk, threshold, coun
         assert secrets[-2] in b"\n".join(layers(share)), "the search finds what is in the clear"
 
 
+@pytest.mark.parametrize("label", ["--BEGIN LATINKEY now", "Card: Visa 4111, PIN and recovery codes of 2024",
+                                   "ABCD1 EFGH2 JKMN3 PQRS4 TVWX5 YZ016 23457 89AB8"])
+def test_no_label_hides_a_card_or_passes_for_one(lk, label):
+    for flags in [], ["--cards"]:
+        folder = lk.split(f"--label={label}", *flags, policy="BEGIN and card").folder
+        joined = "".join(path.read_text() for path in sorted(folder.iterdir()))
+        for text in joined, joined.replace("\\:", ":"):  # as release 1 wrote a colon
+            done = lk("combine", stdin=text)
+            assert (done.stdout, done.stderr) == (SECRET, "")
+
+
 def test_a_note_shows_where_a_card_was_mended_and_nothing_of_it(lk):
     card = characters(ANN)
     done = lk("combine", KIT, BOB, save(lk, "typed", "?" + card[1:13] + "?" + card[14:]))
