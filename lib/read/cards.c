@@ -7,7 +7,8 @@
 #include "proto/text/text.h"
 
 enum {
-    MOST_VAIN_SEARCHES = 4 /* of one pool, on text that may be no card at all */
+    LONGEST_FOUND_TEXT = 1024 * 1024, /* room for all the cards of a deal */
+    MOST_VAIN_SEARCHES = 4            /* of one pool, on text that may be no card at all */
 };
 
 /* Whether a failure to mend it deserves a note. */
@@ -63,6 +64,9 @@ static lk_status add_card(lk_share_inputs *inputs, const char *source, const lk_
 lk_status lk_cards_add(lk_share_inputs *inputs, const char *source, const lk_buf *text,
                        lk_text_standing standing, lk_error *err)
 {
+    if (standing == LK_TEXT_FOUND && text->length > LONGEST_FOUND_TEXT) {
+        return LK_OK;
+    }
     LK_AUTO(lk_found_card) found = {0};
     for (size_t at = 0; lk_card_next(&found, text, &at);) {
         const bool meant = is_meant_as_card(&found, standing);

@@ -53,6 +53,9 @@ static lk_status recover(lk_buf *secret, const lk_deal *deal, const scene *given
         const size_t length = i < deal->share_count ? text->length : text->length / 2;
         status = lk_pool_add(pool, "share", text->data, length, err);
     }
+    if (status == LK_OK && deal->kit.length > 0) {
+        status = lk_pool_add(pool, "kit", deal->kit.data, deal->kit.length, err);
+    }
     status = status == LK_OK ? lk_pool_recover(pool, secret, err) : status;
     lk_pool_free(pool);
     return status;
@@ -152,6 +155,13 @@ static void a_policy(void **state)
 {
     (void)state;
     sweep_request("'policy':'José and 2 of (ann, bob, cat)','label':'root'");
+}
+
+static void a_card_and_a_key_with_their_kit(void **state)
+{
+    (void)state;
+    sweep_request(
+        "'policy':'ann and bob','single_entry':true,'cards':true,'recipients':{'bob':'KEY'}");
 }
 
 static void a_layout(void **state)
@@ -315,6 +325,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_policy),
         cmocka_unit_test(a_layout),
+        cmocka_unit_test(a_card_and_a_key_with_their_kit),
         cmocka_unit_test(single_entries_with_sealed_delivery),
         cmocka_unit_test(a_lack_of_memory_hides_no_rival_deal),
         cmocka_unit_test(the_reserve_holds_the_worst_documents),
