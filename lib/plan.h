@@ -14,6 +14,13 @@ typedef struct {
 LK_MUST lk_status lk_plan_make(lk_plan *plan, const lk_deal_request *request, lk_error *err);
 void lk_plan_free(lk_plan *plan);
 
+/*
+ * Sets the bytes of each holder's share file, to within a few: for the request's secret, or for one
+ * of 32 bytes if it has none, and before any encryption to the holder.
+ */
+LK_MUST lk_status lk_plan_sizes(size_t sizes[LK_MAX_HOLDERS], const lk_plan *plan,
+                                const lk_deal_request *request, lk_error *err);
+
 /* The hierarchy of a trial design, with up to `coalitions` minimal coalitions. */
 LK_MUST lk_status lk_plan_json(json_t **json, const lk_deal_request *request, size_t coalitions,
                                lk_error *err);

@@ -13,6 +13,7 @@ typedef struct {
     size_t length;
     lk_lexeme token;
     size_t depth;
+    bool joined;  /* the last term ended as a list of `and` or `or`, outside any bracket */
     size_t fault; /* the offset that an error speaks of */
     lk_error *err;
 } parser;
@@ -73,9 +74,11 @@ static const char *hint_after_term(const lk_lexeme *token)
 {
     switch (token->kind) {
     case LK_LEXEME_WORD:
-        return strchr("&|+*", token->text[0]) != NULL
+        return strchr("&|+", token->text[0]) != NULL
                    ? ". Write and, or as words"
                    : ". Put a name that has a space in double quotes";
+    case LK_LEXEME_TIMES:
+        return ". Write and, or as words, and a weight as in 3 of (ceo*2, ann, bob)";
     case LK_LEXEME_CLOSE:
         return ", which closes no bracket";
     case LK_LEXEME_QUOTED:
@@ -90,7 +93,9 @@ static lk_status add_term(parser *p, lk_term term, size_t *index)
     lk_formula *formula = p->formula;
     LK_TRY(LK_GROW(formula->terms, formula->term_count + 16, p->err));
     *index = formula->term_count++;
+    term.weight = 1;
     formula->terms[*index] = term;
+    p->joined = term.kind == LK_TERM_AND || term.kind == LK_TERM_OR;
     return LK_OK;
 }
 
@@ -107,7 +112,11 @@ static lk_status parse_holder(parser *p, size_t *index)
         holder = formula->holder_count++;
         formula->holders[holder] = name;
     }
-    const lk_term term = {.kind = LK_TERM_HOLDER, .holder = holder, .offset = p->token.start};
+    const lk_term term = {.kind = LK_TERM_HOLDER,
+                          .holder = holder,
+                          .mentions = 1,
+                          .points = 1,
+                          .offset = p->token.start};
     advance(p);
     return add_term(p, term, index);
 }
@@ -129,7 +138,60 @@ static lk_status parse_bracket(parser *p, lk_term_kind kind, size_t *index)
         return unexpected(p, wanted, hint_after_term(&p->token));
     }
     p->depth--;
+    p->joined = false;
     advance(p);
+    return LK_OK;
+}
+
+/* A number past every limit stays past it, however long it is. */
+static bool read_number(size_t *number, const lk_lexeme *token)
+{
+    *number = 0;
+    for (size_t i = 0; i < token->length; i++) {
+        if (token->text[i] < '0' || token->text[i] > '9') {
+            return false;
+        }
+        *number =
+            *number > LK_MAX_POLICY_TEXT ? *number : *number * 10 + (size_t)(token->text[i] - '0');
+    }
+    return token->kind == LK_LEXEME_WORD;
+}
+
+static lk_status parse_weight(parser *p, lk_term *member)
+{
+    if (p->joined) {
+        return LK_FAIL(p->err, LK_E_POLICY,
+                       "a weight belongs to a whole member of the list. Put that member in "
+                       "brackets: (ann and bob)*2");
+    }
+    advance(p);
+    if (!read_number(&member->weight, &p->token)) {
+        return unexpected(p, "a weight in digits after \"*\"", ". Write it as ceo*2");
+    }
+    if (member->weight == 0 || member->weight > LK_MAX_WEIGHT) {
+        return LK_FAIL(p->err, LK_E_POLICY, "a weight must be from 1 to %d", LK_MAX_WEIGHT);
+    }
+    advance(p);
+    if (p->token.kind == LK_LEXEME_AND || p->token.kind == LK_LEXEME_OR) {
+        return unexpected(p, "a comma or a closing bracket after the weight",
+                          ". To weigh several names together, write (ann and bob)*2");
+    }
+    return LK_OK;
+}
+
+static lk_status count_member(parser *p, lk_term *list, const lk_term *member)
+{
+    list->member_count++;
+    list->votes += member->weight;
+    list->mentions += member->mentions;
+    list->points += member->weight * member->points;
+    if (list->points - list->mentions > LK_MAX_EXTRA_POINTS) {
+        p->fault = member->offset;
+        return LK_FAIL(p->err, LK_E_LIMIT,
+                       "the weights add more than the limit of %d votes, where a weight on a "
+                       "bracket counts for each name in it. Use smaller weights",
+                       LK_MAX_EXTRA_POINTS);
+    }
     return LK_OK;
 }
 
@@ -137,13 +199,9 @@ static lk_status parse_threshold(parser *p, size_t *index)
 {
     const lk_lexeme number = p->token;
     size_t needed = 0;
-    for (size_t i = 0; i < number.length; i++) {
-        if (number.text[i] < '0' || number.text[i] > '9') {
-            return unexpected(p, "a threshold in digits before \"of\"",
-                              ". Write it as 2 of (ann, bob, cat)");
-        }
-        /* No list is as long as the text, so stopping there keeps the threshold impossible. */
-        needed = needed > p->length ? needed : needed * 10 + (size_t)(number.text[i] - '0');
+    if (!read_number(&needed, &number)) {
+        return unexpected(p, "a threshold in digits before \"of\"",
+                          ". Write it as 2 of (ann, bob, cat)");
     }
     advance(p);
     advance(p);
@@ -153,10 +211,15 @@ static lk_status parse_threshold(parser *p, size_t *index)
     LK_TRY(parse_bracket(p, LK_TERM_THRESHOLD, index));
     lk_term *term = &p->formula->terms[*index];
     term->needed = needed;
-    if (lk_check_threshold(needed, term->member_count, p->err) != LK_OK) {
-        p->fault = number.start;
-        return LK_E_POLICY;
+    p->fault = number.start;
+    if (needed > term->votes && term->votes > term->member_count) {
+        return LK_FAIL(p->err, LK_E_POLICY,
+                       "the threshold is impossible: the weights add up to only %zu. Lower it, or "
+                       "raise a weight",
+                       term->votes);
     }
+    LK_TRY(lk_check_threshold(needed, term->votes, p->err));
+    p->fault = p->token.start;
     return LK_OK;
 }
 
@@ -206,9 +269,12 @@ static lk_status parse_list(parser *p, lk_term_kind kind, size_t *index)
         size_t member = 0;
         LK_TRY(parse_member(p, kind, &member));
         LK_TRY(check_once(p, &p->formula->terms[member], &listed));
+        if (kind == LK_TERM_THRESHOLD && p->token.kind == LK_LEXEME_TIMES) {
+            LK_TRY(parse_weight(p, &p->formula->terms[member]));
+        }
+        LK_TRY(count_member(p, &list, &p->formula->terms[member]));
         *(last == 0 ? &list.first_member : &p->formula->terms[last].next) = member;
         last = member;
-        list.member_count++;
         if (p->token.kind != separators[kind]) {
             break;
         }

@@ -15,8 +15,13 @@ typedef enum {
 typedef struct {
     lk_term_kind kind;
     size_t holder;
-    size_t needed; /* of the members */
+    size_t needed; /* of the votes */
     size_t member_count;
+    size_t votes;     /* the members' weights together */
+    size_t weight;    /* in the list above */
+    size_t mentions;  /* of holders, in and below it */
+    size_t points;    /* the mentions, each multiplied by the weights between it and this term */
+    size_t committee; /* its number from 1, if it is dealt as one */
     size_t first_member;
     size_t next;
     size_t offset; /* in the text */
@@ -38,8 +43,25 @@ void lk_formula_free(lk_formula *formula);
 /* Appends the canonical text. */
 void lk_formula_write(lk_buf *out, const lk_formula *formula);
 
-/* The minimal conjunctive form, with the smallest clauses first. */
+/*
+ * The minimal conjunctive form, with the smallest clauses first. Committees stand in it as further
+ * holders. LK_E_LIMIT, with no message, if it is too large or too tangled to find.
+ */
 LK_MUST lk_status lk_formula_clauses(lk_access *access, const lk_formula *formula, lk_error *err);
+
+/* The holders who can tip some coalition; all of them, if that cannot be decided within a budget.
+ */
+LK_MUST lk_status lk_formula_mattering(lk_holder_set *holders, const lk_formula *formula,
+                                       lk_error *err);
+
+/*
+ * Replaces `best`, which is zeroed or has the formula's clauses, if committees make its largest
+ * share smaller. `whole` tries only the whole policy as one committee.
+ */
+LK_MUST lk_status lk_formula_committees(lk_access *best, lk_formula *formula, bool whole,
+                                        lk_error *err);
+
+lk_holder_set lk_holders_with_parts(const lk_access *access);
 
 /* The refusals that a policy and a holder list share. */
 LK_MUST lk_status lk_check_policy_length(size_t length, lk_error *err);

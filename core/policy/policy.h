@@ -14,10 +14,20 @@ typedef struct {
     char *text;       /* canonical: one printable line, which parses to the same policy */
 } lk_policy;
 
+typedef enum {
+    LK_POLICY_CLAUSES, /* the minimal conjunctive form; or, if that is too large, as the next */
+    LK_POLICY_COMPACT, /* committees wherever they make the largest share smaller */
+    LK_POLICY_ONE_COMMITTEE /* of the whole policy, unless it has one holder */
+} lk_policy_form;
+
 /*
- * Parses UTF-8 text and finds its minimal conjunctive form. LK_E_POLICY for a mistake, with its
+ * Parses UTF-8 text and finds its access structure. LK_E_POLICY for a mistake, with its
  * position, and LK_E_LIMIT past a limit. On failure `policy` is left zeroed.
  */
+LK_MUST lk_status lk_policy_parse_as(lk_policy *policy, const char *text, size_t length,
+                                     lk_policy_form form, lk_error *err);
+
+/* The same with LK_POLICY_CLAUSES. */
 LK_MUST lk_status lk_policy_parse(lk_policy *policy, const char *text, size_t length,
                                   lk_error *err);
 

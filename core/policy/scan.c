@@ -96,6 +96,9 @@ lk_lexeme_kind lk_scan_kind(int32_t point)
     case 0x3001:
     case 0xFF0C:
         return LK_LEXEME_COMMA;
+    case '*':
+    case 0xFF0A:
+        return LK_LEXEME_TIMES;
     case ';':
         return LK_LEXEME_SEMICOLON;
     case '"':

@@ -14,6 +14,7 @@ typedef enum {
     LK_LEXEME_OF,
     LK_LEXEME_OPEN,
     LK_LEXEME_CLOSE,
+    LK_LEXEME_TIMES,
     LK_LEXEME_COMMA,
     LK_LEXEME_SEMICOLON
 } lk_lexeme_kind;

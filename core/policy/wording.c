@@ -26,11 +26,16 @@ static size_t write_term(lk_buf *out, const lk_formula *formula, const lk_term *
     for (size_t i = term->first_member; i != 0; i = formula->terms[i].next) {
         const lk_term *member = &formula->terms[i];
         const bool binds_tighter = term->kind == LK_TERM_OR && member->kind == LK_TERM_AND;
-        const bool bracket = is_joined(term) && is_joined(member) && (clarify || !binds_tighter);
+        const bool bracket =
+            is_joined(member) &&
+            (member->weight > 1 || (is_joined(term) && (clarify || !binds_tighter)));
         lk_buf_add_text(out, bracket ? "(" : "");
         const size_t depth = write_term(out, formula, member, clarify) + (bracket ? 1 : 0);
         deepest = depth > deepest ? depth : deepest;
         lk_buf_add_text(out, bracket ? ")" : "");
+        if (member->weight > 1) {
+            lk_buf_printf(out, "*%zu", member->weight);
+        }
         lk_buf_add_text(out, member->next != 0 ? joints[term->kind] : "");
     }
     if (term->kind == LK_TERM_THRESHOLD) {
@@ -68,9 +73,12 @@ static void say_term(lk_buf *out, const lk_formula *formula, const lk_term *term
     }
     const size_t needed = term->needed;
     const bool either = term->member_count == 2 && needed == 1;
-    if (term->member_count == 2) {
+    const bool weighted = term->votes > term->member_count && needed > 1 && needed < term->votes;
+    if (weighted) {
+        lk_buf_printf(out, "any %zu votes from ", needed);
+    } else if (term->member_count == 2) {
         lk_buf_add_text(out, either ? "either " : "both ");
-    } else if (needed == term->member_count || needed == 1) {
+    } else if (needed == term->votes || needed == 1) {
         lk_buf_add_text(out, needed == 1 ? "any one of " : "all of ");
     } else {
         lk_buf_printf(out, "any %zu of ", needed);
@@ -83,6 +91,9 @@ static void say_term(lk_buf *out, const lk_formula *formula, const lk_term *term
         lk_buf_add_text(out, member->kind != LK_TERM_HOLDER ? "(" : "");
         say_term(out, formula, member);
         lk_buf_add_text(out, member->kind != LK_TERM_HOLDER ? ")" : "");
+        if (weighted && formula->terms[i].weight > 1) {
+            lk_buf_printf(out, " (%zu votes)", formula->terms[i].weight);
+        }
     }
 }
 
@@ -95,7 +106,7 @@ static void say_formula(lk_buf *out, const lk_formula *formula)
         nested = nested || term_at(formula, i)->kind != LK_TERM_HOLDER;
     }
     const size_t needed = root->needed;
-    if (!nested || (needed != 1 && needed != root->member_count)) {
+    if (!nested || (needed != 1 && needed != root->votes)) {
         say_term(out, formula, root);
         return;
     }

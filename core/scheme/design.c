@@ -24,6 +24,11 @@ void lk_design_free(lk_design *design)
     for (size_t i = 0; design->bases != NULL && i < design->description.access.part_count; i++) {
         lk_free(design->bases[i]);
     }
+    for (size_t i = 0; design->points != NULL && i < design->description.access.part_count; i++) {
+        lk_free(design->points[i]);
+    }
+    lk_free(design->points);
+    design->points = NULL;
     lk_free(design->bases);
     design->bases = NULL;
     lk_square_free(&design->square);

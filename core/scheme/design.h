@@ -4,11 +4,21 @@
 
 #include "core/scheme/description.h"
 
+enum {
+    LK_KEY_BYTES = 32
+};
+
+/* A scalar of ristretto255: a committee's key, or a value of a gate's polynomial. */
+typedef struct {
+    uint8_t bytes[LK_KEY_BYTES];
+} lk_point;
+
 /* Secret, apart from the description. */
 typedef struct {
     lk_description description;
     lk_square square;
-    lk_entry **bases; /* for each part, the base entry of each orbit */
+    lk_entry **bases;  /* for each part, the base entry of each orbit */
+    lk_point **points; /* for each point part, once lk_committees_seal has drawn them */
 } lk_design;
 
 /* What the operator fixes. All zero leaves everything to the dealer. */

@@ -182,8 +182,16 @@ static lk_status draw_design(dealer *state, const lk_access *access, lk_error *e
     LK_TRY(check_options(&state->need.options, err));
     LK_TRY(lk_access_copy(&state->design->description.access, access, err));
     LK_TRY(lk_design_add_parts(state->design, err));
-    LK_TRY(lk_part_needs_of(&state->parts, access, err));
-    state->need.orbits = access->part_count;
+    LK_TRY(lk_description_count_points(&state->design->description, err));
+    /* The square knows nothing of points. A committee takes an entry that a holder may have too. */
+    const lk_access square = {.holder_count = access->holder_count,
+                              .holders = access->holders,
+                              .part_count = lk_access_square_parts(access),
+                              .parts = access->parts,
+                              .slot_count = access->slot_count,
+                              .slots = access->slots};
+    LK_TRY(lk_part_needs_of(&state->parts, &square, err));
+    state->need.orbits = square.part_count;
     state->need.length = state->parts.longest;
     return state->need.options.theta != NULL ? try_own_theta(state, err) : try_forms(state, err);
 }

@@ -38,6 +38,9 @@ lk_status lk_holdings_deal(lk_holdings *holdings, const lk_design *design, const
             holding->offset = lk_description_offset(description, part, holder);
             holding->key = keys[part];
             LK_TRY(move_entries(holding, description, design->bases[part], 0, err));
+            if (design->points != NULL) {
+                LK_TRY(lk_holding_add_points(holding, description, design->points[part], err));
+            }
         }
     }
     *holdings = dealt;
@@ -60,5 +63,5 @@ lk_status lk_holding_substitute(lk_holding *substitute, const lk_holding *holdin
     }
     LK_TRY(move_entries(substitute, description, holding->entries, holding->offset, err));
     substitute->key = holding->key;
-    return LK_OK;
+    return lk_holding_add_points(substitute, description, holding->points, err);
 }

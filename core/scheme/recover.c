@@ -1,7 +1,7 @@
 /* From holdings to the secret, by way of the completion engine. */
 #include "core/base/memory.h"
 #include "core/engine/complete.h"
-#include "core/scheme/seal.h"
+#include "core/scheme/committee.h"
 
 /* Only the slot's own entries are used: that is the search that the dealer has run. */
 static lk_status complete_slot(lk_square *square, const lk_description *description,
@@ -31,20 +31,18 @@ static lk_status complete_slot(lk_square *square, const lk_description *descript
                    completion.verdict == LK_NONE ? "no" : "more than one");
 }
 
-lk_status lk_recover(lk_buf *secret, const lk_sealed_deal *deal, const lk_holding *const *by_part,
+lk_status lk_recover(lk_buf *secret, const lk_sealed_deal *deal, const lk_holding *const *given,
                      lk_error *err)
 {
     const lk_access *access = &deal->description->access;
-    lk_part_set held = {0};
-    for (size_t part = 0; part < access->part_count; part++) {
-        if (by_part[part] == NULL) {
-            continue;
-        }
-        if (by_part[part]->part != part || !lk_holding_fits(by_part[part], deal->description)) {
-            return LK_FAIL(err, LK_E_SHARE, "part %zu does not fit the deal's manifest", part + 1);
-        }
-        lk_bits_add(held.bits, part);
+    LK_AUTO_FREE const lk_holding **by_part =
+        lk_memdup(given, access->part_count, sizeof(const lk_holding *));
+    if (by_part == NULL) {
+        return LK_NO_MEMORY(err);
     }
+    LK_AUTO(lk_holdings) opened = {0};
+    LK_TRY(lk_committees_open(&opened, by_part, deal, NULL, err));
+    const lk_part_set held = lk_parts_held(by_part, access->part_count);
     const size_t slot = lk_access_covered_slot(access, &held);
     if (slot == SIZE_MAX) {
         return LK_FAIL(err, LK_E_NOT_ENOUGH, "not enough shares");

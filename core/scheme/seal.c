@@ -10,7 +10,7 @@ enum {
     PADDING_BLOCK = 4096
 };
 
-static void box_close(uint8_t *box, const lk_box_key *key, const uint8_t *plain, size_t length)
+void lk_box_close(uint8_t *box, const lk_box_key *key, const uint8_t *plain, size_t length)
 {
     memcpy(box, key->commitment, LK_COMMITMENT_BYTES);
     crypto_aead_xchacha20poly1305_ietf_encrypt(box + LK_COMMITMENT_BYTES, NULL, plain, length, NULL,
@@ -25,6 +25,11 @@ static size_t padded_length(size_t length)
         padded += padded < PADDING_BLOCK ? padded : PADDING_BLOCK;
     }
     return padded;
+}
+
+size_t lk_sealed_length(size_t length)
+{
+    return LK_BOX_OVERHEAD + padded_length(length);
 }
 
 lk_status lk_seal(lk_sealing *sealing, const lk_design *design,
@@ -49,17 +54,17 @@ lk_status lk_seal(lk_sealing *sealing, const lk_design *design,
         return LK_NO_MEMORY(err);
     }
     randombytes_buf(work->data_key, sizeof work->data_key);
-    randombytes_buf(sealing->keys, access->part_count * sizeof *sealing->keys);
+    randombytes_buf(sealing->keys, lk_access_square_parts(access) * sizeof *sealing->keys);
     memcpy(plain, secret, length);
     plain[length] = 0x80; /* ISO/IEC 7816-4 padding, which sodium_unpad removes */
     lk_derive_secret_key(work, deal);
-    box_close(box, &work->box, plain, padded);
+    lk_box_close(box, &work->box, plain, padded);
 
     crypto_generichash_state deal_hash;
     lk_hash_deal(&deal_hash, deal, &design->description, &design->square);
     for (size_t slot = 0; slot < access->slot_count; slot++) {
         lk_derive_slot_key(&work->box, &deal_hash, access, slot, sealing->keys);
-        box_close(sealing->wraps[slot].bytes, &work->box, work->data_key, LK_KEY_BYTES);
+        lk_box_close(sealing->wraps[slot].bytes, &work->box, work->data_key, LK_KEY_BYTES);
     }
     sodium_memzero(&deal_hash, sizeof deal_hash);
     return LK_OK;

@@ -1,6 +1,6 @@
 /*
  * The secret is encrypted under a random data key, and each slot wraps that key under a hash of
- * the deal, the square and the slot's part keys. Every byte hashed here is part of format 1.
+ * the deal, the square and the slot's part keys. Every byte hashed here is part of the format.
  */
 #include "core/scheme/seal_keys.h"
 
@@ -64,8 +64,8 @@ void lk_hash_deal(crypto_generichash_state *hash, const uint8_t *deal,
     for (size_t i = 0; i < access->holder_count; i++) {
         hash_bytes(hash, access->holders[i].text, strlen(access->holders[i].text));
     }
-    hash_number(hash, access->part_count);
-    for (size_t part = 0; part < access->part_count; part++) {
+    hash_number(hash, lk_access_square_parts(access));
+    for (size_t part = 0; part < lk_access_square_parts(access); part++) {
         uint8_t mask[sizeof(lk_holder_set)];
         for (size_t i = 0; i < sizeof mask; i++) {
             mask[i] = (uint8_t)(access->parts[part].bits[i / 8] >> (8 * (i % 8)));
@@ -94,5 +94,14 @@ void lk_derive_secret_key(lk_seal_keys *work, const uint8_t *deal)
     crypto_generichash_state hash;
     hash_start(&hash, "latinkey secret 1", deal);
     hash_bytes(&hash, work->data_key, LK_KEY_BYTES);
+    hash_finish(&work->box, &hash);
+}
+
+void lk_derive_committee_key(lk_committee_keys *work, const uint8_t *deal, size_t committee)
+{
+    crypto_generichash_state hash;
+    hash_start(&hash, "latinkey committee 2", deal);
+    hash_number(&hash, committee + 1);
+    hash_bytes(&hash, work->key.bytes, LK_KEY_BYTES);
     hash_finish(&work->box, &hash);
 }

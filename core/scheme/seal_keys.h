@@ -9,6 +9,7 @@
 /* A box is a commitment to its key, then the ciphertext and its tag. */
 enum {
     LK_COMMITMENT_BYTES = 32,
+    LK_BOXED_ENTRY_BYTES = 6, /* in a committee's box: three numbers of 16 bits */
     LK_BOX_OVERHEAD = LK_COMMITMENT_BYTES + crypto_aead_xchacha20poly1305_ietf_ABYTES
 };
 
@@ -27,6 +28,16 @@ typedef struct {
     lk_box_key box;
 } lk_seal_keys;
 
+typedef struct {
+    lk_point key;
+    lk_box_key box;
+} lk_committee_keys;
+
+/* `box` has LK_BOX_OVERHEAD bytes more than `plain`. */
+void lk_box_close(uint8_t *box, const lk_box_key *key, const uint8_t *plain, size_t length);
+LK_MUST bool lk_box_open(uint8_t *plain, const lk_box_key *key, const uint8_t *box,
+                         size_t box_length);
+
 /* All zero: each box key encrypts one message only, so the nonce need not vary. */
 extern const uint8_t lk_box_nonce[crypto_aead_xchacha20poly1305_ietf_NPUBBYTES];
 
@@ -40,5 +51,8 @@ void lk_derive_slot_key(lk_box_key *key, const crypto_generichash_state *deal_ha
 
 /* Sets `work->box` to the key of the sealed secret, from `work->data_key`. */
 void lk_derive_secret_key(lk_seal_keys *work, const uint8_t *deal);
+
+/* Sets `work->box` to the key of a committee's box, from `work->key`. */
+void lk_derive_committee_key(lk_committee_keys *work, const uint8_t *deal, size_t committee);
 
 #endif

@@ -2,7 +2,7 @@
 #include "core/base/memory.h"
 #include "core/scheme/seal_keys.h"
 
-static bool box_open(uint8_t *plain, const lk_box_key *key, const uint8_t *box, size_t box_length)
+bool lk_box_open(uint8_t *plain, const lk_box_key *key, const uint8_t *box, size_t box_length)
 {
     return sodium_memcmp(box, key->commitment, LK_COMMITMENT_BYTES) == 0 &&
            crypto_aead_xchacha20poly1305_ietf_decrypt(plain, NULL, NULL, box + LK_COMMITMENT_BYTES,
@@ -20,7 +20,7 @@ static lk_status open_secret(lk_buf *secret, const lk_sealed_deal *deal, lk_seal
     }
     lk_derive_secret_key(work, deal->deal);
     size_t length = 0;
-    if (!box_open(plain, &work->box, deal->sealed, deal->sealed_length) ||
+    if (!lk_box_open(plain, &work->box, deal->sealed, deal->sealed_length) ||
         sodium_unpad(&length, plain, padded, padded) != 0 || length == 0) {
         return LK_FAIL(err, LK_E_SHARE, "the sealed secret does not belong to this deal");
     }
@@ -42,7 +42,7 @@ lk_status lk_unseal(lk_buf *secret, const lk_sealed_deal *deal, size_t slot,
     lk_hash_deal(&deal_hash, deal->deal, deal->description, square);
     lk_derive_slot_key(&work->box, &deal_hash, &deal->description->access, slot, keys);
     sodium_memzero(&deal_hash, sizeof deal_hash);
-    if (!box_open(work->data_key, &work->box, deal->wraps[slot].bytes, LK_WRAP_BYTES)) {
+    if (!lk_box_open(work->data_key, &work->box, deal->wraps[slot].bytes, LK_WRAP_BYTES)) {
         return LK_FAIL(err, LK_E_SHARE, "the shares' square and part keys do not open this deal");
     }
     return open_secret(secret, deal, work, err);

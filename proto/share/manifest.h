@@ -46,6 +46,13 @@ typedef struct {
 LK_MUST lk_status lk_manifest_read(lk_manifest *manifest, const char *token, size_t length,
                                    lk_error *err);
 
+/* The format of the deal, which is the `version` of its manifest and its shares. */
+static inline size_t lk_manifest_version(const lk_manifest *manifest)
+{
+    return manifest->description.access.committee_count > 0 ? LK_COMMITTEE_VERSION
+                                                            : LK_FORMAT_VERSION;
+}
+
 /* Sets the deal id: a hash of the dealer's key and the nonce, so no other key can sign for it. */
 void lk_manifest_derive_id(lk_manifest *manifest);
 

@@ -3,6 +3,7 @@
 
 #include <sodium.h>
 
+#include "proto/share/gate.h"
 #include "proto/square/json.h"
 
 void lk_manifest_start(lk_manifest *manifest, const lk_public_key *dealer)
@@ -50,8 +51,23 @@ static json_t *slot_json(const lk_manifest *manifest, size_t slot)
 {
     const lk_access *access = &manifest->description.access;
     json_t *object = json_object();
-    lk_json_set(&object, "parts", mask_json(access->slots[slot].bits, access->part_count));
+    lk_json_set(&object, "parts",
+                mask_json(access->slots[slot].bits, lk_access_square_parts(access)));
     lk_json_set(&object, "wrap", lk_json_base64url(manifest->wraps[slot].bytes, LK_WRAP_BYTES));
+    return object;
+}
+
+static json_t *committee_json(const lk_description *description, size_t index)
+{
+    const lk_access *access = &description->access;
+    const lk_committee *committee = &access->committees[index];
+    const lk_buf *box = &description->boxes[index];
+    LK_AUTO(lk_buf) gate = {0};
+    lk_gate_write(&gate, access, committee->gate);
+    json_t *object = json_object();
+    lk_json_set(&object, "gate", gate.failed ? NULL : json_string(lk_buf_text(&gate)));
+    lk_json_set(&object, "parts", mask_json(committee->parts.bits, lk_access_square_parts(access)));
+    lk_json_set(&object, "box", lk_json_base64url(box->data, box->length));
     return object;
 }
 
@@ -65,7 +81,7 @@ static void set_structure(json_t **claims, const lk_manifest *manifest)
     for (size_t i = 0; i < access->holder_count; i++) {
         lk_json_append(&holders, json_string(access->holders[i].text));
     }
-    for (size_t i = 0; i < access->part_count; i++) {
+    for (size_t i = 0; i < lk_access_square_parts(access); i++) {
         lk_json_append(&parts, part_json(description, i));
     }
     for (size_t i = 0; i < access->slot_count; i++) {
@@ -76,6 +92,13 @@ static void set_structure(json_t **claims, const lk_manifest *manifest)
     lk_json_set(claims, "holders", holders);
     lk_json_set(claims, "parts", parts);
     lk_json_set(claims, "slots", slots);
+    if (access->committee_count > 0) {
+        json_t *committees = json_array();
+        for (size_t i = 0; i < access->committee_count; i++) {
+            lk_json_append(&committees, committee_json(description, i));
+        }
+        lk_json_set(claims, "committees", committees);
+    }
 }
 
 static void set_text(json_t **claims, const char *name, const char *text)
@@ -101,7 +124,10 @@ lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_er
     set_text(&claims, "file", manifest->file);
     set_text(&claims, "replaces", manifest->replaces.text);
     lk_buf_free(&manifest->token);
-    LK_TRY(lk_token_sign(&manifest->token, LK_TOKEN_MANIFEST, claims, signer, err));
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_json_dump(&text, claims, JSON_COMPACT, err));
+    LK_TRY(lk_token_sign_text(&manifest->token, LK_TOKEN_MANIFEST, lk_manifest_version(manifest),
+                              &text, signer, err));
     manifest->digest = lk_digest_of(manifest->token.data, manifest->token.length);
     return LK_OK;
 }

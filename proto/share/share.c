@@ -15,17 +15,47 @@ lk_status lk_share_manifest_digest(lk_digest *digest, const lk_token *token, lk_
                : LK_FAIL(err, LK_E_SHARE, "it names no manifest");
 }
 
+static lk_status misfit(const lk_holding *holding, lk_error *err)
+{
+    return LK_FAIL(err, LK_E_SHARE, "part %zu does not fit the manifest", holding->part + 1);
+}
+
+static lk_status read_points(lk_holding *holding, json_t *object, const lk_description *description,
+                             lk_error *err)
+{
+    LK_TRY(lk_holding_add_points(holding, description, NULL, err));
+    const lk_field field = {"points", .base64url = (uint8_t *)holding->points,
+                            .max = holding->point_count * LK_KEY_BYTES};
+    return lk_fields_read_known(object, &field, 1, err);
+}
+
+static lk_status read_entries(lk_holding *holding, json_t *object,
+                              const lk_description *description, lk_error *err)
+{
+    json_t *entries = NULL;
+    const lk_field fields[] = {
+        {"entries", .array = &entries},
+        {"key", .base64url = holding->key.bytes, .max = LK_KEY_BYTES},
+    };
+    LK_TRY(lk_fields_read_known(object, fields, LK_COUNT(fields), err));
+    holding->entry_count = json_array_size(entries);
+    LK_TRY(LK_NEW(holding->entries, holding->entry_count, err));
+    bool fits = holding->entry_count == description->shapes[holding->part].orbit_count;
+    for (size_t i = 0; fits && i < holding->entry_count; i++) {
+        fits = lk_entry_from_json(&holding->entries[i], json_array_get(entries, i),
+                                  description->theta.n);
+    }
+    return fits ? LK_OK : misfit(holding, err);
+}
+
 /* `holder` is an index in the manifest, or SIZE_MAX for a substitute. */
 static lk_status read_holding(lk_holding *holding, json_t *object,
                               const lk_description *description, size_t holder, lk_error *err)
 {
     size_t number = 0;
     size_t offset = 0;
-    json_t *entries = NULL;
     const lk_field fields[] = {
         {"part", .number = &number, .min = 1, .max = description->access.part_count},
-        {"entries", .array = &entries},
-        {"key", .base64url = holding->key.bytes, .max = LK_KEY_BYTES},
         {"offset", .number = &offset, .optional = holder != SIZE_MAX},
     };
     LK_TRY(lk_fields_read_known(object, fields, LK_COUNT(fields), err));
@@ -37,15 +67,12 @@ static lk_status read_holding(lk_holding *holding, json_t *object,
         }
         offset = lk_description_offset(description, holding->part, holder);
     }
-    holding->offset = (uint32_t)offset;
-    holding->entry_count = json_array_size(entries);
-    LK_TRY(LK_NEW(holding->entries, holding->entry_count, err));
-    bool fits = holding->entry_count == shape->orbit_count && offset < lk_part_capacity(shape);
-    for (size_t i = 0; fits && i < holding->entry_count; i++) {
-        fits = lk_entry_from_json(&holding->entries[i], json_array_get(entries, i),
-                                  description->theta.n);
+    if (offset >= lk_part_capacity(shape)) {
+        return misfit(holding, err);
     }
-    return fits ? LK_OK : LK_FAIL(err, LK_E_SHARE, "part %zu does not fit the manifest", number);
+    holding->offset = (uint32_t)offset;
+    return shape->point_count > 0 ? read_points(holding, object, description, err)
+                                  : read_entries(holding, object, description, err);
 }
 
 static lk_status read_holdings(lk_holdings *holdings, const json_t *parts,
@@ -80,7 +107,9 @@ static lk_status read_claims(lk_share *share, json_t *claims, const lk_manifest 
     json_t *holder = NULL;
     json_t *stands_for = NULL;
     json_t *parts = NULL;
+    size_t version = lk_manifest_version(manifest);
     const lk_field fields[] = {
+        {"version", .number = &version, .min = version, .max = version},
         {"iat", .time = &share->issued},
         {"deal", .text = &deal},
         {"holder", .any = &holder},

@@ -12,6 +12,12 @@ static void add_holding(lk_buf *claims, const lk_holding *holding, bool with_off
     if (with_offset) {
         lk_buf_printf(claims, "\"offset\":%u,", holding->offset);
     }
+    if (holding->point_count > 0) {
+        lk_buf_add_text(claims, "\"points\":\"");
+        lk_base64_add(claims, holding->points, holding->point_count * LK_KEY_BYTES, LK_BASE64_URL);
+        lk_buf_add_text(claims, "\"}");
+        return;
+    }
     lk_buf_add_text(claims, "\"entries\":[");
     for (size_t i = 0; i < holding->entry_count; i++) {
         const uint16_t *at = holding->entries[i].at;
@@ -50,5 +56,6 @@ lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_nam
         add_holding(&claims, &holdings->items[i], stands_for != NULL);
     }
     lk_buf_add_text(&claims, "]}");
-    return lk_token_sign_text(token, LK_TOKEN_SHARE, &claims, signer, err);
+    return lk_token_sign_text(token, LK_TOKEN_SHARE, lk_manifest_version(manifest), &claims, signer,
+                              err);
 }

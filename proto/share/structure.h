@@ -1,4 +1,4 @@
-/* The claims of a manifest that say who may recover: order, theta, holders, parts and slots. */
+/* A manifest's claims that say who may recover: order, theta, holders, parts, slots, committees. */
 #ifndef LK_PROTO_SHARE_STRUCTURE_H
 #define LK_PROTO_SHARE_STRUCTURE_H
 

@@ -112,11 +112,13 @@ lk_status lk_token_check(const lk_token *token, const lk_public_key *key, lk_err
     if (!lk_json_number(json_object_get(token->claims, "version"), 1, SIZE_MAX, &version)) {
         return LK_FAIL(err, failure, "it has no format version");
     }
-    if (version > LK_FORMAT_VERSION) {
+    const bool of_deal = token->kind == LK_TOKEN_SHARE || token->kind == LK_TOKEN_MANIFEST;
+    const size_t latest = of_deal ? LK_COMMITTEE_VERSION : LK_FORMAT_VERSION;
+    if (version > latest) {
         return LK_FAIL(err, LK_E_VERSION,
-                       "it has format version %zu, and this release reads up to %d; use a later "
+                       "it has format version %zu, and this release reads up to %zu; use a later "
                        "release of latinkey",
-                       version, LK_FORMAT_VERSION);
+                       version, latest);
     }
     return LK_OK;
 }

@@ -8,7 +8,8 @@
 #define LK_PASERK_HEADER "k4.public."
 
 enum {
-    LK_FORMAT_VERSION = 1, /* the `version` claim that this release writes */
+    LK_FORMAT_VERSION = 1,    /* the `version` claim of every token, except... */
+    LK_COMMITTEE_VERSION = 2, /* ...the manifest and shares of a deal with committees */
     LK_SEED_BYTES = 32,
     LK_DIGEST_BYTES = 32
 };
@@ -62,9 +63,9 @@ void lk_token_signed_bytes(lk_buf *out, lk_token_kind kind, const uint8_t *messa
 LK_MUST lk_status lk_token_sign(lk_buf *token, lk_token_kind kind, const json_t *claims,
                                 const lk_signer *signer, lk_error *err);
 
-/* The same for claims that are already the text of such an object. */
-LK_MUST lk_status lk_token_sign_text(lk_buf *token, lk_token_kind kind, const lk_buf *claims,
-                                     const lk_signer *signer, lk_error *err);
+/* The same for claims that are already the text of such an object, and for any version. */
+LK_MUST lk_status lk_token_sign_text(lk_buf *token, lk_token_kind kind, size_t version,
+                                     const lk_buf *claims, const lk_signer *signer, lk_error *err);
 
 /*
  * Checks the signature, then the version (LK_E_VERSION if later than ours), and returns the claims.

@@ -25,8 +25,8 @@ lk_paserk lk_paserk_of(const lk_public_key *key)
     return paserk;
 }
 
-lk_status lk_token_sign_text(lk_buf *token, lk_token_kind kind, const lk_buf *claims,
-                             const lk_signer *signer, lk_error *err)
+lk_status lk_token_sign_text(lk_buf *token, lk_token_kind kind, size_t version,
+                             const lk_buf *claims, const lk_signer *signer, lk_error *err)
 {
     LK_TRY(lk_buf_check(claims, err));
     if (claims->length <= 2 || claims->data[0] != '{') {
@@ -35,7 +35,7 @@ lk_status lk_token_sign_text(lk_buf *token, lk_token_kind kind, const lk_buf *cl
     LK_AUTO(lk_buf) body = {0};
     LK_AUTO(lk_buf) signed_bytes = {0};
     lk_buf_reserve(&body, claims->length + 64 + crypto_sign_BYTES);
-    lk_buf_printf(&body, "{\"version\":%d,\"iat\":\"%s\",", LK_FORMAT_VERSION,
+    lk_buf_printf(&body, "{\"version\":%zu,\"iat\":\"%s\",", version,
                   lk_time_text(lk_time_now()).text);
     lk_buf_add(&body, claims->data + 1, claims->length - 1);
     lk_token_signed_bytes(&signed_bytes, kind, body.data, body.length);
@@ -54,5 +54,5 @@ lk_status lk_token_sign(lk_buf *token, lk_token_kind kind, const json_t *claims,
 {
     LK_AUTO(lk_buf) text = {0};
     LK_TRY(lk_json_dump(&text, claims, JSON_COMPACT, err));
-    return lk_token_sign_text(token, kind, &text, signer, err);
+    return lk_token_sign_text(token, kind, LK_FORMAT_VERSION, &text, signer, err);
 }

@@ -26,7 +26,7 @@ static lk_buf edited(const lk_buf *token, lk_token_kind kind, const char *from, 
     replace_all(&claims, from, to);
     replace_all(&claims, "'", "\"");
     lk_buf result = {0};
-    require_ok(lk_token_sign_text(&result, kind, &claims, signer, NULL));
+    require_ok(lk_token_sign_text(&result, kind, LK_FORMAT_VERSION, &claims, signer, NULL));
     lk_buf_free(&claims);
     lk_token_free(&opened);
     return result;
