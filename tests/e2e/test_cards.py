@@ -219,3 +219,11 @@ def test_print_makes_a_wallet_card_with_the_mended_characters(lk):
     assert "is for a card" in lk("print", KIT, "-i", CAT_KEY, "--kit-at", "here", status=2).stderr
     assert "160 bytes" in lk("print", KIT, ANN, "--kit-at", "x" * 161, status=2).stderr
     assert lk("inspect", KIT, ANN, BOB, status=2).stderr.count("2 holders") == 1
+
+
+def test_two_keys_open_two_entries_of_a_kit(lk):
+    (ann, to_ann), (bob, to_bob) = lk.keygen("ann"), lk.keygen("bob")
+    folder = lk.split("--cards", "-r", f"ann={to_ann}", "-r", f"bob={to_bob}", policy="ann and bob").folder
+    assert os.listdir(folder) == ["deal.kit"]
+    done = lk("combine", folder, "-i", ann, "-i", bob)
+    assert (done.stdout, done.stderr) == (SECRET, "")
