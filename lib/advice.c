@@ -1,5 +1,7 @@
 #include "lib/advice.h"
 
+#include "core/hierarchy/needs.h"
+
 enum {
     LONGEST_LIST = 20 /* names, so that the sentence fits in an error message */
 };
@@ -9,54 +11,23 @@ static size_t size_of(const lk_holder_set *set)
     return lk_bits_count(set->bits, LK_HOLDER_WORDS);
 }
 
-static lk_holder_set available(const lk_holder_set *holders, const lk_holder_set *unavailable)
+static bool completes(const lk_access *access, const lk_part_set *have,
+                      const lk_holder_set *holders)
 {
-    lk_holder_set left;
-    for (size_t i = 0; i < LK_HOLDER_WORDS; i++) {
-        left.bits[i] = holders->bits[i] & ~unavailable->bits[i];
-    }
-    return left;
+    lk_part_set parts = lk_access_parts_of(access, holders);
+    lk_bits_join(parts.bits, have->bits, LK_PART_WORDS);
+    return lk_access_covered_slot(access, &parts) != SIZE_MAX;
 }
 
-/* What one slot still needs. */
-typedef struct {
-    size_t missing;        /* parts */
-    size_t scarcest;       /* the fewest available holders of a missing part */
-    lk_holder_set of_all;  /* who holds every missing part */
-    lk_holder_set of_some; /* who holds at least one */
-} need;
-
-static need need_of(const lk_access *access, const lk_part_set *slot, const lk_part_set *have,
-                    const lk_holder_set *unavailable)
-{
-    need result = {.scarcest = SIZE_MAX};
-    for (size_t word = 0; word < LK_PART_WORDS; word++) {
-        for (uint64_t rest = slot->bits[word] & ~have->bits[word]; rest != 0; rest &= rest - 1) {
-            const size_t part = 64 * word + (size_t)__builtin_ctzll(rest);
-            const lk_holder_set holders = available(&access->parts[part], unavailable);
-            for (size_t i = 0; i < LK_HOLDER_WORDS; i++) {
-                result.of_all.bits[i] =
-                    holders.bits[i] & (result.missing == 0 ? UINT64_MAX : result.of_all.bits[i]);
-            }
-            lk_bits_join(result.of_some.bits, holders.bits, LK_HOLDER_WORDS);
-            const size_t count = size_of(&holders);
-            result.scarcest = count < result.scarcest ? count : result.scarcest;
-            result.missing++;
-        }
-    }
-    return result;
-}
-
-/* Drops holders, the last first, for as long as the rest are enough. */
-static lk_holder_set pare_down(const lk_access *access, const lk_part_set *have,
+/* Drops holders, the weakest first, for as long as the rest are enough. */
+static lk_holder_set pare_down(const lk_outlook *outlook, const lk_part_set *have,
                                lk_holder_set holders)
 {
-    for (size_t holder = access->holder_count; holder-- > 0;) {
+    for (size_t i = 0; i < outlook->access->holder_count; i++) {
+        const size_t holder = outlook->weakest_first[i];
         if (lk_bits_has(holders.bits, holder)) {
             lk_bits_remove(holders.bits, holder);
-            lk_part_set parts = lk_access_parts_of(access, &holders);
-            lk_bits_join(parts.bits, have->bits, LK_PART_WORDS);
-            if (lk_access_covered_slot(access, &parts) == SIZE_MAX) {
+            if (!completes(outlook->access, have, &holders)) {
                 lk_bits_add(holders.bits, holder);
             }
         }
@@ -67,23 +38,32 @@ static lk_holder_set pare_down(const lk_access *access, const lk_part_set *have,
 lk_advice lk_advice_for(const lk_access *access, const lk_part_set *have,
                         const lk_holder_set *unavailable)
 {
+    lk_outlook outlook;
+    lk_outlook_init(&outlook, access, have, unavailable);
     lk_advice advice = {0};
-    need nearest = {.missing = SIZE_MAX};
-    for (size_t slot = 0; slot < access->slot_count; slot++) {
-        const need next = need_of(access, &access->slots[slot], have, unavailable);
-        if (next.missing == 0) {
+    lk_need nearest = {0};
+    for (size_t slot = 0, missing = 0, fewest = SIZE_MAX; slot < access->slot_count; slot++) {
+        const lk_need next = lk_slot_need(&outlook, slot, &missing);
+        if (missing == 0) {
             return (lk_advice){0};
         }
-        if (next.scarcest > 0) {
-            lk_bits_join(advice.completers.bits, next.of_all.bits, LK_HOLDER_WORDS);
-            lk_bits_join(advice.helpers.bits, next.of_some.bits, LK_HOLDER_WORDS);
-            nearest = next.missing < nearest.missing ? next : nearest;
+        if (next.blockers > 0) {
+            lk_bits_join(advice.helpers.bits, next.helpers.bits, LK_HOLDER_WORDS);
+            nearest = missing < fewest ? next : nearest;
+            fewest = missing < fewest ? missing : fewest;
+        }
+    }
+    for (size_t holder = 0; holder < access->holder_count; holder++) {
+        lk_holder_set alone = {0};
+        lk_bits_add(alone.bits, holder);
+        if (lk_bits_has(advice.helpers.bits, holder) && completes(access, have, &alone)) {
+            lk_bits_add(advice.completers.bits, holder);
         }
     }
     advice.example = pare_down(
-        access, have, size_of(&advice.completers) > 0 ? advice.completers : nearest.of_some);
-    /* Then no choice of that many helpers can avoid all holders of a missing part. */
-    advice.any_will_do = nearest.scarcest + size_of(&advice.example) > size_of(&advice.helpers);
+        &outlook, have, size_of(&advice.completers) > 0 ? advice.completers : nearest.helpers);
+    /* Then a choice of that many helpers leaves out too few to block. */
+    advice.any_will_do = nearest.blockers + size_of(&advice.example) > size_of(&advice.helpers);
     return advice;
 }
 

@@ -7,7 +7,7 @@
 /* Every set is empty if the parts at hand cover a slot, or if nobody left can help to. */
 typedef struct {
     lk_holder_set completers; /* each would complete the quorum alone */
-    lk_holder_set helpers;    /* each holds a missing part of a slot that can still be covered */
+    lk_holder_set helpers;    /* each has a missing part or point that can still be of use */
     lk_holder_set example;    /* enough together, with nobody to spare */
     bool any_will_do;         /* any helpers are enough, if they are as many as the example */
 } lk_advice;

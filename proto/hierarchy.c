@@ -86,9 +86,21 @@ static json_t *orbits_json(const report *r, const lk_part_set *parts, json_int_t
     return list;
 }
 
+static json_t *points_json(const report *r, const lk_part_set *parts)
+{
+    size_t points = 0;
+    for (size_t part = lk_access_square_parts(r->access); part < r->access->part_count; part++) {
+        points += lk_bits_has(parts->bits, part) ? r->description->shapes[part].point_count : 0;
+    }
+    return json_integer((json_int_t)points);
+}
+
 static json_t *holder_json(const report *r, size_t holder)
 {
     const lk_standing *standing = &r->hierarchy.holders[holder];
+    /* With those of their committees, so that no orbits still means holding nothing. */
+    lk_part_set reached = standing->parts;
+    lk_bits_join(reached.bits, standing->joint_parts.bits, LK_PART_WORDS);
     json_int_t cells = 0;
     json_t *json = json_object();
     lk_json_set(&json, "name", json_incref(json_array_get(r->names, holder)));
@@ -97,10 +109,55 @@ static json_t *holder_json(const report *r, size_t holder)
     lk_json_set(&json, "indispensable", json_boolean(standing->indispensable));
     lk_json_set(&json, "substitutes", names_json(r, &standing->substitutes));
     lk_json_set(&json, "stand_ins", names_json(r, &standing->stand_ins));
-    lk_json_set(&json, "orbits", orbits_json(r, &standing->parts, &cells));
+    lk_json_set(&json, "orbits", orbits_json(r, &reached, &cells));
     lk_json_set(&json, "cells", json_integer(cells));
     lk_json_set(&json, "parts", parts_json(&standing->parts, r->access->part_count));
+    if (r->access->committee_count > 0) {
+        lk_json_set(&json, "points", points_json(r, &standing->parts));
+    }
     return json;
+}
+
+/* Appends the gate after those below it. The list is flat, because readers limit JSON's depth. */
+static void add_gate(json_t **gates, const lk_access *access, size_t gate, const lk_part_set *parts)
+{
+    const lk_member *members = access->members;
+    json_t *list = json_array();
+    for (size_t m = gate + 1; m < members[gate].end; m = members[m].end) {
+        const bool inner = members[m].needed > 0;
+        if (inner) {
+            add_gate(gates, access, m, &(lk_part_set){0});
+        }
+        const size_t number = inner ? json_array_size(*gates) : members[m].part + 1;
+        lk_json_append(&list, json_pack("{s:I, s:I}", inner ? "gate" : "part", (json_int_t)number,
+                                        "weight", (json_int_t)members[m].weight));
+    }
+    json_t *json = json_pack("{s:I}", "threshold", (json_int_t)members[gate].needed);
+    lk_json_set(&json, "members", list);
+    lk_json_set(&json, "parts", parts_json(parts, access->part_count));
+    lk_json_append(gates, json);
+}
+
+/* With committees "slots" is null: a program that knows only slots would get wrong answers. */
+static void add_rule(json_t **json, const lk_access *access)
+{
+    json_t *slots = json_array();
+    for (size_t slot = 0; slot < access->slot_count; slot++) {
+        lk_json_append(&slots, parts_json(&access->slots[slot], access->part_count));
+    }
+    if (access->committee_count == 0) {
+        lk_json_set(json, "slots", slots);
+        return;
+    }
+    json_t *gates = json_array();
+    for (size_t i = 0; i < access->committee_count; i++) {
+        add_gate(&gates, access, access->committees[i].gate, &access->committees[i].parts);
+    }
+    json_t *rule = json_object();
+    lk_json_set(&rule, "slots", slots);
+    lk_json_set(&rule, "gates", gates);
+    lk_json_set(json, "slots", json_null());
+    lk_json_set(json, "rule", rule);
 }
 
 static json_t *total_json(const lk_hierarchy *hierarchy)
@@ -135,10 +192,6 @@ static json_t *report_json(const report *r, size_t coalition_limit)
     for (size_t holder = 0; holder < r->access->holder_count; holder++) {
         lk_json_append(&holders, holder_json(r, holder));
     }
-    json_t *slots = json_array();
-    for (size_t slot = 0; slot < r->access->slot_count; slot++) {
-        lk_json_append(&slots, parts_json(&r->access->slots[slot], r->access->part_count));
-    }
     json_t *json = json_object();
     lk_json_set(&json, "holders", holders);
     lk_json_set(&json, "power_exact", json_boolean(r->hierarchy.power_exact));
@@ -148,7 +201,7 @@ static json_t *report_json(const report *r, size_t coalition_limit)
     add_coalitions(&json, r, coalition_limit);
     lk_json_set(&json, "order", json_integer(r->description->theta.n));
     lk_json_set(&json, "theta", lk_theta_json(&r->description->theta));
-    lk_json_set(&json, "slots", slots);
+    add_rule(&json, r->access);
     return json;
 }
 

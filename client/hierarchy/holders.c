@@ -118,6 +118,14 @@ static void add_row(lk_table *table, const json_t *hierarchy, const json_t *hold
                   json_integer_value(json_object_get(holder, "cells")));
     add_orbits(&text, json_object_get(holder, "orbits"));
     add_cell(table, &text);
+    if (json_object_get(hierarchy, "rule") != NULL) {
+        lk_table_cell(table, "%6" JSON_INTEGER_FORMAT,
+                      json_integer_value(json_object_get(holder, "points")));
+    }
+    if (json_object_get(holder, "share_bytes") != NULL) {
+        lk_table_cell(table, "%.1f KB",
+                      json_number_value(json_object_get(holder, "share_bytes")) / 1000);
+    }
     if (is_drilled(hierarchy)) {
         const char *proved = lk_member_text(holder, "proved");
         lk_table_cell(table, "%.10s", proved[0] == '\0' ? "never" : proved);
@@ -128,14 +136,26 @@ static void add_row(lk_table *table, const json_t *hierarchy, const json_t *hold
 
 void lk_hierarchy_add_holders(lk_buf *out, const json_t *hierarchy)
 {
-    static const char *const titles[] = {"LEVEL", "HOLDER", "POWER", "CELLS", "ORBITS", "PROVED"};
-    const size_t shown = LK_COUNT(titles) - !is_drilled(hierarchy);
-    lk_table table = {.columns = shown + 1};
-    for (size_t i = 0; i < shown; i++) {
-        lk_table_cell(&table, "%s", titles[i]);
-    }
-    lk_table_cell(&table, "NOTES");
     const json_t *holders = json_object_get(hierarchy, "holders");
+    const char *const titles[] = {
+        "LEVEL",
+        "HOLDER",
+        "POWER",
+        "CELLS",
+        "ORBITS",
+        json_object_get(hierarchy, "rule") != NULL ? "POINTS" : NULL,
+        json_object_get(json_array_get(holders, 0), "share_bytes") != NULL ? "SHARE" : NULL,
+        is_drilled(hierarchy) ? "PROVED" : NULL,
+        "NOTES"};
+    lk_table table = {0};
+    for (size_t i = 0; i < LK_COUNT(titles); i++) {
+        table.columns += titles[i] != NULL;
+    }
+    for (size_t i = 0; i < LK_COUNT(titles); i++) {
+        if (titles[i] != NULL) {
+            lk_table_cell(&table, "%s", titles[i]);
+        }
+    }
     const size_t count = json_array_size(holders);
     double strongest = 0;
     for (size_t i = 0; i < count; i++) {

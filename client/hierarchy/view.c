@@ -55,6 +55,12 @@ static void add_heading(lk_buf *out, const json_t *hierarchy)
     }
     lk_add_field(out, "Square", lk_buf_text(&text));
     out->failed |= text.failed;
+    if (json_object_get(hierarchy, "rule") != NULL) {
+        lk_add_field(out, "Format",
+                     "2, with committees: a member's cells and orbits include the committee's");
+    } else if (json_object_get(hierarchy, "format") != NULL) {
+        lk_add_field(out, "Format", "1");
+    }
 }
 
 static void add_indispensable(lk_buf *out, const json_t *holders)

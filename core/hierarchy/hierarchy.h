@@ -9,6 +9,7 @@ typedef struct {
     uint32_t level;     /* 1 for the most powerful; equal power shares a level */
     bool indispensable; /* all together can recover, and all the others cannot */
     lk_part_set parts;
+    lk_part_set joint_parts;   /* those of the committees that the holder is in */
     lk_holder_set substitutes; /* the others with the same parts */
     lk_holder_set stand_ins;   /* the others with these parts and more */
 } lk_standing;

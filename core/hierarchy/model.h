@@ -28,6 +28,10 @@ typedef enum {
     LK_DRAW_COALITIONS
 } lk_drawing_kind;
 
+/* Draws a member of a committee, given the node of each point part. */
+lk_node_id lk_draw_member(lk_diagram *diagram, lk_drawing_kind kind, const lk_member *members,
+                          size_t member, const lk_node_id *parts);
+
 /* LK_E_UNDECIDED, with no message, past the budget. Free the drawing after a failure too. */
 LK_MUST lk_status lk_model_draw(lk_drawing *drawing, const lk_model *model, lk_drawing_kind kind,
                                 lk_error *err);

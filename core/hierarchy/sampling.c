@@ -24,34 +24,98 @@ typedef struct {
     double weights[LK_MAX_SLOTS];
     double held_chance[LK_MAX_PARTS]; /* in a coalition drawn uniformly */
     size_t first_use[LK_MAX_PARTS + 1];
-    uint16_t uses[]; /* the slots of each part, from its first_use */
+    uint32_t *above; /* each member's gate; for a root, member_count plus its committee */
+    uint32_t *met;   /* the weight of each gate's members who are met */
+    uint32_t uses[]; /* from its first_use: a part's slots, or a point part's members */
 } sampler;
+
+static void link_members(sampler *s)
+{
+    const lk_access *access = s->model->access;
+    const lk_member *members = access->members;
+    for (uint32_t gate = 0; gate < access->member_count; gate++) {
+        for (size_t m = gate + 1; m < members[gate].end; m = members[m].end) {
+            s->above[m] = gate;
+        }
+    }
+    for (size_t i = 0; i < access->committee_count; i++) {
+        s->above[access->committees[i].gate] = (uint32_t)(access->member_count + i);
+    }
+}
 
 static sampler *new_sampler(const lk_model *model)
 {
     const lk_access *access = model->access;
-    size_t uses = 0;
+    size_t uses = access->member_count;
     for (size_t slot = 0; slot < access->slot_count; slot++) {
         uses += lk_bits_count(access->slots[slot].bits, LK_PART_WORDS);
     }
-    sampler *s = lk_alloc(1, sizeof *s + uses * sizeof s->uses[0]);
+    sampler *s = lk_alloc(1, sizeof *s + (uses + 2 * access->member_count) * sizeof s->uses[0]);
     if (s == NULL) {
         return NULL;
     }
     s->model = model;
+    s->above = s->uses + uses;
+    s->met = s->above + access->member_count;
+    link_members(s);
     lk_rng_from_seed(&s->rng, 1);
     for (size_t part = 0; part < access->part_count; part++) {
         const size_t holders = lk_bits_count(access->parts[part].bits, LK_HOLDER_WORDS);
         s->held_chance[part] = 1 - ldexp(1, -(int)holders);
         s->first_use[part + 1] = s->first_use[part];
-        for (size_t slot = 0; slot < access->slot_count; slot++) {
+        for (uint32_t slot = 0; slot < access->slot_count; slot++) {
             if (lk_bits_has(access->slots[slot].bits, part)) {
-                s->uses[s->first_use[part + 1]++] = (uint16_t)slot;
+                s->uses[s->first_use[part + 1]++] = slot;
                 s->missing[slot]++;
+            }
+        }
+        for (uint32_t m = 0; m < access->member_count; m++) {
+            if (access->members[m].needed == 0 && access->members[m].part == part) {
+                s->uses[s->first_use[part + 1]++] = m;
             }
         }
     }
     return s;
+}
+
+/* The member has just become met, or unmet. Returns the committee that follows it, or NULL. */
+static const lk_committee *change_member(sampler *s, size_t member, bool met)
+{
+    const lk_access *access = s->model->access;
+    for (; s->above[member] < access->member_count; member = s->above[member]) {
+        const size_t gate = s->above[member];
+        const uint32_t weight = access->members[member].weight;
+        const bool was_met = s->met[gate] >= access->members[gate].needed;
+        s->met[gate] = met ? s->met[gate] + weight : s->met[gate] - weight;
+        s->work += 2;
+        if (was_met == (s->met[gate] >= access->members[gate].needed)) {
+            return NULL;
+        }
+    }
+    return &access->committees[s->above[member] - access->member_count];
+}
+
+/* A holder or a committee has come with the part, or has left with it. */
+static void change_part(sampler *s, size_t part, bool came)
+{
+    s->work += 2;
+    if (came ? s->holding[part]++ != 0 : --s->holding[part] != 0) {
+        return;
+    }
+    const bool points = part >= lk_access_square_parts(s->model->access);
+    s->work += s->first_use[part + 1] - s->first_use[part];
+    for (size_t use = s->first_use[part]; use < s->first_use[part + 1]; use++) {
+        const lk_committee *changed = points ? change_member(s, s->uses[use], came) : NULL;
+        if (changed != NULL) {
+            LK_EACH (held, changed->parts) {
+                change_part(s, held, came);
+            }
+        } else if (!points && came) {
+            s->covered += --s->missing[s->uses[use]] == 0 ? 1 : 0;
+        } else if (!points) {
+            s->covered -= s->missing[s->uses[use]]++ == 0 ? 1 : 0;
+        }
+    }
 }
 
 static void set_present(sampler *s, size_t holder, bool present)
@@ -62,18 +126,7 @@ static void set_present(sampler *s, size_t holder, bool present)
     (present ? lk_bits_add : lk_bits_remove)(s->present.bits, holder);
     s->work += LK_PART_WORDS;
     LK_EACH (part, s->model->holders[holder].parts) {
-        s->work += 2;
-        if (present ? s->holding[part]++ != 0 : --s->holding[part] != 0) {
-            continue;
-        }
-        s->work += s->first_use[part + 1] - s->first_use[part];
-        for (size_t use = s->first_use[part]; use < s->first_use[part + 1]; use++) {
-            if (present) {
-                s->covered += --s->missing[s->uses[use]] == 0 ? 1 : 0;
-            } else {
-                s->covered -= s->missing[s->uses[use]]++ == 0 ? 1 : 0;
-            }
-        }
+        change_part(s, part, present);
     }
 }
 
@@ -154,6 +207,19 @@ static void make_too_few(sampler *s)
     }
 }
 
+/* Brings the coalition to that side. With committees, holders come or leave at random until then.
+ */
+static void cross_over(sampler *s, bool enough)
+{
+    const lk_access *access = s->model->access;
+    if (access->committee_count == 0) {
+        (enough ? make_enough : make_too_few)(s);
+    }
+    while ((s->covered > 0) != enough) {
+        set_present(s, lk_rng_below(&s->rng, (uint32_t)access->holder_count), enough);
+    }
+}
+
 /* Draws each holder anew in turn, unless they swing the coalition: a Gibbs sampler. */
 static void sweep(sampler *s, bool enough, double *swings)
 {
@@ -189,7 +255,7 @@ lk_status lk_sample_swings(double *swings, const lk_model *model, lk_error *err)
     for (bool counted = false; !counted || s->work < WORK_BUDGET;) {
         draw_uniformly(s);
         if ((s->covered > 0) != enough) {
-            (enough ? make_enough : make_too_few)(s);
+            cross_over(s, enough);
         }
         for (size_t i = 0; i < WARM_UP_SWEEPS + COUNTED_SWEEPS; i++) {
             sweep(s, enough, i < WARM_UP_SWEEPS ? NULL : swings);

@@ -1,6 +1,7 @@
-/* Advice against a search of all coalitions, on random structures with several slots. */
+/* Advice against a search of all coalitions, on random structures with slots or committees. */
 #include "lib/advice.h"
 #include "core/base/random.h"
+#include "tests/support/random_committees.h"
 #include "tests/support/share_files.h"
 #include "tests/support/unit.h"
 
@@ -28,6 +29,9 @@ static void check_advice(const lk_access *access, uint64_t present, uint64_t awa
         const bool enough = allows(access, present | more);
         if (__builtin_popcountll(more) == 1) {
             assert_int_equal((advice.completers.bits[0] & more) != 0, enough && !(more & away));
+        }
+        if (enough && (more & away) == 0) {
+            assert_true(allows(access, present | (more & helpers)));
         }
         if ((more & ~example) == 0) {
             assert_int_equal(enough, more == example);
@@ -62,10 +66,25 @@ static void advice_is_true_for_every_coalition(void **state)
     }
 }
 
+static void advice_is_true_for_committees(void **state)
+{
+    (void)state;
+    lk_rng rng;
+    lk_rng_from_seed(&rng, 2);
+    for (uint32_t round = 0; round < 500; round++) {
+        LK_AUTO(lk_access) access = {0};
+        random_committees_draw(&access, &rng, HOLDERS, 2 + round % 5);
+        for (uint64_t present = 0; present <= EVERYONE; present++) {
+            check_advice(&access, present, round % 3 == 0 ? lk_rng_below(&rng, EVERYONE) : 0);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(advice_is_true_for_every_coalition),
+        cmocka_unit_test(advice_is_true_for_committees),
     };
     return run_unit(tests, start_up);
 }

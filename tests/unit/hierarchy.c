@@ -6,6 +6,7 @@
 #include "core/hierarchy/levels.h"
 #include "core/hierarchy/model.h"
 #include "tests/support/policy_text.h"
+#include "tests/support/random_committees.h"
 #include "tests/support/random_policy.h"
 
 enum {
@@ -168,6 +169,18 @@ static void random_layouts_match_enumeration(void **state)
     }
 }
 
+static void random_committees_match_enumeration(void **state)
+{
+    (void)state;
+    lk_rng rng;
+    lk_rng_from_seed(&rng, 7);
+    for (uint32_t round = 0; round < 1000; round++) {
+        LK_AUTO(lk_access) access = {0};
+        random_committees_draw(&access, &rng, 1 + round % (MOST - 1), 2 + round % 5);
+        check_against_enumeration(&access, round % 3 == 0 ? 2 : ALL);
+    }
+}
+
 static lk_hierarchy hierarchy_of(lk_buf *text)
 {
     lk_policy policy;
@@ -268,16 +281,20 @@ static void past_the_budget_the_answer_says_so(void **state)
     lk_policy_free(&policy);
 }
 
-/* Slots of 2 parts make recovery the common case, and slots of 9 the rare one. */
+/* Slots of 2 parts make recovery the common case, and slots of 9 the rare one. Then committees. */
 static void estimates_come_near_the_exact_power(void **state)
 {
     (void)state;
     lk_rng rng;
     lk_rng_from_seed(&rng, 6);
-    for (size_t slot_size = 2; slot_size <= 9; slot_size += 7) {
+    for (size_t round = 0; round < 5; round++) {
         lk_access access;
         lk_hierarchy exact;
-        draw_access(&access, &rng, 20, 30, 40, slot_size);
+        if (round < 2) {
+            draw_access(&access, &rng, 20, 30, 40, round == 0 ? 2 : 9);
+        } else {
+            random_committees_draw(&access, &rng, 20, 8);
+        }
         require_ok(lk_hierarchy_of(&exact, &access, 0, &err));
         lk_standing holders[20] = {0};
         lk_model model;
@@ -298,6 +315,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_policies_match_enumeration),
         cmocka_unit_test(random_layouts_match_enumeration),
+        cmocka_unit_test(random_committees_match_enumeration),
         cmocka_unit_test(large_policies_are_counted_exactly),
         cmocka_unit_test(a_large_class_costs_no_more_than_one_holder),
         cmocka_unit_test(the_least_difference_in_power_makes_a_level),
