@@ -25,15 +25,23 @@ interface Holder {
   orbits: number[]
   cells: number
   parts: string
+  points?: number
   revoked: string | null
   proved: string | null
   appointed: string | null
   stands_for: string | null
 }
 
+interface Gate {
+  threshold: number
+  members: (({ part: number } | { gate: number }) & { weight: number })[]
+  parts: string
+}
+
 interface Hierarchy {
   holders: Holder[]
-  slots: string[]
+  slots: string[] | null
+  rule?: { slots: string[]; gates: Gate[] }
   recoverable: boolean
   power_exact: boolean
   tolerates: number

@@ -14,10 +14,13 @@ function holderCard(holder, hierarchy, absent) {
   tick.checked = absent.has(holder.name)
   tick.setAttribute('aria-label', `${holder.name} is absent`)
   const percent = `${hierarchy.power_exact ? '' : 'about '}${(holder.power * 100).toFixed(1)}%`
+  const held = holder.points
+    ? counted(holder.points, 'committee point')
+    : `${counted(holder.orbits.length, 'orbit')}, ${counted(holder.cells, 'cell')}`
   return el('label', { class: holder.indispensable ? 'holder indispensable' : 'holder' },
     el('span', { class: 'who' }, el('strong', {}, given(holder.name)), el('span', { class: 'tick' }, tick, 'absent')),
     el('progress', { value: String(holder.power), 'aria-hidden': 'true' }),
-    el('small', {}, `Power ${percent} · ${counted(holder.orbits.length, 'orbit')}, ${counted(holder.cells, 'cell')}`),
+    el('small', {}, `Power ${percent} · ${held}`),
     holder.indispensable && badge('Indispensable', 'warn'),
     holder.stands_for && el('small', {}, 'Appointed for ', given(holder.stands_for)),
     holder.stand_ins.length > 0 && el('small', {}, 'Also covered by ', names(holder.stand_ins, 4)),
@@ -88,16 +91,26 @@ function verdict(hierarchy, ticked, obstacle) {
   return [recovers, `The rest ${recovers ? 'can' : 'cannot'} recover.`, ['Absent: ', names(absent), '.', !recovers && advice]]
 }
 
+const MOST_LISTED_NAMES = 5000
+
+/** @param {number | null} total */
+function coalitionCount(total) {
+  if (total === null) return 'Minimal coalitions'
+  if (Number.isSafeInteger(total)) return counted(total, 'minimal coalition')
+  return `About ${total.toExponential(1).replace('e+', ' × 10^')} minimal coalitions`
+}
+
 /** @param {Hierarchy} hierarchy */
-function coalitions({ coalitions, coalitions_total, coalitions_cut_short, order, theta }) {
-  const total = coalitions_total === null ? 'Minimal coalitions' : counted(coalitions_total, 'minimal coalition')
+function coalitions({ coalitions: all, coalitions_total, coalitions_cut_short, order, theta }) {
+  let listed = 0
+  const coalitions = all.filter(({ length }) => (listed += length) <= MOST_LISTED_NAMES)
   const cut = coalitions_total === null
     ? `Too many to count; these ${coalitions.length} are a sample.`
     : `The list is cut short after ${coalitions.length}.`
   return [
     el('details', {},
-      el('summary', { 'data-key': 'coalitions' }, total),
-      coalitions_cut_short && el('p', { class: 'quiet' }, cut),
+      el('summary', { 'data-key': 'coalitions' }, coalitionCount(coalitions_total)),
+      (coalitions_cut_short || coalitions.length < all.length) && el('p', { class: 'quiet' }, cut),
       el('ul', { class: 'coalitions' }, coalitions.map((members) => el('li', {}, names(members, Infinity)))),
     ),
     el('details', {},
