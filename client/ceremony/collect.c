@@ -2,10 +2,9 @@
 #include <unistd.h>
 
 #include "client/ceremony/commands.h"
+#include "client/ceremony/new_shares.h"
 #include "client/net/ids.h"
-#include "client/shares/handout.h"
 #include "client/shares/result.h"
-#include "core/policy/policy.h"
 #include "host/cli/output.h"
 #include "proto/age/age.h"
 #include "proto/text/timestamp.h"
@@ -21,15 +20,15 @@ typedef struct {
     lk_age_identities identities;
     json_t *ceremony; /* as the dealer last described it */
     lk_terms terms;
-    lk_result result;   /* for a secret or one share */
-    lk_handout handout; /* for a rotation */
+    lk_result result;     /* for a secret or one share */
+    lk_new_shares shares; /* for a rotation or an appointee's card */
     lk_buf plain;
 } collecting;
 
 static void collecting_free(collecting *work)
 {
     lk_buf_free(&work->plain);
-    lk_handout_free(&work->handout);
+    lk_new_shares_free(&work->shares);
     lk_result_free(&work->result);
     lk_terms_free(&work->terms);
     json_decref(work->ceremony);
@@ -67,24 +66,11 @@ static lk_status check_identity(collecting *work, lk_error *err)
                    lk_age_recipient_text(wanted).text);
 }
 
-static lk_status prepare_handout(collecting *work, lk_error *err)
+static bool fills_folder(const collecting *work)
 {
-    const char *folder = lk_flag_text(work->args, "out");
-    if (folder == NULL || strcmp(folder, "-") == 0 || lk_flag_given(work->args, "encrypted")) {
-        return LK_FAIL(err, LK_E_USAGE,
-                       "a rotation's result is a folder of shares: give --out DIR and --identity "
-                       "FILE");
-    }
-    const json_t *rotation = work->terms.rotation;
-    const char *text = lk_member_text(rotation, "policy");
-    const bool sealed = json_object_size(json_object_get(rotation, "recipients")) > 0;
-    LK_AUTO(lk_policy) policy = {0};
-    LK_TRY(lk_policy_parse(&policy, text, strlen(text), err));
-    LK_TRY(lk_handout_open(&work->handout, folder, sealed, err));
-    for (size_t i = 0; i < policy.access.holder_count; i++) {
-        LK_TRY(lk_handout_expect(&work->handout, policy.access.holders[i].text, err));
-    }
-    return LK_OK;
+    return work->terms.purpose == LK_PURPOSE_ROTATE ||
+           (json_is_true(json_object_get(work->terms.json, "cards")) &&
+            !lk_flag_given(work->args, "encrypted"));
 }
 
 /* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
@@ -100,9 +86,12 @@ static lk_status prepare(collecting *work, lk_error *err)
                        "a drill has no result; `latinkey ceremony status` shows who has answered");
     }
     LK_TRY(check_identity(work, err));
-    return work->terms.purpose == LK_PURPOSE_ROTATE
-               ? prepare_handout(work, err)
-               : lk_result_open(&work->result, work->args, err);
+    if (work->terms.purpose != LK_PURPOSE_ROTATE &&
+        (lk_flag_given(work->args, "recipient") || lk_flag_given(work->args, "recipients"))) {
+        return LK_FAIL(err, LK_E_USAGE, "--recipient and --recipients are only for a rotation");
+    }
+    return fills_folder(work) ? lk_new_shares_prepare(&work->shares, &work->terms, work->args, err)
+                              : lk_result_open(&work->result, work->args, err);
 }
 
 /* A dealer that restarts meanwhile is waited for too, as long as the ceremony can be open. */
@@ -155,37 +144,15 @@ static lk_status fetch_result(collecting *work, lk_error *err)
     return lk_buf_check(&work->plain, err);
 }
 
-static lk_status report_handout(collecting *work, lk_error *err)
-{
-    const lk_handout *handout = &work->handout;
-    const char *new_deal = lk_member_text(work->ceremony, "new_deal");
-    if (work->args->json) {
-        lk_json_set(&work->ceremony, "shares", lk_handout_json(handout));
-        lk_json_set(&work->ceremony, "encrypted", json_boolean(handout->encrypted));
-        return lk_print_json(work->ceremony, err);
-    }
-    const lk_status status = lk_print_line(err, "%s", new_deal);
-    lk_say("Wrote the new shares to %s. Give each holder their own file%s.\nThe old deal stays in "
-           "force until a quorum of the new holders has passed a drill, so they should keep their "
-           "old shares till then. Next:\n  latinkey ceremony open %s --drill --out drill.txt",
-           handout->folder, handout->encrypted ? "" : ", then delete it here", new_deal);
-    return status;
-}
-
-static lk_status write_handout(collecting *work, lk_error *err)
-{
-    json_auto_t *dealt = NULL;
-    LK_TRY(lk_json_load(&dealt, lk_buf_text(&work->plain), work->plain.length, err));
-    LK_TRY(lk_handout_fill_all(&work->handout, json_object_get(dealt, "shares"), err));
-    return lk_handout_commit(&work->handout, err);
-}
-
 static void say_appointed(const collecting *work)
 {
     const lk_terms *terms = &work->terms;
     if (lk_flag_given(work->args, "encrypted")) {
         lk_say("That is the share of %s, encrypted to %s. Pass it on to them.",
                terms->appointee.text, lk_age_recipient_text(&terms->recipient).text);
+    } else if (fills_folder(work)) {
+        lk_say("Earlier copies of the kit lack the share of %s, so replace them.",
+               terms->appointee.text);
     } else {
         lk_say("That is the share of %s. Give it to them, then delete it here.",
                terms->appointee.text);
@@ -209,6 +176,47 @@ static lk_status write_result(collecting *work, lk_error *err)
     return LK_OK;
 }
 
+static lk_status report_folder(collecting *work, lk_error *err)
+{
+    const lk_handout *handout = &work->shares.handout;
+    const char *new_deal = lk_member_text(work->ceremony, "new_deal");
+    if (work->args->json) {
+        lk_json_set(&work->ceremony, "shares", lk_handout_json(handout));
+        lk_json_set(&work->ceremony, "encrypted", json_boolean(handout->encrypted));
+        if (handout->kit != NULL) {
+            lk_json_set(&work->ceremony, "kit", lk_json_text(handout->kit->path.text));
+        }
+        return lk_print_json(work->ceremony, err);
+    }
+    if (handout->kit != NULL) {
+        lk_handout_advise_cards(handout);
+    } else {
+        lk_say("Wrote the new shares to %s. Give each holder their own file%s.", handout->folder,
+               handout->encrypted ? "" : ", then delete it here");
+    }
+    if (work->terms.purpose == LK_PURPOSE_APPOINT) {
+        say_appointed(work);
+        return LK_OK;
+    }
+    lk_say("The old deal stays in force until a quorum of the new holders has passed a drill, so "
+           "they should keep their old shares till then. Next:\n  latinkey ceremony open %s "
+           "--drill --out drill.txt",
+           new_deal);
+    return lk_print_line(err, "%s", new_deal);
+}
+
+static lk_status write_folder(collecting *work, lk_error *err)
+{
+    lk_deal_id deal = work->terms.deal;
+    if (work->terms.purpose == LK_PURPOSE_ROTATE &&
+        lk_deal_id_parse(&deal, lk_member_text(work->ceremony, "new_deal"), NULL) != LK_OK) {
+        return LK_FAIL(err, LK_E_NETWORK, "the dealer's answer names no new deal");
+    }
+    const lk_receiving how = {&work->shares.handout, work->dealer, &deal, &work->shares.relay,
+                              &work->identities};
+    return lk_new_shares_write(&how, &work->terms, &work->plain, err);
+}
+
 static lk_status run(const lk_args *args, lk_error *err)
 {
     LK_AUTO(collecting) work = {.args = args};
@@ -217,20 +225,24 @@ static lk_status run(const lk_args *args, lk_error *err)
         LK_TRY(await_quorum(&work, err));
     }
     LK_TRY(fetch_result(&work, err));
-    if (work.terms.purpose != LK_PURPOSE_ROTATE) {
+    if (!fills_folder(&work)) {
         return write_result(&work, err);
     }
-    const lk_status status = write_handout(&work, err);
+    const lk_status status = write_folder(&work, err);
     if (status != LK_OK) {
         lk_warn("no share was written. You can collect again until the deadline.");
         return status;
     }
-    return report_handout(&work, err);
+    return report_folder(&work, err);
 }
 
 static const lk_flag flags[] = {
     {"wait", .help = "Wait for the quorum, and show the progress"},
     {"encrypted", .help = "Instead of --identity: write the result as an age file"},
+    {"recipient", "NAME=KEY",
+     .help = "For a rotation to plugin, post-quantum or OpenPGP keys: those keys again",
+     .letter = 'r', .repeats = true},
+    {"recipients", "FILE", .help = "Read those from FILE", .letter = 'R'},
     {0},
 };
 
@@ -239,7 +251,8 @@ const lk_command lk_ceremony_collect_command = {
     .summary = "Fetch and decrypt a ceremony's result",
     .description =
         "Writes the exact secret of a recovery, or the share of an appointee. For a rotation, "
-        "--out names the folder for the new shares, and the new deal's id is printed.\n"
+        "--out names the folder for the new shares, and the new deal's id is printed. It is a "
+        "folder too for an appointee's card and the kit.\n"
         "You can collect again until the deadline. With no quorum yet, the exit status is 3.",
     .operands = "ID",
     .min_operands = 1,

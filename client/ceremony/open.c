@@ -2,6 +2,7 @@
 
 #include "client/ceremony/commands.h"
 #include "client/ceremony/open_request.h"
+#include "client/ceremony/receive.h"
 #include "client/ceremony/screen.h"
 #include "client/cli/batch.h"
 #include "client/net/ids.h"
@@ -15,6 +16,7 @@ typedef struct {
     lk_batch batch;
     lk_draft *invitation;
     lk_draft *key; /* or NULL */
+    lk_relay relay;
     json_t *body;
     json_t *answer;
     int64_t asked; /* when the request left */
@@ -24,6 +26,7 @@ static void opening_free(opening *work)
 {
     json_decref(work->body);
     json_decref(work->answer);
+    lk_relay_free(&work->relay);
     lk_batch_free(&work->batch);
     lk_remote_close(work->dealer);
 }
@@ -64,6 +67,26 @@ static lk_status prepare_files(opening *work, lk_error *err)
     lk_buf_printf(&beside, "%s.key", out);
     LK_TRY(lk_buf_check(&beside, err));
     return write_key(work, key_out != NULL ? key_out : lk_buf_text(&beside), err);
+}
+
+/* A share for a key that the dealer cannot encrypt to goes to the result's key, as the terms say.
+ */
+static lk_status send_request(opening *work, const lk_deal_id *deal, lk_error *err)
+{
+    json_t *rotation = json_object_get(work->body, "rotation");
+    if (rotation != NULL) {
+        lk_age_recipient via;
+        LK_TRY(lk_age_recipient_parse(&via, lk_member_text(work->body, "recipient"), err));
+        LK_TRY(lk_request_divert(rotation, &work->relay, &via, err));
+    }
+    const lk_call request = {
+        .path = "/v1/deals/{}/ceremonies", .ids = {deal->text}, .body = work->body};
+    work->asked = lk_time_now();
+    const lk_status status = lk_remote_call(work->dealer, &request, &work->answer, err);
+    if (status != LK_OK) {
+        lk_explain_old_dealer(rotation, err);
+    }
+    return status;
 }
 
 static lk_status save(opening *work, lk_error *err)
@@ -111,16 +134,22 @@ static void compare_clocks(const opening *work)
 static void say_next_step(const opening *work, const char *id)
 {
     const bool rotating = lk_flag_given(work->args, "rotate");
+    const bool cards = json_is_true(json_object_get(work->answer, "cards"));
     if (lk_flag_given(work->args, "drill")) {
         lk_say("See who has answered with: latinkey ceremony status %s", id);
     } else if (work->key != NULL || rotating) {
         lk_say("Then run: latinkey ceremony collect %s --identity %s --wait --out %s", id,
-               work->key != NULL ? work->key->path.text : "KEY", rotating ? "DIR" : "FILE");
+               work->key != NULL ? work->key->path.text : "KEY",
+               rotating || cards ? "DIR" : "FILE");
     } else {
         lk_say("Then run: latinkey ceremony collect %s --encrypted --wait --out FILE\nPass that "
                "file to whoever has the key. If it is your own, use --identity KEY in place of "
                "--encrypted.",
                id);
+    }
+    if (work->relay.wanted.count > 0) {
+        lk_say("Give it the holders' keys again, with --recipient or --recipients: the dealer "
+               "cannot encrypt to some of them, so collect does.");
     }
 }
 
@@ -155,10 +184,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     LK_TRY(lk_open_request_from_flags(&work.body, args, err));
     LK_TRY(lk_remote_open(&work.dealer, args, err));
     LK_TRY(prepare_files(&work, err));
-    const lk_call request = {
-        .path = "/v1/deals/{}/ceremonies", .ids = {deal.text}, .body = work.body};
-    work.asked = lk_time_now();
-    LK_TRY(lk_remote_call(work.dealer, &request, &work.answer, err));
+    LK_TRY(send_request(&work, &deal, err));
     const lk_status status = save(&work, err);
     if (status != LK_OK) {
         cancel_unsaved(&work);

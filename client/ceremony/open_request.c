@@ -17,6 +17,9 @@ const lk_flag lk_open_request_flags[] = {
      .help = "End after 90s, 30m, 12h or 7d, or at 2030-01-31T12:00:00Z (default: 3d)"},
     {"appoint", "NAME", .help = "Instead of recovering: make a share for the substitute NAME"},
     {"for", "HOLDER", .help = "With --appoint: whom the substitute stands in for"},
+    {"cards",
+     .help = "With --appoint or --rotate: make cards and a kit (default: as the deal has)"},
+    {"no-cards", .help = "Make share files, though the deal has a kit"},
     {"rotate", .help = "Instead of recovering: deal the same secret again, as new shares"},
     {"drill", .help = "Instead of recovering: have holders prove that their shares are intact"},
     {0},
@@ -32,6 +35,7 @@ const lk_flag lk_rotation_flags[] = {
     {"kind", "KIND", .help = "With a new policy: fix the kind of its symmetry",
      .choices = "isotopism type-i type-ii"},
     {"single-entry", .help = "With a new policy: use one entry for each clause"},
+    {"compact", .help = "With --rotate: use committees wherever they make shares smaller"},
     {"label", "TEXT", .help = "With --rotate: a new label"},
     {"online-only", .help = "With --rotate: let only the dealer recover the new deal"},
     {"offline", .help = "With --rotate: let a quorum recover the new deal with no dealer"},
@@ -39,6 +43,8 @@ const lk_flag lk_rotation_flags[] = {
      .help = "With --rotate: encrypt each new share to its holder's key in FILE; or repeat "
              "--recipient NAME=KEY",
      .letter = 'R'},
+    {"partly-sealed",
+     .help = "With --rotate: let holders without a key get their shares unencrypted"},
     {0},
 };
 
@@ -91,6 +97,14 @@ static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
     return LK_OK;
 }
 
+/* With neither flag, the dealer goes by whether the deal has a kit. */
+static void choose_cards(json_t **request, const lk_args *args)
+{
+    if (lk_flag_given(args, "cards") || lk_flag_given(args, "no-cards")) {
+        lk_json_set(request, "cards", json_boolean(lk_flag_given(args, "cards")));
+    }
+}
+
 static lk_status read_rotation(json_t **body, const lk_args *args, lk_error *err)
 {
     LK_AUTO(lk_deal_request) request = {0};
@@ -107,6 +121,10 @@ static lk_status read_rotation(json_t **body, const lk_args *args, lk_error *err
     if (online_only || lk_flag_given(args, "offline")) {
         lk_json_set(&rotation, "online_only", json_boolean(online_only));
     }
+    if (lk_flag_given(args, "compact")) {
+        lk_json_set(&rotation, "compact", json_true());
+    }
+    choose_cards(&rotation, args);
     lk_json_set(body, "rotation", rotation);
     return LK_OK;
 }
@@ -121,6 +139,10 @@ static lk_status read_purpose(json_t **body, const lk_args *args, lk_error *err)
     }
     if (appoint != lk_flag_given(args, "for")) {
         return LK_FAIL(err, LK_E_USAGE, "--appoint and --for go together: --appoint eve --for ann");
+    }
+    LK_TRY(lk_flags_exclude(args, "cards", "no-cards", err));
+    if (!appoint && !rotate && (lk_flag_given(args, "cards") || lk_flag_given(args, "no-cards"))) {
+        return LK_FAIL(err, LK_E_USAGE, "--cards and --no-cards need --appoint or --rotate");
     }
     if (drill && json_object_get(*body, "recipient") != NULL) {
         return LK_FAIL(err, LK_E_USAGE, "a drill has no result; leave out --recipient");
@@ -141,6 +163,7 @@ static lk_status read_purpose(json_t **body, const lk_args *args, lk_error *err)
     if (appoint) {
         lk_json_set(body, "appointee", lk_json_text(lk_flag_text(args, "appoint")));
         lk_json_set(body, "stands_for", lk_json_text(lk_flag_text(args, "for")));
+        choose_cards(body, args);
     }
     return rotate ? read_rotation(body, args, err) : LK_OK;
 }

@@ -5,6 +5,11 @@
 #include "client/ceremony/screen.h"
 #include "client/net/ids.h"
 #include "host/cli/output.h"
+#include "proto/text/labelled.h"
+
+enum {
+    FEW_HOLDERS = 12 /* whose names fit into a line of progress */
+};
 
 static void add_submitted(lk_buf *out, const json_t *ceremony)
 {
@@ -16,10 +21,28 @@ static void add_submitted(lk_buf *out, const json_t *ceremony)
     }
 }
 
+/* A long list gets its count first, and is folded. */
+static void add_names(lk_buf *out, const char *label, size_t count, const lk_buf *names)
+{
+    if (count <= FEW_HOLDERS) {
+        lk_buf_printf(out, "%-*s%s\n", LK_LABEL_COLUMNS, label,
+                      count == 0 ? "nobody" : lk_buf_text(names));
+    } else {
+        lk_buf_printf(out, "%-*s%zu holders\n", LK_LABEL_COLUMNS, label, count);
+        lk_labelled_write(out, lk_screen_columns(STDOUT_FILENO), "", lk_buf_text(names));
+    }
+    out->failed |= names->failed;
+}
+
 void lk_ceremony_say_progress(const json_t *ceremony)
 {
     LK_AUTO(lk_buf) names = {0};
-    add_submitted(&names, ceremony);
+    const size_t count = json_array_size(json_object_get(ceremony, "submitted"));
+    if (count > FEW_HOLDERS) {
+        lk_buf_printf(&names, "%zu holders", count);
+    } else {
+        add_submitted(&names, ceremony);
+    }
     lk_say("So far: %s. %s", lk_buf_text(&names),
            json_is_true(json_object_get(ceremony, "quorum")) ? "They could recover the secret."
                                                              : lk_member_text(ceremony, "advice"));
@@ -55,13 +78,16 @@ static void add_progress(lk_buf *out, const json_t *ceremony, const lk_terms *te
     const bool drill = terms->purpose == LK_PURPOSE_DRILL;
     lk_buf_add_text(out, "State:     ");
     lk_add_escaped(out, state);
-    lk_buf_add_text(out, drill ? "\nAnswered:  " : "\nSubmitted: ");
-    add_submitted(out, ceremony);
     lk_buf_add_byte(out, '\n');
+    LK_AUTO(lk_buf) names = {0};
+    add_submitted(&names, ceremony);
+    add_names(out, drill ? "Answered:" : "Submitted:",
+              json_array_size(json_object_get(ceremony, "submitted")), &names);
     if (drill) {
-        lk_buf_add_text(out, json_array_size(absent) == 0 ? "Missing:   nobody" : "Missing:   ");
-        lk_add_list(out, absent);
-        lk_buf_printf(out, "\n\nThose who answered could %srecover the secret.\n",
+        lk_buf_truncate(&names, 0);
+        lk_add_list(&names, absent);
+        add_names(out, "Missing:", json_array_size(absent), &names);
+        lk_buf_printf(out, "\nThose who answered could %srecover the secret.\n",
                       json_is_true(json_object_get(ceremony, "quorum")) ? "" : "not ");
     } else if (strcmp(state, "complete") == 0) {
         add_result(out, ceremony, terms);

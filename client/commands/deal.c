@@ -2,7 +2,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/net/dealer.h"
+#include "client/ceremony/receive.h"
 #include "client/net/doubt.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
@@ -105,16 +105,14 @@ static void retire_unsaved(lk_remote *dealer, const lk_deal_id *id)
     }
 }
 
-static lk_status save(lk_dealing *dealing, json_t *answer, lk_error *err)
+static lk_status save(lk_dealing *dealing, const lk_receiving *how, json_t *answer, lk_error *err)
 {
-    json_t *shares = NULL;
     LK_AUTO(lk_buf) generated = {0};
     const lk_field fields[] = {
-        {"shares", .array = &shares},
         {"secret", .base64 = &generated, .optional = true},
     };
     LK_TRY(lk_fields_read(answer, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
-    LK_TRY(lk_handout_fill_all(&dealing->handout, shares, err));
+    LK_TRY(lk_receive(how, answer, err));
     return lk_dealing_commit(dealing, &generated, err);
 }
 
@@ -126,14 +124,25 @@ static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
     if (body == NULL) {
         return LK_NO_MEMORY(err);
     }
-    LK_TRY(request_of_any_release(dealer, body, &answer, err));
+    LK_AUTO(lk_relay) relay = {0};
+    LK_TRY(lk_request_divert(body, &relay, NULL, err));
+    const lk_status requested = request_of_any_release(dealer, body, &answer, err);
+    if (requested != LK_OK) {
+        lk_explain_old_dealer(body, err);
+        if (requested == LK_E_POLICY || requested == LK_E_LIMIT) {
+            lk_warn("this client could make that deal. A dealer of release 1 has no weights and "
+                    "no committees; if yours is one, upgrade it.");
+        }
+        return requested;
+    }
     lk_deal_id id;
     if (lk_deal_id_parse(&id, lk_member_text(answer, "id"), NULL) != LK_OK) {
         lk_error_set(err, LK_E_NETWORK, "the dealer's answer names no deal");
         lk_doubt_advise(&(lk_call){.path = "/v1/deals"}, err);
         return LK_E_NETWORK;
     }
-    const lk_status status = save(dealing, answer, err);
+    const lk_receiving how = {&dealing->handout, dealer, &id, &relay, &relay.own};
+    const lk_status status = save(dealing, &how, answer, err);
     if (status != LK_OK) {
         retire_unsaved(dealer, &id);
         return status == LK_E_INPUT ? LK_E_NETWORK : status; /* the bad input is the dealer's */

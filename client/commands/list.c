@@ -1,4 +1,5 @@
 #include <stdio.h>
+#include <string.h>
 
 #include "client/cli/table.h"
 #include "client/hierarchy/condition.h"
@@ -8,7 +9,8 @@
 #include "proto/text/labelled.h"
 
 enum {
-    PAGE = 500
+    PAGE = 500,
+    LONGEST_POLICY = 72 /* `show` has all of it */
 };
 
 /* Makes {"deals", "next"} from as many pages as it takes. */
@@ -40,6 +42,23 @@ static lk_status fetch(json_t **all, lk_remote *dealer, const char *after, size_
     return *all == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
+typedef struct {
+    char text[LONGEST_POLICY + sizeof " ..."];
+} brief_policy;
+
+/* Cuts a long policy between two words. */
+static brief_policy brief(const char *policy)
+{
+    const bool is_long = strlen(policy) > LONGEST_POLICY;
+    int length = LONGEST_POLICY;
+    while (is_long && length > 0 && policy[length] != ' ') {
+        length--;
+    }
+    brief_policy cut;
+    snprintf(cut.text, sizeof cut.text, "%.*s%s", length, policy, is_long ? " ..." : "");
+    return cut;
+}
+
 static lk_status print_table(const json_t *all, lk_error *err)
 {
     static const char *const titles[] = {"DEAL", "CREATED", "STATE", "LABEL", "POLICY"};
@@ -62,7 +81,7 @@ static lk_status print_table(const json_t *all, lk_error *err)
         LK_AUTO(lk_buf) label = {0};
         lk_text_disarm(&label, lk_member_text(deal, "label"));
         lk_table_cell(&table, "%s", lk_buf_text(&label));
-        lk_table_cell(&table, "%s", policy[0] == '\0' ? "(a layout)" : policy);
+        lk_table_cell(&table, "%s", policy[0] == '\0' ? "(a layout)" : brief(policy).text);
     }
     LK_AUTO(lk_buf) text = {0};
     lk_table_finish(&table, &text);

@@ -49,7 +49,8 @@ static void describe(lk_buf *out, const json_t *deal)
     lk_add_field(out, "Created", lk_member_text(deal, "created"));
     lk_add_field(out, "By", lk_member_text(deal, "creator"));
     lk_add_field(out, "Replaces", lk_member_text(deal, "replaces"));
-    lk_add_field(out, "Policy", policy[0] == '\0' ? "set by a layout" : policy);
+    lk_labelled_write(out, LK_USUAL_COLUMNS,
+                      "Policy:", policy[0] == '\0' ? "set by a layout" : policy);
     lk_add_field(out, "Recovery", recovery_words(deal));
     lk_add_field(out, "Warning",
                  lk_condition_obstacle(deal) == NULL ? "" : lk_condition_obstacle(deal));

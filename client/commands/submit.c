@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "client/ceremony/commands.h"
+#include "client/ceremony/invited_kit.h"
 #include "client/ceremony/reach.h"
 #include "client/ceremony/screen.h"
 #include "client/cli/input.h"
@@ -22,18 +23,38 @@ typedef struct {
     lk_gathering gathering;
     const lk_manifest *manifest;
     const lk_share *share;
+    lk_buf invitation_file;
     lk_invitation invitation;
+    bool fetched; /* the kit came from the invitation's server */
     const char *url;
 } submitting;
 
 static void submitting_free(submitting *work)
 {
     lk_invitation_free(&work->invitation);
+    lk_buf_free(&work->invitation_file);
     lk_gathering_free(&work->gathering);
 }
 
-static lk_status read_invitation(submitting *work, const lk_buf *bytes, lk_error *err)
+static bool by_card(const submitting *work)
 {
+    return lk_pool_card(work->gathering.pool, work->share) != NULL;
+}
+
+/* Anybody can deal a share to a public key, and invite its owner. Nobody can to a card. */
+static bool dealer_is_unproven(const submitting *work)
+{
+    return work->fetched && !by_card(work);
+}
+
+static const char *share_name(const submitting *work)
+{
+    return work->args->operand_count == 1 ? lk_input_name(work->args->operands[0]) : "your share";
+}
+
+static lk_status read_invitation(submitting *work, lk_error *err)
+{
+    const lk_buf *bytes = &work->invitation_file;
     const lk_terms *terms = &work->invitation.terms;
     LK_TRY(lk_invitation_read(&work->invitation, lk_buf_text(bytes), bytes->length, work->manifest,
                               err));
@@ -58,27 +79,60 @@ static lk_status check_file(const submitting *work, lk_error *err)
     if (status == LK_OK) {
         return LK_OK;
     }
-    if (work->invitation.terms.purpose == LK_PURPOSE_DRILL) {
+    const bool drill = work->invitation.terms.purpose == LK_PURPOSE_DRILL;
+    if (drill && lk_pool_has_kit(work->gathering.pool)) {
+        return LK_FAIL(err, status,
+                       "the LATINKEY SEALED SECRET block of %s kit is damaged or missing, so the "
+                       "drill fails. Tell the operator",
+                       work->fetched ? "the dealer's" : "your");
+    }
+    if (drill) {
         return LK_FAIL(err, status,
                        "%s: the LATINKEY SEALED SECRET block is damaged or missing, so the drill "
                        "fails. Try another copy, or ask the operator to appoint you anew",
-                       lk_text_brief(lk_input_name(work->args->operands[0])).text);
+                       lk_text_brief(share_name(work)).text);
     }
     lk_warn("the file's LATINKEY SEALED SECRET block is damaged or missing; the dealer has a copy");
     return LK_OK;
 }
 
+static lk_status fetch_kit(lk_buf *kit, void *context, lk_error *err)
+{
+    submitting *work = context;
+    const lk_status status = lk_invited_kit_fetch(kit, &work->invitation_file, work->url, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "cannot fetch the kit");
+    }
+    work->fetched = status == LK_OK;
+    return status;
+}
+
+static lk_status open_share(submitting *work, lk_error *err)
+{
+    work->gathering.fetch_kit = fetch_kit;
+    work->gathering.context = work;
+    const lk_status status = lk_gather_one(&work->gathering, work->args, err);
+    if (!work->fetched || (status != LK_E_FOREIGN_SHARE && status != LK_E_DECRYPT)) {
+        return status;
+    }
+    const char *thing = status == LK_E_DECRYPT ? "key" : "card";
+    return LK_FAIL(err, status,
+                   "your %s opens no share in the dealer's kit, and was not sent. Either your "
+                   "share was revoked, or the %s is not for the deal of this invitation. Keep it, "
+                   "and ask the operator",
+                   thing, thing);
+}
+
 static lk_status read_files(submitting *work, lk_error *err)
 {
     const char *path = lk_flag_text(work->args, "invitation");
-    LK_AUTO(lk_buf) bytes = {0};
-    LK_TRY(lk_input_bytes(&bytes, path, MAX_INVITATION_FILE, err));
-    LK_TRY(lk_gather_single(&work->gathering, work->args, work->args->operands[0], err));
+    LK_TRY(lk_input_bytes(&work->invitation_file, path, MAX_INVITATION_FILE, err));
+    LK_TRY(open_share(work, err));
     work->manifest = lk_pool_verdict(work->gathering.pool)->manifest;
     work->share = lk_pool_verdict(work->gathering.pool)->shares[0];
-    const lk_status status = read_invitation(work, &bytes, err);
+    const lk_status status = read_invitation(work, err);
     if (status == LK_E_FOREIGN_SHARE) {
-        lk_error_prefix(err, "%s was not sent", lk_input_name(work->args->operands[0]));
+        lk_error_prefix(err, "%s was not sent", share_name(work));
     } else if (status != LK_OK) {
         lk_error_prefix(err, "nothing was sent: %s", lk_text_brief(lk_input_name(path)).text);
     }
@@ -133,7 +187,12 @@ static lk_status show_terms(const submitting *work, lk_error *err)
     lk_buf_add_text(&text, "Dealer:    ");
     lk_add_escaped(&text, work->url);
     LK_TRY(lk_buf_check(&text, err));
-    lk_say("The dealer of your share signed this invitation:\n\n%s\n", lk_buf_text(&text));
+    lk_say(
+        dealer_is_unproven(work)
+            ? "Your key opens a share from the server below, which signed this invitation. "
+              "Anybody can deal a share to a public key, so check that the deal is yours:\n\n%s\n"
+            : "The dealer of your share signed this invitation:\n\n%s\n",
+        lk_buf_text(&text));
     return LK_OK;
 }
 
@@ -178,6 +237,29 @@ static lk_status send_share(json_t **answer, const submitting *work, lk_error *e
                                           &work->manifest->dealer, err);
 }
 
+static void say_what_was_drilled(const submitting *work, const json_t *answer)
+{
+    if (work->fetched) {
+        lk_say("Your %s opens it in the dealer's kit. No other copy of the kit was tested, and "
+               "without the dealer you need one: name it too, to test it.",
+               by_card(work) ? "card" : "key");
+    }
+    const char *replaces = work->manifest->replaces.text;
+    if (replaces[0] == '\0') {
+        return;
+    }
+    if (strcmp(lk_member_text(answer, "deal_state"), "active") != 0) {
+        lk_say("This deal is not in force yet. If you have a share of deal %s, keep it.", replaces);
+    } else if (dealer_is_unproven(work)) {
+        lk_say("The server says that this deal replaces deal %s. Ask your operator before you "
+               "destroy a share of that deal, and keep your key.",
+               replaces);
+    } else {
+        lk_say("This deal is in force. If you still have a share of deal %s, destroy it.",
+               replaces);
+    }
+}
+
 static lk_status report(const submitting *work, const json_t *answer, lk_error *err)
 {
     static const char *const outcomes[][3] = {
@@ -200,11 +282,8 @@ static lk_status report(const submitting *work, const json_t *answer, lk_error *
     if (strcmp(lk_member_text(answer, "state"), "open") == 0) {
         lk_ceremony_say_progress(answer);
     }
-    if (drill && work->manifest->replaces.text[0] != '\0') {
-        lk_say(strcmp(lk_member_text(answer, "deal_state"), "active") == 0
-                   ? "This deal is in force. If you still have a share of deal %s, destroy it."
-                   : "This deal is not in force yet. If you have a share of deal %s, keep it.",
-               work->manifest->replaces.text);
+    if (drill) {
+        say_what_was_drilled(work, answer);
     }
     return status;
 }
@@ -237,17 +316,22 @@ const lk_command lk_command_submit = {
     .summary = "Take part in a ceremony with your share",
     .description =
         "Shows who asks, why, and who will get the result, and asks for your consent. It needs no "
-        "profile. Nothing is sent unless the dealer of your share signed the invitation and "
+        "profile. Your share is not sent unless its dealer signed the invitation and "
         "vouches for the server.\n"
+        "Name a share file or a card, or nothing to type it. With only a card, or only --identity, "
+        "the "
+        "invitation first fetches the kit from the dealer. A card is never sent.\n"
         "In a drill your share is not sent: the file is checked, and only a proof leaves this "
         "machine.",
     .section = LK_SECTION_CEREMONY,
-    .operands = "SHARE",
-    .min_operands = 1,
-    .max_operands = 1,
+    .operands = "[SHARE | CARD [KIT]]",
+    .max_operands = LK_MANY,
     .flags = {flags, lk_identity_flags},
     .examples = LK_EXAMPLES(
         {"Read the terms, then decide", "latinkey submit --invitation invitation.txt ann.share"},
+        {"With a card, which you type", "latinkey submit --invitation invitation.txt"},
+        {"With your own key alone",
+         "latinkey submit --invitation invitation.txt --identity ~/.ssh/id_ed25519"},
         {"With a share that is encrypted to you",
          "latinkey submit --invitation invitation.txt --identity ann.key ann.share.age"}),
     .run = run,

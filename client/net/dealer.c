@@ -85,6 +85,18 @@ lk_status lk_remote_open_unchecked(lk_remote **dealer, const char *url, lk_error
     return open_url(dealer, url, (lk_trust){.anyone = true}, err);
 }
 
+lk_status lk_remote_open_unverified(lk_remote **dealer, const char *url, const char *pin,
+                                    lk_error *err)
+{
+    /* libcurl would read anything else as the name of a file. */
+    if (strncmp(pin, "sha256//", strlen("sha256//")) != 0) {
+        return LK_FAIL(err, LK_E_INVITATION, "the invitation pins no TLS key");
+    }
+    LK_TRY(lk_remote_open_pinned(dealer, url, pin, err));
+    (*dealer)->unchecked = true;
+    return LK_OK;
+}
+
 void lk_remote_close(lk_remote *dealer)
 {
     if (dealer != NULL) {
@@ -224,8 +236,8 @@ lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **ans
     lk_https_answer raw = {0};
     const lk_status status = exchange(dealer, &outgoing, &raw, answer, err);
     lk_buf_free(&raw.body);
-    dealer->in_doubt =
-        status != LK_OK && strcmp(outgoing.method, "GET") != 0 && lk_doubt_follows(&raw, *answer);
+    const bool acts = strcmp(outgoing.method, "GET") != 0 && !request->only_reads;
+    dealer->in_doubt = status != LK_OK && acts && lk_doubt_follows(&raw, *answer);
     /* With a key, the caller can settle the doubt. */
     if (dealer->in_doubt && request->idempotency_key == NULL) {
         lk_doubt_advise(request, err);

@@ -34,6 +34,10 @@ LK_MUST lk_status lk_remote_open_pinned(lk_remote **dealer, const char *url, con
  */
 LK_MUST lk_status lk_remote_open_unchecked(lk_remote **dealer, const char *url, lk_error *err);
 
+/* Pinned, but by a pin that nobody has vouched for yet: the same rules hold for its words. */
+LK_MUST lk_status lk_remote_open_unverified(lk_remote **dealer, const char *url, const char *pin,
+                                            lk_error *err);
+
 /* Borrowed. A pinned dealer's has only the URL. */
 const lk_profile *lk_remote_profile(const lk_remote *dealer);
 
@@ -48,6 +52,7 @@ typedef struct {
     } query[10];
     const json_t *body;          /* borrowed; may be secret */
     const char *idempotency_key; /* or NULL */
+    bool only_reads;             /* a POST that changes nothing, so is never in doubt */
 } lk_call;
 
 /*
