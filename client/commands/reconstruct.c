@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "client/net/ids.h"
+#include "client/net/kit.h"
 #include "client/shares/result.h"
 #include "host/cli/output.h"
 #include "lib/report.h"
@@ -99,6 +100,24 @@ static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, l
     return status == LK_E_NOT_ENOUGH && judged != LK_OK ? judged : status;
 }
 
+typedef struct {
+    lk_remote *dealer;
+    const lk_gathering *gathering;
+} kit_source;
+
+/* A card's characters do not tell its deal. A wrong guess only fetches a kit that stays shut. */
+static lk_status fetch_kit(lk_buf *kit, void *context, lk_error *err)
+{
+    const kit_source *source = context;
+    const lk_manifest *manifest = source->gathering->manifest;
+    const lk_deal_id *id = manifest != NULL ? &manifest->deal : &source->gathering->mentioned;
+    if (id->text[0] == '\0') {
+        lk_say("With --deal ID, the dealer's kit would be fetched for these cards.");
+        return LK_OK;
+    }
+    return lk_kit_fetch(kit, source->dealer, id, err);
+}
+
 static lk_status run(const lk_args *args, lk_error *err)
 {
     LK_AUTO(lk_result) result = {0};
@@ -113,6 +132,9 @@ static lk_status run(const lk_args *args, lk_error *err)
         LK_TRY(fetch_manifest(&manifest, dealer, &id, err));
         gathering.manifest = &manifest;
     }
+    kit_source source = {dealer, &gathering};
+    gathering.fetch_kit = fetch_kit;
+    gathering.context = &source;
     LK_TRY(lk_gather_operands(&gathering, args, err));
     return judge_and_recover(&result, &gathering, dealer, &manifest, err);
 }
@@ -124,7 +146,7 @@ const lk_command lk_command_reconstruct = {
     .description =
         "As 'latinkey combine', but the dealer refuses revoked shares and writes an audit record. "
         "It also recovers an online-only deal. With --deal, a share counts even if nothing but its "
-        "first block is left.\n"
+        "first block is left. Cards need no kit here, if their files or --deal name the deal.\n"
         "Whoever runs this sees the shares. For holders who sit apart, open a ceremony instead.",
     .operands = "[FILE...]",
     .max_operands = LK_MANY,

@@ -84,6 +84,19 @@ static size_t limit_of(const char *path, bool found)
     return found && !is_kit ? MAX_FOUND_FILE : MAX_NAMED_FILE;
 }
 
+/* A card's file has a line that names its deal. */
+static void note_deal(lk_gathering *gathering, const lk_buf *text)
+{
+    const char *line = strstr(lk_buf_text(text), "Deal: ");
+    lk_deal_id named;
+    lk_deal_id id;
+    if (gathering->mentioned.text[0] == '\0' && line != NULL &&
+        sscanf(line, "Deal: %32s", named.text) == 1 &&
+        lk_deal_id_parse(&id, named.text, NULL) == LK_OK) {
+        gathering->mentioned = id;
+    }
+}
+
 static lk_status add_file(lk_gathering *gathering, const char *path, bool found, lk_error *err)
 {
     LK_AUTO(lk_buf) bytes = {0};
@@ -95,6 +108,7 @@ static lk_status add_file(lk_gathering *gathering, const char *path, bool found,
     if (bytes.length == 0 && strcmp(path, "-") == 0) {
         return LK_FAIL(err, LK_E_USAGE, "no share came on standard input; name the share files");
     }
+    note_deal(gathering, &bytes);
     return (found ? lk_pool_add_found : lk_pool_add)(gathering->pool, lk_input_name(path),
                                                      lk_buf_text(&bytes), bytes.length, err);
 }
@@ -196,6 +210,18 @@ static bool has_only_card(const lk_pool *pool)
     return !lk_pool_has_kit(pool) && lk_pool_card(pool, NULL) != NULL;
 }
 
+static lk_status add_dealers_kit(lk_gathering *gathering, bool for_key, lk_error *err)
+{
+    if (gathering->fetch_kit == NULL || !(for_key || has_only_card(gathering->pool))) {
+        return LK_OK;
+    }
+    LK_AUTO(lk_buf) kit = {0};
+    LK_TRY(gathering->fetch_kit(&kit, gathering->context, err));
+    return kit.length == 0
+               ? LK_OK
+               : lk_pool_add(gathering->pool, "the dealer's kit", kit.data, kit.length, err);
+}
+
 static lk_status ask_for_shares(lk_gathering *gathering, bool just_one, lk_error *err)
 {
     lk_say("Paste the whole text of a share file or a kit, or type a card. It is not shown. If "
@@ -215,7 +241,9 @@ static lk_status ask_for_shares(lk_gathering *gathering, bool just_one, lk_error
             return status;
         }
         LK_TRY(lk_pool_add(gathering->pool, source, text.data, text.length, err));
+        note_deal(gathering, &text);
         if (!just_one) {
+            LK_TRY(add_dealers_kit(gathering, false, err));
             LK_TRY(review(gathering, &wants_more, err));
         } else if (has_only_card(gathering->pool) && gathering->fetch_kit == NULL) {
             lk_say("That is a card. Now paste its kit.");
@@ -296,7 +324,8 @@ static lk_status reconsider_age_files(lk_gathering *gathering, lk_error *err)
 static lk_status add_operands(lk_gathering *gathering, const lk_args *args, bool just_one,
                               lk_error *err)
 {
-    const bool key_will_do = gathering->fetch_kit != NULL && lk_flag_given(args, "identity");
+    const bool key_will_do =
+        just_one && gathering->fetch_kit != NULL && lk_flag_given(args, "identity");
     bool from_input = args->operand_count == 0 && !key_will_do;
     for (size_t i = 0; i < args->operand_count; i++) {
         if (strcmp(args->operands[i], "-") == 0) {
@@ -308,13 +337,7 @@ static lk_status add_operands(lk_gathering *gathering, const lk_args *args, bool
     if (from_input || (isatty(STDIN_FILENO) && has_only_kit(gathering->pool))) {
         LK_TRY(add_named(gathering, "-", just_one, err));
     }
-    if (gathering->fetch_kit != NULL &&
-        (has_only_card(gathering->pool) || (args->operand_count == 0 && key_will_do))) {
-        LK_AUTO(lk_buf) kit = {0};
-        LK_TRY(gathering->fetch_kit(&kit, gathering->context, err));
-        LK_TRY(
-            lk_pool_add(gathering->pool, "the dealer's kit", lk_buf_text(&kit), kit.length, err));
-    }
+    LK_TRY(add_dealers_kit(gathering, args->operand_count == 0 && key_will_do, err));
     return lk_buf_check(&gathering->folders, err);
 }
 
@@ -324,16 +347,6 @@ lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_er
     LK_TRY(add_operands(gathering, args, false, err));
     LK_TRY(lk_buf_check(&gathering->age_files, err));
     return reconsider_age_files(gathering, err);
-}
-
-lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const char *path,
-                           lk_error *err)
-{
-    LK_TRY(start(gathering, args, err));
-    LK_TRY(add_named(gathering, path, true, err));
-    LK_TRY(lk_pool_single(gathering->pool, err));
-    lk_gather_warn(gathering);
-    return LK_OK;
 }
 
 lk_status lk_gather_one(lk_gathering *gathering, const lk_args *args, lk_error *err)

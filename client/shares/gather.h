@@ -18,11 +18,12 @@ LK_MUST lk_status lk_identities_read(lk_age_identities *identities, const lk_arg
 /* Secret. Start from {0}, do not move it, and free it even on failure. */
 typedef struct {
     const lk_manifest *manifest; /* may be set first: the dealer's copy, borrowed */
-    /* May be set first too. Appends a kit, for one holder who brought only a card or a key. */
+    /* May be set first too. May append a kit, for cards without one or one holder's key alone. */
     lk_status (*fetch_kit)(lk_buf *kit, void *context, lk_error *err);
     void *context;
     lk_age_identities identities;
     lk_pool *pool;
+    lk_deal_id mentioned; /* by the first file that names a deal; not verified */
     bool pasted;
     lk_buf folders;   /* where shares lay, and so where a big file may; each ends with a NUL */
     lk_buf age_files; /* those met that are no shares, likewise */
@@ -36,13 +37,9 @@ typedef struct {
 LK_MUST lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err);
 
 /*
- * Reads and verifies one holder's share from `path`, which may be "-", and shows any warnings. It
- * is then `lk_pool_verdict(gathering->pool)->shares[0]`.
+ * Reads and verifies one holder's share from the operands, such as a kit and a card, or else from
+ * standard input, and shows any warnings. It is then `lk_pool_verdict(gathering->pool)->shares[0]`.
  */
-LK_MUST lk_status lk_gather_single(lk_gathering *gathering, const lk_args *args, const char *path,
-                                   lk_error *err);
-
-/* The same from the operands, such as a kit and a card, or else from standard input. */
 LK_MUST lk_status lk_gather_one(lk_gathering *gathering, const lk_args *args, lk_error *err);
 
 /* As lk_gather_one, and the sealed secret must be good. */

@@ -8,13 +8,6 @@
 #include "host/cli/output.h"
 #include "proto/text/text.h"
 
-lk_status lk_handout_open(lk_handout *handout, const char *folder, bool encrypted, lk_error *err)
-{
-    handout->folder = folder;
-    handout->encrypted = encrypted;
-    return lk_batch_folder(&handout->batch, folder, err);
-}
-
 static lk_status start_file(lk_handout *handout, const char *name, lk_draft **draft, lk_error *err)
 {
     lk_path path;
@@ -43,15 +36,12 @@ static lk_status expect(lk_handout *handout, const char *holder, const char *suf
     return LK_OK;
 }
 
-lk_status lk_handout_expect(lk_handout *handout, const char *holder, lk_error *err)
-{
-    return expect(handout, holder, handout->encrypted ? ".share.age" : ".share", err);
-}
-
 lk_status lk_handout_plan(lk_handout *handout, const char *folder, const lk_deal_request *request,
                           const lk_name *holders, size_t count, lk_error *err)
 {
-    LK_TRY(lk_handout_open(handout, folder, true, err));
+    handout->folder = folder;
+    handout->encrypted = true;
+    LK_TRY(lk_batch_folder(&handout->batch, folder, err));
     if (request->cards) {
         LK_TRY(start_file(handout, "deal.kit", &handout->kit, err));
     }

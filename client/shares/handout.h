@@ -28,13 +28,6 @@ LK_MUST lk_status lk_handout_plan(lk_handout *handout, const char *folder,
                                   const lk_deal_request *request, const lk_name *holders,
                                   size_t count, lk_error *err);
 
-/* Creates the folder, which is borrowed. Encrypted shares are called HOLDER.share.age. */
-LK_MUST lk_status lk_handout_open(lk_handout *handout, const char *folder, bool encrypted,
-                                  lk_error *err);
-
-/* Starts HOLDER.share. LK_E_INPUT for a name that is not safe as a file name. */
-LK_MUST lk_status lk_handout_expect(lk_handout *handout, const char *holder, lk_error *err);
-
 /* LK_E_INPUT unless the holder is expected, and has no share yet. */
 LK_MUST lk_status lk_handout_fill(lk_handout *handout, const char *holder, const char *text,
                                   size_t length, lk_error *err);
