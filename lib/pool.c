@@ -22,6 +22,7 @@ struct lk_pool {
     lk_verified verified;
     lk_verdict verdict;
     lk_evidence evidence;
+    bool just_one;
     bool ran_out; /* of memory, so a share may be half kept or missing */
 };
 
@@ -161,7 +162,8 @@ lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
         return LK_NO_MEMORY(err);
     }
     const lk_unwrapping how = unwrapping(pool, "", false);
-    LK_TRY(watch(pool, lk_unwrap_entries(&pool->inputs, &how, &pool->expected.wanted, err)));
+    LK_TRY(watch(
+        pool, lk_unwrap_entries(&pool->inputs, &how, &pool->expected.wanted, pool->just_one, err)));
     LK_TRY(watch(pool, lk_cards_open(&pool->inputs, err)));
     LK_TRY(watch(pool, lk_verify(&pool->verified, &pool->inputs, pool->expected.manifest, err)));
     const lk_status judged = lk_judge(&pool->verdict, &pool->verified, &pool->expected, err);
@@ -254,6 +256,7 @@ lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err)
 
 lk_status lk_pool_single(lk_pool *pool, lk_error *err)
 {
+    pool->just_one = true;
     const lk_verdict *verdict = &pool->verdict;
     const lk_status judged = lk_pool_judge(pool, err);
     if (judged == LK_E_MEMORY || judged == LK_E_MIXED_DEALS || judged == LK_E_LIMIT) {

@@ -17,33 +17,14 @@
 #include "proto/text/text.h"
 
 enum {
-    MAX_IDENTITY_FILE = 1024 * 1024,
     MAX_NAMED_FILE = LK_MAX_DEAL_BYTES, /* it may hold a whole deal */
     MAX_FOUND_FILE = 16 * 1024 * 1024   /* any one share, as UTF-16 */
-};
-
-const lk_flag lk_identity_flags[] = {
-    {"identity", "FILE", .help = "Decrypt with this age key; may be repeated", .letter = 'i',
-     .repeats = true},
-    {0},
 };
 
 const lk_flag lk_pick_deal_flags[] = {
     {"deal", "ID", .help = "Use only the shares of this deal, and set others aside"},
     {0},
 };
-
-lk_status lk_identities_read(lk_age_identities *identities, const lk_args *args, lk_error *err)
-{
-    const char *path = NULL;
-    for (size_t i = 0; (path = lk_flag_text_at(args, "identity", i)) != NULL; i++) {
-        LK_AUTO(lk_buf) bytes = {0};
-        LK_TRY(lk_input_bytes(&bytes, path, MAX_IDENTITY_FILE, err));
-        LK_TRY(lk_input_blame(
-            lk_age_identities_read(identities, lk_buf_text(&bytes), bytes.length, err), path, err));
-    }
-    return LK_OK;
-}
 
 /* Adds a text to a list of them, and returns whether it is new. */
 static bool remember(lk_buf *list, const char *text)
@@ -288,7 +269,7 @@ static lk_status start(lk_gathering *gathering, const lk_args *args, lk_error *e
 {
     LK_TRY(lk_identities_read(&gathering->identities, args, err));
     const lk_pool_options options = {
-        .identities = gathering->identities.count > 0 ? &gathering->identities : NULL,
+        .identities = &gathering->identities,
         .deal = lk_flag_text(args, "deal"),
         .manifest = gathering->manifest,
         .hints = &lk_command_hints,

@@ -2,18 +2,11 @@
 #ifndef LK_SHARES_GATHER_H
 #define LK_SHARES_GATHER_H
 
-#include "host/cli/command.h"
+#include "client/keys/identities.h"
 #include "lib/pool.h"
-
-/* --identity. */
-extern const lk_flag lk_identity_flags[];
 
 /* --deal. */
 extern const lk_flag lk_pick_deal_flags[];
-
-/* Adds the keys of every --identity; none is no error. Free them even on failure. */
-LK_MUST lk_status lk_identities_read(lk_age_identities *identities, const lk_args *args,
-                                     lk_error *err);
 
 /* Secret. Start from {0}, do not move it, and free it even on failure. */
 typedef struct {

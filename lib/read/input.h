@@ -35,7 +35,8 @@ typedef struct {
     char *source; /* safe to print */
     lk_kit_entry entry;
     size_t keys_tried; /* how many identities there were at the last try */
-    bool opened;       /* by one of them */
+    bool keyring_tried;
+    bool opened;
 } lk_entry_input;
 
 /* One share file, or what came in its place. */

@@ -1,5 +1,7 @@
 #include "lib/read/paste.h"
 
+#include <string.h>
+
 #include "lib/read/decode.h"
 #include "proto/kit/find.h"
 #include "proto/text/text.h"
@@ -88,5 +90,6 @@ bool lk_paste_is_whole(const void *bytes, size_t length)
     LK_AUTO(lk_buf) text = {0};
     return length <= LONGEST_WATCHED_SHEET &&
            lk_text_decode(&text, bytes, length, LK_TEXT_LOSSY, NULL) == LK_OK &&
-           (card_is_whole(&text) || sheet_is_whole(&text));
+           (strstr(lk_buf_text(&text), "END PGP MESSAGE-----") != NULL || card_is_whole(&text) ||
+            sheet_is_whole(&text));
 }

@@ -1,4 +1,4 @@
-/* Step 1 of reading: takes age encryption off a share, and passes the text on. */
+/* Step 1 of reading: takes encryption off a share, and passes the text on. */
 #ifndef LK_LIB_READ_UNWRAP_H
 #define LK_LIB_READ_UNWRAP_H
 
@@ -17,8 +17,11 @@ typedef struct {
 LK_MUST lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, const void *bytes,
                             size_t length, lk_error *err);
 
-/* Adds the shares that the identities open in kits: of the `wanted` deal, unless that is empty. */
+/*
+ * Adds the shares that the identities open in kits: of the `wanted` deal, unless that is empty. If
+ * `just_one` share is wanted and one has come, gpg's keyring is left alone.
+ */
 LK_MUST lk_status lk_unwrap_entries(lk_share_inputs *inputs, const lk_unwrapping *how,
-                                    const lk_deal_id *wanted, lk_error *err);
+                                    const lk_deal_id *wanted, bool just_one, lk_error *err);
 
 #endif
