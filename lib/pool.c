@@ -196,6 +196,11 @@ const lk_verdict *lk_pool_verdict(const lk_pool *pool)
     return &pool->verdict;
 }
 
+bool lk_pool_has_decrypted(const lk_pool *pool)
+{
+    return pool->inputs.decrypted;
+}
+
 lk_status lk_pool_check_sealed(const lk_pool *pool, lk_error *err)
 {
     const lk_verdict *verdict = &pool->verdict;

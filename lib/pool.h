@@ -68,6 +68,9 @@ LK_MUST lk_status lk_pool_judge(lk_pool *pool, lk_error *err);
 
 bool lk_pool_has_kit(const lk_pool *pool);
 
+/* Whether a key or a passphrase has opened anything. */
+bool lk_pool_has_decrypted(const lk_pool *pool);
+
 /* The card that opened this share of the verdict, or with NULL any card; or NULL. Secret. */
 const lk_card *lk_pool_card(const lk_pool *pool, const lk_share *share);
 
