@@ -50,6 +50,7 @@ static lk_status build_roster(lk_loaded_deal *deal, lk_error *err)
     }
     lk_access *roster = &deal->roster;
     LK_TRY(lk_access_init(roster, count, dealt->part_count, dealt->slot_count, err));
+    LK_TRY(lk_access_copy_committees(roster, dealt, err));
     memcpy(roster->parts, dealt->parts, dealt->part_count * sizeof *dealt->parts);
     memcpy(roster->slots, dealt->slots, dealt->slot_count * sizeof *dealt->slots);
     for (size_t i = 0; i < count; i++) {
