@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include "core/base/memory.h"
+#include "core/scheme/committee.h"
 #include "lib/plan.h"
 #include "lib/pool.h"
 
@@ -58,7 +59,7 @@ static lk_status seal_and_describe(lk_deal *deal, dealing *work, const lk_deal_i
                                    lk_error *err)
 {
     const lk_deal_request *request = work->request;
-    const lk_design *design = &work->plan.design;
+    lk_design *design = &work->plan.design;
     LK_TRY(lk_plan_make(&work->plan, request, err));
     /* The draft borrows all its members. */
     lk_manifest draft = {.description = design->description,
@@ -70,6 +71,8 @@ static lk_status seal_and_describe(lk_deal *deal, dealing *work, const lk_deal_i
     lk_manifest_start(&draft, &work->signer->public_key);
     LK_TRY(
         lk_seal(&work->sealing, design, draft.id, work->secret->data, work->secret->length, err));
+    LK_TRY(lk_committees_seal(design, draft.id, work->sealing.keys, err));
+    draft.description.boxes = design->description.boxes;
     deal->sealed = work->sealing.sealed;
     work->sealing.sealed = (lk_buf){0};
     draft.wraps = work->sealing.wraps;
@@ -135,10 +138,18 @@ static lk_status recover_as_check(const lk_deal *deal, const dealing *work, lk_e
     bool good = secret.length == work->secret->length &&
                 sodium_memcmp(secret.data, work->secret->data, secret.length) == 0 &&
                 verdict->note_count == 0 && verdict->share_count == deal->share_count;
+    const lk_holdings *holdings[LK_MAX_HOLDERS];
     for (size_t i = 0; i < verdict->share_count && good; i++) {
         good = holds_what_was_dealt(verdict->shares[i], work);
+        holdings[i] = &verdict->shares[i]->holdings;
     }
-    return good ? LK_OK : LK_E_INTERNAL;
+    if (!good) {
+        return LK_E_INTERNAL;
+    }
+    const lk_sealed_deal read = {.description = &deal->manifest.description,
+                                 .deal = deal->manifest.id};
+    return lk_committees_check(&work->plan.design, work->sealing.keys, &read, holdings,
+                               verdict->share_count, err);
 }
 
 static lk_status check_deal(const lk_deal *deal, const dealing *work, lk_error *err)
