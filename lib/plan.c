@@ -4,8 +4,15 @@
 
 #include "core/base/memory.h"
 #include "core/policy/policy.h"
+#include "lib/deal.h"
 #include "proto/hierarchy.h"
 #include "proto/share/manifest.h"
+
+/* With fewer of either, no policy's shares come near the limit on a deal's size. */
+enum {
+    FEW_PARTS = 64,
+    FEW_HOLDERS = 64
+};
 
 static lk_status check_recipients(const lk_deal_request *request, const lk_access *access,
                                   lk_error *err)
@@ -29,10 +36,18 @@ static lk_status check_recipients(const lk_deal_request *request, const lk_acces
     return LK_OK;
 }
 
-static lk_status plan_policy(lk_plan *plan, const lk_deal_request *request, lk_error *err)
+static bool fixes_square(const lk_deal_request *request)
 {
+    return request->order != 0 || request->kind != LK_KIND_ANY || request->theta != NULL ||
+           request->single_entry;
+}
+
+static lk_status plan_form(lk_plan *plan, const lk_deal_request *request, lk_policy_form form,
+                           lk_error *err)
+{
+    lk_plan_free(plan);
     LK_AUTO(lk_policy) policy = {0};
-    LK_TRY(lk_policy_parse(&policy, request->policy, strlen(request->policy), err));
+    LK_TRY(lk_policy_parse_as(&policy, request->policy, strlen(request->policy), form, err));
     plan->policy = policy.text;
     policy.text = NULL;
     lk_theta theta;
@@ -46,17 +61,59 @@ static lk_status plan_policy(lk_plan *plan, const lk_deal_request *request, lk_e
     return lk_design_from_policy(&plan->design, &policy.access, &options, &rng, err);
 }
 
+/* Whether the share files stay within LK_MAX_DEAL_BYTES, with room for the estimate's error. */
+static lk_status check_size(bool *fits, const lk_plan *plan, const lk_deal_request *request,
+                            lk_error *err)
+{
+    const lk_access *access = &plan->design.description.access;
+    *fits = true;
+    if (lk_access_square_parts(access) < FEW_PARTS || access->holder_count < FEW_HOLDERS) {
+        return LK_OK;
+    }
+    size_t sizes[LK_MAX_HOLDERS];
+    size_t total = 0;
+    LK_TRY(lk_plan_sizes(sizes, plan, request, err));
+    for (size_t i = 0; i < access->holder_count; i++) {
+        total += sizes[i];
+    }
+    *fits = total + total / 100 <= LK_MAX_DEAL_BYTES;
+    return LK_OK;
+}
+
+/* Turns to more committees while the shares are too large, or no square of the dealer's fits. */
+static lk_status plan_policy(lk_plan *plan, const lk_deal_request *request, lk_error *err)
+{
+    for (lk_policy_form form = request->compact ? LK_POLICY_COMPACT : LK_POLICY_CLAUSES;
+         form != LK_POLICY_ONE_COMMITTEE; form++) {
+        const lk_status status = plan_form(plan, request, form, err);
+        if (status == LK_E_NO_FIT && !fixes_square(request)) {
+            continue;
+        }
+        LK_TRY(status);
+        bool fits = false;
+        LK_TRY(check_size(&fits, plan, request, err));
+        if (fits) {
+            return LK_OK;
+        }
+    }
+    return plan_form(plan, request, LK_POLICY_ONE_COMMITTEE, err);
+}
+
 lk_status lk_plan_make(lk_plan *plan, const lk_deal_request *request, lk_error *err)
 {
     const bool layout = request->layout.holder_count > 0;
     if (layout == (request->policy != NULL)) {
         return LK_FAIL(err, LK_E_INPUT, "give either a policy or a layout");
     }
-    if (layout && (request->order != 0 || request->kind != LK_KIND_ANY || request->theta != NULL ||
-                   request->single_entry)) {
+    if (layout && fixes_square(request)) {
         return LK_FAIL(err, LK_E_INPUT,
                        "a layout has its own square, theta and entries; leave out the order, kind, "
                        "theta and single-entry options");
+    }
+    if (layout && request->compact) {
+        return LK_FAIL(
+            err, LK_E_INPUT,
+            "a layout has no thresholds to make into committees; leave out the compact option");
     }
     LK_TRY(lk_manifest_check_texts(request->label, request->file, err));
     LK_TRY(layout ? lk_design_from_layout(&plan->design, &request->layout, err)

@@ -41,6 +41,7 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
     set_option(&object, "reveal", request->generate > 0 && request->hide_key, json_false());
     set_option(&object, "order", request->order > 0, json_integer((json_int_t)request->order));
     set_option(&object, "single_entry", request->single_entry, json_true());
+    set_option(&object, "compact", request->compact, json_true());
     set_option(&object, "online_only", request->online_only, json_true());
     set_option(&object, "cards", request->cards, json_true());
     set_option(&object, "recipients", request->recipients.count > 0,
@@ -70,6 +71,7 @@ static lk_status read_request(lk_deal_request *request, json_t *object, lk_error
         {"kind", .text = &kind, .optional = true},
         {"theta", .text = &theta, .optional = true},
         {"single_entry", .flag = &request->single_entry, .optional = true},
+        {"compact", .flag = &request->compact, .optional = true},
         {"online_only", .flag = &request->online_only, .optional = true},
         {"cards", .flag = &request->cards, .optional = true},
         {"label", .text = &label, .optional = true},

@@ -24,6 +24,7 @@ typedef struct {
     lk_theta_kind kind;
     char *theta;
     bool single_entry;
+    bool compact; /* committees wherever they make shares smaller */
     bool online_only;
     bool cards; /* a kit, and a card for each holder without a recipient */
     char *label;
