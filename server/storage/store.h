@@ -56,7 +56,6 @@ LK_MUST lk_status lk_store_read(lk_store *store, lk_work *work, void *context, l
 
 /* As lk_store_read, for work of a single query: that is a snapshot without BEGIN and COMMIT. */
 LK_MUST lk_status lk_store_read_one(lk_store *store, lk_work *work, void *context, lk_error *err);
-#define lk_store_glance lk_store_read_one
 
 /*
  * Runs `work` alone among the writers of all replicas, so what it reads stays true until it ends.

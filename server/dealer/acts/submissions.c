@@ -46,7 +46,7 @@ static lk_status admit(lk_invitation *invitation, const lk_call *call, const cha
     const lk_dealer *dealer = call->dealer;
     admission asked = {.token = token};
     LK_TRY(lk_ceremony_id_find(&asked.id, call->id, err));
-    LK_TRY(lk_store_glance(dealer->store, check_code, &asked, err));
+    LK_TRY(lk_store_read_one(dealer->store, check_code, &asked, err));
     LK_TRY(
         lk_invitation_verify(invitation, token, strlen(token), &dealer->signer->public_key, err));
     return strcmp(invitation->terms.id.text, asked.id.text) != 0 ? not_invited(err) : LK_OK;
