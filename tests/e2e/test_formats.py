@@ -68,7 +68,7 @@ def test_a_later_version_is_told_from_damage(lk, tmp_path):
 
     text = (FIXTURES / "policy/ann.share").read_text()
     key = SigningKey.generate()
-    claims = json.dumps({"version": 2, "dealer": "k4.public." + pack(bytes(key.verify_key))}).encode()
+    claims = json.dumps({"version": 3, "dealer": "k4.public." + pack(bytes(key.verify_key))}).encode()
     pieces = [b"v4.public.", claims, b"", b"latinkey manifest"]
     signed = b"".join(len(piece).to_bytes(8, "little") + piece for piece in pieces)
     signature = key.sign((4).to_bytes(8, "little") + signed).signature

@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/policy/policy.h"
+#include "core/scheme/committee.h"
 
 lk_status design_for(lk_design *design, const char *policy, const lk_design_options *wishes,
                      lk_rng *rng, lk_error *err)
@@ -32,7 +33,8 @@ lk_entry *design_entries(const lk_design *design, size_t *count)
 void dealt_seal(dealt *deal, const void *secret, size_t length)
 {
     static const uint8_t id[LK_DEAL_ID_BYTES] = {1, 2, 3};
-    if (lk_seal(&deal->sealing, &deal->design, id, secret, length, NULL) != LK_OK) {
+    if (lk_seal(&deal->sealing, &deal->design, id, secret, length, NULL) != LK_OK ||
+        lk_committees_seal(&deal->design, id, deal->sealing.keys, NULL) != LK_OK) {
         abort();
     }
     deal->sealed = (lk_sealed_deal){&deal->design.description, id, deal->sealing.wraps,

@@ -9,8 +9,10 @@ import base64
 import hashlib
 import itertools
 import json
+import math
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -21,9 +23,11 @@ from nacl.signing import VerifyKey
 Claims = dict[str, Any]
 Entry = tuple[int, ...]
 Line = tuple[int, int, int]
+Gate = tuple[int, list[Any]]  # how many are needed, and holders or gates at x = 1, 2, ...
 Theta = list[list[int]]  # π, f1, f2, f3, each as the images of 1, 2, ...
 
 HEADER = "v4.public."
+PRIME = 2**252 + 27742317777372353535851937790883648493
 
 
 def fail(message: str) -> NoReturn:
@@ -64,8 +68,8 @@ def verify(token: str, assertion: str, key: bytes | None = None) -> tuple[Claims
     pieces = [HEADER.encode(), message, b"", assertion.encode()]
     signed = b"".join(len(piece).to_bytes(8, "little") + piece for piece in pieces)
     VerifyKey(key).verify((4).to_bytes(8, "little") + signed, signature)
-    if claims["version"] != 1:
-        fail("a token has another format version than 1")
+    if claims["version"] not in (1, 2):
+        fail("a token has another format version than 1 or 2")
     return claims, key
 
 
@@ -129,11 +133,76 @@ def open_box(hashed: bytes, box: bytes) -> bytes:
     return crypto_aead_xchacha20poly1305_ietf_decrypt(box[32:], None, bytes(24), digest[:32])
 
 
+def numbers_in(mask: str) -> list[int]:
+    bits = int.from_bytes(bytes.fromhex(mask), "little")
+    return [i + 1 for i in range(bits.bit_length()) if bits >> i & 1]
+
+
+def parse_gate(signs: list[str]) -> Gate:
+    """Takes a gate off the front of `signs`, and repeats each member as often as its weight."""
+    needed, members = int(signs.pop(0)), []
+    while signs.pop(0) != ")":
+        run: list[Any]
+        if signs[1] == "(":
+            run = [parse_gate(signs)]
+        else:
+            ends = signs.pop(0).split("-")
+            run = list(range(int(ends[0]), int(ends[-1]) + 1))
+        weight = int(signs.pop(0)[1:]) if signs[0].startswith("*") else 1
+        members += [member for member in run for _ in range(weight)]
+    return needed, members
+
+
+def holders_in(gate: Gate) -> set[int]:
+    return set().union(*({each} if isinstance(each, int) else holders_in(each) for each in gate[1]))
+
+
+def gate_value(gate: Gate, unused: dict[int, Iterator[int]]) -> int | None:
+    """Interpolates at 0. `unused` has the points of each holder who came."""
+    needed, members = gate
+    known = []
+    for x, each in enumerate(members, 1):
+        y = next(unused[each], None) if isinstance(each, int) else gate_value(each, unused)
+        known += [] if y is None else [(x, y)]
+    if len(known) < needed:
+        return None
+    value = 0
+    for x, y in known[:needed]:
+        others = [other for other, _ in known[:needed] if other != x]
+        value += y * math.prod(others) * pow(math.prod(other - x for other in others), -1, PRIME)
+    return value % PRIME
+
+
+def integers(data: bytes, size: int) -> Iterator[int]:
+    return (int.from_bytes(data[at : at + size], "little") for at in range(0, len(data), size))
+
+
+def open_committees(manifest: Claims, held: dict[int, Claims]) -> None:
+    """Adds the parts of each committee that the points open."""
+    committees = manifest["committees"]
+    gates = [parse_gate(re.findall(r"\*?[\d-]+|[(),]", each["gate"])) for each in committees]
+    members = sorted(set().union(*map(holders_in, gates)))
+    unused = {
+        holder: integers(unpack(held[part]["points"]) if part in held else b"", 32)
+        for part, holder in enumerate(members, len(manifest["parts"]) + 1)
+    }
+    for number, (committee, gate) in enumerate(zip(committees, gates), 1):
+        if (key := gate_value(gate, unused)) is None:
+            continue
+        start = string(b"latinkey committee 2") + string(bytes.fromhex(manifest["deal"]))
+        hashed = start + u32(number) + string(key.to_bytes(32, "little"))
+        plain = open_box(hashed, unpack(committee["box"]))
+        for part in numbers_in(committee["parts"]):
+            end = 32 + 6 * len(manifest["parts"][part - 1]["lengths"])
+            entries = [list(integers(plain[at : at + 6], 2)) for at in range(32, end, 6)]
+            held[part] = {"key": base64.urlsafe_b64encode(plain[:32]).decode(), "entries": entries}
+            plain = plain[end:]
+
+
 def open_slot(manifest: Claims, held: dict[int, Claims]) -> bytes:
     """Returns the data key."""
     for slot in manifest["slots"]:
-        mask = int.from_bytes(bytes.fromhex(slot["parts"]), "little")
-        parts = [i + 1 for i in range(len(manifest["parts"])) if mask >> i & 1]
+        parts = numbers_in(slot["parts"])
         if all(part in held for part in parts):
             break
     else:
@@ -168,6 +237,8 @@ def recover(files: list[str]) -> bytes:
         if share["deal"] != deal.hex() or unpack(share["manifest"]) != blake2b(256, token.encode()):
             fail("the shares are of different deals")
         held.update({part["part"]: part for part in share["parts"]})
+    if manifest["version"] == 2:
+        open_committees(manifest, held)
     data_key = open_slot(manifest, held)
     padded = open_box(string(b"latinkey secret 1") + string(deal) + string(data_key), sealed)
     return padded.rstrip(b"\0")[:-1]

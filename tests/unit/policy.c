@@ -32,6 +32,13 @@ static void assert_clauses(lk_buf *text, size_t clauses)
     lk_policy_free(&policy);
 }
 
+static void assert_committees(lk_buf *text)
+{
+    LK_AUTO(lk_policy) policy = {0};
+    require_ok(policy_text_parse(&policy, text, &err));
+    require(policy.access.committee_count > 0);
+}
+
 static void assert_past_limit(lk_buf *text, const char *words)
 {
     lk_policy policy;
@@ -219,16 +226,16 @@ static void each_limit_is_named(void **state)
     policy_text_threshold(&text, 1, 256, "h");
     assert_past_limit(&text, "limit of 255");
     policy_text_threshold(&text, 3, 46, "h");
-    assert_past_limit(&text, "needs 1035 clauses");
+    assert_committees(&text);
     policy_text_threshold(&text, 128, 255, "h");
-    assert_past_limit(&text, "needs 2.9e+75 clauses");
+    assert_committees(&text);
     policy_text_pairs(&text, 40, "and", "or");
     lk_buf_add_text(&text, "or (a0 and b0)");
-    assert_past_limit(&text, "needs 1099511627776 clauses");
+    assert_committees(&text);
     lk_rng rng;
     lk_rng_from_seed(&rng, 2);
     policy_text_tangle(&text, &rng, 255, 1000, "and", "or");
-    assert_past_limit(&text, "too tangled");
+    assert_committees(&text);
     lk_buf_printf(&text, "%*s", LK_MAX_POLICY_TEXT + 1, "a");
     assert_past_limit(&text, "64 KiB");
 }

@@ -32,6 +32,7 @@ void fuzz_start(void)
 {
     fuzz_seed_text(POLICY, "director and (ann or cat) and (bob or dan)");
     fuzz_seed_text(POLICY, "José AND 2 Of (\"Ann O'Neil\", bob, 1 of (cat, dan and eve))");
+    fuzz_seed_text(POLICY, "z and 5 of (ceo*3, ann, bob, cat, (dan or z)*2, 2 of (ann, e*2, f)*2)");
     fuzz_seed_text(POLICY, "# the board\na and b or\n2 of (a, c, d, e)");
     fuzz_seed_text(POLICY, "(((((((((((((((((((((((((((((((((a)))))))))))))))))))))))))))))))))");
     fuzz_seed_text(HOLDER_LIST + 2 * READERS, "ann, bob;cat\n\"Dan Day\"\n");
@@ -51,7 +52,7 @@ static bool term_allows(const lk_formula *formula, size_t index, const lk_holder
     }
     size_t met = 0;
     for (size_t member = term->first_member; member != 0; member = formula->terms[member].next) {
-        met += term_allows(formula, member, present);
+        met += term_allows(formula, member, present) ? formula->terms[member].weight : 0;
     }
     return met >= term->needed;
 }
@@ -100,6 +101,12 @@ static void check_policy(const lk_policy *policy)
         check_name(&access->holders[holder]);
     }
     check_meaning(policy);
+    for (lk_policy_form form = LK_POLICY_COMPACT; form <= LK_POLICY_ONE_COMMITTEE; form++) {
+        LK_AUTO(lk_policy) other = {0};
+        REQUIRE(lk_policy_parse_as(&other, policy->text, strlen(policy->text), form, NULL) ==
+                LK_OK);
+        check_meaning(&other);
+    }
     lk_buf words = {0};
     REQUIRE(lk_policy_words(&words, policy->text, NULL) == LK_OK);
     REQUIRE(words.length > 0 && lk_text_is_plain(lk_buf_text(&words), words.length));

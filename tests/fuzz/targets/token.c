@@ -36,7 +36,7 @@ static struct sample {
     lk_deal deal;
     lk_pool *pool;
     const lk_share **shares;
-} samples[2];
+} samples[3];
 
 static lk_signer dealer;
 static lk_invitation drill;
@@ -139,6 +139,9 @@ void fuzz_start(void)
     dealer = *sample_dealer();
     start_sample(0, "{'policy':'a and 2 of (b, c, d)','label':'root','file':'disk.age'}", "a b c");
     start_sample(1, "{'layout':" BANK_LAYOUT "}", "e1 director e4");
+    start_sample(2, "{'policy':'a and 4 of (b*2, c*2, d, e, f, g, (h or i)*2)','compact':true}",
+                 "a b c");
+    REQUIRE(samples[2].deal.manifest.description.access.committee_count > 0);
     lk_buf token = {0};
     lk_manifest rotated = samples[1].deal.manifest;
     rotated.token = (lk_buf){0};
@@ -165,7 +168,8 @@ static void read_unsigned(const fuzz_input *input)
                                       input->length, &dealer.public_key, &err),
                       &err)) {
         REQUIRE(fuzz_same(&samples[0].shares[0]->token, input->bytes, input->length) ||
-                fuzz_same(&samples[1].shares[0]->token, input->bytes, input->length));
+                fuzz_same(&samples[1].shares[0]->token, input->bytes, input->length) ||
+                fuzz_same(&samples[2].shares[0]->token, input->bytes, input->length));
     }
     json_decref(claims);
 }
