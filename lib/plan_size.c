@@ -10,8 +10,8 @@
 
 enum {
     USUAL_SECRET = 32,
-    TOKEN_FRAME = 233,  /* a share's claims without its holder and parts, and its signature */
-    ENTRIES_FRAME = 75, /* a part of the square without its number and entries */
+    TOKEN_FRAME = 227,  /* a share's claims without its holder and parts, and its signature */
+    ENTRIES_FRAME = 74, /* a part of the square without its number and entries */
     POINTS_FRAME = 22   /* a point part without its number and points */
 };
 
@@ -83,6 +83,7 @@ static lk_status common_length(size_t *length, const lk_plan *plan, const lk_dea
     const lk_status signed_draft = sign_draft(&draft, err);
     LK_AUTO(lk_buf) token = draft.token;
     LK_TRY(signed_draft);
+    LK_TRY(lk_buf_check(&token, err));
     LK_AUTO(lk_buf) sealed = {0};
     uint8_t *bytes = lk_buf_extend(&sealed, lk_sealed_length(secret));
     if (bytes == NULL) {

@@ -13,9 +13,12 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
     LK_AUTO(lk_buf) holders = {0};
     char square[128];
     lk_add_list(&holders, json_object_get(json, "holders"));
-    snprintf(square, sizeof square, "order %u, %s; this share holds %zu of its %zu parts",
-             manifest->description.theta.n, lk_member_text(json, "kind"),
-             verdict->shares[0]->holdings.count, manifest->description.access.part_count);
+    const lk_holdings *holdings = &verdict->shares[0]->holdings;
+    const bool points = holdings->items[holdings->count - 1].point_count > 0;
+    snprintf(square, sizeof square, "order %u, %s; this share holds %zu of its %zu parts%s",
+             manifest->description.theta.n, lk_member_text(json, "kind"), holdings->count - points,
+             lk_access_square_parts(&manifest->description.access),
+             points ? ", and points towards a committee's key" : "");
     lk_add_field(out, "Holder", lk_member_text(json, "holder"));
     lk_add_field(out, "In for", lk_member_text(json, "stands_for"));
     lk_labelled_write(out, LK_USUAL_COLUMNS, "Label:", manifest->label);

@@ -164,6 +164,12 @@ static void a_card_and_a_key_with_their_kit(void **state)
         "'policy':'ann and bob','single_entry':true,'cards':true,'recipients':{'bob':'KEY'}");
 }
 
+static void a_committee(void **state)
+{
+    (void)state;
+    sweep_request("'policy':'a and 4 of (b*2, c, d, e, f, g or a and b)','compact':true");
+}
+
 static void a_layout(void **state)
 {
     (void)state;
@@ -324,6 +330,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_policy),
+        cmocka_unit_test(a_committee),
         cmocka_unit_test(a_layout),
         cmocka_unit_test(a_card_and_a_key_with_their_kit),
         cmocka_unit_test(single_entries_with_sealed_delivery),
