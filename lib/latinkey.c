@@ -24,6 +24,7 @@ struct latinkey_request {
 
 struct latinkey_deal {
     lk_deal deal;
+    const char *suffixes[LK_MAX_HOLDERS];
 };
 
 struct latinkey_pool {
@@ -157,6 +158,21 @@ latinkey_error *latinkey_request_set_label(latinkey_request *request, const char
     return NULL;
 }
 
+latinkey_error *latinkey_request_set_options(latinkey_request *request, unsigned options)
+{
+    lk_error err;
+    TRY(begin(request != NULL, &err));
+    const unsigned known = LATINKEY_COMPACT | LATINKEY_CARDS | LATINKEY_PARTLY_SEALED;
+    if ((options & ~known) != 0) {
+        TRY(LK_FAIL(&err, LK_E_USAGE, "release %s has no option %#x", LK_VERSION,
+                    options & ~known));
+    }
+    request->request.compact = (options & LATINKEY_COMPACT) != 0;
+    request->request.cards = (options & LATINKEY_CARDS) != 0;
+    request->request.partly_sealed = (options & LATINKEY_PARTLY_SEALED) != 0;
+    return NULL;
+}
+
 latinkey_error *latinkey_request_add_recipient(latinkey_request *request, const char *holder,
                                                const char *recipient)
 {
@@ -184,6 +200,14 @@ latinkey_error *latinkey_plan(latinkey_bytes **json, const latinkey_request *req
     return NULL;
 }
 
+static const char *suffix_for(const lk_deal_request *request, const lk_name *holder)
+{
+    if (lk_recipients_has(&request->recipients, holder->text)) {
+        return request->cards ? "" : ".share.age";
+    }
+    return request->cards ? ".card" : ".share";
+}
+
 latinkey_error *latinkey_split(latinkey_deal **deal, const latinkey_request *request,
                                const void *secret, size_t length)
 {
@@ -203,6 +227,9 @@ latinkey_error *latinkey_split(latinkey_deal **deal, const latinkey_request *req
     LK_AUTO(lk_deal) made = {0};
     TRY(lk_deal_make(&made, &borrowed, NULL, NULL, &err));
     TRY(LK_NEW(*deal, 1, &err));
+    for (size_t i = 0; i < made.share_count; i++) {
+        (*deal)->suffixes[i] = suffix_for(&borrowed, &made.shares[i].holder);
+    }
     (*deal)->deal = made;
     made = (lk_deal){0};
     return NULL;
@@ -228,6 +255,16 @@ const char *latinkey_deal_share(const latinkey_deal *deal, size_t index)
     return index < deal->deal.share_count ? lk_buf_text(&deal->deal.shares[index].text) : NULL;
 }
 
+const char *latinkey_deal_suffix(const latinkey_deal *deal, size_t index)
+{
+    return index < deal->deal.share_count ? deal->suffixes[index] : NULL;
+}
+
+const char *latinkey_deal_kit(const latinkey_deal *deal)
+{
+    return deal->deal.kit.length > 0 ? lk_buf_text(&deal->deal.kit) : NULL;
+}
+
 void latinkey_deal_free(latinkey_deal *deal)
 {
     if (deal != NULL) {
@@ -246,6 +283,14 @@ latinkey_error *latinkey_pool_new(latinkey_pool **pool, const char *deal_id)
     TRY(lk_pool_new(&made->pool, &options, &err));
     *pool = made;
     made = NULL;
+    return NULL;
+}
+
+latinkey_error *latinkey_pool_add_passphrase(latinkey_pool *pool, const char *passphrase)
+{
+    lk_error err;
+    TRY(begin(pool != NULL && passphrase != NULL, &err));
+    TRY(lk_age_identities_add_passphrase(&pool->identities, passphrase, &err));
     return NULL;
 }
 

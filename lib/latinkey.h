@@ -22,7 +22,8 @@
  *            What json_dumps returns must then go to latinkey_json_free. That allocator also turns
  *            a lack of memory while parsing into an error, where jansson alone may abort.
  *
- * Later releases add functions, error codes and JSON members, and keep those that are here.
+ * Later releases add functions, options, error codes and JSON members, and keep those that are
+ * here.
  */
 #ifndef LATINKEY_H
 #define LATINKEY_H
@@ -68,7 +69,19 @@ latinkey_error *latinkey_request_new(latinkey_request **request, const char *pol
 /* A public name for the deal: one line of up to 200 bytes. */
 latinkey_error *latinkey_request_set_label(latinkey_request *request, const char *label);
 
-/* Has this holder's share encrypted to an age key, "age1...". Name every holder, or none. */
+enum {
+    LATINKEY_COMPACT = 1,      /* committees wherever they make shares smaller */
+    LATINKEY_CARDS = 2,        /* one public kit, and a card for each holder without a recipient */
+    LATINKEY_PARTLY_SEALED = 4 /* holders without a recipient get plain shares */
+};
+
+/* Any of those, joined with `|`, in place of the earlier ones. An unknown option is an error. */
+latinkey_error *latinkey_request_set_options(latinkey_request *request, unsigned options);
+
+/*
+ * Has this holder's share encrypted to a key, "age1..." or "ssh-ed25519 AAAA...". Name a holder
+ * again for a spare key. Name every holder or none, unless an option above provides for the rest.
+ */
 latinkey_error *latinkey_request_add_recipient(latinkey_request *request, const char *holder,
                                                const char *recipient);
 void latinkey_request_free(latinkey_request *request);
@@ -87,9 +100,16 @@ latinkey_error *latinkey_split(latinkey_deal **deal, const latinkey_request *req
 const char *latinkey_deal_id(const latinkey_deal *deal);
 size_t latinkey_deal_count(const latinkey_deal *deal);
 
-/* A holder's name, and the text of their share file. NULL for an index past the count. */
+/*
+ * A holder's name, the text of their file, and how its name should end: ".share", ".share.age" or
+ * ".card". Text and suffix are empty if the holder's key opens the kit. NULL past the count.
+ */
 const char *latinkey_deal_holder(const latinkey_deal *deal, size_t index);
 const char *latinkey_deal_share(const latinkey_deal *deal, size_t index);
+const char *latinkey_deal_suffix(const latinkey_deal *deal, size_t index);
+
+/* The text of the kit, or NULL without LATINKEY_CARDS. Keep it: cards alone recover nothing. */
+const char *latinkey_deal_kit(const latinkey_deal *deal);
 void latinkey_deal_free(latinkey_deal *deal);
 
 /* A pool gathers shares, in any order. You may add more after a failure, but after "out_of_memory"
@@ -99,11 +119,20 @@ typedef struct latinkey_pool latinkey_pool;
 /* With a deal's id, shares of other deals are set aside. With NULL, they are an error. */
 latinkey_error *latinkey_pool_new(latinkey_pool **pool, const char *deal_id);
 
-/* The contents of an age key file. It opens the encrypted shares that are added after it. */
+/*
+ * It opens the shares and key files under that passphrase that are added after it. Each try takes
+ * as much memory as the file asks for: usually 256 MiB and a second, and at most 4 GiB.
+ */
+latinkey_error *latinkey_pool_add_passphrase(latinkey_pool *pool, const char *passphrase);
+
+/*
+ * The contents of an age key file. It opens the encrypted shares and kits that are added after it.
+ * For an SSH, plugin or OpenPGP key, decrypt the share with age or gpg, and add the result.
+ */
 latinkey_error *latinkey_pool_add_identity(latinkey_pool *pool, const void *bytes, size_t length);
 
-/* The contents of a file with one share or several. `name` stands for it in messages. Damage is no
- * error here: the share is set aside later, with a warning. */
+/* The contents of a file with shares, cards or a kit. `name` stands for it in messages. Damage is
+ * no error here: the share is set aside or the card mended later, with a warning. */
 latinkey_error *latinkey_pool_add(latinkey_pool *pool, const char *name, const void *bytes,
                                   size_t length);
 

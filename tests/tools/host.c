@@ -72,6 +72,7 @@ static latinkey_deal *split(void)
     expect(latinkey_split(&deal, request, "", 0), "invalid_input", "empty");
     CHECK(latinkey_split(&deal, request, secret, sizeof secret) == NULL);
     CHECK(latinkey_deal_count(deal) == 3 && latinkey_deal_share(deal, 3) == NULL);
+    CHECK(latinkey_deal_kit(deal) == NULL);
     latinkey_request_free(request);
     return deal;
 }
@@ -102,8 +103,37 @@ static void *recover(void *dealt)
     return NULL;
 }
 
+/* A committee deal, as cards: six of them are too few, and the seventh completes the quorum. */
+static void use_cards(void)
+{
+    latinkey_request *request = NULL;
+    latinkey_deal *deal = NULL;
+    latinkey_pool *pool = NULL;
+    latinkey_bytes *bytes = NULL;
+    CHECK(latinkey_request_new(&request, "7 of (a, b, c, d, e, f, g, h, i, j, k, l, m)") == NULL);
+    CHECK(latinkey_request_set_options(request, LATINKEY_CARDS | LATINKEY_COMPACT) == NULL);
+    CHECK(latinkey_split(&deal, request, secret, sizeof secret) == NULL);
+    CHECK(strcmp(latinkey_deal_suffix(deal, 12), ".card") == 0 && !latinkey_deal_suffix(deal, 13));
+    CHECK(latinkey_pool_new(&pool, NULL) == NULL);
+    for (size_t i = 0; i < 12; i += 2) {
+        add(pool, deal, i, 1);
+    }
+    expect(latinkey_recover(&bytes, pool), "cannot_decrypt", "kit");
+    const char *kit = latinkey_deal_kit(deal);
+    CHECK(latinkey_pool_add(pool, "deal.kit", kit, strlen(kit)) == NULL);
+    expect(latinkey_recover(&bytes, pool), "not_enough_shares", "have a, c, e, g, i and k.");
+    add(pool, deal, 12, 1);
+    CHECK(latinkey_recover(&bytes, pool) == NULL);
+    CHECK(memcmp(latinkey_bytes_data(bytes), secret, sizeof secret) == 0);
+    latinkey_bytes_free(bytes);
+    latinkey_pool_free(pool);
+    latinkey_deal_free(deal);
+    latinkey_request_free(request);
+}
+
 static void *work(void *shared)
 {
+    use_cards();
     for (int i = 0; i < 10; i++) {
         latinkey_deal *deal = split();
         recover(deal);
@@ -177,6 +207,7 @@ int main(int argc, char **argv)
     find_part_key(latinkey_deal_share(deal, 0));
     recover(deal);
     latinkey_deal_free(deal);
+    use_cards();
     printf("%zu\n", leaks);
     return 0;
 }
