@@ -74,6 +74,9 @@ static lk_status print_words(const json_t *report, const lk_manifest *manifest, 
     }
     add_names(&text, "Shares used: ", json_object_get(report, "used"));
     add_names(&text, "Shares not proved: ", json_object_get(report, "unproved"));
+    if (json_is_true(json_object_get(report, "has_kit"))) {
+        lk_buf_add_text(&text, "Keep copies of the kit: cards without it recover nothing.\n");
+    }
     if (manifest->online_only) {
         lk_buf_add_text(&text, "The deal is online-only: with no dealer, recovery also needs the "
                                "exported sealed secret.\n");
@@ -91,6 +94,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     const lk_recovered recovered = {&secret, verdict->manifest->file, &gathering, NULL};
     json_auto_t *report = lk_verdict_json(verdict);
     lk_json_set(&report, "unproved", unproved_json(verdict));
+    lk_json_set(&report, "has_kit", json_boolean(lk_pool_has_kit(gathering.pool)));
     lk_json_set(&report, "online_only", json_boolean(verdict->manifest->online_only));
     LK_TRY(check_big_file(&report, args, &recovered, err));
     return args->json ? lk_print_json(report, err) : print_words(report, verdict->manifest, err);

@@ -83,6 +83,7 @@ static lk_status keep_policy(rotation *work, lk_error *err)
                            share->holder.text, share->stands_for.text, manifest->policy);
         }
     }
+    work->dealing.request.compact |= manifest->description.access.committee_count > 0;
     if (!lk_text_keep(&work->dealing.request.policy, manifest->policy)) {
         return LK_NO_MEMORY(err);
     }
@@ -139,10 +140,32 @@ static json_t *leaving_json(const rotation *work)
     return names;
 }
 
+static bool came_encrypted(const rotation *work)
+{
+    bool found = lk_pool_has_decrypted(work->gathering.pool);
+    for (size_t i = 0; i < work->old->note_count; i++) {
+        found |= work->old->notes[i].kind == LK_NOTE_ENCRYPTED;
+    }
+    return found;
+}
+
 /* How the new shares are guarded less well than the old ones, in sentences. */
 static json_t *weakened_json(const rotation *work)
 {
+    const lk_deal_request *request = &work->dealing.request;
+    const bool all_encrypted = work->dealing.handout.encrypted;
     json_t *ways = json_array();
+    if (!all_encrypted && came_encrypted(work)) {
+        lk_json_append(&ways, json_sprintf("old shares were encrypted, but %s of the new ones is. "
+                                           "To encrypt them, delete them and rotate again with "
+                                           "--recipient NAME=KEY for each holder.",
+                                           request->recipients.count > 0 ? "not each" : "none"));
+    }
+    if (!all_encrypted && !request->cards && lk_pool_has_kit(work->gathering.pool)) {
+        lk_json_append(&ways, json_string("the old deal has a kit, but the new one has plain share "
+                                          "files, which need none. For cards, delete them and "
+                                          "rotate again with --cards."));
+    }
     if (work->old->manifest->online_only) {
         lk_json_append(&ways, json_string("the old deal is online-only, but the new shares recover "
                                           "with no dealer, and nobody can revoke them. To keep it "
@@ -230,7 +253,8 @@ const lk_command lk_command_rotate = {
     .description =
         "Recovers as 'latinkey combine' does, deals as 'latinkey split' does, and never shows the "
         "secret. The new deal keeps the label, the policy and the big file, unless you give "
-        "another label or policy. Recipients are not recorded in a deal, so give them again.\n"
+        "another label or policy. A deal does not record how it was handed out, so give "
+        "--cards or the recipients again.\n"
         "Old and new shares do not mix, but a quorum of the old ones still recovers the secret "
         "until they are destroyed.\n"
         "No dealer learns of it, and a dealer's revocations are not known here. For a deal that a "

@@ -24,7 +24,8 @@ def test_it_says_whose_shares_recovered_and_nothing_of_the_secret(lk):
         "Shares used: director, cat, dan.\nShares not proved: ann, bob.\n", "")
     assert lk.json("check", *quorum) == {
         "deal": deal.id, "label": "Root key", "used": ["director", "cat", "dan"], "unproved": ["ann", "bob"],
-        "warnings": [], "notes": [], "online_only": False, "file": None, "file_checked": None, "file_bytes": None}
+        "warnings": [], "notes": [], "has_kit": False, "online_only": False,
+        "file": None, "file_checked": None, "file_bytes": None}
     assert "not proved" not in lk("check", deal.folder).text
     lk("check", *quorum, "--out", "key", status=2)
     assert files_under(lk) == before

@@ -99,3 +99,37 @@ def test_a_dealers_appointees_and_online_only_deals(dealer, lk):
     done = lk("rotate", *given, "--policy", "ann and bob", "--out", "new", "--json")
     assert "warning: the old deal is online-only" in done.stderr and len(done.json["weakened"]) == 1
     assert done.json["leaving"] == ["eve"] and lk("combine", "new").stdout == SECRET
+
+
+def test_it_warns_when_encryption_or_cards_are_dropped(lk):
+    ann, bob = (f"{name}={lk.keygen(name)[1]}" for name in ("ann", "bob"))
+    sealed = lk.split("-r", ann, "-r", bob, policy="ann or bob")
+    cards = lk.split("--cards", policy="ann or bob")
+    in_kit = lk.split("--cards", "-r", ann, "-r", bob, policy="ann or bob")
+    for number, (old, flags, words) in enumerate([
+        (sealed, [], ["none of the new ones"]),
+        (sealed, ["--cards", "-r", ann], ["not each of the new ones"]),
+        (sealed, ["-r", ann, "-r", bob], []),
+        (cards, [], ["--cards"]),
+        (cards, ["--cards"], []),
+        (cards, ["-r", ann, "-r", bob], []),
+        (in_kit, [], ["--recipient", "--cards"]),
+    ]):
+        done = lk("rotate", old.folder, "-i", "ann.key", *flags, "--out", f"new{number}", "--json")
+        for word, warning in zip(words, done.json["weakened"], strict=True):
+            assert word in warning and f"warning: {warning}" in done.stderr
+        assert lk("combine", f"new{number}", "-i", "ann.key").stdout == SECRET
+    assert listing(lk, "new4") == ["ann.card", "bob.card", "deal.kit"]
+    assert "not proved: bob.\nKeep copies of the kit" in lk("check", "new4/deal.kit", "new4/ann.card").text
+    lk("check", cards.folder / "deal.kit", "new4/ann.card", status=4)
+
+
+def test_a_compact_deal_stays_compact(lk):
+    names = [f"h{i}" for i in range(10)]
+    plain = lk.split(policy=f"5 of ({', '.join(names)})")
+    lk("rotate", *plain.of(*names[:5]), "--compact", "--out", "compact")
+    lk("rotate", *[f"compact/{name}.share" for name in names[5:]], "--out", "again")
+    assert (lk.folder / "again/h0.share").stat().st_size < plain["h0"].stat().st_size / 4
+    shares = [f"again/{name}.share" for name in names[::2]]
+    assert lk("combine", *shares).stdout == SECRET
+    lk("check", *shares[1:], status=3)
