@@ -121,7 +121,7 @@ static void use_cards(void)
     expect(latinkey_recover(&bytes, pool), "cannot_decrypt", "kit");
     const char *kit = latinkey_deal_kit(deal);
     CHECK(latinkey_pool_add(pool, "deal.kit", kit, strlen(kit)) == NULL);
-    expect(latinkey_recover(&bytes, pool), "not_enough_shares", "have a, c, e, g, i and k.");
+    expect(latinkey_recover(&bytes, pool), "not_enough_shares", "Add one of: b, d, f");
     add(pool, deal, 12, 1);
     CHECK(latinkey_recover(&bytes, pool) == NULL);
     CHECK(memcmp(latinkey_bytes_data(bytes), secret, sizeof secret) == 0);
