@@ -151,7 +151,7 @@ static bool names_file(const char *line, const char *folder)
            (lk_public_keys_path(&path, value + 1, folder) || strpbrk(value, "./") != NULL);
 }
 
-static lk_status add_row(lk_deal_request *request, lk_rows *rows, const lk_list_row *row,
+static lk_status add_row(lk_deal_request *request, lk_list *rows, const lk_list_row *row,
                          bool started, const char *folder, lk_error *err)
 {
     LK_AUTO(lk_buf) copy = {0};
@@ -164,13 +164,13 @@ static lk_status add_row(lk_deal_request *request, lk_rows *rows, const lk_list_
     /* A title is passed over. If it was a holder, the deal is refused or shows them without a key.
      */
     if (!started && rows->columns == 0 && !has_key(line) && !names_file(line, folder)) {
-        return row->filled > 2 ? lk_rows_take_header(rows, row, err) : LK_OK;
+        return row->filled > 2 ? lk_list_take_header(rows, row, err) : LK_OK;
     }
     if (rows->columns == 0 || row->count == 1) {
         return add_pair(request, line, folder, err);
     }
     lk_name name;
-    LK_TRY(lk_rows_name(&name, rows, row, err));
+    LK_TRY(lk_list_name(&name, rows, row, err));
     return add_line(request, line, name.text, err);
 }
 
@@ -179,9 +179,9 @@ lk_status lk_recipient_list_read(lk_deal_request *request, const char *path, lk_
     LK_AUTO(lk_buf) text = {0};
     LK_TRY(lk_input_text(&text, path, MAX_RECIPIENTS_FILE, LK_TEXT_SPACES | LK_TEXT_QUOTES, err));
     const size_t before = request->recipients.count;
-    lk_rows rows = {.text = lk_buf_text(&text), .length = text.length};
+    lk_list rows = {.text = lk_buf_text(&text), .length = text.length};
     lk_list_row row;
-    while (lk_rows_next(&rows, &row)) {
+    while (lk_list_next(&rows, &row)) {
         const lk_status status = add_row(request, &rows, &row, request->recipients.count > before,
                                          lk_path_folder(path).text, err);
         if (status != LK_OK) {

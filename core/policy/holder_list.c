@@ -13,7 +13,7 @@
 #include "core/policy/scan.h"
 
 typedef struct {
-    lk_rows rows;
+    lk_list rows;
     lk_list_row row;
     size_t place; /* the byte that an error is about */
     bool spaced;  /* some name has a space and no quotes */
@@ -154,7 +154,7 @@ static bool is_header(const lk_list_field *field)
 static lk_status read_column(reader *list, lk_error *err)
 {
     const lk_list_row *row = &list->row;
-    for (bool first = true; lk_rows_next(&list->rows, &list->row); first = false) {
+    for (bool first = true; lk_list_next(&list->rows, &list->row); first = false) {
         const lk_list_field *field = row->fields;
         while (field->length == 0) {
             field++;
@@ -183,31 +183,31 @@ static lk_status read_column(reader *list, lk_error *err)
 
 static lk_status read_table(reader *list, lk_error *err)
 {
-    while (lk_rows_next(&list->rows, &list->row)) {
+    while (lk_list_next(&list->rows, &list->row)) {
         list->place = list->row.start;
         LK_TRY(lk_check_holder_count(list->count + 1, err));
-        LK_TRY(lk_rows_name(&list->names[list->count++], &list->rows, &list->row, err));
+        LK_TRY(lk_list_name(&list->names[list->count++], &list->rows, &list->row, err));
     }
     return LK_OK;
 }
 
 static lk_status read_names(reader *list, lk_error *err)
 {
-    const lk_rows start = list->rows;
+    const lk_list start = list->rows;
     size_t row_count = 0;
-    while (lk_rows_next(&list->rows, &list->row)) {
+    while (lk_list_next(&list->rows, &list->row)) {
         row_count++;
     }
     /* A header is the first row of several fields. Any rows above it are a title. */
     list->rows = start;
     size_t number = 0;
-    while (lk_rows_next(&list->rows, &list->row)) {
+    while (lk_list_next(&list->rows, &list->row)) {
         list->place = list->row.start;
         if (row_count == 1) {
             return read_line(list, err);
         }
         if (++number < row_count && list->row.filled > 1) {
-            LK_TRY(lk_rows_take_header(&list->rows, &list->row, err));
+            LK_TRY(lk_list_take_header(&list->rows, &list->row, err));
             break;
         }
     }
@@ -246,7 +246,7 @@ lk_status lk_policy_from_threshold(lk_policy *policy, size_t threshold, const ch
     if (list == NULL) {
         return LK_NO_MEMORY(err);
     }
-    list->rows = (lk_rows){.text = holders, .length = length};
+    list->rows = (lk_list){.text = holders, .length = length};
     LK_TRY(read_list(list, err));
     LK_TRY(lk_check_threshold(threshold, list->count, err));
     LK_AUTO(lk_buf) text = {0};

@@ -35,7 +35,7 @@ lk_heading lk_heading_of(const char *text, size_t length)
 }
 
 /* The character at `*at` by its role: '\n', a separator, '"', ' ', '#', or 'a' for any other. */
-static char next_role(const lk_rows *rows, size_t *at)
+static char next_role(const lk_list *rows, size_t *at)
 {
     if (*at >= rows->length) {
         return '\n';
@@ -56,7 +56,7 @@ static char next_role(const lk_rows *rows, size_t *at)
     return point == '#' ? '#' : 'a';
 }
 
-static char role_at(const lk_rows *rows, size_t at)
+static char role_at(const lk_list *rows, size_t at)
 {
     return next_role(rows, &at);
 }
@@ -66,7 +66,7 @@ static bool is_separator(char role)
     return strchr(",;|\t", role) != NULL;
 }
 
-static size_t skip_blanks(const lk_rows *rows, size_t at)
+static size_t skip_blanks(const lk_list *rows, size_t at)
 {
     for (size_t next = at; next_role(rows, &next) == ' ';) {
         at = next;
@@ -75,7 +75,7 @@ static size_t skip_blanks(const lk_rows *rows, size_t at)
 }
 
 /* "Guard #2" has no comment, and nor has a header whose first column is called "#". */
-static bool comment_at(const lk_rows *rows, size_t at, size_t row_start)
+static bool comment_at(const lk_list *rows, size_t at, size_t row_start)
 {
     if (role_at(rows, at) != '#') {
         return false;
@@ -89,7 +89,7 @@ static bool comment_at(const lk_rows *rows, size_t at, size_t row_start)
 }
 
 /* As in CSV, it may hold separators, line ends and doubled quotes. False unless it ends well. */
-static bool read_quoted(lk_rows *rows, lk_list_field *field)
+static bool read_quoted(lk_list *rows, lk_list_field *field)
 {
     size_t at = rows->at;
     if (next_role(rows, &at) != '"') {
@@ -118,7 +118,7 @@ static bool read_quoted(lk_rows *rows, lk_list_field *field)
 }
 
 /* Leaves `rows->at` after the separator, or else at the row's comment or line end. */
-static lk_list_field read_field(lk_rows *rows, size_t row_start)
+static lk_list_field read_field(lk_list *rows, size_t row_start)
 {
     rows->at = skip_blanks(rows, rows->at);
     lk_list_field field = {.text = rows->text + rows->at, .start = rows->at};
@@ -136,7 +136,7 @@ static lk_list_field read_field(lk_rows *rows, size_t row_start)
     return field;
 }
 
-static void read_row(lk_rows *rows, lk_list_row *row)
+static void read_row(lk_list *rows, lk_list_row *row)
 {
     row->start = skip_blanks(rows, rows->at);
     row->count = row->width = row->filled = 0;
@@ -166,7 +166,7 @@ static bool is_decoration(const char *text, size_t length)
     return at == length || (length == strlen("sep=;") && memcmp(text, "sep=", 4) == 0);
 }
 
-bool lk_rows_next(lk_rows *rows, lk_list_row *row)
+bool lk_list_next(lk_list *rows, lk_list_row *row)
 {
     while (rows->at < rows->length) {
         read_row(rows, row);
@@ -177,7 +177,7 @@ bool lk_rows_next(lk_rows *rows, lk_list_row *row)
     return false;
 }
 
-lk_status lk_rows_take_header(lk_rows *rows, const lk_list_row *row, lk_error *err)
+lk_status lk_list_take_header(lk_list *rows, const lk_list_row *row, lk_error *err)
 {
     size_t column[LK_HEADING_NONE + 1] = {0};
     size_t count[LK_HEADING_NONE + 1] = {0};
@@ -203,7 +203,7 @@ lk_status lk_rows_take_header(lk_rows *rows, const lk_list_row *row, lk_error *e
     return LK_OK;
 }
 
-lk_status lk_rows_name(lk_name *name, const lk_rows *rows, const lk_list_row *row, lk_error *err)
+lk_status lk_list_name(lk_name *name, const lk_list *rows, const lk_list_row *row, lk_error *err)
 {
     if (row->width > rows->columns || (row->count == 1 && rows->columns > 1)) {
         return LK_FAIL(err, LK_E_POLICY,

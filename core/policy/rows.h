@@ -26,12 +26,12 @@ typedef struct {
     const char *text;
     size_t length;
     size_t at;
-    /* The rest is set by lk_rows_take_header. */
+    /* The rest is set by lk_list_take_header. */
     char separator; /* the only one that counts from then on */
     size_t columns;
     size_t name_column;
     size_t surname_column; /* SIZE_MAX unless names are spread over two columns */
-} lk_rows;
+} lk_list;
 
 /* What a column's heading says that it holds. An earlier kind makes a better holder's name. */
 typedef enum {
@@ -47,16 +47,16 @@ typedef enum {
 lk_heading lk_heading_of(const char *text, size_t length);
 
 /* False at the end. Skips empty rows, `#` comments, a table's rules and Excel's "sep=" line. */
-bool lk_rows_next(lk_rows *rows, lk_list_row *row);
+bool lk_list_next(lk_list *rows, lk_list_row *row);
 
 /*
  * If `row` heads a column of names, sets `rows->columns` and the rest for the rows that follow.
  * LK_E_POLICY if two columns could equally hold them.
  */
-LK_MUST lk_status lk_rows_take_header(lk_rows *rows, const lk_list_row *row, lk_error *err);
+LK_MUST lk_status lk_list_take_header(lk_list *rows, const lk_list_row *row, lk_error *err);
 
 /* The name in a row below the header. LK_E_POLICY if it is bad, or the row does not fit. */
-LK_MUST lk_status lk_rows_name(lk_name *name, const lk_rows *rows, const lk_list_row *row,
+LK_MUST lk_status lk_list_name(lk_name *name, const lk_list *rows, const lk_list_row *row,
                                lk_error *err);
 
 #endif
