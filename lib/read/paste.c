@@ -10,6 +10,7 @@
 /* A prompt asks after every line, so it reads little. */
 enum {
     SHORTEST_TYPED_CARD = 36,         /* more than seven groups */
+    LONGEST_TYPED_CARD = 42,          /* less than the first line of a sheet */
     PASTE_TAIL = 96,                  /* bytes: enough for an END line with typographic dashes */
     LONGEST_WATCHED_SHEET = 32 * 1024 /* past this, Ctrl-D ends the paste */
 };
@@ -44,7 +45,9 @@ static bool card_is_whole(const lk_buf *text)
     LK_AUTO(lk_found_card) found = {0};
     for (size_t at = 0; lk_card_next(&found, text, &at);) {
         const bool likely = found.labelled || (found.alone && (found.grouped || found.one_word));
-        if (found.exact || (line_ended && likely && found.typed.length >= SHORTEST_TYPED_CARD)) {
+        const size_t length = found.typed.length;
+        const bool fits = length >= SHORTEST_TYPED_CARD && length <= LONGEST_TYPED_CARD;
+        if (found.exact || (line_ended && likely && fits)) {
             return true;
         }
     }
