@@ -168,7 +168,8 @@ paths:
                 properties:
                   id: {$ref: "#/components/schemas/DealId"}
                   shares: {$ref: "#/components/schemas/Shares"}
-                  encrypted: {type: boolean, description: Whether each share is an armored age file}
+                  encrypted: {type: boolean, description: Whether each share is encrypted to its holder}
+                  kit: {type: string, description: "The text of the kit, for `cards`"}
                   secret:
                     $ref: "#/components/schemas/Base64"
                     description: Only for `generate`, and not with `reveal` false
@@ -213,6 +214,47 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Deal"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/deals/{id}/kit:
+    parameters:
+      - $ref: "#/components/parameters/DealId"
+    get:
+      operationId: getKit
+      summary: The deal's kit, without revoked holders' entries
+      description: Gives 404 if the deal has no kit, and 409 until a rotation's result is collected.
+      x-role: auditor
+      responses:
+        "200": {$ref: "#/components/responses/Kit"}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: relayEntry
+      summary: Send the entry of a holder whom the request named in `relayed`
+      description: A repeat is harmless. Any other second entry gives 409 `conflict`.
+      x-role: admin
+      x-body-limit: 4194304
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [holder, entry]
+              additionalProperties: false
+              properties:
+                holder: {type: string}
+                entry: {type: string, description: One LATINKEY KIT ENTRY block}
+      responses:
+        "200":
+          description: The entry is in the kit
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [deal, holder]
+                properties:
+                  deal: {$ref: "#/components/schemas/DealId"}
+                  holder: {type: string}
         default: {$ref: "#/components/responses/Problem"}
 
   /v1/deals/{id}/hierarchy:
@@ -397,6 +439,7 @@ paths:
                   default: 259200
                 appointee: {type: string}
                 stands_for: {type: string}
+                cards: {type: boolean, description: "For an appointee; by default as the deal was dealt"}
                 rotation:
                   $ref: "#/components/schemas/DealRequest"
                   description: What is to change. Takes no secret, generate, file or layout
@@ -485,6 +528,29 @@ paths:
                       holder: {type: string}
                       outcome: {enum: [counted, completed, already_counted, adds_nothing, not_needed]}
                       deal_state: {$ref: "#/components/schemas/DealState"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}/kit:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    post:
+      operationId: fetchKit
+      summary: The deal's kit, for a holder, while the ceremony is open
+      x-role: open
+      x-body-limit: 4194304
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [invitation]
+              additionalProperties: false
+              properties:
+                invitation: {$ref: "#/components/schemas/Token"}
+      responses:
+        "200": {$ref: "#/components/responses/Kit"}
         default: {$ref: "#/components/responses/Problem"}
 
   /v1/ceremonies/{id}/collect:
@@ -764,6 +830,19 @@ components:
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Ceremony"}
+    Kit:
+      description: The kit
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [deal, kit, missing]
+            properties:
+              deal: {$ref: "#/components/schemas/DealId"}
+              kit: {type: string, description: The text of its file}
+              missing:
+                $ref: "#/components/schemas/Names"
+                description: Holders whose entry is damaged, or is relayed and has not come
     Healthy:
       description: It is
       content:
@@ -819,10 +898,11 @@ components:
       type: array
       items:
         type: object
-        required: [holder, share]
+        required: [holder]
         properties:
           holder: {type: string}
-          share: {type: string, description: The text of the holder's file}
+          share: {type: string, description: The text of the holder's file; absent with a kit}
+          card: {type: string, description: "With a kit, the card's file of a holder with no recipient"}
 
     Role: {enum: [admin, auditor]}
     LogHead:
@@ -873,13 +953,19 @@ components:
         kind: {$ref: "#/components/schemas/Kind"}
         theta: {type: string}
         single_entry: {type: boolean, description: One entry for each clause}
+        compact: {type: boolean, description: Committees wherever they make shares smaller}
+        cards: {type: boolean, description: "A kit, and a card for each holder with no recipient"}
         online_only: {type: boolean, description: Only the dealer keeps the sealed secret}
         label: {type: string, maxLength: 200}
         file: {type: string, description: The age file whose identity is the secret}
         recipients:
           type: object
-          description: An age recipient for every holder, to whom their share is encrypted
-          additionalProperties: {type: string, pattern: "^age1"}
+          description: For each holder, the age, ssh-ed25519 or ssh-rsa keys that open their share
+          additionalProperties: {type: [string, array], items: {type: string}}
+        partly_sealed: {type: boolean, description: Holders may go without a recipient}
+        relayed:
+          $ref: "#/components/schemas/Names"
+          description: Holders whose recipient is the client's own key; it encrypts their shares again
 
     Layout:
       type: object
@@ -946,6 +1032,7 @@ components:
             holders:
               type: array
               items: {$ref: "#/components/schemas/Holder"}
+            has_kit: {type: boolean}
             manifest: {$ref: "#/components/schemas/Token"}
 
     Holder:
@@ -1034,6 +1121,8 @@ components:
         stands_for: {type: string}
         parts: {type: array, items: {type: integer}, description: Those that the appointee gets}
         needs_quorum: {type: boolean, description: Appointed shares alone would make a quorum}
+        rebuilds: {type: boolean, description: A quorum can make the share by opening committees}
+        cards: {type: boolean, description: The appointee gets a card}
         earlier:
           type: array
           description: The deal's other appointments, when the ceremony was opened
@@ -1047,6 +1136,8 @@ components:
         retires: {type: [string, "null"], description: The deal that a drill's quorum retires}
         was_online_only: {type: boolean, description: Of the deal that is rotated}
         rotation: {$ref: "#/components/schemas/DealRequest"}
+        unsealed: {$ref: "#/components/schemas/Names", description: "Without a recipient, unlike others"}
+        relayed: {$ref: "#/components/schemas/Names", description: As in the request}
         returning: {$ref: "#/components/schemas/Names", description: "Revoked, but in the new deal"}
         leaving: {$ref: "#/components/schemas/Names", description: Not in the new deal}
         state: {$ref: "#/components/schemas/CeremonyState"}

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "proto/age/recipients.h"
 #include "proto/text/timestamp.h"
 
 typedef struct {
@@ -68,12 +69,23 @@ static void describe_rotation(const screen *to, const lk_terms *terms)
     json_t *recipients = json_object_get(terms->rotation, "recipients");
     for (void *at = json_object_iter(recipients); at != NULL;
          at = json_object_iter_next(recipients, at)) {
-        LK_AUTO(lk_buf) text = {0};
-        add_name(&text, json_object_iter_key(at));
-        lk_buf_printf(&text, ", encrypted to %s", text_of(json_object_iter_value(at)));
-        /* Not folded, so that a search finds the name with its key. */
-        add_composed(&(screen){to->out, SIZE_MAX}, "New share:", &text);
+        const char *key = NULL;
+        for (size_t i = 0; (key = lk_recipients_json_key(json_object_iter_value(at), i)) != NULL;
+             i++) {
+            LK_AUTO(lk_buf) text = {0};
+            add_name(&text, json_object_iter_key(at));
+            lk_buf_printf(&text, ", %sencrypted to %s", i == 0 ? "" : "also ", key);
+            /* Not folded, so that a search finds the name with its key. */
+            add_composed(&(screen){to->out, SIZE_MAX}, "New share:", &text);
+        }
     }
+    add_names(to, "No key:", terms->unsealed, " (not encrypted to the holder)");
+    add_names(to, "Relayed:", terms->relayed,
+              " (the recipient opens these, to encrypt them again)");
+    add_ours(to, "Form:",
+             json_is_true(json_object_get(terms->rotation, "cards"))
+                 ? "cards and a kit, which the dealer keeps and serves"
+                 : "");
     add_ours(to, "Then:",
              "a quorum of the new shares can retire this deal, by passing a drill. Any new deal "
              "that still waits from another rotation is retired at once.");
@@ -112,6 +124,8 @@ static void describe_purpose(const screen *to, const lk_terms *terms)
     lk_buf_add_text(&text, " as a substitute for ");
     add_name(&text, terms->stands_for.text);
     add_composed(to, "Purpose:", &text);
+    add_ours(to,
+             "Form:", terms->cards ? "a card, for the kit that the dealer keeps and serves" : "");
 }
 
 static const char *gain_of(const lk_terms *terms)
@@ -133,14 +147,25 @@ static bool repeats_a_key(json_t *recipients)
 {
     for (void *at = json_object_iter(recipients); at != NULL;
          at = json_object_iter_next(recipients, at)) {
-        for (void *later = json_object_iter_next(recipients, at); later != NULL;
-             later = json_object_iter_next(recipients, later)) {
-            if (json_equal(json_object_iter_value(at), json_object_iter_value(later))) {
-                return true;
+        const char *key = NULL;
+        for (size_t i = 0; (key = lk_recipients_json_key(json_object_iter_value(at), i)) != NULL;
+             i++) {
+            for (void *later = json_object_iter_next(recipients, at); later != NULL;
+                 later = json_object_iter_next(recipients, later)) {
+                if (lk_recipients_json_has(json_object_iter_value(later), key)) {
+                    return true;
+                }
             }
         }
     }
     return false;
+}
+
+static void add_sentences(lk_buf *out, bool called_for, const char *text)
+{
+    if (called_for) {
+        lk_buf_printf(out, "%s%s", out->length > 0 ? " " : "", text);
+    }
 }
 
 void lk_terms_warning(lk_buf *out, const lk_terms *terms)
@@ -160,11 +185,17 @@ void lk_terms_warning(lk_buf *out, const lk_terms *terms)
                       "for good; the dealer then refuses the old shares.",
                       terms->retires.text);
     }
-    if (repeats_a_key(json_object_get(terms->rotation, "recipients"))) {
-        lk_buf_add_text(out, out->length > 0 ? " " : "");
-        lk_buf_add_text(out, "Several new shares are encrypted to one key. Whoever has it counts "
-                             "as all of those holders, and may be a quorum alone.");
-    }
+    add_sentences(
+        out, terms->rebuilds,
+        "Unless shares like that holder's are submitted, the dealer rebuilds theirs from a "
+        "quorum's. That opens committees' keys, as a recovery does, and the holder is not "
+        "asked. So agree only if you would agree to a recovery.");
+    add_sentences(out, repeats_a_key(json_object_get(terms->rotation, "recipients")),
+                  "Several new shares are encrypted to one key. Whoever has it counts as all of "
+                  "those holders, and may be a quorum alone.");
+    add_sentences(out, terms->unsealed != NULL || terms->relayed != NULL,
+                  "Some new shares are not encrypted to their holders. Whoever has the recipient's "
+                  "key gets those in the clear, and may be a quorum alone.");
 }
 
 void lk_terms_describe(lk_buf *out, size_t columns, const lk_terms *terms)

@@ -7,6 +7,21 @@
 #include "proto/json/fields.h"
 #include "proto/text/armor.h"
 
+/* Release 1 shows a holder's several keys as none. */
+static void warn_of_spare_keys(lk_buf *warning, json_t *recipients)
+{
+    for (void *at = json_object_iter(recipients); at != NULL;
+         at = json_object_iter_next(recipients, at)) {
+        if (json_is_array(json_object_iter_value(at))) {
+            lk_buf_printf(warning,
+                          "%sA new share is encrypted to several keys, which this release of "
+                          "latinkey cannot show. Upgrade it before you agree.",
+                          warning->length > 0 ? " " : "");
+            return;
+        }
+    }
+}
+
 /* Release 1 knows none of the terms that call for a warning, and shows the reason as it stands. */
 static lk_status warn_in_reason(json_t **claims, const lk_terms *terms, lk_error *err)
 {
@@ -14,6 +29,7 @@ static lk_status warn_in_reason(json_t **claims, const lk_terms *terms, lk_error
     LK_AUTO(lk_buf) warning = {0};
     LK_AUTO(lk_buf) shown = {0};
     lk_terms_warning(&warning, terms);
+    warn_of_spare_keys(&warning, json_object_get(terms->rotation, "recipients"));
     lk_text_disarm(&shown, given == NULL ? "(none)" : given);
     const char *text = lk_buf_text(&shown);
     if (warning.length > 0 || (given != NULL && strcmp(given, text) != 0)) {

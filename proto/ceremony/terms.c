@@ -48,6 +48,8 @@ static lk_status read_appointment(lk_terms *terms, lk_error *err)
         {"stands_for", .any = &stands_for},
         {"parts", .array = &parts, .min = 1, .max = LK_MAX_PARTS},
         {"needs_quorum", .flag = &terms->needs_quorum, .optional = true},
+        {"rebuilds", .flag = &terms->rebuilds, .optional = true},
+        {"cards", .flag = &terms->cards, .optional = true},
     };
     LK_TRY(lk_fields_read(terms->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
     if (!lk_claim_name(&terms->appointee, appointee) ||
@@ -70,6 +72,8 @@ static lk_status read_rotation(lk_terms *terms, lk_error *err)
         {"rotation", .object = &terms->rotation},
         {"returning", .array = &terms->returning},
         {"leaving", .array = &terms->leaving},
+        {"unsealed", .array = &terms->unsealed, .optional = true},
+        {"relayed", .array = &terms->relayed, .optional = true},
         {"was_online_only", .flag = &terms->was_online_only, .optional = true},
     };
     return lk_fields_read(terms->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);

@@ -38,10 +38,14 @@ typedef struct {
     lk_name stands_for;
     lk_part_set parts; /* that the appointee gets */
     bool needs_quorum; /* with this share, appointed shares alone make a quorum */
+    bool rebuilds;     /* a quorum can make the share by opening committees */
+    bool cards;        /* the appointee gets a card */
 
     json_t *rotation;  /* a deal request without its secret */
     json_t *returning; /* names that are revoked now, and get a new share */
     json_t *leaving;   /* names that hold a share now, and get none */
+    json_t *unsealed;  /* names that have no recipient while others have; or NULL */
+    json_t *relayed;   /* names whose recipient is a key of whoever collects; or NULL */
     bool was_online_only;
 
     lk_deal_id retires; /* the deal that a drill retires, or empty */

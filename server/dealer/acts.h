@@ -15,10 +15,10 @@ typedef lk_status lk_act(lk_call *call, lk_error *err);
 
 /* The call's id is a deal's. Opening a rotation may be postponed. */
 LK_MUST lk_act lk_act_reconstruct, lk_act_open_ceremony, lk_act_revoke_share, lk_act_retire,
-    lk_act_erase;
+    lk_act_erase, lk_act_relay_entry;
 
 /* The call's id is a ceremony's. The submission that completes a rotation may be postponed. */
-LK_MUST lk_act lk_act_submit, lk_act_collect, lk_act_cancel;
+LK_MUST lk_act lk_act_submit, lk_act_fetch_kit, lk_act_collect, lk_act_cancel;
 
 /* This takes no id. */
 LK_MUST lk_act lk_act_create_token;
@@ -38,6 +38,8 @@ LK_MUST lk_status lk_ceremonies_expire(lk_dealer *dealer, lk_error *err);
 
 LK_MUST lk_status lk_view_deal(json_t **answer, const lk_dealer *dealer, const char *id,
                                lk_error *err);
+LK_MUST lk_status lk_view_kit(json_t **answer, const lk_dealer *dealer, const char *id,
+                              lk_error *err);
 LK_MUST lk_status lk_view_deals(json_t **answer, const lk_dealer *dealer, int64_t after,
                                 int64_t limit, lk_error *err);
 LK_MUST lk_status lk_view_ceremonies(json_t **answer, const lk_dealer *dealer,

@@ -1,4 +1,4 @@
-/* Making a deal. */
+/* Making a deal, and finishing its kit. */
 #include <stdio.h>
 
 #include "server/http/route.h"
@@ -18,8 +18,14 @@ static lk_status create_deal(lk_dealer *dealer, lk_request *request, lk_error *e
     return lk_reply_header(request, "Location", location, err);
 }
 
+static lk_status relay_entry(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    return lk_request_act(dealer, request, lk_act_relay_entry, 200, err);
+}
+
 static const lk_route rows[] = {
     {"POST", "/v1/deals", LK_FOR_ADMIN, LK_LANE_HEAVY, LK_BODY_MEDIUM, create_deal},
+    {"POST", "/v1/deals/{id}/kit", LK_FOR_ADMIN, LK_LANE_WRITE, LK_BODY_MEDIUM, relay_entry},
 };
 
 const lk_route_group lk_routes_dealing = {.routes = rows, .count = LK_COUNT(rows)};

@@ -19,9 +19,17 @@ static lk_status show_deal(lk_dealer *dealer, lk_request *request, lk_error *err
     return lk_reply_json(request, 200, answer, err);
 }
 
+static lk_status show_kit(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    json_t *answer = NULL;
+    LK_TRY(lk_view_kit(&answer, dealer, lk_request_path(request, "id"), err));
+    return lk_reply_json(request, 200, answer, err);
+}
+
 static const lk_route rows[] = {
     {"GET", "/v1/deals", LK_FOR_AUDITOR, LK_LANE_READ, 0, list_deals},
     {"GET", "/v1/deals/{id}", LK_FOR_AUDITOR, LK_LANE_READ, 0, show_deal},
+    {"GET", "/v1/deals/{id}/kit", LK_FOR_AUDITOR, LK_LANE_READ, 0, show_kit},
 };
 
 const lk_route_group lk_routes_deals = {.routes = rows, .count = LK_COUNT(rows)};

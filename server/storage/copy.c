@@ -74,7 +74,9 @@ static lk_status insert_damaged(const table *copied, lk_query *insert, lk_error 
 static lk_status copy_row(const lk_value *row, void *context, lk_error *err)
 {
     const table *copied = context;
-    const bool lenient = strcmp(copied->name, "deals") == 0 || strcmp(copied->name, "holders") == 0;
+    const bool lenient = strcmp(copied->name, "deals") == 0 ||
+                         strcmp(copied->name, "holders") == 0 ||
+                         strcmp(copied->name, "entries") == 0;
     lk_query insert = {.sql = lk_buf_text(&copied->insert)};
     for (size_t i = 0; i < copied->column_count; i++) {
         if (row[i].kind != copied->kinds[i] && !lenient) {

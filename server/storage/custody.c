@@ -1,5 +1,6 @@
 #include "server/storage/custody.h"
 
+#include "server/storage/entries.h"
 #include "server/storage/sql.h"
 
 #define FIRST_OF_CHAIN                                                                             \
@@ -36,6 +37,7 @@ lk_status lk_deals_set_upgraded(lk_tx *tx, const lk_stored_deal *deal, lk_error 
 
 lk_status lk_deals_erase(lk_tx *tx, const char *id, int64_t time, lk_error *err)
 {
+    LK_TRY(lk_entries_erase(tx, id, NULL, err));
     lk_tx_erases(tx);
     return lk_sql_run(tx,
                       LK_SQL("UPDATE deals SET erased = $2, sealed = $3 WHERE id = $1",

@@ -13,7 +13,7 @@ LK_MUST lk_status lk_deals_mark(lk_tx *tx, const char *id, unsigned exposure, lk
 /* Stores the sealed secret, origin and marks of `deal`, and counts it as upgraded. */
 LK_MUST lk_status lk_deals_set_upgraded(lk_tx *tx, const lk_stored_deal *deal, lk_error *err);
 
-/* Removes the sealed secret, from SQLite's files too. */
+/* Removes the sealed secret and the kit, from SQLite's files too. */
 LK_MUST lk_status lk_deals_erase(lk_tx *tx, const char *id, int64_t time, lk_error *err);
 
 /*

@@ -1,6 +1,7 @@
 #include "server/storage/deals.h"
 
 #include "core/base/memory.h"
+#include "server/storage/entries.h"
 #include "server/storage/holders.h"
 
 struct lk_deal_memory {
@@ -115,7 +116,19 @@ void lk_stored_deal_free(lk_stored_deal *deal)
     *deal = (lk_stored_deal){0};
 }
 
-static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bool with_holders,
+static lk_status find_lost_entries(lk_tx *tx, lk_stored_deal *deal, lk_error *err)
+{
+    lk_holder_set intact = {0};
+    LK_TRY(lk_entries_load(tx, deal, &intact, NULL, err));
+    for (size_t i = 0; i < deal->holder_count && i < LK_MAX_ROSTER; i++) {
+        if (lk_holder_in_kit(&deal->holders[i]) && !lk_bits_has(intact.bits, i)) {
+            lk_bits_add(deal->entries_lost.bits, i);
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, unsigned with,
                        lk_error *err)
 {
     LK_TRY(LK_NEW(deal->memory, 1, err));
@@ -126,22 +139,22 @@ static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, b
     }
     *deal = read_deal(memory->deal.items[0].columns);
     deal->memory = memory;
-    if (with_holders) {
-        LK_TRY(lk_holders_load(tx, &memory->roster, deal->id, err));
+    if ((with & LK_WITH_HOLDERS) != 0) {
+        LK_TRY(lk_holders_load(tx, &memory->roster, deal->id, with, err));
         deal->holders = memory->roster.holders;
         deal->miscounted = deal->holder_count != memory->roster.rows.count;
         deal->holder_count = memory->roster.rows.count;
     }
-    return LK_OK;
+    return (with & LK_WITH_KIT) != 0 ? find_lost_entries(tx, deal, err) : LK_OK;
 }
 
 /* The old deal is freed last, since the query may borrow its text. */
-static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, bool with_holders,
+static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, unsigned with,
                       lk_error *err)
 {
     lk_stored_deal old = *deal;
     *deal = (lk_stored_deal){0};
-    const lk_status status = fetch(tx, deal, query, with_holders, err);
+    const lk_status status = fetch(tx, deal, query, with, err);
     lk_stored_deal_free(&old);
     if (status != LK_OK) {
         lk_stored_deal_free(deal);
@@ -159,7 +172,7 @@ lk_status lk_deals_load(lk_tx *tx, lk_stored_deal *deal, const char *id, unsigne
     return load(tx, deal,
                 LK_SQL(sql, lk_sql_text(id), lk_sql_integer(with & LK_WITH_MANIFEST),
                        lk_sql_integer(with & LK_WITH_SEALED)),
-                (with & LK_WITH_HOLDERS) != 0, err);
+                with, err);
 }
 
 /* In these two, the test against '' lets the planner use the partial index. */
@@ -170,7 +183,7 @@ lk_status lk_deals_load_by_key(lk_tx *tx, lk_stored_deal *deal, const char *crea
                 LK_SQL(SUMMARY " FROM deals WHERE creator = $1 AND idempotency_key = $2"
                                " AND idempotency_key <> '' ORDER BY position DESC LIMIT 1",
                        lk_sql_text(creator), lk_sql_text(idempotency_key)),
-                false, err);
+                0, err);
 }
 
 lk_status lk_deals_load_successor(lk_tx *tx, lk_stored_deal *deal, const char *id, lk_error *err)
@@ -179,7 +192,7 @@ lk_status lk_deals_load_successor(lk_tx *tx, lk_stored_deal *deal, const char *i
                 LK_SQL(SUMMARY " FROM deals WHERE replaces = $1 AND replaces <> ''"
                                " AND state <> $2 ORDER BY position DESC LIMIT 1",
                        lk_sql_text(id), lk_sql_integer(LK_DEAL_RETIRED)),
-                false, err);
+                0, err);
 }
 
 typedef struct {

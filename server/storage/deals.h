@@ -3,6 +3,8 @@
 #define LK_STORAGE_DEALS_H
 
 #include "core/base/buffer.h"
+#include "core/policy/access.h"
+#include "proto/token/paseto.h"
 #include "server/storage/store.h"
 
 enum {
@@ -26,7 +28,7 @@ enum {
     LK_EXPOSED_EXPORTED = 4,         /* the operator took out the sealed secret */
     LK_EXPOSED_OFFLINE_ROTATION = 8, /* a rotation led to or from an offline deal */
     LK_EXPOSED_APPOINTEES = 16,      /* appointed shares that alone are a quorum were collected */
-    LK_EXPOSED_UNSEALED_SHARES = 32, /* one admin got all shares in the clear */
+    LK_EXPOSED_UNSEALED_SHARES = 32, /* one admin got a quorum of shares or cards */
     LK_EXPOSED_ONE_KEY = 64,         /* several shares that are a quorum were sealed to one key */
     LK_EXPOSED_UNRECORDED = 128,     /* dealt by release 1, which did not log how it delivered */
 
@@ -49,7 +51,11 @@ typedef struct {
     uint8_t possession_key[LK_POSSESSION_KEY_BYTES];
     int64_t revoked;
     int64_t proved;
-    int64_t appointed;      /* this and the rest are for a substitute appointed later */
+    const lk_buf *entry; /* for storing: their entry of the kit; may be NULL or empty */
+    bool has_entry;      /* this and the digest are set by storage */
+    lk_digest entry_digest;
+    bool entry_awaited; /* the entry is for a key of the client, which is to send the real one */
+    int64_t appointed;  /* this and the rest are for a substitute appointed later */
     const char *stands_for; /* "" for a holder of the manifest */
     size_t part_count;
     const lk_issued_part *parts;
@@ -78,6 +84,7 @@ typedef struct {
     size_t holder_count;             /* always loaded */
     const lk_stored_holder *holders; /* loaded with LK_WITH_HOLDERS; in the order added */
     bool miscounted;                 /* more or fewer holders were loaded than the deal counts */
+    lk_holder_set entries_lost;      /* found with LK_WITH_KIT: whose entry is gone or damaged */
     struct lk_deal_memory *memory;   /* owns all the above in a loaded deal; else NULL */
 } lk_stored_deal;
 
@@ -85,7 +92,8 @@ enum {
     LK_WITH_MANIFEST = 1,
     LK_WITH_SEALED = 2,
     LK_WITH_HOLDERS = 4,
-    LK_FROM_VERSION_1 = 8 /* the tables have that version, as an old backup's do */
+    LK_WITH_KIT = 8,       /* with the holders: holds their entries against their digests */
+    LK_FROM_VERSION_1 = 16 /* the tables have that version, as an old backup's do */
 };
 
 /* "active", "pending" or "retired". */
@@ -108,6 +116,9 @@ LK_MUST lk_status lk_deals_load_by_key(lk_tx *tx, lk_stored_deal *deal, const ch
 /* The newest deal, not retired, that replaces deal `id`. */
 LK_MUST lk_status lk_deals_load_successor(lk_tx *tx, lk_stored_deal *deal, const char *id,
                                           lk_error *err);
+
+/* Whether any of its loaded holders was given an entry. */
+bool lk_deal_has_kit(const lk_stored_deal *deal);
 
 /* Accepts a zeroed deal, and leaves one. */
 void lk_stored_deal_free(lk_stored_deal *deal);

@@ -12,12 +12,32 @@ enum {
     PROVED,
     APPOINTED,
     STANDS_FOR,
-    PARTS
+    PARTS,
+    ENTRY_DIGEST,
+    ENTRY_AWAITED
 };
 
 enum {
     PART_BYTES = 2 * sizeof(uint32_t)
 };
+
+lk_status lk_entries_insert(lk_tx *tx, const char *id, const char *holder, const lk_buf *entry,
+                            bool awaited, lk_error *err)
+{
+    const lk_digest digest = lk_digest_of(entry->data, entry->length);
+    LK_TRY(lk_sql_run(tx,
+                      LK_SQL("INSERT INTO entries (deal, holder, content) VALUES ($1, $2, $3)",
+                             lk_sql_text(id), lk_sql_text(holder),
+                             lk_sql_blob(entry->data, entry->length)),
+                      err));
+    return lk_sql_run(tx,
+                      LK_SQL("UPDATE holders SET entry_digest = $3, entry_awaited = $4"
+                             " WHERE deal = $1 AND name = $2",
+                             lk_sql_text(id), lk_sql_text(holder),
+                             lk_sql_blob(digest.bytes, sizeof digest.bytes),
+                             lk_sql_integer(awaited)),
+                      err);
+}
 
 lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
                             const lk_stored_holder *holder, lk_error *err)
@@ -44,7 +64,9 @@ lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
         return LK_FAIL(err, LK_E_EXISTS,
                        "the deal already has a holder named %s; choose another name", holder->name);
     }
-    return LK_OK;
+    return holder->entry == NULL || holder->entry->length == 0
+               ? LK_OK
+               : lk_entries_insert(tx, id, holder->name, holder->entry, holder->entry_awaited, err);
 }
 
 static void read_holder(lk_stored_holder *holder, lk_issued_part *parts, const lk_value *row)
@@ -57,7 +79,12 @@ static void read_holder(lk_stored_holder *holder, lk_issued_part *parts, const l
         .stands_for = lk_value_text(&row[STANDS_FOR]),
         .part_count = row[PARTS].length / PART_BYTES,
         .parts = parts,
+        .has_entry = row[ENTRY_DIGEST].length > 0,
+        .entry_awaited = row[ENTRY_AWAITED].integer != 0,
     };
+    if (row[ENTRY_DIGEST].length == LK_DIGEST_BYTES) {
+        memcpy(holder->entry_digest.bytes, row[ENTRY_DIGEST].text, LK_DIGEST_BYTES);
+    }
     memcpy(holder->possession_key, row[POSSESSION_KEY].text, sizeof holder->possession_key);
     for (size_t i = 0; i < holder->part_count; i++) {
         uint32_t pair[2];
@@ -66,13 +93,16 @@ static void read_holder(lk_stored_holder *holder, lk_issued_part *parts, const l
     }
 }
 
-lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, lk_error *err)
+#define HOLDERS(later)                                                                             \
+    "SELECT name, possession_key, revoked, proved, appointed, stands_for, parts, " later           \
+    " FROM holders WHERE deal = $1 ORDER BY position"
+
+lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, unsigned with,
+                          lk_error *err)
 {
-    LK_TRY(lk_sql_rows(tx,
-                       LK_SQL("SELECT name, possession_key, revoked, proved, appointed, stands_for,"
-                              " parts FROM holders WHERE deal = $1 ORDER BY position",
-                              lk_sql_text(id)),
-                       &roster->rows, err));
+    const char *sql = (with & LK_FROM_VERSION_1) != 0 ? HOLDERS("'', CAST(0 AS BIGINT)")
+                                                      : HOLDERS("entry_digest, entry_awaited");
+    LK_TRY(lk_sql_rows(tx, LK_SQL(sql, lk_sql_text(id)), &roster->rows, err));
     size_t part_count = 0;
     for (size_t i = 0; i < roster->rows.count; i++) {
         const lk_value *row = roster->rows.items[i].columns;

@@ -13,11 +13,16 @@ typedef struct {
 } lk_roster_rows;
 
 /* `roster` is zeroed. Free it after a failure too. */
-LK_MUST lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, lk_error *err);
+LK_MUST lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, unsigned with,
+                                  lk_error *err);
 void lk_roster_rows_free(lk_roster_rows *roster);
 
 LK_MUST lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
                                     const lk_stored_holder *holder, lk_error *err);
+
+/* Stores an entry of the kit, and its digest with its holder. */
+LK_MUST lk_status lk_entries_insert(lk_tx *tx, const char *id, const char *holder,
+                                    const lk_buf *entry, bool awaited, lk_error *err);
 
 /* Raises the revision, drops the hierarchy and counts `added` more holders. */
 LK_MUST lk_status lk_deals_revise(lk_tx *tx, const char *id, int64_t added, int64_t *holder_count,

@@ -101,6 +101,12 @@ static const char *const version_2[] = {
     SQLITE_ONLY "DROP TABLE deals_1",
     "CREATE INDEX deals_by_origin ON deals (origin) WHERE origin <> ''",
     "CREATE INDEX deals_to_upgrade ON deals (position) WHERE upgraded = 0",
+
+    /* A kit. A holder with no entry has an empty digest, and erasing an entry leaves its digest. */
+    "ALTER TABLE holders ADD COLUMN entry_digest {blob} NOT NULL DEFAULT ''",
+    "ALTER TABLE holders ADD COLUMN entry_awaited {int} NOT NULL DEFAULT 0",
+    "CREATE TABLE entries (deal {text} NOT NULL REFERENCES deals (id), holder {text} NOT NULL,"
+    " {guard} content {blob} NOT NULL, PRIMARY KEY (deal, holder))",
 };
 
 /* Entry n leads from version n to version n + 1. */

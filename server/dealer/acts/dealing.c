@@ -9,6 +9,7 @@
 #include "proto/text/timestamp.h"
 #include "server/dealer/acts.h"
 #include "server/dealer/ceremony/close.h"
+#include "server/dealer/deals/kit.h"
 #include "server/dealer/deals/record.h"
 
 enum {
@@ -23,7 +24,7 @@ typedef struct {
     const char *key;
     lk_deal_id supersede;
     lk_deal made;
-    json_t *recipients;
+    lk_delivery delivery;   /* owns the recipients */
     lk_stored_deal earlier; /* the deal that the key already made, if any */
 } dealing;
 
@@ -31,7 +32,7 @@ static void dealing_free(dealing *work)
 {
     lk_stored_deal_free(&work->earlier);
     lk_deal_free(&work->made);
-    json_decref(work->recipients);
+    json_decref(work->delivery.recipients);
 }
 
 static lk_status read_retry_terms(dealing *work, const char *supersede, lk_error *err)
@@ -126,7 +127,7 @@ static lk_status commit_deal(lk_tx *tx, void *context, lk_error *err)
                                   .creator = work->actor,
                                   .idempotency_key = work->key,
                                   .replaces = work->earlier.id};
-    return lk_deal_store(tx, work->dealer, &work->made, &about, work->recipients, err);
+    return lk_deal_store(tx, work->dealer, &work->made, &about, &work->delivery, err);
 }
 
 /* `text` is UTF-8. */
@@ -157,7 +158,7 @@ static void add_string(lk_buf *out, const char *text)
 static lk_status prepare_answer(lk_buf *body, lk_deal *made, lk_error *err)
 {
     const char *id = made->manifest.deal.text;
-    size_t length = 2 * made->generated.length;
+    size_t length = 2 * made->generated.length + made->kit.length + made->kit.length / 32;
     for (size_t i = 0; i < made->share_count; i++) {
         length += made->shares[i].text.length + made->shares[i].text.length / 32 + SHARE_FRAME;
     }
@@ -166,12 +167,19 @@ static lk_status prepare_answer(lk_buf *body, lk_deal *made, lk_error *err)
     for (size_t i = 0; i < made->share_count; i++) {
         lk_buf_add_text(body, i == 0 ? "{\"holder\":" : ",{\"holder\":");
         add_string(body, made->shares[i].holder.text);
-        lk_buf_add_text(body, ",\"share\":");
-        add_string(body, lk_buf_text(&made->shares[i].text));
+        if (made->shares[i].text.length > 0) {
+            lk_buf_add_text(body, made->kit.length > 0 ? ",\"card\":" : ",\"share\":");
+            add_string(body, lk_buf_text(&made->shares[i].text));
+        }
         lk_buf_add_byte(body, '}');
         lk_buf_free(&made->shares[i].text);
     }
     lk_buf_printf(body, "],\"encrypted\":%s", made->encrypted ? "true" : "false");
+    if (made->kit.length > 0) {
+        lk_buf_add_text(body, ",\"kit\":");
+        add_string(body, lk_buf_text(&made->kit));
+        lk_buf_free(&made->kit);
+    }
     if (made->generated.length > 0) {
         lk_buf_add_text(body, ",\"secret\":\"");
         lk_base64_add(body, made->generated.data, made->generated.length, LK_BASE64);
@@ -186,7 +194,7 @@ static lk_status make_deal(dealing *work, const lk_call *call, lk_error *err)
 {
     LK_AUTO(lk_deal_request) wanted = {0};
     LK_TRY(lk_call_check_readable(call, err));
-    LK_TRY(lk_deal_request_from_json(&wanted, call->arguments, err));
+    LK_TRY(lk_relayed_request_read(&wanted, &work->delivery.relayed, call->arguments, err));
     if (work->key != NULL) {
         LK_TRY(lk_store_read(call->dealer->store, check_key, work, err)); /* spares a retry work */
     }
@@ -195,8 +203,8 @@ static lk_status make_deal(dealing *work, const lk_call *call, lk_error *err)
     if (wanted.hide_key) {
         lk_buf_free(&work->made.generated);
     }
-    work->recipients = lk_recipients_json(&wanted.recipients);
-    return work->recipients == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    work->delivery.recipients = lk_recipients_json(&wanted.recipients);
+    return work->delivery.recipients == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 /* The answer is built first and leaves last, so nothing is left to fail after the commit. */

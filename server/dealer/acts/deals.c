@@ -39,7 +39,7 @@ static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *deale
 {
     LK_AUTO(lk_loaded_deal) deal = {0};
     const char *id = json_string_value(json_object_get(row, "id"));
-    const lk_status status = lk_loaded_deal_fetch(tx, &deal, dealer, id, LK_WITH_SEALED, err);
+    const lk_status status = lk_loaded_deal_fetch(tx, &deal, dealer, id, LK_WITH_ALL, err);
     if (status == LK_E_MEMORY || status == LK_E_UNAVAILABLE) {
         return status;
     }
@@ -108,6 +108,7 @@ static json_t *describe(const lk_loaded_deal *deal)
     lk_json_set(&answer, "kind", json_string(lk_theta_kind_name(lk_theta_kind_of(theta))));
     lk_json_set(&answer, "file",
                 deal->manifest.file == NULL ? json_null() : json_string(deal->manifest.file));
+    lk_json_set(&answer, "has_kit", json_boolean(lk_deal_has_kit(&deal->stored)));
     lk_json_set(&answer, "holders", holders);
     lk_json_set(&answer, "manifest", json_string(deal->stored.manifest));
     return answer;
@@ -118,7 +119,7 @@ lk_status lk_view_deal(json_t **answer, const lk_dealer *dealer, const char *id,
     lk_deal_id checked;
     LK_AUTO(lk_loaded_deal) deal = {0};
     LK_TRY(lk_deal_id_find(&checked, id, err));
-    LK_TRY(lk_loaded_deal_load(&deal, dealer, checked.text, LK_WITH_SEALED, err));
+    LK_TRY(lk_loaded_deal_load(&deal, dealer, checked.text, LK_WITH_ALL, err));
     *answer = describe(&deal);
     return LK_OK;
 }

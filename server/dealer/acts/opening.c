@@ -18,6 +18,7 @@ typedef struct {
     const char *appointee;
     const char *stands_for;
     json_t *rotation;
+    bool cards;
 } wish;
 
 typedef struct {
@@ -65,10 +66,17 @@ static lk_status read_wish(wish *asked, const lk_call *call, int64_t now, lk_err
         {"lifetime", .number = &lifetime, .min = 1, .max = LK_LONGEST_LIFETIME, .optional = true},
         {"appointee", .text = &asked->appointee, .optional = true},
         {"stands_for", .text = &asked->stands_for, .optional = true},
+        {"cards", .flag = &asked->cards, .optional = true},
         {"rotation", .object = &asked->rotation, .optional = true},
     };
     LK_TRY(lk_call_fields(call, fields, LK_COUNT(fields), err));
     LK_TRY(lk_purpose_parse(&asked->purpose, purpose, err));
+    if (asked->purpose != LK_PURPOSE_APPOINT &&
+        json_is_true(json_object_get(call->arguments, "cards"))) {
+        return LK_FAIL(
+            err, LK_E_INPUT,
+            "\"cards\" needs the purpose \"appoint\"; a rotation has it in \"rotation\"");
+    }
     if (asked->deadline == INT64_MIN) {
         asked->deadline = now + (lifetime > 0 ? (int64_t)lifetime : LK_DEFAULT_LIFETIME);
     } else if (lifetime > 0) {
@@ -95,6 +103,9 @@ static lk_status add_purpose_terms(json_t **terms, const opening *work, const wi
     }
     lk_json_set(terms, "earlier", json_incref(work->earlier.list));
     if (asked->purpose == LK_PURPOSE_APPOINT) {
+        if (asked->cards) {
+            lk_json_set(terms, "cards", json_true());
+        }
         return lk_appointment_terms(terms, &work->earlier, asked->appointee, asked->stands_for,
                                     err);
     }
@@ -134,8 +145,12 @@ static lk_status check_possible(const lk_loaded_ceremony *ceremony, lk_error *er
     if (terms->purpose != LK_PURPOSE_DRILL && !lk_access_allows(&goal, &everybody)) {
         const lk_part_set left = lk_access_parts_of(&goal, &everybody);
         const bool covered = lk_bits_within(terms->parts.bits, left.bits, LK_PART_WORDS);
+        const bool rotatable =
+            terms->rebuilds && lk_access_allows(&ceremony->deal.roster, &everybody);
         return LK_FAIL(err, LK_E_NOT_ENOUGH, "the shares that are not revoked %s",
-                       covered ? "make no quorum" : "do not cover that holder's parts");
+                       rotatable ? "cannot rebuild that holder's share; rotate the deal instead"
+                       : covered || terms->rebuilds ? "make no quorum"
+                                                    : "do not cover that holder's parts");
     }
     return appointing ? lk_appointment_check(&ceremony->deal, terms, err) : LK_OK;
 }
@@ -210,7 +225,8 @@ static lk_status attempt(opening *work, lk_call *call, lk_error *err)
     lk_deal_id id;
     wish asked = {0};
     LK_TRY(lk_deal_id_find(&id, call->id, err));
-    LK_TRY(lk_loaded_deal_load(&ceremony->deal, dealer, id.text, LK_WITH_SEALED, err));
+    LK_TRY(lk_loaded_deal_load(&ceremony->deal, dealer, id.text, LK_WITH_ALL, err));
+    asked.cards = ceremony->deal.stored.holders[0].has_entry;
     LK_TRY(read_wish(&asked, call, ceremony->stored.opened, err));
     call->postponed = asked.purpose == LK_PURPOSE_ROTATE && !call->may_rotate;
     if (call->postponed) {

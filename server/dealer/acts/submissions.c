@@ -4,6 +4,7 @@
 #include "proto/text/timestamp.h"
 #include "server/dealer/acts.h"
 #include "server/dealer/ceremony/submission.h"
+#include "server/dealer/deals/kit.h"
 
 enum {
     /* Each new start means that somebody else got through, and there are only so many holders. */
@@ -15,6 +16,7 @@ enum {
 typedef struct {
     lk_ceremony_id id;
     const char *token;
+    bool only_open;
 } admission;
 
 static lk_status not_invited(lk_error *err)
@@ -35,16 +37,22 @@ static lk_status check_code(lk_tx *tx, void *context, lk_error *err)
     if (!lk_digest_equal(&digest, &stored.invitation)) {
         return not_invited(err);
     }
+    if (asked->only_open && lk_ceremony_state_now(&stored) != LK_CEREMONY_OPEN) {
+        return LK_FAIL(err, LK_E_CEREMONY_CLOSED,
+                       "the ceremony is %s and takes no more shares, so its invitation no longer "
+                       "gives the kit",
+                       lk_ceremony_state_name(lk_ceremony_state_now(&stored)));
+    }
     const bool late = stored.closed != 0 && stored.closed < lk_time_now() - LATE_SECONDS;
     return late ? lk_ceremony_ended(stored.closed, "ended", err) : LK_OK;
 }
 
 /* Without the code a caller costs one query and one hash, and cannot fill the audit log. */
 static lk_status admit(lk_invitation *invitation, const lk_call *call, const char *token,
-                       lk_error *err)
+                       bool only_open, lk_error *err)
 {
     const lk_dealer *dealer = call->dealer;
-    admission asked = {.token = token};
+    admission asked = {.token = token, .only_open = only_open};
     LK_TRY(lk_ceremony_id_find(&asked.id, call->id, err));
     LK_TRY(lk_store_read_one(dealer->store, check_code, &asked, err));
     LK_TRY(
@@ -101,6 +109,17 @@ static lk_status settle(lk_submission *submission, lk_call *call, lk_error *err)
     return LK_FAIL(err, LK_E_UNAVAILABLE, "the deal keeps changing; submit again");
 }
 
+lk_status lk_act_fetch_kit(lk_call *call, lk_error *err)
+{
+    const char *token = "";
+    LK_AUTO(lk_invitation) invitation = {0};
+    json_t *kit = NULL;
+    LK_TRY(lk_call_fields(call, &(lk_field){"invitation", .text = &token}, 1, err));
+    LK_TRY(admit(&invitation, call, token, true, err));
+    LK_TRY(lk_kit_serve(&kit, call->dealer, invitation.terms.deal.text, err));
+    return lk_call_answer(call, kit, err);
+}
+
 lk_status lk_act_submit(lk_call *call, lk_error *err)
 {
     const char *token = "";
@@ -114,7 +133,7 @@ lk_status lk_act_submit(lk_call *call, lk_error *err)
     LK_AUTO(lk_invitation) invitation = {0};
     LK_AUTO(lk_submission) submission = {.dealer = call->dealer, .invitation = &invitation};
     LK_TRY(lk_call_fields(call, fields, LK_COUNT(fields), err));
-    LK_TRY(admit(&invitation, call, token, err));
+    LK_TRY(admit(&invitation, call, token, false, err));
     submission.offered = invitation.terms.purpose == LK_PURPOSE_DRILL ? proof : share;
     if (submission.offered == NULL || (share != NULL && proof != NULL)) {
         lk_error_set(err, LK_E_INPUT,

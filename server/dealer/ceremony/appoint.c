@@ -4,8 +4,10 @@
 
 #include "core/base/memory.h"
 #include "core/policy/name.h"
+#include "lib/deliver.h"
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/revoke.h"
+#include "server/dealer/deals/kit.h"
 
 /* The offset at which a holder got a part, revoked or not. */
 static bool issued_offset(uint32_t *offset, const lk_loaded_deal *deal, size_t holder, size_t part)
@@ -64,6 +66,9 @@ lk_status lk_appointment_terms(json_t **terms, const lk_appointments *earlier,
     lk_json_set(terms, "stands_for", json_string(deal->roster.holders[holder].text));
     lk_json_set(terms, "parts", numbers);
     lk_json_set(terms, "needs_quorum", json_boolean(lk_appointments_add_up(earlier, &parts)));
+    if (lk_committees_give(&deal->roster, &parts)) {
+        lk_json_set(terms, "rebuilds", json_true());
+    }
     return LK_OK;
 }
 
@@ -100,21 +105,50 @@ static lk_status derive_holdings(lk_holdings *holdings, lk_appointment *made,
                                  const lk_loaded_deal *deal, const lk_terms *terms,
                                  const lk_holding *const *by_part, lk_error *err)
 {
-    const size_t count = lk_bits_count(terms->parts.bits, LK_PART_WORDS);
+    const lk_manifest *manifest = &deal->manifest;
+    const lk_sealed_deal sealed = {&manifest->description, manifest->id, manifest->wraps, NULL, 0};
+    LK_AUTO(lk_holdings) models = {0};
+    LK_TRY(lk_holdings_rebuild(&models, &sealed, by_part, &terms->parts, err));
+    const size_t count = models.count;
     holdings->items = lk_alloc_locked(count, sizeof *holdings->items);
     made->parts = lk_alloc(count, sizeof *made->parts);
     if (holdings->items == NULL || made->parts == NULL) {
         return LK_NO_MEMORY(err);
     }
-    for (size_t part = 0; part < deal->roster.part_count; part++) {
-        if (lk_bits_has(terms->parts.bits, part)) {
-            const uint32_t offset = unissued_offset(deal, part);
-            made->parts[made->part_count++] = (lk_issued_part){(uint32_t)part, offset};
-            LK_TRY(lk_holding_substitute(&holdings->items[holdings->count++], by_part[part],
-                                         &deal->manifest.description, offset, err));
-        }
+    for (size_t i = 0; i < count; i++) {
+        const size_t part = models.items[i].part;
+        const uint32_t offset = unissued_offset(deal, part);
+        made->parts[made->part_count++] = (lk_issued_part){(uint32_t)part, offset};
+        LK_TRY(lk_holding_substitute(&holdings->items[holdings->count++], &models.items[i],
+                                     &manifest->description, offset, err));
     }
     return LK_OK;
+}
+
+typedef struct {
+    const lk_loaded_deal *deal;
+    const lk_buf *entry;
+    lk_buf *kit;
+} composing;
+
+static lk_status compose(lk_tx *tx, void *context, lk_error *err)
+{
+    const composing *work = context;
+    lk_buf_truncate(work->kit, 0);
+    return lk_kit_compose(tx, work->kit, work->deal, work->entry, err);
+}
+
+/* Turns the share's text into a card's file, followed by the kit. */
+static lk_status make_card(lk_issued_share *share, const lk_dealer *dealer,
+                           const lk_loaded_deal *deal, lk_error *err)
+{
+    LK_AUTO(lk_buf) kit = {0};
+    LK_TRY(lk_share_to_kit(share, &deal->manifest, NULL, err));
+    LK_TRY(lk_store_read(dealer->store, compose, &(composing){deal, &share->entry, &kit}, err));
+    LK_TRY(lk_kit_check(&kit, share, 1, err));
+    lk_buf_add_byte(&share->text, '\n');
+    lk_buf_add(&share->text, kit.data, kit.length);
+    return lk_buf_check(&share->text, err);
 }
 
 lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dealer,
@@ -132,30 +166,32 @@ lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dealer,
     LK_AUTO(lk_share_form) form = {0};
     LK_TRY(derive_holdings(&holdings, made, deal, terms, by_part, err));
     LK_TRY(lk_share_form_init(&form, &deal->manifest, &deal->sealed, err));
-    return lk_share_issue(&made->share, &form, &terms->appointee, &terms->stands_for, &holdings,
-                          dealer->signer, err);
+    LK_TRY(lk_share_issue(&made->share, &form, &terms->appointee, &terms->stands_for, &holdings,
+                          dealer->signer, err));
+    return terms->cards ? make_card(&made->share, dealer, deal, err) : LK_OK;
 }
 
 lk_status lk_appointment_store(lk_tx *tx, const lk_appointment *made, const lk_terms *terms,
                                lk_error *err)
 {
     lk_stored_holder holder = {.name = terms->appointee.text,
+                               .entry = &made->share.entry,
                                .appointed = lk_time_now(),
                                .stands_for = terms->stands_for.text,
                                .part_count = made->part_count,
                                .parts = made->parts};
     memcpy(holder.possession_key, made->share.possession.bytes, LK_POSSESSION_KEY_BYTES);
     LK_TRY(lk_holders_add(tx, terms->deal.text, &holder, err));
-    return lk_log_act(tx, terms->opener, "holder.appointed", terms->deal.text,
-                      json_pack("{s:s, s:s, s:s, s:b}", "ceremony", terms->id.text, "holder",
-                                holder.name, "stands_for", holder.stands_for, "needed_quorum",
-                                terms->needs_quorum),
-                      err);
+    json_t *details =
+        json_pack("{s:s, s:s, s:s, s:b}", "ceremony", terms->id.text, "holder", holder.name,
+                  "stands_for", holder.stands_for, "needed_quorum", terms->needs_quorum);
+    lk_entry_record(&details, holder.name, holder.entry);
+    return lk_log_act(tx, terms->opener, "holder.appointed", terms->deal.text, details, err);
 }
 
 void lk_appointment_free(lk_appointment *made)
 {
-    lk_buf_free(&made->share.text);
+    lk_issued_share_free(&made->share);
     lk_free(made->parts);
     *made = (lk_appointment){0};
 }

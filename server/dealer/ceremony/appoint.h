@@ -5,14 +5,14 @@
 #include "proto/share/file.h"
 #include "server/dealer/ceremony/appointees.h"
 
-/* Start from {0}. The text of the share is secret. */
+/* Start from {0}. The text of the share, or of the card with the kit, is secret. */
 typedef struct {
     lk_issued_share share;
     size_t part_count;
     lk_issued_part *parts;
 } lk_appointment;
 
-/* Adds `appointee`, `stands_for`, `parts` and `needs_quorum` to the terms of a new ceremony. */
+/* Adds `appointee`, `stands_for`, `parts`, `needs_quorum` and `rebuilds` to new terms. */
 LK_MUST lk_status lk_appointment_terms(json_t **terms, const lk_appointments *earlier,
                                        const char *appointee, const char *stands_for,
                                        lk_error *err);
@@ -21,7 +21,7 @@ LK_MUST lk_status lk_appointment_terms(json_t **terms, const lk_appointments *ea
 LK_MUST lk_status lk_appointment_check(const lk_loaded_deal *deal, const lk_terms *terms,
                                        lk_error *err);
 
-/* The `count` holders in `given` cover each part of the terms. Free `made` in any case. */
+/* The `count` holders in `given` meet the ceremony's goal. Free `made` in any case. */
 LK_MUST lk_status lk_appointment_make(lk_appointment *made, const lk_dealer *dealer,
                                       const lk_loaded_deal *deal, const lk_terms *terms,
                                       const lk_holdings *const *given, size_t count, lk_error *err);

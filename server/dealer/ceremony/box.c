@@ -50,6 +50,9 @@ static void add_holding(lk_buf *out, const lk_holding *holding)
             add_number(out, holding->entries[i].at[axis]);
         }
     }
+    for (size_t i = 0; i < holding->point_count; i++) {
+        lk_buf_add(out, holding->points[i].bytes, LK_KEY_BYTES);
+    }
 }
 
 lk_status lk_box_submission(lk_buf *box, const lk_dealer *dealer, const lk_invitation *invitation,
@@ -98,6 +101,13 @@ static uint16_t take_number(reader *from)
     return (uint16_t)(high << 8 | take_byte(from));
 }
 
+static void take_key(uint8_t key[LK_KEY_BYTES], reader *from)
+{
+    for (size_t i = 0; i < LK_KEY_BYTES; i++) {
+        key[i] = take_byte(from);
+    }
+}
+
 static lk_status unreadable(lk_error *err)
 {
     return LK_FAIL(err, LK_E_DECRYPT, "the stored submission is damaged");
@@ -109,9 +119,7 @@ static lk_status take_holding(lk_holding *holding, reader *from, const lk_descri
     holding->part = take_number(from);
     holding->offset = (uint32_t)take_number(from) << 16;
     holding->offset |= take_number(from);
-    for (size_t i = 0; i < LK_KEY_BYTES; i++) {
-        holding->key.bytes[i] = take_byte(from);
-    }
+    take_key(holding->key.bytes, from);
     if (holding->part >= description->access.part_count) {
         return unreadable(err);
     }
@@ -121,6 +129,10 @@ static lk_status take_holding(lk_holding *holding, reader *from, const lk_descri
         for (size_t axis = 0; axis < LK_COUNT(holding->entries[i].at); axis++) {
             holding->entries[i].at[axis] = take_number(from);
         }
+    }
+    LK_TRY(lk_holding_add_points(holding, description, NULL, err));
+    for (size_t i = 0; i < holding->point_count; i++) {
+        take_key(holding->points[i].bytes, from);
     }
     return !from->overrun && lk_holding_fits(holding, description) ? LK_OK : unreadable(err);
 }

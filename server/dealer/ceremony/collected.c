@@ -48,9 +48,9 @@ static lk_status mark_rotation(lk_tx *tx, const lk_dealer *dealer,
 {
     LK_AUTO(lk_loaded_deal) next = {0};
     LK_TRY(lk_loaded_deal_fetch(tx, &next, dealer, ceremony->result_id, 0, err));
-    const unsigned marks =
-        lk_exposure_of_delivery(&next.manifest, json_object_get(terms->rotation, "recipients")) |
-        (next.manifest.online_only ? 0U : LK_EXPOSED_OFFLINE_ROTATION);
+    const lk_delivery delivery = {json_object_get(terms->rotation, "recipients"), terms->relayed};
+    const unsigned marks = lk_exposure_of_delivery(&next.manifest, &delivery) |
+                           (next.manifest.online_only ? 0U : LK_EXPOSED_OFFLINE_ROTATION);
     return lk_deals_mark(tx, ceremony->deal, marks, err);
 }
 

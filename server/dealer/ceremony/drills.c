@@ -56,7 +56,7 @@ lk_status lk_drills_recheck(lk_buf *hierarchy, const lk_dealer *dealer, const ch
                             lk_error *err)
 {
     LK_AUTO(lk_loaded_deal) deal = {0};
-    LK_TRY(lk_loaded_deal_load(&deal, dealer, id, LK_WITH_SEALED, err));
+    LK_TRY(lk_loaded_deal_load(&deal, dealer, id, LK_WITH_ALL, err));
     lk_error fault;
     if (lk_drill_check_deal(&deal, &fault) == LK_OK) {
         return LK_OK;

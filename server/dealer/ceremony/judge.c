@@ -187,20 +187,14 @@ static lk_outcome weigh_share(const lk_submission *submission)
             lk_bits_add(have.bits, submission->waiting[i].items[j].part);
         }
     }
-    lk_part_set fresh = lk_pool_verdict(submission->pool)->parts;
-    for (size_t word = 0; word < LK_PART_WORDS; word++) {
-        fresh.bits[word] &= ~have.bits[word];
-    }
-    lk_bits_join(have.bits, fresh.bits, LK_PART_WORDS);
+    const lk_part_set *offered = &lk_pool_verdict(submission->pool)->parts;
+    const lk_part_set wanted = lk_goal_wanted(goal, &have);
+    lk_bits_join(have.bits, offered->bits, LK_PART_WORDS);
     if (lk_access_covered_slot(goal, &have) != SIZE_MAX) {
         return LK_OUTCOME_COMPLETED;
     }
-    for (size_t slot = 0; slot < goal->slot_count; slot++) {
-        if (lk_bits_meet(goal->slots[slot].bits, fresh.bits, LK_PART_WORDS)) {
-            return LK_OUTCOME_COUNTED;
-        }
-    }
-    return LK_OUTCOME_ADDS_NOTHING;
+    return lk_bits_meet(wanted.bits, offered->bits, LK_PART_WORDS) ? LK_OUTCOME_COUNTED
+                                                                   : LK_OUTCOME_ADDS_NOTHING;
 }
 
 lk_status lk_submission_judge(lk_submission *submission, lk_error *err)

@@ -44,8 +44,9 @@ static lk_status load_both(lk_tx *tx, void *context, lk_error *err)
     const loading *load = context;
     lk_loaded_ceremony *ceremony = load->ceremony;
     LK_TRY(lk_ceremonies_load(tx, &ceremony->stored, load->id, load->depth, err));
+    const unsigned with = load->depth == LK_CEREMONY_WITH_BOXES ? LK_WITH_SEALED : LK_WITH_ALL;
     return lk_deals_load(tx, &ceremony->deal.stored, ceremony->stored.deal,
-                         LK_WITH_MANIFEST | LK_WITH_HOLDERS | LK_WITH_SEALED, err);
+                         LK_WITH_MANIFEST | LK_WITH_HOLDERS | with, err);
 }
 
 lk_status lk_loaded_ceremony_load(lk_loaded_ceremony *ceremony, const lk_dealer *dealer,
@@ -80,23 +81,6 @@ lk_status lk_ceremony_ended(int64_t time, const char *ended, lk_error *err)
         "the ceremony %s; nothing was kept. That was at %s, and the dealer's clock says "
         "%s. Ask the operator for a new invitation, and tell them if that clock is wrong",
         ended, lk_time_text(time).text, lk_time_text(lk_time_now()).text);
-}
-
-lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_terms *terms,
-                           lk_error *err)
-{
-    LK_TRY(lk_access_copy(goal, roster, err));
-    if (terms->purpose != LK_PURPOSE_APPOINT) {
-        return LK_OK;
-    }
-    if (!terms->needs_quorum) {
-        goal->slot_count = 1;
-        goal->slots[0] = (lk_part_set){0};
-    }
-    for (size_t slot = 0; slot < goal->slot_count; slot++) {
-        lk_bits_join(goal->slots[slot].bits, terms->parts.bits, LK_PART_WORDS);
-    }
-    return LK_OK;
 }
 
 json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms)

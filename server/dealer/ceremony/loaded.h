@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_DEALER_CEREMONY_LOADED_H
 #define LK_SERVER_DEALER_CEREMONY_LOADED_H
 
-#include "proto/ceremony/terms.h"
+#include "server/dealer/ceremony/goal.h"
 #include "server/dealer/deals/loaded.h"
 #include "server/storage/ceremonies.h"
 
@@ -17,7 +17,8 @@ typedef struct {
 /* LK_E_NOT_FOUND for text that is no ceremony's id. */
 LK_MUST lk_status lk_ceremony_id_find(lk_ceremony_id *id, const char *text, lk_error *err);
 
-/* Loads the sealed secret too. Frees what `ceremony` held; free it in any case. */
+/* Loads the sealed secret too, and checks the kit unless it loads boxes.
+ * Frees what `ceremony` held; free it in any case. */
 LK_MUST lk_status lk_loaded_ceremony_load(lk_loaded_ceremony *ceremony, const lk_dealer *dealer,
                                           const char *id, lk_ceremony_depth depth, lk_error *err);
 void lk_loaded_ceremony_free(lk_loaded_ceremony *ceremony);
@@ -30,10 +31,6 @@ lk_ceremony_state lk_ceremony_state_now(const lk_stored_ceremony *stored);
 
 /* LK_E_CEREMONY_CLOSED for a ceremony that `ended` so at `time`. It shows the dealer's clock. */
 LK_MUST lk_status lk_ceremony_ended(int64_t time, const char *ended, lk_error *err);
-
-/* Copies the roster, with the slots that complete the ceremony. Free `goal` in any case. */
-LK_MUST lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_terms *terms,
-                                   lk_error *err);
 
 /* These make a new value, or NULL when out of memory. The status adds who is still needed. */
 json_t *lk_ceremony_summary_json(const lk_stored_ceremony *stored, const lk_terms *terms);

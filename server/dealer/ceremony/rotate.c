@@ -10,6 +10,7 @@
 #include "proto/text/text.h"
 #include "server/dealer/ceremony/close.h"
 #include "server/dealer/ceremony/drills.h"
+#include "server/dealer/deals/kit.h"
 #include "server/dealer/deals/record.h"
 #include "server/dealer/deals/verify.h"
 
@@ -40,6 +41,21 @@ static json_t *names_with(fate wanted, const lk_loaded_deal *deal, const lk_acce
         }
     }
     return names;
+}
+
+/* Where only some holders get encrypted shares, the terms name the others. */
+static void add_unsealed(json_t **terms, const lk_recipients *recipients, const lk_access *next)
+{
+    json_t *names = json_array();
+    for (size_t i = 0; recipients->count > 0 && i < next->holder_count; i++) {
+        if (!lk_recipients_has(recipients, next->holders[i].text)) {
+            lk_json_append(&names, lk_json_text(next->holders[i].text));
+        }
+    }
+    if (names == NULL || json_array_size(names) > 0) {
+        lk_json_set(terms, "unsealed", json_incref(names));
+    }
+    json_decref(names);
 }
 
 static lk_status keep_policy(lk_deal_request *request, const lk_loaded_deal *deal, lk_error *err)
@@ -76,6 +92,12 @@ static lk_status complete_request(lk_deal_request *request, const lk_loaded_deal
     if (!json_is_boolean(json_object_get(changes, "online_only"))) {
         request->online_only = old->online_only;
     }
+    if (!json_is_boolean(json_object_get(changes, "compact"))) {
+        request->compact = old->description.access.committee_count > 0;
+    }
+    if (!json_is_boolean(json_object_get(changes, "cards"))) {
+        request->cards = deal->stored.holders[0].has_entry;
+    }
     if (!lk_text_keep(&request->file, old->file) ||
         (request->label == NULL && !lk_text_keep(&request->label, old->label))) {
         return LK_NO_MEMORY(err);
@@ -93,7 +115,8 @@ lk_status lk_rotation_terms(json_t **terms, const lk_loaded_deal *deal, json_t *
     }
     LK_AUTO(lk_deal_request) request = {0};
     LK_AUTO(lk_plan) trial = {0};
-    LK_TRY(changes == NULL ? LK_OK : lk_deal_request_from_json(&request, changes, err));
+    json_t *relayed = NULL;
+    LK_TRY(changes == NULL ? LK_OK : lk_relayed_request_read(&request, &relayed, changes, err));
     LK_TRY(complete_request(&request, deal, changes, err));
     LK_TRY(lk_plan_make(&trial, &request, err));
     json_t *rotation = lk_deal_request_json(&request);
@@ -102,6 +125,10 @@ lk_status lk_rotation_terms(json_t **terms, const lk_loaded_deal *deal, json_t *
     lk_json_set(terms, "was_online_only", json_boolean(deal->manifest.online_only));
     lk_json_set(terms, "returning", names_with(RETURNING, deal, &trial.design.description.access));
     lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.design.description.access));
+    add_unsealed(terms, &request.recipients, &trial.design.description.access);
+    if (relayed != NULL) {
+        lk_json_set(terms, "relayed", json_incref(relayed));
+    }
     return LK_OK;
 }
 
@@ -137,6 +164,9 @@ lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_dealer *deale
     json_auto_t *json =
         json_pack("{s:s, s:b}", "id", made->manifest.deal.text, "encrypted", made->encrypted);
     lk_json_set(&json, "shares", lk_deal_shares_json(made));
+    if (made->kit.length > 0) {
+        lk_json_set(&json, "kit", json_string(lk_buf_text(&made->kit)));
+    }
     return lk_json_dump(result, json, JSON_COMPACT, err);
 }
 
@@ -151,8 +181,8 @@ lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *m
     }
     const lk_stored_deal about = {
         .state = LK_DEAL_PENDING, .creator = terms->opener, .replaces = terms->deal.text};
-    LK_TRY(lk_deal_store(tx, dealer, made, &about, json_object_get(terms->rotation, "recipients"),
-                         err));
+    const lk_delivery delivery = {json_object_get(terms->rotation, "recipients"), terms->relayed};
+    LK_TRY(lk_deal_store(tx, dealer, made, &about, &delivery, err));
     return lk_log_act(tx, terms->opener, "deal.rotated", terms->deal.text,
                       json_pack("{s:s, s:s}", "ceremony", terms->id.text, "new_deal", id), err);
 }

@@ -81,11 +81,7 @@ lk_status lk_submission_prepare(lk_submission *submission, lk_error *err)
     if (submission->outcome == LK_OUTCOME_COMPLETED) {
         return make_result(submission, err);
     }
-    const lk_access *goal = &submission->goal;
-    lk_part_set wanted = {0};
-    for (size_t slot = 0; slot < goal->slot_count; slot++) {
-        lk_bits_join(wanted.bits, goal->slots[slot].bits, LK_PART_WORDS);
-    }
+    const lk_part_set wanted = lk_goal_wanted(&submission->goal, &(lk_part_set){0});
     return lk_box_submission(&submission->box, submission->dealer, submission->invitation,
                              submission->holder.text, offered_holdings(submission), &wanted, err);
 }

@@ -1,5 +1,8 @@
 #include "server/dealer/deals/exposure.h"
 
+#include "proto/age/recipients.h"
+#include "proto/ceremony/terms.h"
+
 enum {
     /* Appointees still need the dealer, but revoking every holder does not stop them. */
     ENDS_ENFORCEMENT = LK_EXPOSED_BEYOND_DEALER | LK_EXPOSED_APPOINTEES
@@ -19,40 +22,48 @@ static const struct {
     {LK_EXPOSED_APPOINTEES, "appointees",
      "Appointed shares that alone are a quorum were collected."},
     {LK_EXPOSED_UNSEALED_SHARES, "unsealed_shares",
-     "One admin was handed all shares, unencrypted."},
+     "One admin was handed shares or cards that are a quorum, unencrypted."},
     {LK_EXPOSED_ONE_KEY, "one_key", "Several shares that are a quorum were encrypted to one key."},
     {LK_EXPOSED_UNRECORDED, "unrecorded",
      "Release 1 did not record who got the shares, or whether a key was shown."},
 };
 
-static bool one_key_opens_quorum(const lk_access *access, const json_t *recipients)
+static bool one_key_opens_quorum(const lk_access *access, const json_t *const *keys)
 {
-    const json_t *keys[LK_MAX_ROSTER];
-    for (size_t i = 0; i < access->holder_count; i++) {
-        keys[i] = json_object_get(recipients, access->holders[i].text);
-    }
     for (size_t first = 0; first < access->holder_count; first++) {
-        lk_holder_set opened = {0};
-        size_t count = 0;
-        for (size_t i = first; i < access->holder_count; i++) {
-            if (json_equal(keys[first], keys[i])) {
-                lk_bits_add(opened.bits, i);
-                count++;
+        const char *key = NULL;
+        for (size_t k = 0; (key = lk_recipients_json_key(keys[first], k)) != NULL; k++) {
+            lk_holder_set opened = {0};
+            for (size_t i = first; i < access->holder_count; i++) {
+                if (lk_recipients_json_has(keys[i], key)) {
+                    lk_bits_add(opened.bits, i);
+                }
             }
-        }
-        if (count > 1 && lk_access_allows(access, &opened)) {
-            return true;
+            if (lk_bits_count(opened.bits, LK_HOLDER_WORDS) > 1 &&
+                lk_access_allows(access, &opened)) {
+                return true;
+            }
         }
     }
     return false;
 }
 
-unsigned lk_exposure_of_delivery(const lk_manifest *manifest, const json_t *recipients)
+unsigned lk_exposure_of_delivery(const lk_manifest *manifest, const lk_delivery *delivery)
 {
-    if (json_object_size(recipients) == 0) {
-        return LK_EXPOSED_UNSEALED_SHARES;
+    const lk_access *access = &manifest->description.access;
+    const json_t *keys[LK_MAX_ROSTER];
+    lk_holder_set unsealed = {0};
+    for (size_t i = 0; i < access->holder_count; i++) {
+        const char *name = access->holders[i].text;
+        keys[i] = lk_names_include(delivery->relayed, name)
+                      ? NULL
+                      : json_object_get(delivery->recipients, name);
+        if (keys[i] == NULL) {
+            lk_bits_add(unsealed.bits, i);
+        }
     }
-    return one_key_opens_quorum(&manifest->description.access, recipients) ? LK_EXPOSED_ONE_KEY : 0;
+    return (lk_access_allows(access, &unsealed) ? LK_EXPOSED_UNSEALED_SHARES : 0U) |
+           (one_key_opens_quorum(access, keys) ? LK_EXPOSED_ONE_KEY : 0U);
 }
 
 void lk_exposure_inherit(lk_stored_deal *next, const lk_stored_deal *old)

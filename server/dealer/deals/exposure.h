@@ -5,8 +5,15 @@
 #include "proto/share/manifest.h"
 #include "server/storage/deals.h"
 
-/* For handing out a deal's shares. `recipients` is {"ann": "age1…"}, or NULL for the clear. */
-unsigned lk_exposure_of_delivery(const lk_manifest *manifest, const json_t *recipients);
+/* To whom a deal's shares go. Borrowed, and either may be NULL. */
+typedef struct {
+    json_t
+        *recipients; /* as in a request. Whoever is not in it gets a share or card in the clear */
+    json_t *relayed; /* names whose recipient is the client's own key */
+} lk_delivery;
+
+/* For handing out a deal's shares. */
+unsigned lk_exposure_of_delivery(const lk_manifest *manifest, const lk_delivery *delivery);
 
 /* Gives `next`, which a rotation makes from `old`, its origin and marks. It borrows from `old`. */
 void lk_exposure_inherit(lk_stored_deal *next, const lk_stored_deal *old);

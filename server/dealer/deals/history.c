@@ -1,5 +1,6 @@
 #include "server/dealer/deals/history.h"
 
+#include <sodium.h>
 #include <string.h>
 
 #include "server/dealer/deals/loaded.h"
@@ -15,6 +16,8 @@ typedef struct {
     unsigned exposure;
     lk_holder_set revoked;
     lk_holder_set heard;
+    lk_holder_set entered; /* whose entry has the digest that the log gave last */
+    lk_holder_set in_kit;
 } history;
 
 static bool add_holder(lk_holder_set *set, const lk_stored_deal *deal, const char *name)
@@ -32,6 +35,21 @@ static bool tells(const json_t *record, const char *action)
     return found != NULL && strcmp(found, action) == 0;
 }
 
+static void note_entries(history *past, const json_t *entries)
+{
+    for (size_t i = 0; entries != NULL && i < past->deal->holder_count; i++) {
+        const lk_stored_holder *holder = &past->deal->holders[i];
+        const char *logged = json_string_value(json_object_get(entries, holder->name));
+        if (logged != NULL) {
+            char stored[2 * LK_DIGEST_BYTES];
+            sodium_bin2base64(stored, sizeof stored, holder->entry_digest.bytes, LK_DIGEST_BYTES,
+                              sodium_base64_VARIANT_URLSAFE_NO_PADDING);
+            lk_bits_add(past->in_kit.bits, i);
+            (strcmp(logged, stored) == 0 ? lk_bits_add : lk_bits_remove)(past->entered.bits, i);
+        }
+    }
+}
+
 static lk_status replay(json_t *record, void *context, lk_error *err)
 {
     history *past = context;
@@ -39,6 +57,7 @@ static lk_status replay(json_t *record, void *context, lk_error *err)
     const char *holder = json_string_value(json_object_get(details, "holder"));
     const char *actor = json_string_value(json_object_get(record, "actor"));
     (void)err;
+    note_entries(past, json_object_get(details, "entries"));
     past->created |= tells(record, "deal.created");
     past->activated |= tells(record, "deal.activated");
     past->retired |= tells(record, "deal.retired");
@@ -73,6 +92,10 @@ static const char *difference(const history *past)
     for (size_t i = 0; i < deal->holder_count; i++) {
         if (lk_bits_has(past->revoked.bits, i) != (deal->holders[i].revoked != 0)) {
             return "it differs from the audit log on who is revoked";
+        }
+        if ((deal->holders[i].has_entry || lk_bits_has(past->in_kit.bits, i)) &&
+            !lk_bits_has(past->entered.bits, i)) {
+            return "it differs from the audit log on its kit";
         }
         if (deal->holders[i].proved != 0 && !lk_bits_has(past->heard.bits, i)) {
             return "it differs from the audit log on who has answered a drill";

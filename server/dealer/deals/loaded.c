@@ -182,8 +182,19 @@ lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err)
             return lk_deal_damaged(stored->id, "a holder does not match the manifest", err);
         }
     }
-    const bool erased = stored->erased != 0 && stored->state == LK_DEAL_RETIRED;
-    return erased ? LK_OK : lk_loaded_deal_check_sealed(deal, err);
+    if (stored->erased != 0 && stored->state == LK_DEAL_RETIRED) {
+        return LK_OK;
+    }
+    LK_TRY(lk_loaded_deal_check_sealed(deal, err));
+    for (size_t i = 0; i < stored->holder_count; i++) {
+        if (lk_bits_has(stored->entries_lost.bits, i)) {
+            char what[LK_MAX_NAME + 64];
+            snprintf(what, sizeof what, "its kit has lost the entry of %s",
+                     deal->roster.holders[i].text);
+            return lk_deal_damaged(stored->id, what, err);
+        }
+    }
+    return LK_OK;
 }
 
 lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err)

@@ -7,6 +7,10 @@
 #include "server/dealer/deals/manifests.h"
 #include "server/storage/deals.h"
 
+enum {
+    LK_WITH_ALL = LK_WITH_SEALED | LK_WITH_KIT
+};
+
 /* Public. Start from {0}. Holder i of `stored` is holder i of `roster`. */
 typedef struct {
     lk_stored_deal stored;
@@ -20,7 +24,7 @@ typedef struct {
 /* LK_E_NOT_FOUND for text that is no deal's id. */
 LK_MUST lk_status lk_deal_id_find(lk_deal_id *id, const char *text, lk_error *err);
 
-/* Always loads the manifest and the holders; `with` may add LK_WITH_SEALED. Free it in any case. */
+/* Always loads the manifest and the holders; `with` may add the rest. Free it in any case. */
 LK_MUST lk_status lk_loaded_deal_load(lk_loaded_deal *deal, const lk_dealer *dealer, const char *id,
                                       unsigned with, lk_error *err);
 
@@ -31,7 +35,7 @@ LK_MUST lk_status lk_loaded_deal_fetch(lk_tx *tx, lk_loaded_deal *deal, const lk
 /* The second half of both, for a `stored` that the caller loaded. */
 LK_MUST lk_status lk_loaded_deal_read(lk_loaded_deal *deal, const lk_dealer *dealer, lk_error *err);
 
-/* The checks of lk_deal_verify that reading leaves out. Load the deal with LK_WITH_SEALED. */
+/* The checks of lk_deal_verify that reading leaves out. Load it with LK_WITH_ALL. */
 LK_MUST lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err);
 
 /* The part of that which concerns the sealed secret. An erased one fails it. */

@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "server/dealer/deals/exposure.h"
+#include "proto/ceremony/terms.h"
+#include "server/dealer/deals/kit.h"
 #include "server/dealer/deals/wrap.h"
 
 static json_t *text_or_null(const char *text)
@@ -17,7 +18,7 @@ json_t *lk_time_or_null(int64_t seconds)
 }
 
 static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_deal *made,
-                              json_t *recipients, lk_error *err)
+                              const lk_delivery *delivery, lk_error *err)
 {
     json_t *details = json_object();
     lk_json_set(&details, "policy", text_or_null(deal->policy));
@@ -27,27 +28,35 @@ static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_de
     lk_json_set(&details, "replaces", text_or_null(deal->replaces));
     lk_json_set(&details, "manifest",
                 lk_json_base64url(made->manifest.digest.bytes, LK_DIGEST_BYTES));
-    lk_json_set(&details, "recipients", made->encrypted ? json_incref(recipients) : json_null());
+    lk_json_set(&details, "recipients",
+                json_object_size(delivery->recipients) > 0 ? json_incref(delivery->recipients)
+                                                           : json_null());
+    if (delivery->relayed != NULL) {
+        lk_json_set(&details, "relayed", json_incref(delivery->relayed));
+    }
+    for (size_t i = 0; i < made->share_count; i++) {
+        lk_entry_record(&details, made->shares[i].holder.text, &made->shares[i].entry);
+    }
     lk_json_set(&details, "key_shown", json_boolean(made->generated.length > 0));
     return lk_log_act(tx, deal->creator, "deal.created", deal->id, details, err);
 }
 
 /* A rotation's shares leave only when they are collected. `deal` may borrow from `old`. */
 static lk_status set_marks(lk_tx *tx, lk_stored_deal *deal, lk_stored_deal *old,
-                           const lk_deal *made, const json_t *recipients, lk_error *err)
+                           const lk_deal *made, const lk_delivery *delivery, lk_error *err)
 {
     if (made->manifest.replaces.text[0] != '\0') {
         LK_TRY(lk_deals_load(tx, old, made->manifest.replaces.text, 0, err));
         lk_exposure_inherit(deal, old);
     } else {
-        deal->exposure = lk_exposure_of_delivery(&made->manifest, recipients) |
+        deal->exposure = lk_exposure_of_delivery(&made->manifest, delivery) |
                          (made->generated.length > 0 ? LK_EXPOSED_KEY_SHOWN : 0U);
     }
     return LK_OK;
 }
 
 lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
-                        const lk_stored_deal *about, json_t *recipients, lk_error *err)
+                        const lk_stored_deal *about, const lk_delivery *delivery, lk_error *err)
 {
     LK_AUTO(lk_stored_deal) old = {0};
     LK_AUTO(lk_buf) wrapped = {0};
@@ -55,6 +64,8 @@ lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
     LK_TRY(LK_NEW(holders, made->share_count, err));
     for (size_t i = 0; i < made->share_count; i++) {
         holders[i].name = made->shares[i].holder.text;
+        holders[i].entry = &made->shares[i].entry;
+        holders[i].entry_awaited = lk_names_include(delivery->relayed, holders[i].name);
         memcpy(holders[i].possession_key, made->shares[i].possession.bytes,
                LK_POSSESSION_KEY_BYTES);
     }
@@ -77,9 +88,9 @@ lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
         deal.sealed = wrapped.data;
         deal.sealed_length = wrapped.length;
     }
-    LK_TRY(set_marks(tx, &deal, &old, made, recipients, err));
+    LK_TRY(set_marks(tx, &deal, &old, made, delivery, err));
     LK_TRY(lk_deals_add(tx, &deal, err));
-    return log_creation(tx, &deal, made, recipients, err);
+    return log_creation(tx, &deal, made, delivery, err);
 }
 
 json_t *lk_deal_shares_json(const lk_deal *made)
@@ -87,8 +98,12 @@ json_t *lk_deal_shares_json(const lk_deal *made)
     json_t *shares = json_array();
     for (size_t i = 0; i < made->share_count; i++) {
         const lk_issued_share *share = &made->shares[i];
-        lk_json_append(&shares, json_pack("{s:s, s:s%}", "holder", share->holder.text, "share",
-                                          lk_buf_text(&share->text), share->text.length));
+        json_t *item = json_pack("{s:s}", "holder", share->holder.text);
+        if (share->text.length > 0) {
+            lk_json_set(&item, made->kit.length > 0 ? "card" : "share",
+                        json_string(lk_buf_text(&share->text)));
+        }
+        lk_json_append(&shares, item);
     }
     return shares;
 }

@@ -4,22 +4,23 @@
 
 #include "lib/deal.h"
 #include "server/dealer/call.h"
-#include "server/storage/deals.h"
+#include "server/dealer/deals/exposure.h"
 
 /*
  * Within lk_store_write: stores the public side of `made` and logs "deal.created". `about` gives
  * the state, the creator, and any idempotency key or replaced deal; the rest comes from `made`.
- * `recipients` is as in the request's JSON, or NULL. A key that is still in `made` counts as shown.
+ * A key that is still in `made` counts as shown.
  */
 LK_MUST lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
-                                const lk_stored_deal *about, json_t *recipients, lk_error *err);
+                                const lk_stored_deal *about, const lk_delivery *delivery,
+                                lk_error *err);
 
 /* These make a new value, or NULL when out of memory. */
 
 /* A stored time, which is 0 for never. */
 json_t *lk_time_or_null(int64_t seconds);
 
-/* [{"holder", "share"}]. Secret unless the deal is encrypted. */
+/* [{"holder", "share"}], or with a kit "card" for those who have one. Secret unless encrypted. */
 json_t *lk_deal_shares_json(const lk_deal *made);
 
 /* A row of the list of deals. */

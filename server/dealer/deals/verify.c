@@ -7,7 +7,7 @@
 lk_status lk_deal_verify(lk_tx *tx, const lk_dealer *dealer, const char *id, lk_error *err)
 {
     LK_AUTO(lk_loaded_deal) deal = {0};
-    unsigned with = LK_WITH_SEALED;
+    unsigned with = LK_WITH_ALL;
     LK_TRY(lk_deals_note_version(tx, &with, err));
     LK_TRY(lk_loaded_deal_fetch(tx, &deal, dealer, id, with, err));
     LK_TRY(lk_loaded_deal_verify(&deal, err));

@@ -9,7 +9,7 @@
 #include "server/storage/deals.h"
 
 /*
- * Checks the manifest's signature, dealer and id, the sealed secret (unless it was erased on
+ * Checks the manifest's signature, dealer and id, the sealed secret and the kit (unless erased on
  * purpose), the holders' rows, and the columns that repeat the manifest. LK_E_STORAGE names the
  * deal, the fault and the remedy. State and revocations are held against the log. Nothing vouches
  * for possession keys.

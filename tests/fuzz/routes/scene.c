@@ -14,7 +14,7 @@
 static struct {
     const char *path;
     const char *id;
-} routes[16];
+} routes[24];
 
 static unsigned route_count;
 static unsigned first_mode;
@@ -76,6 +76,64 @@ static json_t *submission(const json_t *opened, const char *file)
     return body;
 }
 
+static json_t *for_key(const char *quoted, const lk_age_identity *key)
+{
+    json_t *wish = quoted_json(quoted);
+    if (json_object_get(wish, "recipient") == NULL) {
+        lk_json_set(&wish, "recipient", json_string(lk_age_recipient_text(&key->recipient).text));
+    }
+    return wish;
+}
+
+/* The text of the first block of a kind, in a new JSON string. */
+static json_t *token_in(const char *file, lk_block_kind kind)
+{
+    LK_AUTO(lk_buf) normal = {0};
+    REQUIRE(lk_armor_normalise(&normal, file, strlen(file), NULL) == LK_OK);
+    lk_block block;
+    for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {
+        if (block.kind == kind) {
+            return json_stringn((const char *)block.text, block.length);
+        }
+    }
+    fuzz_fail(__FILE__, __LINE__, "no such block");
+}
+
+/* A committee with a kit, whose member dan is relayed and is being rebuilt for an appointee. */
+static void offer_kit(const lk_age_identity *key)
+{
+    json_t *request = quoted_json("{'policy':'4 of (ann*2, bob*2, cat, dan, eve, fay, gil)',"
+                                  "'compact':true,'cards':true,'relayed':['dan'],"
+                                  "'secret':'" SAMPLE_BASE64 "'}");
+    lk_json_set(&request, "recipients",
+                json_pack("{s:[s]}", "dan", lk_age_recipient_text(&key->recipient).text));
+    const json_t *made = prepare("/v1/deals", NULL, request);
+    const char *deal = text_of(made, "id");
+    const char *kit = text_of(made, "kit");
+    const char *entry = strstr(kit, "For the key of dan");
+    REQUIRE(entry != NULL);
+    const size_t length = (size_t)(strchr(strstr(entry, "-----END"), '\n') - entry);
+    offer("/v1/deals/{id}/kit", deal,
+          json_pack("{s:s, s:s%}", "holder", "dan", "entry", entry, length));
+    json_t *wish =
+        for_key("{'purpose':'appoint','appointee':'hal','stands_for':'dan','cards':true}", key);
+    offer(OPEN, deal, json_incref(wish));
+    const json_t *opened = prepare(OPEN, deal, wish);
+    const char *id = text_of(opened, "id");
+    offer("/v1/ceremonies/{id}/kit", id,
+          json_pack("{s:o}", "invitation",
+                    token_in(text_of(opened, "invitation"), LK_BLOCK_INVITATION)));
+    json_t *bodies[2];
+    for (size_t i = 0; i < LK_COUNT(bodies); i++) {
+        LK_AUTO(lk_buf) file = {0};
+        lk_buf_printf(&file, "%s%s",
+                      text_of(json_array_get(json_object_get(made, "shares"), i), "card"), kit);
+        bodies[i] = submission(opened, lk_buf_text(&file));
+    }
+    prepare(SUBMIT, id, bodies[0]);
+    offer(SUBMIT, id, bodies[1]);
+}
+
 void fuzz_routes_start(unsigned first, unsigned stride)
 {
     static const char *const wishes[] = {
@@ -98,11 +156,7 @@ void fuzz_routes_start(unsigned first, unsigned stride)
     lk_age_identity_generate(&key);
     const char *last = NULL;
     for (size_t i = 0; i < LK_COUNT(wishes); i++) {
-        json_t *wish = quoted_json(wishes[i]);
-        if (json_object_get(wish, "recipient") == NULL) {
-            lk_json_set(&wish, "recipient",
-                        json_string(lk_age_recipient_text(&key.recipient).text));
-        }
+        json_t *wish = for_key(wishes[i], &key);
         offer(OPEN, deal, json_incref(wish));
         const json_t *opened = prepare(OPEN, deal, wish);
         last = text_of(opened, "id");
@@ -114,6 +168,7 @@ void fuzz_routes_start(unsigned first, unsigned stride)
     offer("/v1/deals/{id}/revocations", deal,
           quoted_json("{'holder':'ann','reason':'left','force':true}"));
     offer("/v1/tokens", NULL, quoted_json("{'name':'carol','role':'auditor'}"));
+    offer_kit(&key);
     fuzz_freeze_store();
 }
 
