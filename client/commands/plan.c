@@ -21,8 +21,9 @@ const lk_command lk_command_plan = {
     .name = "plan",
     .summary = "Show the hierarchy that a policy or layout would give, with no secret",
     .description =
-        "Checks a policy or a layout as split would, and shows who would be indispensable and "
-        "which coalitions could recover. It needs no dealer and writes no file.\n"
+        "Checks a policy or a layout as split would, and shows who would be indispensable, "
+        "which coalitions could recover, and each share's size for a 32-byte secret. It needs no "
+        "dealer and writes no file.\n"
         "For a policy, the orbits and cells come from a trial square; a real deal draws its own. "
         "For a layout, all minimal coalitions are listed, those that you did not intend too.",
     .section = LK_SECTION_OFFLINE,

@@ -23,6 +23,7 @@ const lk_flag lk_design_flags[] = {
      .help = "Read the holders from FILE, one a line, or a table with a Name column"},
     {"layout", "FILE",
      .help = "Instead of a policy: your own square, symmetry and entries, as JSON"},
+    {"compact", .help = "Use committees wherever they make shares smaller (format 2)"},
     {"single-entry", .help = "Use a critical set with exactly one entry for each clause"},
     {"order", "N", .help = "Fix the order of the square"},
     {"kind", "KIND", .help = "Fix the kind of symmetry: isotopism, type-i or type-ii",
@@ -99,6 +100,7 @@ static lk_status read_layout(lk_layout *layout, const char *path, lk_error *err)
 lk_status lk_design_options_read(lk_deal_request *request, const lk_args *args, lk_error *err)
 {
     const char *kind = lk_flag_text(args, "kind");
+    request->compact = lk_flag_given(args, "compact");
     request->single_entry = lk_flag_given(args, "single-entry");
     LK_TRY(lk_flag_number(args, "order", 1, LK_MAX_ORDER, &request->order, err));
     if (kind != NULL) {

@@ -13,11 +13,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from _programs import BUILD, LATINKEY, THREE_OF_FIVE, judge, output_of
+from _programs import BUILD, LATINKEY, MEMORY_LIMIT_MIB, THREE_OF_FIVE, judge, output_of
 
 MIB = int(os.environ.get("LK_BENCH_MIB", 1024))
 RUNS = 3
-MEMORY_LIMIT_MIB = 32
 
 
 @dataclass

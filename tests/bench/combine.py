@@ -5,23 +5,12 @@ import shutil
 import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from _programs import BUILD, LATINKEY, THREE_OF_FIVE, judge, output_of
+from _programs import BUILD, LATINKEY, THREE_OF_FIVE, judge, milliseconds, output_of
 
 DEALS, RUNS = 20, 25  # each deal has its own square, and some take longer to complete
 SIZE_LIMIT = 1_500_000
-
-
-def milliseconds(command, stdin):
-    quiet = [(os.POSIX_SPAWN_OPEN, 0, stdin, os.O_RDONLY, 0),
-             (os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0), (os.POSIX_SPAWN_DUP2, 1, 2)]
-    start = time.perf_counter()
-    _, status = os.waitpid(os.posix_spawn(command[0], command, {}, file_actions=quiet), 0)
-    elapsed = time.perf_counter() - start
-    assert status == 0, command
-    return 1000 * elapsed
 
 
 def time_one_deal(folder):

@@ -162,11 +162,13 @@ await step('holders stand by level, with substitutes together and the indispensa
   assert.deepEqual(drawn, [['director Indispensable'], ['ann cat', 'bob dan']])
 })
 
-await step('every set of absences gets the verdict of the policy, and of a layout', async () => {
+await step('every set of absences gets the verdict of the policy, of a layout and of committees', async () => {
   const layout = new URL('../../config/examples/two-sets.json', import.meta.url).pathname
   const laid = lk('deal', '--layout', layout, '--out', 'laid')
-  for (const id of [root, odd, laid]) {
-    const { holders, coalitions } = JSON.parse(lk('audit', id, '--json'))
+  const nested = lk('deal', '--policy', '4 of (ceo*2, (2 of (ann, bob, cat))*2, dan, eve, fay, ann)', '--compact', '--out', 'nested')
+  for (const id of [root, odd, laid, nested]) {
+    const { holders, coalitions, rule } = JSON.parse(lk('audit', id, '--json'))
+    assert.equal(rule !== undefined, id === nested)
     await visit(`deals/${id}`, id)
     await verdict.waitFor()
     const shown = await page.evaluate((names) =>
@@ -179,6 +181,22 @@ await step('every set of absences gets the verdict of the policy, and of a layou
     const isPresent = (absent, name) => !((absent >> holders.findIndex((each) => each.name === name)) & 1)
     assert.deepEqual(shown, shown.map((_, absent) => coalitions.some((set) => set.every((name) => isPresent(absent, name)))))
   }
+})
+
+await step('a large committee is counted to the last absence', async () => {
+  for (const [needed, count] of [[11, 21], [128, 255]]) {
+    const holders = Array.from({ length: count }, (_, index) => `h${index + 1}`)
+    const id = lk('deal', '--threshold', String(needed), '--holders', holders.join(), '--out', `of${count}`)
+    await visit(`deals/${id}`, `Recovery survives any ${count - needed} absences.`)
+    await page.locator('[type=checkbox]').evaluateAll((boxes, first) => boxes.slice(first).forEach((box) => box.click()), needed)
+    await see('The rest can recover', verdict)
+    await page.locator('[value=h1]').check()
+    await see(/The rest cannot recover.* It takes the return of one of h1, /, verdict)
+    await page.locator('[value=h2]').check()
+    await see('More than one of them must come back', verdict)
+    await picture(`committee-${count}`, { x: 0, y: 0, width: 1100, height: 1200 })
+  }
+  await see('About 2.9 × 10^75 minimal coalitions')
 })
 
 await step('an appointment and a revocation show in the hierarchy', async () => {
