@@ -128,12 +128,28 @@ void lk_plan_free(lk_plan *plan)
     plan->policy = NULL;
 }
 
+static void add_sizes(json_t **json, const size_t *sizes)
+{
+    json_t *holders = json_array();
+    for (size_t i = 0; i < json_array_size(json_object_get(*json, "holders")); i++) {
+        json_t *holder = json_incref(json_array_get(json_object_get(*json, "holders"), i));
+        lk_json_set(&holder, "share_bytes", json_integer((json_int_t)sizes[i]));
+        lk_json_append(&holders, holder);
+    }
+    lk_json_set(json, "holders", holders);
+}
+
 lk_status lk_plan_json(json_t **json, const lk_deal_request *request, size_t coalitions,
                        lk_error *err)
 {
     LK_AUTO(lk_plan) plan = {0};
     LK_TRY(lk_plan_make(&plan, request, err));
-    LK_TRY(lk_hierarchy_json(json, &plan.design.description, NULL, coalitions, err));
+    size_t sizes[LK_MAX_HOLDERS];
+    LK_TRY(lk_plan_sizes(sizes, &plan, request, err));
+    const lk_description *description = &plan.design.description;
+    LK_TRY(lk_hierarchy_json(json, description, NULL, coalitions, err));
+    add_sizes(json, sizes);
+    lk_json_set(json, "format", json_integer(description->access.committee_count > 0 ? 2 : 1));
     lk_json_set(json, "policy", plan.policy != NULL ? json_string(plan.policy) : json_null());
     lk_json_set(json, "trial", json_boolean(plan.policy != NULL));
     return *json == NULL ? LK_NO_MEMORY(err) : LK_OK;

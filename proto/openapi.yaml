@@ -1057,7 +1057,8 @@ components:
             substitutes: {$ref: "#/components/schemas/Names"}
             stand_ins: {$ref: "#/components/schemas/Names"}
             orbits: {type: array, items: {type: integer}, description: Their lengths}
-            cells: {type: integer}
+            cells: {type: integer, description: "Like the orbits, with those of the holder's committees"}
+            points: {type: integer, description: Only in a deal with committees}
             parts: {$ref: "#/components/schemas/Ranges"}
 
     Hierarchy:
@@ -1098,8 +1099,34 @@ components:
         order: {type: integer}
         theta: {type: string}
         slots:
-          type: array
+          type: [array, "null"]
+          description: Null in a deal with committees, where parts alone do not decide
           items: {$ref: "#/components/schemas/Ranges"}
+        rule:
+          type: object
+          description: Only in a deal with committees. A gate that is met adds its parts
+          required: [slots, gates]
+          properties:
+            slots:
+              type: array
+              items: {$ref: "#/components/schemas/Ranges"}
+            gates:
+              type: array
+              items:
+                type: object
+                required: [threshold, members, parts]
+                properties:
+                  threshold: {type: integer, description: The weight that meets it}
+                  parts: {$ref: "#/components/schemas/Ranges"}
+                  members:
+                    type: array
+                    items:
+                      type: object
+                      required: [weight]
+                      properties:
+                        weight: {type: integer}
+                        part: {type: integer, description: "A holder's points, counted from 1"}
+                        gate: {type: integer, description: "Or an earlier gate, counted from 1"}
 
     CeremonyId: {type: string, pattern: "^[0-9a-f]{32}$"}
     CeremonyState: {enum: [open, complete, cancelled, expired]}

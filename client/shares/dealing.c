@@ -11,10 +11,10 @@
 #include "client/cli/prompt.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/quorum.h"
+#include "client/shares/size_hint.h"
 #include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "lib/deal.h"
-#include "lib/plan.h"
 
 enum {
     CARD_FILE_BYTES = 4096
@@ -70,9 +70,8 @@ lk_status lk_dealing_prepare(lk_dealing *dealing, const lk_args *args, lk_error 
 lk_status lk_dealing_plan(lk_dealing *dealing, lk_error *err)
 {
     const lk_args *args = dealing->args;
-    LK_AUTO(lk_plan) trial = {0};
-    LK_TRY(lk_plan_make(&trial, &dealing->request, err));
-    const lk_description *description = &trial.design.description;
+    LK_TRY(lk_plan_make(&dealing->trial, &dealing->request, err));
+    const lk_description *description = &dealing->trial.design.description;
     LK_TRY(lk_quorum_words(&dealing->quorum, dealing->request.policy, description, err));
     dealing->share_bytes = estimate_share(description);
     LK_TRY(lk_handout_plan(&dealing->handout, lk_flag_text(args, "out"), &dealing->request,
@@ -281,6 +280,7 @@ lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_
         status = lk_print_line(err, "%s", id->text);
         advise(dealing);
     }
+    lk_hint_compact(&dealing->trial, &dealing->request);
     lk_say("To recover the secret, you need %s.", lk_buf_text(&dealing->quorum));
     if (status != LK_OK) {
         lk_error_prefix(err, "the shares of deal %s are written, but not the report", id->text);
@@ -293,4 +293,5 @@ void lk_dealing_free(lk_dealing *dealing)
     lk_handout_free(&dealing->handout);
     lk_deal_request_free(&dealing->request);
     lk_buf_free(&dealing->quorum);
+    lk_plan_free(&dealing->trial);
 }

@@ -4,6 +4,7 @@
 
 #include "client/shares/handout.h"
 #include "host/cli/command.h"
+#include "lib/plan.h"
 #include "proto/share/manifest.h"
 
 /* --out, --in, --generate and --key-out. */
@@ -14,6 +15,7 @@ typedef struct {
     const lk_args *args;
     lk_deal_request request;
     lk_handout handout;
+    lk_plan trial;
     lk_buf quorum;      /* who can recover, in words */
     size_t share_bytes; /* an estimate of the largest share file, apart from the secret */
     lk_draft *key_out;  /* or NULL */

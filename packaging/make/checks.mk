@@ -98,7 +98,7 @@ bench-build: all $(BENCH_PROGRAMS)
 
 bench:
 	@$(NEED) build bench
-	@$(SUBMAKE) bench-build
+	@$(SUBMAKE) bench-build tests/node/node_modules/.installed
 	@missed=; for name in $(BENCHES); do \
 		echo "== $$name"; \
 		if [ -f tests/bench/$$name.py ]; then run="$(PYTHON) -B tests/bench/$$name.py"; \

@@ -117,7 +117,7 @@ def test_the_manual_is_true(lk):
     for policy in first_cells(section("The language")):
         assert lk.json("plan", "--policy", policy)["policy"] == policy
     refused = first_cells(section("What is refused"))
-    assert len(refused) == 8
+    assert len(refused) == 9
     for policy in refused:
         assert lk("plan", "--policy", policy, status=2).stdout == b""
     plan = lk.json("plan", "--policy", POLICY)
@@ -125,7 +125,7 @@ def test_the_manual_is_true(lk):
     assert set(described) >= {*plan, *plan["holders"][0]} - {"holders"}
 
     def without_the_trial(text):
-        return re.sub(r"order \d+| +\d+ +\d+×[\d×, ]*(more *)?|ORBITS +", "|", text)
+        return re.sub(r"order \d+| +\d+ +\d+×[\d×, ]*(more *)?[\d.]+ KB|ORBITS +", "|", text)
 
     assert without_the_trial(lk("plan", "--policy", POLICY).text) in without_the_trial(MANUAL)
 
