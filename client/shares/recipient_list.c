@@ -84,6 +84,12 @@ static lk_status find_name(lk_buf *name, const char *line, const lk_found_key *f
     }
     const bool precedes = line + strspn(line, separators) < first->options;
     const char *start = precedes ? line : last.end;
+    /* The comment of an SSH key is not the name if another column follows. */
+    const char *column = start + strcspn(start, ",;|\t");
+    if (!precedes && last.kind == LK_KEY_SSH &&
+        column + strspn(column, separators) < lk_key_line_end(start)) {
+        start = column;
+    }
     lk_buf_add(name, start, (size_t)((precedes ? first->options : lk_key_line_end(start)) - start));
     lk_buf_add_byte(name, ' ');
     return lk_buf_check(name, err);

@@ -22,7 +22,7 @@ typedef struct {
 /* Reads a whole packet of a stated length. Keys have no other kind, and no message starts so. */
 static bool read_packet(packet *found, const uint8_t *bytes, size_t length)
 {
-    if (length < 3 || bytes[0] < 0x80) {
+    if (length < 2 || bytes[0] < 0x80) {
         return false;
     }
     const bool legacy = bytes[0] < 0xC0;

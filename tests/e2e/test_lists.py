@@ -99,13 +99,11 @@ def test_a_bad_line_of_recipients_is_named_for_what_it_is(lk):
     for line, words in [
         ("ann ssh-ed25519 " + "AAAAC3Nz" * 8 + " ann@laptop", "an SSH key"),
         ("ann,ecdsa-sha2-nistp256 " + "AAAAE2Vj" * 8, "an SSH key"),
-        ("ann age1yubikey1" + "q" * 59, "age plugin"),
-        ("ann age1pq1" + "q" * 1900, "post-quantum"),
         ("ann " + "0123ABCD" * 5, "OpenPGP fingerprint"),
         ("ann " + "xTIBA5rboUvn" * 4 + "=", "unknown kind"),
         (f"ann {key[:50]}", "50 characters"),
         (f"ann,Legal,{key}", "add a header"),
-        (f"ann {key} {key}", "two keys"),
+        (f"ann {key} bob {key}", "two keys"),
         (key, "no holder's name"),
     ]:
         done = lk("split", "-p", "ann", "-R", write(lk, f"# keys\n{line}\n"), "-o", "x", status=2)

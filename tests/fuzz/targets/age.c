@@ -1,15 +1,22 @@
 /* age keys, headers, armor and streams. A file opens to what was encrypted, or not at all. */
 #include "proto/age/age.h"
 
+#include <sodium.h>
 #include <string.h>
 
+#include "proto/age/key_line.h"
+#include "proto/age/openpgp.h"
+#include "proto/age/recipients.h"
 #include "proto/age/stream.h"
+#include "proto/text/encoding.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {
     WHOLE_FILE,
     RECIPIENT,
     IDENTITY_FILE,
+    KEY_LINE,
+    OPENPGP,
     ROUND_TRIP,
     EDITED_STREAM, /* the input says how to damage a file of three chunks */
     READERS
@@ -29,8 +36,46 @@ static void seed_file(const lk_age_recipient *recipient, lk_age_form form)
     lk_buf_free(&file);
 }
 
+static void seed_ssh(const char *before, const lk_buf *blob)
+{
+    LK_AUTO(lk_buf) line = {0};
+    lk_buf_add_text(&line, before);
+    lk_base64_add(&line, blob->data, blob->length, LK_BASE64);
+    lk_buf_add_text(&line, " ann@laptop # spare");
+    fuzz_seed_text(KEY_LINE, lk_buf_text(&line));
+}
+
+static void seed_other_keys(void)
+{
+    uint8_t public_key[crypto_sign_PUBLICKEYBYTES];
+    uint8_t secret_key[crypto_sign_SECRETKEYBYTES];
+    crypto_sign_keypair(public_key, secret_key);
+    LK_AUTO(lk_buf) blob = {0};
+    lk_buf_add(&blob, "\0\0\0\13ssh-ed25519\0\0\0\40", 19);
+    lk_buf_add(&blob, public_key, sizeof public_key);
+    seed_ssh("ann=no-pty,command=\"a \\\"b\" ssh-ed25519 ", &blob);
+    lk_buf_truncate(&blob, 0);
+    lk_buf_add(&blob, "\0\0\0\7ssh-rsa\0\0\0\1\3\0\0\1\1\0", 21);
+    for (size_t i = 0; i < 256; i++) {
+        lk_buf_add_byte(&blob, 0xC5);
+    }
+    seed_ssh("ssh-rsa ", &blob);
+    fuzz_seed(OPENPGP, "\x98\2\4a\xCD\1b\xC6\xFF\0\0\0\1\4", 14);
+    fuzz_seed_text(OPENPGP, "-----BEGIN PGP MESSAGE-----\nComment: a\n\n> hAIDYQ==\n=abcd\n"
+                            "-----END PGP MESSAGE-----\n");
+    fuzz_seed_text(IDENTITY_FILE, "AGE-PLUGIN-X-1QQ\n-----BEGIN OPENSSH PRIVATE KEY-----\nAAAA\n"
+                                  "-----END OPENSSH PRIVATE KEY-----\n");
+    lk_buf_truncate(&blob, 0);
+    const lk_age_passphrase cheap = {"sesame", 1};
+    REQUIRE(lk_age_encrypt_with(&blob, message, sizeof message, lk_age_wrap_scrypt, &cheap, NULL) ==
+            LK_OK);
+    fuzz_seed(WHOLE_FILE, blob.data, blob.length);
+    fuzz_seed(IDENTITY_FILE, blob.data, blob.length);
+}
+
 void fuzz_start(void)
 {
+    seed_other_keys();
     lk_age_identity stranger;
     lk_age_identity_generate(&stranger);
     lk_age_identity_generate(&keys[0]);
@@ -78,11 +123,54 @@ static void read_recipient(const char *text)
     }
 }
 
+/* A key that is accepted has one spelling, which is accepted as the same key. */
+static void read_key_line(const char *text)
+{
+    const char *end = text + strlen(text);
+    for (lk_found_key found; lk_key_line_next(&found, text); text = found.end) {
+        REQUIRE(text <= found.options && found.options <= found.start && found.start < found.end &&
+                found.end <= end);
+        LK_AUTO(lk_buf) key = {0};
+        LK_AUTO(lk_recipients) recipients = {0};
+        lk_error err = {0};
+        lk_buf_add(&key, found.start, (size_t)(found.end - found.start));
+        if (fuzz_accepted(lk_recipients_add(&recipients, "ann", lk_buf_text(&key), &err), &err)) {
+            REQUIRE(lk_recipients_add(&recipients, "ann", recipients.items[0].text, NULL) == LK_OK);
+            REQUIRE(recipients.count == 1 && !lk_recipients_need_program(&recipients, "ann"));
+        }
+    }
+}
+
+static void read_openpgp(const fuzz_input *input)
+{
+    const uint8_t *bytes = input->bytes;
+    const size_t length = lk_openpgp_key_length(bytes, input->length);
+    REQUIRE(length <= input->length && lk_openpgp_key_length(bytes, length) == length);
+    REQUIRE(length == 0 || !lk_openpgp_is_message(bytes, input->length));
+    for (const char *at = input->text; (at = strstr(at, LK_OPENPGP_MESSAGE)) != NULL;) {
+        const char *before = at;
+        LK_AUTO(lk_buf) file = {0};
+        lk_error err = {0};
+        REQUIRE(fuzz_accepted(lk_openpgp_dearmor(&file, &at, &err), &err) || file.length == 0);
+        REQUIRE(at > before);
+    }
+}
+
+/* With a hook, foreign keys are read too. */
+static lk_status open_nothing(lk_buf *out, const lk_encrypted *file, unsigned kinds,
+                              const lk_age_identities *given, lk_error *err)
+{
+    (void)out;
+    REQUIRE(file->length > 0 && kinds != 0 && given->hook != NULL);
+    return err->status;
+}
+
 static void read_identities(const fuzz_input *input)
 {
-    lk_age_identities found = {0};
+    lk_age_identities found = {.hook = open_nothing};
     lk_error err = {0};
-    if (fuzz_accepted(lk_age_identities_read(&found, input->bytes, input->length, &err), &err)) {
+    if (fuzz_accepted(lk_age_identities_read(&found, input->bytes, input->length, &err), &err) &&
+        found.count > 0) {
         lk_buf text = {0};
         const size_t count = found.count;
         lk_age_identity_write(&text, &found.items[0]);
@@ -132,6 +220,12 @@ void fuzz_one(const fuzz_input *input)
         break;
     case IDENTITY_FILE:
         read_identities(input);
+        break;
+    case KEY_LINE:
+        read_key_line(input->text);
+        break;
+    case OPENPGP:
+        read_openpgp(input);
         break;
     case ROUND_TRIP:
         round_trip(input);
