@@ -303,3 +303,14 @@ def test_the_client_encrypts_again_what_the_dealer_cannot(dealer, gpg, form):
     deal = lk.split("-r", f"ann={write(lk, 'ann.asc', gpg('--export', 'older@'))}", *form, policy="ann", command="deal")
     assert lk("combine", deal.folder, env=gpg.env).stdout == SECRET
     assert lk("combine", deal.folder, env={"PATH": lk.home}, status=None).stdout == b""
+
+
+def test_a_rotation_reaches_an_openpgp_key_and_an_rsa_key(dealer, gpg, ssh):
+    lk = dealer.lk
+    old = lk.split(policy="ann", command="deal")
+    ceremony = lk("ceremony", "open", old.id, "--rotate", "--policy", "ann and bob", "--out", "invitation",
+                  "-R", write(lk, "keys", f"ann={write(lk, 'ann.asc', gpg('--export', 'older@'))}\nbob={ssh}/rsa.pub\n")).text.strip()
+    lk("submit", "--invitation", "invitation", old["ann"], "--yes")
+    lk("ceremony", "collect", ceremony, "-i", "invitation.key", "-R", "keys", "--out", "new")
+    plain = gpg("-d", lk.folder / "new/ann.share.asc") + run("age", "-d", "-i", ssh / "rsa", lk.folder / "new/bob.share.age")
+    assert lk("combine", stdin=plain).stdout == SECRET
