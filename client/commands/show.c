@@ -56,6 +56,9 @@ static void describe(lk_buf *out, const json_t *deal)
                  lk_condition_obstacle(deal) == NULL ? "" : lk_condition_obstacle(deal));
     lk_condition_add_marks(out, deal);
     lk_labelled_write(out, LK_USUAL_COLUMNS, "Big file:", lk_member_text(deal, "file"));
+    if (json_is_true(json_object_get(deal, "has_kit"))) {
+        lk_add_field(out, "Kit", "kept by the dealer; 'latinkey kit' fetches a copy");
+    }
     lk_add_field(out, "Square", square);
     lk_buf_add_byte(out, '\n');
     add_holders(out, json_object_get(deal, "holders"));

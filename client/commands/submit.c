@@ -112,14 +112,18 @@ static lk_status open_share(submitting *work, lk_error *err)
     work->gathering.fetch_kit = fetch_kit;
     work->gathering.context = work;
     const lk_status status = lk_gather_one(&work->gathering, work->args, err);
-    if (!work->fetched || (status != LK_E_FOREIGN_SHARE && status != LK_E_DECRYPT)) {
+    /* A note on a key names another cause, such as an encrypted file that it does not open. */
+    const bool by_key = work->fetched && status == LK_E_DECRYPT &&
+                        lk_pool_verdict(work->gathering.pool)->note_count == 0;
+    if (!by_key && !(work->fetched && status == LK_E_FOREIGN_SHARE)) {
         return status;
     }
-    const char *thing = status == LK_E_DECRYPT ? "key" : "card";
+    const char *thing = by_key ? "key" : "card";
     return LK_FAIL(err, status,
-                   "your %s opens no share in the dealer's kit, and was not sent. Either your "
-                   "share was revoked, or the %s is not for the deal of this invitation. Keep it, "
-                   "and ask the operator",
+                   "your %s opens no share in the dealer's kit, and was not sent. Unless a warning "
+                   "above says why, your share was revoked or is missing there, or the %s is not "
+                   "for the deal of this "
+                   "invitation. Keep it, and ask the operator",
                    thing, thing);
 }
 
@@ -240,7 +244,8 @@ static lk_status send_share(json_t **answer, const submitting *work, lk_error *e
 static void say_what_was_drilled(const submitting *work, const json_t *answer)
 {
     if (work->fetched) {
-        lk_say("Your %s opens it in the dealer's kit. No other copy of the kit was tested, and "
+        lk_say("Your %s opens your share in the dealer's kit. No other copy of the kit was tested, "
+               "and "
                "without the dealer you need one: name it too, to test it.",
                by_card(work) ? "card" : "key");
     }

@@ -9,8 +9,9 @@ lk_status lk_kit_fetch(lk_buf *kit, lk_remote *dealer, const lk_deal_id *id, lk_
     json_auto_t *answer = NULL;
     const lk_call request = {.path = "/v1/deals/{}/kit", .ids = {id->text}};
     const lk_status status = lk_remote_call(dealer, &request, &answer, err);
-    if (status == LK_E_NOT_FOUND) {
-        lk_error_prefix(err, "this dealer has no kit of deal %s", id->text);
+    if (status == LK_E_NOT_FOUND && strstr(err->message, id->text) == NULL) {
+        return LK_FAIL(err, status, "this dealer is too old to keep kits, or does not know deal %s",
+                       id->text);
     }
     LK_TRY(status);
     lk_buf_add_text(kit, lk_member_text(answer, "kit"));
