@@ -13,7 +13,7 @@ typedef struct {
     const lk_access *access; /* borrowed */
     lk_part_set have;        /* with the parts of the committees that are met */
     lk_holder_set available;
-    lk_need committees[LK_MAX_COMMITTEES];
+    lk_need committees[LK_MAX_COMMITTEES + 2]; /* an appointment's goal adds two */
     uint16_t weakest_first[LK_MAX_ROSTER]; /* by weight in committees; of equals, the last first */
 } lk_outlook;
 
