@@ -67,7 +67,8 @@ static double expected_size(const lk_cycle_structure *structure, size_t orbits)
     if (structure->form == LK_TWO_MOVE) {
         return (double)structure->cycles * structure->cycles * (structure->length - 1);
     }
-    return (double)orbits * fmax(0.35, 1 - 2.1 / sqrt((double)order_of(structure)));
+    const double share = 1 - 2.1 / sqrt((double)order_of(structure));
+    return (double)orbits * (share > 0.35 ? share : 0.35);
 }
 
 /* Small squares and few spare orbits make short shares. False if the structure is of no use. */
@@ -81,7 +82,7 @@ static bool rate(lk_cycle_structure *structure, const lk_need *need, lk_rng *rng
         return false;
     }
     const double spare = expected_size(structure, orbits) - (double)need->orbits;
-    const double miss = need->options.single_entry ? fabs(spare) : fmax(0, -spare);
+    const double miss = need->options.single_entry || spare < 0 ? fabs(spare) : 0;
     if (miss > (structure->form == LK_TWO_MOVE ? 0 : 2 + 0.2 * (double)need->orbits)) {
         return false;
     }

@@ -5,7 +5,6 @@
  */
 #include "core/study/group.h"
 
-#include <math.h>
 #include <nauty/traces.h>
 
 #include "core/base/memory.h"
@@ -134,7 +133,11 @@ static lk_status find_group(lk_group *group, const lk_square *square, bool isoto
     collecting.failed = false;
     Traces(&g.graph, g.labels, g.partition, g.orbits, &options, &stats, NULL);
     release_nauty();
-    group->order = (uint64_t)llround(stats.grpsize1 * pow(10, stats.grpsize2));
+    double order = stats.grpsize1;
+    for (int digit = 0; digit < stats.grpsize2; digit++) {
+        order *= 10;
+    }
+    group->order = (uint64_t)(2 * order + 1) / 2; /* rounded */
     if (collecting.failed) {
         lk_group_free(group);
         return LK_NO_MEMORY(err);

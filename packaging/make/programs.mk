@@ -19,13 +19,16 @@ all: $(LIBRARIES)
 # latinkey-recover takes only what it uses. libcurl is not linked: client/net/https.c loads it.
 CLIENT := $(BUILD)/libclient.a
 CLIENT_MAINS := client/main.c client/recover.c client/manual/recover_page.c
-CLIENT_LIBS := -ldl -lqrencode
+CLIENT_LIBS := -ldl -lc
 
 GENERATED += $(BUILD)/gen/commands.h
 $(BUILD)/gen/commands.h: FORCE
 	$(call registry,LK_COMMAND,$(sort $(wildcard client/commands/*.c)))
 
 $(CLIENT): $(call objects,$(filter-out $(CLIENT_MAINS),$(call sources,client)))
+
+# The client starts sooner without libm. libc has ldexp too, and sqrt is inlined if it sets no errno.
+$(call objects,core/scheme/cycle_structure.c): LK_CFLAGS += -fno-math-errno
 
 $(BUILD)/latinkey: $(call objects,client/main.c) $(CLIENT) $(STUDY) $(COMMON)
 	@echo "  LD  $@"
