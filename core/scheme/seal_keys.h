@@ -2,25 +2,15 @@
 #ifndef LK_SCHEME_SEAL_KEYS_H
 #define LK_SCHEME_SEAL_KEYS_H
 
-#include <sodium.h>
-
+#include "core/scheme/box.h"
 #include "core/scheme/seal.h"
 
-/* A box is a commitment to its key, then the ciphertext and its tag. */
 enum {
-    LK_COMMITMENT_BYTES = 32,
-    LK_BOXED_ENTRY_BYTES = 6, /* in a committee's box: three numbers of 16 bits */
-    LK_BOX_OVERHEAD = LK_COMMITMENT_BYTES + crypto_aead_xchacha20poly1305_ietf_ABYTES
+    LK_BOXED_ENTRY_BYTES = 6 /* in a committee's box: three numbers of 16 bits */
 };
 
 _Static_assert(LK_WRAP_BYTES == LK_BOX_OVERHEAD + LK_KEY_BYTES,
                "a wrap is a box around the data key");
-
-/* The two halves of one BLAKE2b-512 hash. The cipher alone does not commit to its key. */
-typedef struct {
-    uint8_t key[LK_KEY_BYTES];
-    uint8_t commitment[LK_COMMITMENT_BYTES];
-} lk_box_key;
 
 /* All the key material of one sealing or opening, so that it can live in locked memory. */
 typedef struct {
@@ -32,11 +22,6 @@ typedef struct {
     lk_point key;
     lk_box_key box;
 } lk_committee_keys;
-
-/* `box` has LK_BOX_OVERHEAD bytes more than `plain`. */
-void lk_box_close(uint8_t *box, const lk_box_key *key, const uint8_t *plain, size_t length);
-LK_MUST bool lk_box_open(uint8_t *plain, const lk_box_key *key, const uint8_t *box,
-                         size_t box_length);
 
 /* All zero: each box key encrypts one message only, so the nonce need not vary. */
 extern const uint8_t lk_box_nonce[crypto_aead_xchacha20poly1305_ietf_NPUBBYTES];

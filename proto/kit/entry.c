@@ -1,32 +1,22 @@
 #include "proto/kit/entry.h"
 
-#include <sodium.h>
 #include <string.h>
 
+#include "core/scheme/box.h"
 #include "proto/text/encoding.h"
 
 enum {
     VERSION = 1,
     HEAD_BYTES = 2 + LK_DEAL_ID_BYTES, /* the version, the kind and the deal */
-    COMMITMENT_BYTES = 32,
-    BOX_OVERHEAD = COMMITMENT_BYTES + crypto_aead_xchacha20poly1305_ietf_ABYTES,
-    TELLING_CHARACTERS = (HEAD_BYTES + COMMITMENT_BYTES + 2) / 3 * 4 /* of base64: whose it is */
+    TELLING_CHARACTERS = (HEAD_BYTES + LK_COMMITMENT_BYTES + 2) / 3 * 4 /* of base64: whose it is */
 };
 
-/* As in the boxes of core/scheme: the two halves of one hash, and no need for a nonce. */
-typedef struct {
-    uint8_t key[crypto_aead_xchacha20poly1305_ietf_KEYBYTES];
-    uint8_t commitment[COMMITMENT_BYTES];
-} box_key;
-
-static const uint8_t nonce[crypto_aead_xchacha20poly1305_ietf_NPUBBYTES] = {0};
-
-static void box_key_free(box_key *key)
+static void wipe_key(lk_box_key *key)
 {
     sodium_memzero(key, sizeof *key);
 }
 
-static void derive(box_key *key, const lk_deal_id *deal, const lk_card *card)
+static void derive(lk_box_key *key, const lk_deal_id *deal, const lk_card *card)
 {
     static const uint8_t label[] = "latinkey card 1";
     crypto_generichash_state hash;
@@ -57,13 +47,11 @@ void lk_kit_entry_write_card(lk_buf *out, const lk_manifest *manifest, const lk_
                              const lk_card *card, const lk_buf *token)
 {
     LK_AUTO(lk_buf) box = {0};
-    LK_AUTO(box_key) key = {0};
-    uint8_t *room = lk_buf_extend(&box, BOX_OVERHEAD + token->length);
+    LK_CLEANUP(wipe_key) lk_box_key key = {0};
+    uint8_t *room = lk_buf_extend(&box, LK_BOX_OVERHEAD + token->length);
     if (room != NULL) {
         derive(&key, &manifest->deal, card);
-        memcpy(room, key.commitment, COMMITMENT_BYTES);
-        crypto_aead_xchacha20poly1305_ietf_encrypt(room + COMMITMENT_BYTES, NULL, token->data,
-                                                   token->length, NULL, 0, NULL, nonce, key.key);
+        lk_box_close(room, &key, token->data, token->length);
     }
     lk_kit_entry_write(out, manifest, holder, LK_ENTRY_CARD, &box);
 }
@@ -125,25 +113,23 @@ lk_status lk_kit_entry_parse(lk_kit_entry *entry, const lk_deal_id *deal, const 
 lk_status lk_kit_entry_open(lk_buf *token, const lk_kit_entry *entry, const lk_card *card)
 {
     const lk_buf *box = &entry->message;
-    if (entry->kind != LK_ENTRY_CARD || box->length < COMMITMENT_BYTES) {
+    if (entry->kind != LK_ENTRY_CARD || box->length < LK_COMMITMENT_BYTES) {
         return LK_E_NOT_FOUND;
     }
-    LK_AUTO(box_key) key = {0};
+    LK_CLEANUP(wipe_key) lk_box_key key = {0};
     derive(&key, &entry->deal, card);
-    if (sodium_memcmp(box->data, key.commitment, COMMITMENT_BYTES) != 0) {
+    if (sodium_memcmp(box->data, key.commitment, LK_COMMITMENT_BYTES) != 0) {
         return LK_E_NOT_FOUND;
     }
-    if (entry->fault != LK_OK || box->length <= BOX_OVERHEAD) {
+    if (entry->fault != LK_OK || box->length <= LK_BOX_OVERHEAD) {
         return LK_E_SHARE;
     }
     const size_t before = token->length;
-    uint8_t *room = lk_buf_extend(token, box->length - BOX_OVERHEAD);
+    uint8_t *room = lk_buf_extend(token, box->length - LK_BOX_OVERHEAD);
     if (room == NULL) {
         return LK_E_MEMORY;
     }
-    if (crypto_aead_xchacha20poly1305_ietf_decrypt(room, NULL, NULL, box->data + COMMITMENT_BYTES,
-                                                   box->length - COMMITMENT_BYTES, NULL, 0, nonce,
-                                                   key.key) != 0) {
+    if (!lk_box_open(room, &key, box->data, box->length)) {
         lk_buf_truncate(token, before);
         return LK_E_SHARE;
     }
