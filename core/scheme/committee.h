@@ -24,8 +24,8 @@ LK_MUST lk_status lk_committees_check(const lk_design *design, const lk_part_key
                                       lk_error *err);
 
 /*
- * Opens each committee that the points in `by_part` meet, and adds a holding to `opened` and to
- * `by_part` for each of its parts that is missing. `wanted` is NULL, or as in lk_gate_pass.
+ * Opens each committee that the points in `by_part` meet. Adds all its holdings to `opened`, and to
+ * `by_part` those that are missing there. `wanted` is NULL, or as in lk_gate_pass.
  * LK_E_SHARE if a holding does not fit the deal. Free `opened` after a failure too.
  */
 LK_MUST lk_status lk_committees_open(lk_holdings *opened, const lk_holding **by_part,

@@ -28,7 +28,6 @@ static lk_status read_holding(lk_holding *holding, const uint8_t *plain, lk_erro
     return LK_OK;
 }
 
-/* Each part is added once, so `opened` needs room for no more than the deal's parts. */
 static lk_status open_box(lk_holdings *opened, const lk_holding **by_part,
                           const lk_sealed_deal *deal, size_t committee, lk_committee_keys *keys,
                           lk_error *err)
@@ -49,12 +48,10 @@ static lk_status open_box(lk_holdings *opened, const lk_holding **by_part,
             continue;
         }
         const size_t orbits = description->shapes[part].orbit_count;
-        if (by_part[part] == NULL) {
-            lk_holding *holding = &opened->items[opened->count++];
-            *holding = (lk_holding){.part = part, .entry_count = orbits};
-            LK_TRY(read_holding(holding, plain + at, err));
-            by_part[part] = holding;
-        }
+        lk_holding *holding = &opened->items[opened->count++];
+        *holding = (lk_holding){.part = part, .entry_count = orbits};
+        LK_TRY(read_holding(holding, plain + at, err));
+        by_part[part] = by_part[part] != NULL ? by_part[part] : holding;
         at += LK_KEY_BYTES + LK_BOXED_ENTRY_BYTES * orbits;
     }
     return LK_OK;
@@ -80,7 +77,11 @@ lk_status lk_committees_open(lk_holdings *opened, const lk_holding **by_part,
     if (access->committee_count == 0) {
         return LK_OK;
     }
-    opened->items = lk_alloc_locked(lk_access_square_parts(access), sizeof *opened->items);
+    size_t boxed = 0;
+    for (size_t i = 0; i < access->committee_count; i++) {
+        boxed += lk_bits_count(access->committees[i].parts.bits, LK_PART_WORDS);
+    }
+    opened->items = lk_alloc_locked(boxed, sizeof *opened->items);
     LK_AUTO_FREE lk_committee_keys *keys = lk_alloc_locked(1, sizeof *keys);
     if (opened->items == NULL || keys == NULL) {
         return LK_NO_MEMORY(err);

@@ -6,6 +6,7 @@
 #include "core/base/memory.h"
 #include "core/policy/policy.h"
 #include "core/scheme/committee.h"
+#include "core/scheme/seal_keys.h"
 #include "proto/share/gate.h"
 #include "tests/support/dealt.h"
 
@@ -250,6 +251,41 @@ static void the_self_check_finds_any_wrong_point(void **state)
     dealt_free(&deal);
 }
 
+static void the_self_check_reads_a_box_whose_part_another_box_has_too(void **state)
+{
+    (void)state;
+    LK_AUTO(lk_access) access = {0};
+    require_ok(lk_access_init(&access, 2, 1, 1, &err));
+    require_ok(LK_NEW(access.committees, 2, &err));
+    access.slots[0].bits[0] = 1;
+    for (size_t i = 0; i < 2; i++) {
+        access.holders[i].text[0] = (char)('a' + i);
+        access.committees[access.committee_count++] = (lk_committee){access.member_count, {{1}}};
+        require_ok(lk_gate_read(&access, i == 0 ? "1(1)" : "1(2)", &err));
+    }
+    require_ok(lk_access_add_point_parts(&access, &err));
+    lk_rng rng;
+    lk_rng_from_seed(&rng, 1);
+    dealt deal;
+    deal_access(&deal, &access, &rng);
+    const lk_holdings *all[] = {&deal.holdings[0], &deal.holdings[1]};
+    require_ok(lk_committees_check(&deal.design, deal.sealing.keys, &deal.sealed, all, 2, &err));
+
+    /* With a threshold of 1, b's point is the second committee's key. */
+    lk_committee_keys keys = {.key = all[1]->items->points[0]};
+    lk_derive_committee_key(&keys, deal.sealed.deal, 1);
+    lk_buf *box = &deal.design.description.boxes[1];
+    LK_AUTO_FREE uint8_t *plain = lk_alloc(box->length, 1);
+    require(plain != NULL && lk_box_open(plain, &keys.box, box->data, box->length));
+    plain[0] ^= 1;
+    lk_box_close(box->data, &keys.box, plain, box->length - LK_BOX_OVERHEAD);
+    assert_int_equal(recover(&deal, 0x02), LK_E_SHARE);
+    assert_int_equal(
+        lk_committees_check(&deal.design, deal.sealing.keys, &deal.sealed, all, 2, &err),
+        LK_E_INTERNAL);
+    dealt_free(&deal);
+}
+
 static void weights_are_made_canonical_and_put_in_words(void **state)
 {
     (void)state;
@@ -335,6 +371,7 @@ int main(void)
         cmocka_unit_test(too_few_points_open_nothing_when_the_count_is_bypassed),
         cmocka_unit_test(an_absent_member_is_rebuilt_only_where_their_gates_are_met),
         cmocka_unit_test(the_self_check_finds_any_wrong_point),
+        cmocka_unit_test(the_self_check_reads_a_box_whose_part_another_box_has_too),
         cmocka_unit_test(weights_are_made_canonical_and_put_in_words),
         cmocka_unit_test(bad_weights_are_named),
         cmocka_unit_test(gates_read_back_or_are_refused),
