@@ -3,6 +3,7 @@
 #include <sodium.h>
 #include <string.h>
 
+#include "lib/deal.h"
 #include "lib/pool.h"
 
 lk_status lk_issued_share_token(lk_buf *token, const lk_issued_share *issued, lk_error *err)
@@ -53,6 +54,12 @@ static bool is_as_issued(const lk_share *share, const lk_issued_share *issued)
 lk_status lk_kit_check(const lk_buf *kit, const lk_issued_share *shares, size_t count,
                        lk_error *err)
 {
+    if (kit->length > LK_MAX_DEAL_BYTES) {
+        return LK_FAIL(err, LK_E_LIMIT,
+                       "the kit would pass the limit of %d MiB, and could not be read; use fewer "
+                       "holders or keys, or a simpler policy or layout",
+                       LK_MAX_DEAL_BYTES / (1024 * 1024));
+    }
     LK_AUTO_POOL lk_pool *pool = NULL;
     LK_TRY(lk_pool_new(&pool, NULL, err));
     LK_TRY(lk_pool_add(pool, "the kit", kit->data, kit->length, err));

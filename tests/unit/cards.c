@@ -258,6 +258,8 @@ static void the_self_check_notices_a_missing_entry_or_a_wrong_card(void **state)
     lk_issued_share swapped = deal.shares[0];
     swapped.text = deal.shares[1].text;
     assert_int_equal(lk_kit_check(&deal.kit, &swapped, 1, NULL), LK_E_INTERNAL);
+    const lk_buf unreadable = {.length = LK_MAX_DEAL_BYTES + 1};
+    assert_int_equal(lk_kit_check(&unreadable, deal.shares, 1, NULL), LK_E_LIMIT);
 }
 
 int main(void)
