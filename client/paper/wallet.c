@@ -43,6 +43,7 @@ static lk_status add_front(lk_buf *out, const lk_card *card, const lk_name *hold
     return LK_OK;
 }
 
+/* With "-" the cards are asked for even if somebody has planted a share in the kit's file. */
 static void add_back(lk_buf *out, const lk_manifest *manifest, const char *kit_at)
 {
     lk_buf_add_text(out, "<section><p><b>Keep private.</b> These 40 characters open one share of a "
@@ -61,7 +62,7 @@ static void add_back(lk_buf *out, const lk_manifest *manifest, const char *kit_a
                   "is no I, L, O or U. Type ? for up to four that you cannot read.</p></section>\n",
                   manifest->online_only
                       ? "When invited, run <code>latinkey submit --invitation FILE -</code>"
-                      : "With enough holders, run <code>latinkey combine deal.kit</code>");
+                      : "With enough holders, run <code>latinkey combine deal.kit -</code>");
 }
 
 lk_status lk_wallet_page(lk_buf *out, const lk_card *card, const lk_name *holder,

@@ -221,6 +221,16 @@ def test_print_makes_a_wallet_card_with_the_mended_characters(lk):
     assert lk("inspect", KIT, ANN, BOB, status=2).stderr.count("2 holders") == 1
 
 
+def test_the_wallet_cards_command_asks_for_a_card_though_the_kit_has_a_planted_share(lk):
+    command = re.search("<code>latinkey (combine .*?)</code>", lk("print", KIT, ANN).text)[1]
+    save(lk, "deal.kit", "".join(path.read_text() for path in planted(lk).iterdir()))
+    with Terminal(lk, *command.split(), "--out", "back") as terminal:
+        terminal.expect("Share 1: ")
+        terminal.type(characters(ANN) + "\n")
+        assert terminal.finish() == 4
+    assert not (lk.folder / "back").exists()
+
+
 def test_two_keys_open_two_entries_of_a_kit(lk):
     (ann, to_ann), (bob, to_bob) = lk.keygen("ann"), lk.keygen("bob")
     folder = lk.split("--cards", "-r", f"ann={to_ann}", "-r", f"bob={to_bob}", policy="ann and bob").folder
