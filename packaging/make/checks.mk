@@ -34,7 +34,7 @@ check-web: tests/node/node_modules/.installed
 
 # No include points upward, no objects call each other in a circle, and the security page lists
 # exactly the files that are linked into the steps that decide.
-DECIDING := lk_verify lk_judge lk_recover_holdings
+DECIDING := lk_verify lk_judge lk_rival_card lk_rival_kit lk_recover_holdings
 
 $(BUILD)/deciding.map: $(COMMON)
 	@$(CC) $(LK_LDFLAGS) -nostartfiles $(DECIDING:%=-Wl,-u,%) -Wl,-e,lk_verify,-Map=$@ -o $(@:.map=) \
