@@ -116,18 +116,6 @@ void lk_stored_deal_free(lk_stored_deal *deal)
     *deal = (lk_stored_deal){0};
 }
 
-static lk_status find_lost_entries(lk_tx *tx, lk_stored_deal *deal, lk_error *err)
-{
-    lk_holder_set intact = {0};
-    LK_TRY(lk_entries_load(tx, deal, &intact, NULL, err));
-    for (size_t i = 0; i < deal->holder_count && i < LK_MAX_ROSTER; i++) {
-        if (lk_holder_in_kit(&deal->holders[i]) && !lk_bits_has(intact.bits, i)) {
-            lk_bits_add(deal->entries_lost.bits, i);
-        }
-    }
-    return LK_OK;
-}
-
 static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, unsigned with,
                        lk_error *err)
 {
@@ -145,7 +133,7 @@ static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, u
         deal->miscounted = deal->holder_count != memory->roster.rows.count;
         deal->holder_count = memory->roster.rows.count;
     }
-    return (with & LK_WITH_KIT) != 0 ? find_lost_entries(tx, deal, err) : LK_OK;
+    return (with & LK_WITH_KIT) != 0 ? lk_entries_find_lost(tx, deal, err) : LK_OK;
 }
 
 /* The old deal is freed last, since the query may borrow its text. */

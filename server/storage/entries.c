@@ -59,6 +59,18 @@ lk_status lk_entries_load(lk_tx *tx, const lk_stored_deal *deal, lk_holder_set *
                        take_entry, &(reading){deal, intact, text}, err);
 }
 
+lk_status lk_entries_find_lost(lk_tx *tx, lk_stored_deal *deal, lk_error *err)
+{
+    lk_holder_set intact = {0};
+    LK_TRY(lk_entries_load(tx, deal, &intact, NULL, err));
+    for (size_t i = 0; i < deal->holder_count && i < LK_MAX_ROSTER; i++) {
+        if (lk_holder_in_kit(&deal->holders[i]) && !lk_bits_has(intact.bits, i)) {
+            lk_bits_add(deal->entries_lost.bits, i);
+        }
+    }
+    return LK_OK;
+}
+
 bool lk_deal_has_kit(const lk_stored_deal *deal)
 {
     for (size_t i = 0; i < deal->holder_count; i++) {

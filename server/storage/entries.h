@@ -19,6 +19,9 @@ LK_MUST lk_status lk_entries_erase(lk_tx *tx, const char *id, const char *holder
 LK_MUST lk_status lk_entries_load(lk_tx *tx, const lk_stored_deal *deal, lk_holder_set *intact,
                                   lk_buf *text, lk_error *err);
 
+/* Sets `entries_lost` of such a deal. */
+LK_MUST lk_status lk_entries_find_lost(lk_tx *tx, lk_stored_deal *deal, lk_error *err);
+
 /* Whether the holder has an entry that the dealer should be able to serve. */
 bool lk_holder_in_kit(const lk_stored_holder *holder);
 

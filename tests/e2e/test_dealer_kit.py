@@ -126,7 +126,7 @@ def test_a_backup_keeps_the_kit(any_dealer, lk):
     dealt = deal(any_dealer, THREE, cards=True)
     database = ["--database", any_dealer.database] if any_dealer.database else []
     lk("backup", "--state", any_dealer.state, *database, "copy", program="latinkeyd")
-    assert entries_of(dealt.kit)["bob"].split()[-8].encode() in (lk.folder / "copy/latinkey.db").read_bytes()
+    assert entries_of(dealt.kit)["bob"].split()[-8].encode() in (lk.folder / "copy/latinkey-backup.db").read_bytes()
 
 
 def key_entry(dealt, message):

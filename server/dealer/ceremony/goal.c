@@ -26,10 +26,6 @@ bool lk_committees_give(const lk_access *access, const lk_part_set *parts)
 /* Adds a committee whose gate has no member yet. It will need every member that it gets. */
 static lk_status add_committee(lk_access *goal, const lk_part_set *gives, lk_error *err)
 {
-    if (goal->committee_count == LK_MAX_COMMITTEES) {
-        return LK_FAIL(err, LK_E_LIMIT,
-                       "the deal has too many committees for this appointment; rotate it instead");
-    }
     LK_TRY(LK_GROW(goal->committees, goal->committee_count + 1, err));
     LK_TRY(LK_GROW(goal->members, goal->member_count + 1, err));
     goal->committees[goal->committee_count++] = (lk_committee){goal->member_count, *gives};
