@@ -103,7 +103,7 @@ static const char *const version_2[] = {
     "CREATE INDEX deals_to_upgrade ON deals (position) WHERE upgraded = 0",
 
     /* A kit. A holder with no entry has an empty digest, and erasing an entry leaves its digest. */
-    "ALTER TABLE holders ADD COLUMN entry_digest {blob} NOT NULL DEFAULT ''",
+    "ALTER TABLE holders ADD COLUMN entry_digest {blob} NOT NULL DEFAULT (CAST('' AS {blob}))",
     "ALTER TABLE holders ADD COLUMN entry_awaited {int} NOT NULL DEFAULT 0",
     "CREATE TABLE entries (deal {text} NOT NULL REFERENCES deals (id), holder {text} NOT NULL,"
     " {guard} content {blob} NOT NULL, PRIMARY KEY (deal, holder))",
