@@ -73,7 +73,7 @@ def test_bad_shares_are_set_aside_and_every_refusal_is_recorded(dealer):
 
 
 def test_a_bad_request_makes_no_deal(dealer):
-    crowd = ", ".join(f"h{i}" for i in range(40))
+    crowd = ", ".join(f"h{i}" for i in range(256))
     cases = [({"policy": "ann and"}, "invalid_policy"), ({"policy": f"20 of ({crowd})"}, "limit_exceeded"),
              ({"secret": b64(bytes(65537))}, "limit_exceeded"), ({"secret": ""}, "invalid_input"),
              ({"order": 2}, "does_not_fit")]

@@ -71,7 +71,7 @@ def test_a_move_takes_orphans_along_and_outdates_the_file(dealer, latinkeyd, pos
     assert "lost commits" in latinkeyd(*move, database=postgres_url, status=1).stderr
     latinkeyd("resume-log", dealer.state)
     assert gone.id in latinkeyd(*move, database=postgres_url).text
-    assert postgres.sql(postgres_url, "SELECT count(*) FROM pg_constraint WHERE contype = 'f'") == [["4"]]
+    assert postgres.sql(postgres_url, "SELECT count(*) FROM pg_constraint WHERE contype = 'f'") == [["5"]]
     said = latinkeyd("backup", dealer.state, "stale", "--allow-damaged-deals", status=1).stderr
     assert "complete, but" in said and "moved to PostgreSQL" in said
     dealer.database = postgres_url
