@@ -43,6 +43,7 @@ typedef struct {
     lk_source source;
     uint8_t *head;
     lk_age_payload_key key;
+    unsigned kinds; /* of its stanzas, if none opened */
 } reader;
 
 static void reader_free(reader *file)
@@ -70,7 +71,7 @@ static lk_status read_header(reader *file, const char *path, const lk_age_identi
     size_t used = 0;
     LK_TRY(LK_NEW(file->head, LK_AGE_MAX_HEADER, err));
     LK_TRY(lk_fd_fill(fd, file->source.name, file->head, LK_AGE_MAX_HEADER, &got, err));
-    LK_TRY(lk_age_header_read(&file->key, &used, file->head, got, identities, err));
+    LK_TRY(lk_age_header_read(&file->key, &used, &file->kinds, file->head, got, identities, err));
     file->source.head = file->head + used;
     file->source.head_length = got - used;
     return LK_OK;
@@ -80,6 +81,14 @@ lk_status lk_age_file_match(const char *path, const lk_age_identities *identitie
 {
     LK_AUTO(reader) file = {.source.fd = -1};
     return read_header(&file, path, identities, err);
+}
+
+bool lk_age_file_is_x25519(const char *path)
+{
+    LK_AUTO(reader) file = {.source.fd = -1};
+    lk_error ignored;
+    return read_header(&file, path, &(lk_age_identities){0}, &ignored) != LK_OK &&
+           file.kinds == LK_FOR_X25519;
 }
 
 static lk_status check_whole(const reader *file, lk_error *err)

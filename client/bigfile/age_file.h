@@ -8,6 +8,9 @@
 /* Whether `path` is a regular file that starts as a binary age file does. */
 bool lk_age_file_is(const char *path);
 
+/* Whether it is encrypted to X25519 alone, as a big file is. */
+bool lk_age_file_is_x25519(const char *path);
+
 /* LK_OK if the header of this regular file is for one of the identities; LK_E_DECRYPT if not. */
 LK_MUST lk_status lk_age_file_match(const char *path, const lk_age_identities *identities,
                                     lk_error *err);

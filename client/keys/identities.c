@@ -94,10 +94,14 @@ static lk_status open_with_help(lk_buf *out, const lk_encrypted *file, unsigned 
                                 const lk_age_identities *identities, lk_error *err)
 {
     lk_status status = LK_E_NOT_FOUND;
-    if (kinds == LK_FOR_OPENPGP) {
+    if (kinds == LK_FOR_OPENPGP && identities->uninvited) {
+        lk_error_set(err, LK_E_DECRYPT, "it is encrypted with OpenPGP; add --identity gpg");
+    } else if (kinds == LK_FOR_OPENPGP) {
         status = lk_tools_open_openpgp(out, file, err);
     } else if (kinds != LK_FOR_PASSPHRASE) {
         status = open_with_age(out, file, kinds, identities, err);
+    } else if (identities->uninvited) {
+        lk_error_set(err, LK_E_DECRYPT, "it is under a passphrase, which was not asked for");
     } else if (!file->among_others) {
         status = open_with_passphrase(out, file, identities->typed, err);
     }
@@ -122,7 +126,8 @@ static bool is_plain_file(const char *path, const lk_buf *bytes, const lk_buf *k
 static lk_status add_file(lk_age_identities *identities, const char *path, lk_error *err)
 {
     if (strcmp(path, "gpg") == 0 && !lk_path_exists(path)) {
-        return LK_OK; /* gpg's keyring is always tried; this says that no share file will come */
+        identities->keyring = true;
+        return LK_OK;
     }
     LK_AUTO(lk_buf) bytes = {0};
     LK_TRY(lk_input_bytes(&bytes, path, MAX_IDENTITY_FILE, err));

@@ -72,7 +72,8 @@ static lk_status encrypt_with_gpg(lk_buf *out, const void *plain, size_t length,
 {
     LK_AUTO(lk_program) gpg = {0};
     add_words(&gpg, "gpg --no-options --no-keyring --no-autostart --no-random-seed-file --batch "
-                    "--no-tty --quiet --trust-model=always --compress-algo=none --armor --encrypt");
+                    "--no-tty --quiet --trust-model=always --compress-algo=none --armor --encrypt "
+                    "--comment=" LK_OPENPGP_MARK);
     LK_AUTO(lk_buf) packets = {0};
     size_t starts[LK_MAX_HOLDER_KEYS + 1] = {0};
     for (size_t i = 0; i < keys->count; i++) {
@@ -129,11 +130,12 @@ lk_status lk_tools_open_age(lk_buf *out, const lk_encrypted *file,
 lk_status lk_tools_open_openpgp(lk_buf *out, const lk_encrypted *file, lk_error *err)
 {
     LK_AUTO(lk_program) gpg = {0};
-    add_words(&gpg,
-              "gpg --batch --quiet --no-auto-key-retrieve --skip-verify --output=- --decrypt");
+    add_words(&gpg, "gpg --batch --quiet --disable-dirmngr --skip-verify --output=- --decrypt");
     /* gpg looks for the terminal, on which to ask for a PIN, at standard input. */
     const char *terminal = isatty(STDERR_FILENO) ? ttyname(STDERR_FILENO) : ttyname(STDIN_FILENO);
-    if (terminal != NULL && getenv("GPG_TTY") == NULL) {
+    if (terminal == NULL) {
+        lk_program_add(&gpg, "--pinentry-mode=error"); /* a script must not wait for a window */
+    } else if (getenv("GPG_TTY") == NULL) {
         lk_program_add(&gpg, "--ttyname=%s", terminal);
     }
     lk_error problem;

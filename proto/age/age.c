@@ -67,7 +67,7 @@ static lk_status decrypt_binary(lk_buf *out, const uint8_t *file, size_t length,
 {
     LK_AUTO(lk_age_payload_key) key = {0};
     size_t at = 0;
-    LK_TRY(lk_age_header_try(&key, &at, kinds, file, length, identities, err));
+    LK_TRY(lk_age_header_read(&key, &at, kinds, file, length, identities, err));
     for (uint64_t index = 0; at < length || index == 0; index++) {
         const bool last = length - at <= LK_AGE_CHUNK + LK_AGE_TAG;
         const size_t size = last ? length - at : LK_AGE_CHUNK + LK_AGE_TAG;

@@ -25,7 +25,7 @@ LK_MUST lk_status lk_age_decrypt(lk_buf *out, const void *file, size_t length,
 LK_MUST lk_status lk_age_open(lk_buf *out, const lk_encrypted *file,
                               const lk_age_identities *identities, lk_error *err);
 
-/* Opens a binary file without the hook. `*kinds` is as for lk_age_header_try, or else 0. */
+/* Opens a binary file without the hook. `*kinds` is as for lk_age_header_read, or else 0. */
 LK_MUST lk_status lk_age_open_natively(lk_buf *out, const lk_encrypted *file, unsigned *kinds,
                                        const lk_age_identities *identities, lk_error *err);
 

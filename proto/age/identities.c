@@ -80,7 +80,8 @@ static lk_status add_word(lk_age_identities *identities, const char *word, size_
     if (kind == LK_KEY_AGE) {
         return add_native(identities, word, *length, err);
     }
-    return identities->hook == NULL ? LK_OK : add_foreign(identities, kind, word, *length, err);
+    const bool usable = identities->hook != NULL && (ssh > 0 || lk_key_is_harmless(word, *length));
+    return usable ? add_foreign(identities, kind, word, *length, err) : LK_OK;
 }
 
 static lk_status refuse(const char *text, const char *word, lk_error *err)

@@ -117,6 +117,11 @@ static bool is_made_of(const char *word, size_t length, const char *characters)
     return at == length;
 }
 
+bool lk_key_is_harmless(const char *word, size_t length)
+{
+    return is_made_of(word, length, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ+-._");
+}
+
 lk_key_kind lk_key_kind_of(const char *word, size_t length)
 {
     static const struct {

@@ -37,6 +37,9 @@ typedef enum {
 
 lk_key_kind lk_key_kind_of(const char *word, size_t length);
 
+/* Whether `age` may see this key. Old versions run whatever path a plugin's name spells. */
+bool lk_key_is_harmless(const char *word, size_t length);
+
 /* Such as "an SSH key". */
 const char *lk_key_kind_words(lk_key_kind kind);
 
@@ -90,7 +93,9 @@ typedef struct lk_age_identities {
      */
     lk_status (*hook)(lk_buf *out, const lk_encrypted *file, unsigned kinds,
                       const struct lk_age_identities *identities, lk_error *err);
-    lk_buf *typed; /* owned; the passphrases that the hook was given, as above */
+    lk_buf *typed;  /* owned; the passphrases that the hook was given, as above */
+    bool uninvited; /* for now the hook must neither ask for a passphrase nor run gpg */
+    bool keyring;   /* the user asked for gpg, so it is run even where other shares are enough */
 } lk_age_identities;
 
 /*

@@ -9,6 +9,9 @@
 
 #define LK_OPENPGP_MESSAGE "BEGIN PGP MESSAGE"
 
+/* The comment in the armor of a share, which tells it from any other message. It has no blank. */
+#define LK_OPENPGP_MARK "latinkey-share"
+
 /* Whether these bytes start a binary encrypted message, or a binary public key. */
 bool lk_openpgp_is_message(const void *bytes, size_t length);
 bool lk_openpgp_is_key(const void *bytes, size_t length);

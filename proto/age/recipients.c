@@ -24,6 +24,9 @@ static lk_status spell(lk_buf *out, lk_key_kind kind, const char *text, lk_error
         lk_buf_printf(out, "%s ", key.type);
         lk_base64_add(out, key.blob.data, key.blob.length, LK_BASE64);
     } else if (needs_program(kind)) {
+        if (kind != LK_KEY_OPENPGP && !lk_key_is_harmless(text, strlen(text))) {
+            return LK_FAIL(err, LK_E_INPUT, "that has a character that no age key has");
+        }
         lk_buf_add_text(out, text);
     } else {
         lk_age_recipient key;

@@ -233,9 +233,9 @@ static lk_status open_header(workspace *work, span *rest, const lk_age_identitie
     return LK_OK;
 }
 
-lk_status lk_age_header_try(lk_age_payload_key *key, size_t *used, unsigned *kinds,
-                            const uint8_t *bytes, size_t length,
-                            const lk_age_identities *identities, lk_error *err)
+lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, unsigned *kinds,
+                             const uint8_t *bytes, size_t length,
+                             const lk_age_identities *identities, lk_error *err)
 {
     LK_AUTO_FREE workspace *work = lk_alloc_locked(1, sizeof *work);
     if (work == NULL) {
@@ -253,12 +253,6 @@ lk_status lk_age_header_try(lk_age_payload_key *key, size_t *used, unsigned *kin
     derive_payload_key(key, work, rest.text);
     *used = length - rest.length + PAYLOAD_NONCE_BYTES;
     return LK_OK;
-}
-
-lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_t *bytes,
-                             size_t length, const lk_age_identities *identities, lk_error *err)
-{
-    return lk_age_header_try(key, used, &(unsigned){0}, bytes, length, identities, err);
 }
 
 void lk_age_payload_key_free(lk_age_payload_key *key)

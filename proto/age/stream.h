@@ -28,15 +28,11 @@ LK_MUST lk_status lk_age_header_write(lk_buf *out, lk_age_payload_key *key, lk_a
 /*
  * `bytes` is the start of a file: LK_AGE_MAX_HEADER bytes, or all of it. Sets `*used` to where the
  * first chunk starts. LK_E_DECRYPT if the header is damaged or is for none of the identities.
+ * If it is sound but stays shut, `*kinds` gets its LK_FOR_ kinds.
  */
-LK_MUST lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, const uint8_t *bytes,
-                                     size_t length, const lk_age_identities *identities,
-                                     lk_error *err);
-
-/* The same. If the header is sound but stays shut, it also sets `*kinds` to its LK_FOR_ kinds. */
-LK_MUST lk_status lk_age_header_try(lk_age_payload_key *key, size_t *used, unsigned *kinds,
-                                    const uint8_t *bytes, size_t length,
-                                    const lk_age_identities *identities, lk_error *err);
+LK_MUST lk_status lk_age_header_read(lk_age_payload_key *key, size_t *used, unsigned *kinds,
+                                     const uint8_t *bytes, size_t length,
+                                     const lk_age_identities *identities, lk_error *err);
 
 /*
  * Chunks count from 0 and are independent, so any thread may do any of them, in place or not. Every
