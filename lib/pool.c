@@ -55,6 +55,7 @@ lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *
     LK_TRY(LK_NEW(made, 1, err));
     made->identities = given.identities;
     made->expected = expected;
+    made->just_one = given.just_one;
     made->inputs.paper_budget = LK_PAPER_BUDGET;
     made->inputs.card_budget = given.sealed != NULL ? DEALER_CARD_BUDGET : CARD_BUDGET;
     made->evidence = (lk_evidence){&made->inputs, &made->verified, &made->expected, given.roster,
@@ -155,15 +156,15 @@ static lk_status check_cards(const lk_pool *pool, lk_error *err)
                    rival->source, verdict->manifest->deal.text, pool->evidence.hints->choose_deal);
 }
 
-lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
+static lk_status judge(lk_pool *pool, bool use_keyring, lk_error *err)
 {
     lk_verdict_free(&pool->verdict);
     if (pool->ran_out) {
         return LK_NO_MEMORY(err);
     }
     const lk_unwrapping how = unwrapping(pool, "", false);
-    LK_TRY(watch(
-        pool, lk_unwrap_entries(&pool->inputs, &how, &pool->expected.wanted, pool->just_one, err)));
+    LK_TRY(watch(pool,
+                 lk_unwrap_entries(&pool->inputs, &how, &pool->expected.wanted, use_keyring, err)));
     LK_TRY(watch(pool, lk_cards_open(&pool->inputs, err)));
     LK_TRY(watch(pool, lk_verify(&pool->verified, &pool->inputs, pool->expected.manifest, err)));
     const lk_status judged = lk_judge(&pool->verdict, &pool->verified, &pool->expected, err);
@@ -172,6 +173,19 @@ lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
         LK_TRY(check_cards(pool, err));
     }
     return explained;
+}
+
+/* gpg may ask for a PIN, so a kit's entries go to it only if they are needed or it was asked for.
+ */
+lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
+{
+    const lk_status judged = judge(pool, false, err);
+    if (pool->identities == NULL || pool->identities->hook == NULL || !lk_pool_has_kit(pool)) {
+        return judged;
+    }
+    const bool needed =
+        pool->just_one ? pool->inputs.count == 0 : judged != LK_OK || pool->identities->keyring;
+    return needed && judged != LK_E_MEMORY ? judge(pool, true, err) : judged;
 }
 
 bool lk_pool_has_kit(const lk_pool *pool)

@@ -28,6 +28,7 @@ typedef struct {
     const lk_buf *sealed;                /* the dealer's copy */
     const lk_access *roster; /* the manifest's holders and later substitutes, for advice only */
     const lk_hints *hints;
+    bool just_one; /* lk_pool_single will follow */
 } lk_pool_options;
 
 /* `options` may be NULL. LK_E_USAGE for a malformed deal id. */

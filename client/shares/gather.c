@@ -10,6 +10,7 @@
 #include "client/bigfile/age_file.h"
 #include "client/cli/input.h"
 #include "client/cli/prompt.h"
+#include "client/keys/welcome.h"
 #include "host/cli/output.h"
 #include "host/hints.h"
 #include "lib/deal.h"
@@ -78,7 +79,15 @@ static void note_deal(lk_gathering *gathering, const lk_buf *text)
     }
 }
 
-static lk_status add_file(lk_gathering *gathering, const char *path, bool found, lk_error *err)
+/* A file that would ask a question may wait until the others are judged. */
+typedef enum {
+    FIRST_TURN,
+    NEEDED,
+    NOT_NEEDED
+} turn;
+
+static lk_status add_file(lk_gathering *gathering, const char *path, bool found, turn now,
+                          lk_error *err)
 {
     LK_AUTO(lk_buf) bytes = {0};
     const lk_status status = lk_input_bytes(&bytes, path, limit_of(path, found), err);
@@ -90,8 +99,37 @@ static lk_status add_file(lk_gathering *gathering, const char *path, bool found,
         return LK_FAIL(err, LK_E_USAGE, "no share came on standard input; name the share files");
     }
     note_deal(gathering, &bytes);
-    return (found ? lk_pool_add_found : lk_pool_add)(gathering->pool, lk_input_name(path),
-                                                     lk_buf_text(&bytes), bytes.length, err);
+    const lk_welcome welcome = now == FIRST_TURN
+                                   ? lk_welcome_of(path, &bytes, found, &gathering->identities)
+                               : now == NEEDED ? LK_WELCOME_NOW
+                                               : LK_WELCOME_NEVER;
+    if (welcome == LK_WELCOME_IF_NEEDED) {
+        remember(&gathering->waiting, path);
+        return LK_OK;
+    }
+    gathering->identities.uninvited = welcome == LK_WELCOME_NEVER;
+    if (welcome == LK_WELCOME_NEVER) {
+        lk_welcome_warn(path, &bytes);
+    }
+    const lk_status added = (found ? lk_pool_add_found : lk_pool_add)(
+        gathering->pool, lk_input_name(path), lk_buf_text(&bytes), bytes.length, err);
+    gathering->identities.uninvited = false;
+    return added;
+}
+
+static lk_status add_waiting(lk_gathering *gathering, bool just_one, lk_error *err)
+{
+    LK_AUTO(lk_buf) files = gathering->waiting;
+    gathering->waiting = (lk_buf){0};
+    LK_TRY(lk_buf_check(&files, err));
+    const lk_status judged = files.length == 0 ? LK_OK : lk_pool_judge(gathering->pool, err);
+    const bool enough =
+        judged == LK_OK || (just_one && lk_pool_verdict(gathering->pool)->share_count > 0);
+    const char *all = lk_buf_text(&files);
+    for (size_t at = 0; at < files.length; at += strlen(all + at) + 1) {
+        LK_TRY(add_file(gathering, all + at, enough, enough ? NOT_NEEDED : NEEDED, err));
+    }
+    return LK_OK;
 }
 
 static lk_status add_found(lk_gathering *gathering, const char *path, lk_error *err)
@@ -104,8 +142,9 @@ static lk_status add_found(lk_gathering *gathering, const char *path, lk_error *
         remember(&gathering->age_files, path);
         return LK_OK;
     }
-    const lk_status status =
-        (size_t)about.st_size > limit_of(path, true) ? LK_OK : add_file(gathering, path, true, err);
+    const lk_status status = (size_t)about.st_size > limit_of(path, true)
+                                 ? LK_OK
+                                 : add_file(gathering, path, true, FIRST_TURN, err);
     if (status == LK_E_IO) {
         lk_warn("%s", err->message); /* the other files may be enough */
         return LK_OK;
@@ -248,7 +287,7 @@ static lk_status add_named(lk_gathering *gathering, const char *path, bool just_
 {
     if (strcmp(path, "-") == 0) {
         return isatty(STDIN_FILENO) ? add_pasted(gathering, just_one, err)
-                                    : add_file(gathering, path, false, err);
+                                    : add_file(gathering, path, false, NEEDED, err);
     }
     struct stat about;
     if (stat(path, &about) != 0) {
@@ -262,10 +301,10 @@ static lk_status add_named(lk_gathering *gathering, const char *path, bool just_
         remember(&gathering->age_files, path);
         return LK_OK;
     }
-    return add_file(gathering, path, false, err);
+    return add_file(gathering, path, false, S_ISREG(about.st_mode) ? FIRST_TURN : NEEDED, err);
 }
 
-static lk_status start(lk_gathering *gathering, const lk_args *args, lk_error *err)
+static lk_status start(lk_gathering *gathering, const lk_args *args, bool just_one, lk_error *err)
 {
     LK_TRY(lk_identities_read(&gathering->identities, args, err));
     const lk_pool_options options = {
@@ -273,15 +312,27 @@ static lk_status start(lk_gathering *gathering, const lk_args *args, lk_error *e
         .deal = lk_flag_text(args, "deal"),
         .manifest = gathering->manifest,
         .hints = &lk_command_hints,
+        .just_one = just_one,
     };
     return lk_pool_new(&gathering->pool, &options, err);
 }
 
+static bool is_operand(const lk_args *args, const char *path)
+{
+    bool found = false;
+    for (size_t i = 0; i < args->operand_count; i++) {
+        found |= strcmp(args->operands[i], path) == 0;
+    }
+    return found;
+}
+
 /*
- * A large encrypted share whose identity is missing looks like a big file. If there is no quorum
- * and the deal has no big file, gives such files to the pool, which then names what they need.
+ * A large share that no X25519 identity opens looks like a big file. If there is no quorum, gives
+ * such files to the pool, which opens them or names what they need. Those for `x25519` alone have a
+ * turn of their own, and only if the deal has no big file.
  */
-static lk_status reconsider_age_files(lk_gathering *gathering, lk_error *err)
+static lk_status reconsider_age_files(lk_gathering *gathering, const lk_args *args, bool x25519,
+                                      lk_error *err)
 {
     const lk_buf *files = &gathering->age_files;
     const lk_status judged = files->length == 0 ? LK_OK : lk_pool_judge(gathering->pool, err);
@@ -289,17 +340,20 @@ static lk_status reconsider_age_files(lk_gathering *gathering, lk_error *err)
         return judged;
     }
     const lk_manifest *manifest = lk_pool_verdict(gathering->pool)->manifest;
-    if (manifest != NULL && manifest->file != NULL) {
+    if (x25519 && manifest != NULL && manifest->file != NULL) {
         return LK_OK;
     }
     const char *all = lk_buf_text(files);
     for (size_t at = 0; at < files->length; at += strlen(all + at) + 1) {
-        const lk_status status = add_file(gathering, all + at, true, err);
+        const turn now = is_operand(args, all + at) ? NEEDED : FIRST_TURN;
+        const lk_status status = lk_age_file_is_x25519(all + at) == x25519
+                                     ? add_file(gathering, all + at, true, now, err)
+                                     : LK_OK;
         if (status != LK_E_SHARE) {
             LK_TRY(status);
         }
     }
-    return LK_OK;
+    return add_waiting(gathering, false, err);
 }
 
 static lk_status add_operands(lk_gathering *gathering, const lk_args *args, bool just_one,
@@ -315,24 +369,28 @@ static lk_status add_operands(lk_gathering *gathering, const lk_args *args, bool
             LK_TRY(add_named(gathering, args->operands[i], just_one, err));
         }
     }
-    if (from_input || (isatty(STDIN_FILENO) && has_only_kit(gathering->pool))) {
+    const bool at_terminal = isatty(STDIN_FILENO);
+    LK_TRY(at_terminal ? add_waiting(gathering, just_one, err) : LK_OK);
+    if (from_input || (at_terminal && has_only_kit(gathering->pool))) {
         LK_TRY(add_named(gathering, "-", just_one, err));
     }
+    LK_TRY(add_waiting(gathering, just_one, err));
     LK_TRY(add_dealers_kit(gathering, args->operand_count == 0 && key_will_do, err));
     return lk_buf_check(&gathering->folders, err);
 }
 
 lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
-    LK_TRY(start(gathering, args, err));
+    LK_TRY(start(gathering, args, false, err));
     LK_TRY(add_operands(gathering, args, false, err));
     LK_TRY(lk_buf_check(&gathering->age_files, err));
-    return reconsider_age_files(gathering, err);
+    LK_TRY(reconsider_age_files(gathering, args, false, err));
+    return reconsider_age_files(gathering, args, true, err);
 }
 
 lk_status lk_gather_one(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
-    LK_TRY(start(gathering, args, err));
+    LK_TRY(start(gathering, args, true, err));
     LK_TRY(add_operands(gathering, args, true, err));
     LK_TRY(lk_pool_single(gathering->pool, err));
     lk_gather_warn(gathering);
@@ -351,6 +409,7 @@ void lk_gathering_free(lk_gathering *gathering)
     lk_age_identities_free(&gathering->identities);
     lk_buf_free(&gathering->folders);
     lk_buf_free(&gathering->age_files);
+    lk_buf_free(&gathering->waiting);
     lk_buf_free(&gathering->shown);
     *gathering = (lk_gathering){0};
 }

@@ -20,6 +20,7 @@ typedef struct {
     bool pasted;
     lk_buf folders;   /* where shares lay, and so where a big file may; each ends with a NUL */
     lk_buf age_files; /* those met that are no shares, likewise */
+    lk_buf waiting;   /* files that are opened only if the others are too few, likewise */
     lk_buf shown;     /* the warnings so far, likewise */
 } lk_gathering;
 

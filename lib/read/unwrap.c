@@ -93,17 +93,25 @@ static lk_status decrypt_openpgp(lk_share_inputs *inputs, const lk_unwrapping *h
     return LK_OK;
 }
 
+/* Otherwise only a message with our mark counts, as a share that stays shut. */
+static bool may_run_gpg(const lk_unwrapping *how)
+{
+    return how->identities != NULL && how->identities->hook != NULL && !how->identities->uninvited;
+}
+
 lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, const void *bytes,
                     size_t length, lk_error *err)
 {
-    if (lk_age_is_binary(bytes, length) || lk_openpgp_is_message(bytes, length)) {
+    if (lk_age_is_binary(bytes, length) ||
+        (may_run_gpg(how) && lk_openpgp_is_message(bytes, length))) {
         return decrypt(inputs, how, bytes, length, false, err);
     }
     LK_AUTO(lk_buf) normal = {0};
     LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
     LK_TRY(decode(inputs, how, bytes, length, &normal, err));
     const size_t before = inputs->count;
-    if (strstr(lk_buf_text(&normal), "-BEGINPGPMESSAGE") != NULL) {
+    if (strstr(lk_buf_text(&normal), "-BEGINPGPMESSAGE") != NULL &&
+        (may_run_gpg(how) || strstr(lk_buf_text(&normal), LK_OPENPGP_MARK) != NULL)) {
         const bool has_twin = strstr(lk_buf_text(&normal), "-BEGINAGE") != NULL;
         LK_TRY(decrypt_openpgp(inputs, how, bytes, length, has_twin, err));
     }
@@ -164,7 +172,7 @@ static bool is_worth_a_try(const lk_entry_input *kept, const lk_deal_id *wanted)
 }
 
 lk_status lk_unwrap_entries(lk_share_inputs *inputs, const lk_unwrapping *how,
-                            const lk_deal_id *wanted, bool just_one, lk_error *err)
+                            const lk_deal_id *wanted, bool use_keyring, lk_error *err)
 {
     if (how->identities == NULL) {
         return LK_OK;
@@ -177,7 +185,6 @@ lk_status lk_unwrap_entries(lk_share_inputs *inputs, const lk_unwrapping *how,
         }
         kept->keys_tried = keys;
     }
-    const bool use_keyring = !just_one || inputs->count == 0;
     for (size_t i = 0; i < inputs->entry_count && use_keyring; i++) {
         lk_entry_input *kept = &inputs->entries[i];
         if (!kept->keyring_tried && is_worth_a_try(kept, wanted)) {

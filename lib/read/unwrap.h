@@ -18,10 +18,10 @@ LK_MUST lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, c
                             size_t length, lk_error *err);
 
 /*
- * Adds the shares that the identities open in kits: of the `wanted` deal, unless that is empty. If
- * `just_one` share is wanted and one has come, gpg's keyring is left alone.
+ * Adds the shares that the identities open in kits: of the `wanted` deal, unless that is empty.
+ * With `use_keyring`, gpg is tried too.
  */
 LK_MUST lk_status lk_unwrap_entries(lk_share_inputs *inputs, const lk_unwrapping *how,
-                                    const lk_deal_id *wanted, bool just_one, lk_error *err);
+                                    const lk_deal_id *wanted, bool use_keyring, lk_error *err);
 
 #endif
