@@ -897,12 +897,20 @@ components:
     Shares:
       type: array
       items:
-        type: object
-        required: [holder]
-        properties:
-          holder: {type: string}
-          share: {type: string, description: The text of the holder's file; absent with a kit}
-          card: {type: string, description: "With a kit, the card's file of a holder with no recipient"}
+        oneOf:
+          - type: object
+            description: Always so, unless the deal has a kit
+            required: [holder, share]
+            properties:
+              holder: {type: string}
+              share: {type: string, description: The text of the holder's file}
+          - type: object
+            description: With a kit
+            required: [holder]
+            not: {required: [share]}
+            properties:
+              holder: {type: string}
+              card: {type: string, description: The card's file of a holder with no recipient}
 
     Role: {enum: [admin, auditor]}
     LogHead:
