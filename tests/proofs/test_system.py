@@ -61,7 +61,17 @@ def package(builder):
 
 
 def test_lintian_finds_nothing(package):
-    run("lintian", "--allow-root", "--fail-on", "error,warning", package)
+    run("lintian", "--allow-root", "--fail-on", "error,warning", *package.parent.glob("*.deb"))
+
+
+def test_the_library_packages_build_the_examples(minimal, builder, package, scratch):
+    root = minimal.copy(scratch / "library")
+    shutil.copytree(builder.path / "src/examples", root.path / "examples")
+    names = [Path(shutil.copy(path, root.path / "examples")).name for path in package.parent.glob("lib*.deb")]
+    root.install(" ".join(["gcc libc6-dev pkgconf python3", *(f"/examples/{name}" for name in names)])).sh("""
+        cc recover.c $(pkg-config --cflags --libs latinkey jansson) -o recover
+        python3 split.py '2 of (ann, bob, cat)' <recover.c
+        ./recover ann.share cat.share | cmp - recover.c""", "/examples")
 
 
 def test_make_install(builder, scratch):
