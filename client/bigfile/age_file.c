@@ -88,7 +88,7 @@ bool lk_age_file_is_x25519(const char *path)
     LK_AUTO(reader) file = {.source.fd = -1};
     lk_error ignored;
     return read_header(&file, path, &(lk_age_identities){0}, &ignored) != LK_OK &&
-           file.kinds == LK_FOR_X25519;
+           file.kinds <= LK_FOR_X25519;
 }
 
 static lk_status check_whole(const reader *file, lk_error *err)

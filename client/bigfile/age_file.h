@@ -8,7 +8,7 @@
 /* Whether `path` is a regular file that starts as a binary age file does. */
 bool lk_age_file_is(const char *path);
 
-/* Whether it is encrypted to X25519 alone, as a big file is. */
+/* Whether it is encrypted to X25519 alone, as a big file is, or too damaged to tell. */
 bool lk_age_file_is_x25519(const char *path);
 
 /* LK_OK if the header of this regular file is for one of the identities; LK_E_DECRYPT if not. */

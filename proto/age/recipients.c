@@ -172,6 +172,25 @@ lk_status lk_recipients_encrypt(lk_buf *out, const void *plain, size_t length,
     return LK_OK;
 }
 
+bool lk_is_ssh_key(const char *text)
+{
+    const size_t length = strcspn(text, BLANKS "=");
+    return text[length] != '=' && lk_key_kind_of(text, length) == LK_KEY_SSH;
+}
+
+lk_status lk_native_key_spell(lk_buf *out, const char *key, lk_error *err)
+{
+    return spell(out, lk_is_ssh_key(key) ? LK_KEY_SSH : LK_KEY_AGE, key, err);
+}
+
+lk_status lk_native_key_encrypt(lk_buf *out, const lk_buf *plain, const char *key,
+                                lk_rsa_encrypt *rsa, lk_error *err)
+{
+    LK_AUTO(lk_recipients) one = {.rsa = rsa};
+    LK_TRY(add_key(&one, (lk_recipient){0}, key, err));
+    return lk_recipients_encrypt(out, plain->data, plain->length, &one, "", err);
+}
+
 json_t *lk_recipients_json(const lk_recipients *recipients)
 {
     json_t *object = json_object();

@@ -57,6 +57,14 @@ LK_MUST lk_status lk_recipients_encrypt(lk_buf *out, const void *plain, size_t l
                                         const lk_recipients *recipients, const char *holder,
                                         lk_error *err);
 
+/* For one X25519 or SSH key by itself: appends its one spelling, or an armored file for it. */
+LK_MUST lk_status lk_native_key_spell(lk_buf *out, const char *key, lk_error *err);
+LK_MUST lk_status lk_native_key_encrypt(lk_buf *out, const lk_buf *plain, const char *key,
+                                        lk_rsa_encrypt *rsa, lk_error *err);
+
+/* Whether the text starts as an SSH public key does. */
+bool lk_is_ssh_key(const char *text);
+
 /* {"ann": "age1…", "bob": ["ssh-ed25519 …", "age1…"]}, or NULL when out of memory. */
 json_t *lk_recipients_json(const lk_recipients *recipients);
 LK_MUST lk_status lk_recipients_from_json(lk_recipients *recipients, json_t *object, lk_error *err);
