@@ -428,7 +428,7 @@ paths:
               additionalProperties: false
               properties:
                 purpose: {$ref: "#/components/schemas/Purpose", default: recover}
-                recipient: {type: string, description: An age recipient; for all but a drill}
+                recipient: {type: string, description: An age X25519 or SSH key; for all but a drill}
                 reason: {type: string, maxLength: 500}
                 deadline: {$ref: "#/components/schemas/Time"}
                 lifetime:

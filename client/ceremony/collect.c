@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -6,6 +7,7 @@
 #include "client/net/ids.h"
 #include "client/shares/result.h"
 #include "host/cli/output.h"
+#include "host/rsa.h"
 #include "proto/age/age.h"
 #include "proto/text/timestamp.h"
 
@@ -47,6 +49,18 @@ static lk_status fetch_ceremony(collecting *work, const lk_ceremony_id *id, lk_e
     return LK_OK;
 }
 
+/* An RSA key would crowd out the rest of a message. */
+typedef struct {
+    char text[96];
+} short_key;
+
+static short_key shown_key(const char *key)
+{
+    short_key shown;
+    snprintf(shown.text, sizeof shown.text, "%.80s%s", key, strlen(key) > 80 ? "..." : "");
+    return shown;
+}
+
 static lk_status check_identity(collecting *work, lk_error *err)
 {
     LK_TRY(lk_flags_exclude(work->args, "identity", "encrypted", err));
@@ -54,16 +68,20 @@ static lk_status check_identity(collecting *work, lk_error *err)
     if (lk_flag_given(work->args, "encrypted")) {
         return LK_OK;
     }
-    const lk_age_recipient *wanted = &work->terms.recipient;
-    for (size_t i = 0; i < work->identities.count; i++) {
-        if (memcmp(&work->identities.items[i].recipient, wanted, sizeof *wanted) == 0) {
-            return LK_OK;
-        }
+    const char *wanted = work->terms.recipient;
+    LK_AUTO(lk_buf) trial = {0};
+    LK_AUTO(lk_buf) file = {0};
+    lk_buf_add_text(&trial, "trial");
+    LK_TRY(lk_native_key_encrypt(&file, &trial, wanted, lk_rsa_oaep, err));
+    const lk_status opened = lk_age_decrypt(&trial, file.data, file.length, &work->identities, err);
+    /* With an SSH key, the reason may be that `age` is missing or the passphrase wrong. */
+    if (opened != LK_E_DECRYPT || (lk_is_ssh_key(wanted) && work->identities.foreign_count > 0)) {
+        return opened;
     }
-    return LK_FAIL(err, work->identities.count == 0 ? LK_E_USAGE : LK_E_DECRYPT,
+    return LK_FAIL(err, lk_age_identities_any(&work->identities) ? LK_E_DECRYPT : LK_E_USAGE,
                    "the result is encrypted to %s. Give that key with --identity FILE, or add "
                    "--encrypted and pass the result on to whoever has it",
-                   lk_age_recipient_text(wanted).text);
+                   shown_key(wanted).text);
 }
 
 static bool fills_folder(const collecting *work)
@@ -149,7 +167,7 @@ static void say_appointed(const collecting *work)
     const lk_terms *terms = &work->terms;
     if (lk_flag_given(work->args, "encrypted")) {
         lk_say("That is the share of %s, encrypted to %s. Pass it on to them.",
-               terms->appointee.text, lk_age_recipient_text(&terms->recipient).text);
+               terms->appointee.text, shown_key(terms->recipient).text);
     } else if (fills_folder(work)) {
         lk_say("Earlier copies of the kit lack the share of %s, so replace them.",
                terms->appointee.text);

@@ -75,6 +75,11 @@ static lk_status send_request(opening *work, const lk_deal_id *deal, lk_error *e
 {
     json_t *rotation = json_object_get(work->body, "rotation");
     if (rotation != NULL) {
+        if (lk_is_ssh_key(lk_member_text(work->body, "recipient"))) {
+            return LK_FAIL(err, LK_E_USAGE,
+                           "a rotation is collected with an age key. Leave that --recipient out, "
+                           "or name its holder: NAME=KEY");
+        }
         lk_age_recipient via;
         LK_TRY(lk_age_recipient_parse(&via, lk_member_text(work->body, "recipient"), err));
         LK_TRY(lk_request_divert(rotation, &work->relay, &via, err));

@@ -10,7 +10,7 @@
 
 const lk_flag lk_open_request_flags[] = {
     {"recipient", "KEY",
-     .help = "Encrypt the result to this age key (age1...); without one, a key is made for you",
+     .help = "Encrypt the result to this age or SSH key; without one, a key is made for you",
      .letter = 'r', .repeats = true},
     {"reason", "TEXT", .help = "Tell the holders why"},
     {"deadline", "WHEN",
@@ -79,19 +79,20 @@ static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
     size_t kept = 0;
     for (size_t i = 0; i < rest->given_count; i++) {
         const struct lk_given given = rest->given[i];
-        if (strcmp(given.flag->name, "recipient") != 0 || strchr(given.value, '=') != NULL) {
+        if (strcmp(given.flag->name, "recipient") != 0 ||
+            (strchr(given.value, '=') != NULL && !lk_is_ssh_key(given.value))) {
             rest->given[kept++] = given;
             continue;
         }
-        lk_age_recipient recipient;
+        LK_AUTO(lk_buf) recipient = {0};
         const lk_status status = json_object_get(*body, "recipient") != NULL
                                      ? LK_FAIL(err, LK_E_USAGE, "a result has only one")
-                                     : lk_age_recipient_parse(&recipient, given.value, err);
+                                     : lk_native_key_spell(&recipient, given.value, err);
         if (status != LK_OK) {
             lk_error_prefix(err, "--recipient");
             return status;
         }
-        lk_json_set(body, "recipient", json_string(lk_age_recipient_text(&recipient).text));
+        lk_json_set(body, "recipient", json_string(lk_buf_text(&recipient)));
     }
     rest->given_count = kept;
     return LK_OK;

@@ -212,7 +212,7 @@ void lk_terms_describe(lk_buf *out, size_t columns, const lk_terms *terms)
         describe_rotation(&to, terms);
     }
     if (terms->purpose != LK_PURPOSE_DRILL) {
-        add_ours(&to, "Recipient:", lk_age_recipient_text(&terms->recipient).text);
+        add_ours(&to, "Recipient:", terms->recipient);
         add_ours(&to, "", gain_of(terms));
     }
     LK_AUTO(lk_buf) warning = {0};

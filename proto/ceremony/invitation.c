@@ -54,7 +54,13 @@ lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *u
         return LK_NO_MEMORY(err);
     }
     LK_TRY(warn_in_reason(&claims, terms, err));
-    return lk_token_sign(token, LK_TOKEN_INVITATION, claims, signer, err);
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_json_dump(&text, claims, JSON_COMPACT, err));
+    /* Release 1 would call an invitation with an SSH key forged. This way it asks to be upgraded.
+     */
+    const size_t version =
+        lk_is_ssh_key(terms->recipient) ? LK_SSH_INVITATION_VERSION : LK_FORMAT_VERSION;
+    return lk_token_sign_text(token, LK_TOKEN_INVITATION, version, &text, signer, err);
 }
 
 void lk_invitation_file_write(lk_buf *out, const lk_terms *terms, const lk_buf *token)

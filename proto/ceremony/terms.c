@@ -79,13 +79,22 @@ static lk_status read_rotation(lk_terms *terms, lk_error *err)
     return lk_fields_read(terms->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err);
 }
 
+/* A consent screen shows it as it stands, so it has no comment. */
+static lk_status check_recipient(const char *recipient, lk_error *err)
+{
+    LK_AUTO(lk_buf) spelled = {0};
+    LK_TRY(lk_native_key_spell(&spelled, recipient, err));
+    return strcmp(lk_buf_text(&spelled), recipient) == 0
+               ? LK_OK
+               : LK_FAIL(err, LK_E_INPUT, "the recipient has more than a key");
+}
+
 lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err)
 {
-    *terms = (lk_terms){.json = json_incref(json)};
+    *terms = (lk_terms){.json = json_incref(json), .recipient = ""};
     const char *id = "";
     const char *deal = "";
     const char *purpose = "";
-    const char *recipient = "";
     const char *retires = NULL;
     /* An invitation's "reason" may start with a warning for release 1; see invitation.c. */
     const char *reason = json_object_get(json, "given_reason") != NULL ? "given_reason" : "reason";
@@ -96,7 +105,7 @@ lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err)
         {"opener", .text = &terms->opener},
         {reason, .text = &terms->reason, .optional = true},
         {"deadline", .time = &terms->deadline},
-        {"recipient", .text = &recipient, .optional = true},
+        {"recipient", .text = &terms->recipient, .optional = true},
         {"earlier", .array = &terms->earlier, .optional = true},
         {"retires", .text = &retires, .optional = true},
     };
@@ -108,7 +117,7 @@ lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err)
     }
     LK_TRY(lk_purpose_parse(&terms->purpose, purpose, err));
     if (terms->purpose != LK_PURPOSE_DRILL) {
-        LK_TRY(lk_age_recipient_parse(&terms->recipient, recipient, err));
+        LK_TRY(check_recipient(terms->recipient, err));
     }
     if (terms->purpose == LK_PURPOSE_APPOINT) {
         return read_appointment(terms, err);

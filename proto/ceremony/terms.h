@@ -3,7 +3,7 @@
 #ifndef LK_PROTO_CEREMONY_TERMS_H
 #define LK_PROTO_CEREMONY_TERMS_H
 
-#include "proto/age/keys.h"
+#include "proto/age/recipients.h"
 #include "proto/share/manifest.h"
 
 enum {
@@ -31,8 +31,8 @@ typedef struct {
     const char *opener;
     const char *reason; /* or NULL */
     int64_t deadline;
-    lk_age_recipient recipient; /* not for a drill */
-    json_t *earlier;            /* the deal's other appointments, made or open; or NULL */
+    const char *recipient; /* an X25519 or SSH key; empty for a drill */
+    json_t *earlier;       /* the deal's other appointments, made or open; or NULL */
 
     lk_name appointee;
     lk_name stands_for;

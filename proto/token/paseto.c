@@ -113,7 +113,9 @@ lk_status lk_token_check(const lk_token *token, const lk_public_key *key, lk_err
         return LK_FAIL(err, failure, "it has no format version");
     }
     const bool of_deal = token->kind == LK_TOKEN_SHARE || token->kind == LK_TOKEN_MANIFEST;
-    const size_t latest = of_deal ? LK_COMMITTEE_VERSION : LK_FORMAT_VERSION;
+    const size_t latest = of_deal                              ? LK_COMMITTEE_VERSION
+                          : token->kind == LK_TOKEN_INVITATION ? LK_SSH_INVITATION_VERSION
+                                                               : LK_FORMAT_VERSION;
     if (version > latest) {
         return LK_FAIL(err, LK_E_VERSION,
                        "it has format version %zu, and this release reads up to %zu; use a later "

@@ -8,8 +8,9 @@
 #define LK_PASERK_HEADER "k4.public."
 
 enum {
-    LK_FORMAT_VERSION = 1,    /* the `version` claim of every token, except... */
-    LK_COMMITTEE_VERSION = 2, /* ...the manifest and shares of a deal with committees */
+    LK_FORMAT_VERSION = 1,         /* the `version` claim of every token, except... */
+    LK_COMMITTEE_VERSION = 2,      /* ...the manifest and shares of a deal with committees */
+    LK_SSH_INVITATION_VERSION = 2, /* ...and an invitation whose recipient is an SSH key */
     LK_SEED_BYTES = 32,
     LK_DIGEST_BYTES = 32
 };

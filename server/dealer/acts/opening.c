@@ -116,19 +116,18 @@ static lk_status add_purpose_terms(json_t **terms, const opening *work, const wi
 
 static lk_status draft_terms(opening *work, const wish *asked, const char *opener, lk_error *err)
 {
-    lk_age_recipient recipient = {0};
+    LK_AUTO(lk_buf) recipient = {0};
     if (asked->recipient != NULL) {
-        LK_TRY(lk_age_recipient_parse(&recipient, asked->recipient, err));
+        LK_TRY(lk_native_key_spell(&recipient, asked->recipient, err));
     }
     uint8_t id[LK_DEAL_ID_BYTES];
     randombytes_buf(id, sizeof id);
-    const lk_age_address address = lk_age_recipient_text(&recipient);
     const bool has_reason = asked->reason != NULL && asked->reason[0] != '\0';
     json_auto_t *terms =
         json_pack("{s:o, s:s, s:s, s:s, s:s?, s:s?}", "id", lk_json_hex(id, sizeof id), "deal",
                   work->ceremony.deal.stored.id, "purpose", lk_purpose_name(asked->purpose),
                   "opener", opener, "reason", has_reason ? asked->reason : NULL, "recipient",
-                  asked->recipient != NULL ? address.text : NULL);
+                  asked->recipient != NULL ? lk_buf_text(&recipient) : NULL);
     lk_json_set(&terms, "deadline", lk_json_time(asked->deadline));
     LK_TRY(add_purpose_terms(&terms, work, asked, err));
     return terms == NULL ? LK_NO_MEMORY(err) : lk_terms_read(&work->ceremony.terms, terms, err);

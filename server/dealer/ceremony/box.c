@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "proto/age/age.h"
+#include "host/rsa.h"
 
 enum {
     BOX_VERSION = 1,
@@ -182,7 +182,7 @@ static void result_tag(uint8_t tag[LK_KEY_BYTES], const lk_dealer *dealer, const
 lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer, const lk_terms *terms,
                         const lk_buf *plain, lk_error *err)
 {
-    LK_TRY(lk_age_encrypt(box, plain->data, plain->length, &terms->recipient, LK_AGE_ARMORED, err));
+    LK_TRY(lk_native_key_encrypt(box, plain, terms->recipient, lk_rsa_oaep, err));
     uint8_t tag[LK_KEY_BYTES];
     result_tag(tag, dealer, terms->id.text, box, box->length);
     lk_buf_add(box, tag, sizeof tag);

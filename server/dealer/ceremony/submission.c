@@ -140,7 +140,7 @@ static lk_status store_result(lk_tx *tx, const lk_submission *submission,
         return lk_rotation_store(tx, submission->dealer, &submission->rotated, terms, err);
     }
     json_t *details = json_pack("{s:s, s:s, s:[]}", "ceremony", terms->id.text, "recipient",
-                                lk_age_recipient_text(&terms->recipient).text, "set_aside");
+                                terms->recipient, "set_aside");
     lk_json_set(&details, "holders", lk_submitted_json(current));
     return lk_log_act(tx, terms->opener, "deal.recovered", terms->deal.text, details, err);
 }
