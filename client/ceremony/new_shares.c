@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "client/keys/public_keys.h"
+#include "client/net/kit.h"
 #include "client/shares/deal_flags.h"
 #include "core/policy/policy.h"
 #include "host/cli/output.h"
@@ -74,17 +75,22 @@ lk_status lk_new_shares_prepare(lk_new_shares *shares, const lk_terms *terms, co
                     : lk_handout_plan(&shares->handout, folder, &card, &terms->appointee, 1, err);
 }
 
-/* An appointee's result is a card's file, which ends with the card's line, and then the kit. */
-static lk_status split_card_from_kit(json_t **dealt, const lk_name *holder, const char *text,
-                                     lk_error *err)
+/*
+ * An appointee's result is a card's file, which ends with the card's line, and then the kit. That
+ * kit knows of no later revocation or appointment, so the dealer's takes its place.
+ */
+static lk_status read_appointment(json_t **dealt, const lk_receiving *how, const lk_name *holder,
+                                  const char *text, lk_error *err)
 {
     const char *line = strstr(text, "\nCard: ");
     const char *end = line == NULL ? NULL : strchr(line + 1, '\n');
     if (end == NULL) {
         return LK_FAIL(err, LK_E_INPUT, "the dealer sent no card");
     }
+    LK_AUTO(lk_buf) kit = {0};
+    LK_TRY(lk_kit_fetch(&kit, how->dealer, how->deal, err));
     *dealt = json_pack("{s:[{s:s, s:s%}], s:s}", "shares", "holder", holder->text, "card", text,
-                       (size_t)(end + 1 - text), "kit", end + strspn(end, "\n"));
+                       (size_t)(end + 1 - text), "kit", lk_buf_text(&kit));
     return *dealt == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
@@ -94,7 +100,7 @@ lk_status lk_new_shares_write(const lk_receiving *how, const lk_terms *terms, co
     json_auto_t *dealt = NULL;
     LK_TRY(terms->purpose == LK_PURPOSE_ROTATE
                ? lk_json_load(&dealt, lk_buf_text(result), result->length, err)
-               : split_card_from_kit(&dealt, &terms->appointee, lk_buf_text(result), err));
+               : read_appointment(&dealt, how, &terms->appointee, lk_buf_text(result), err));
     LK_TRY(lk_receive(how, dealt, err));
     return lk_handout_commit(how->handout, err);
 }

@@ -164,6 +164,9 @@ static lk_status report(opening *work, lk_error *err)
     compare_clocks(work);
     warn_of(json_object_get(work->answer, "returning"), "revoked now, but given a new share");
     warn_of(json_object_get(work->answer, "leaving"), "given no new share");
+    warn_of(json_object_get(work->answer, "had_keys"),
+            "keys are not carried over; to keep them, cancel and open again with --recipient "
+            "NAME=KEY for");
     if (work->args->json) {
         lk_json_set(&work->answer, "invitation", lk_json_text(work->invitation->path.text));
         lk_json_set(&work->answer, "identity",

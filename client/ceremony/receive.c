@@ -148,6 +148,10 @@ static lk_status post_entry(json_t **posted, const lk_receiving *how, const lk_p
     const lk_call request = {.path = "/v1/deals/{}/kit", .ids = {how->deal->text}, .body = body};
     const lk_status status =
         body == NULL ? LK_NO_MEMORY(err) : lk_remote_call(how->dealer, &request, &answer, err);
+    if (status == LK_E_REVOKED) {
+        lk_warn("%s has been revoked, and gets no entry in the kit", holder);
+        return LK_OK;
+    }
     if (status == LK_E_CONFLICT) {
         lk_warn("the kit keeps the entry for %s that the dealer was given earlier", holder);
         return LK_OK;

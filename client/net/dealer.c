@@ -9,10 +9,14 @@
 #include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "host/files.h"
+#include "lib/deal.h"
 #include "proto/problem.h"
 #include "proto/text/text.h"
 
 enum {
+    MAX_ANSWER = 512 * 1024 * 1024, /* the shares of the largest deal fit */
+    MAX_UNCHECKED_ANSWER =
+        LK_MAX_DEAL_BYTES + LK_MAX_DEAL_BYTES / 32, /* the largest kit, as JSON */
     TRIES = 3,
     LONGEST_WAIT = 2 /* seconds */
 };
@@ -232,6 +236,7 @@ lk_status lk_remote_call(lk_remote *dealer, const lk_call *request, json_t **ans
         .token = dealer->profile.token,
         .idempotency_key = request->idempotency_key,
         .body = request->body != NULL ? &body : NULL,
+        .max_answer = dealer->unchecked ? MAX_UNCHECKED_ANSWER : MAX_ANSWER,
     };
     lk_https_answer raw = {0};
     const lk_status status = exchange(dealer, &outgoing, &raw, answer, err);

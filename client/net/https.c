@@ -8,10 +8,6 @@
 #include "client/net/validity.h"
 #include "core/base/memory.h"
 
-enum {
-    MAX_ANSWER = 512 * 1024 * 1024 /* the shares of the largest deal fit */
-};
-
 struct lk_https {
     CURL *handle;
     const char *ca;
@@ -23,8 +19,9 @@ struct lk_https {
 
 static size_t receive(char *bytes, size_t size, size_t count, void *context)
 {
-    lk_buf *body = context;
-    if (size * count > MAX_ANSWER - body->length) {
+    lk_https_answer *answer = context;
+    lk_buf *body = &answer->body;
+    if (size * count > answer->limit - body->length) {
         return 0;
     }
     lk_buf_add(body, bytes, size * count);
@@ -128,7 +125,7 @@ static CURLcode perform(lk_https *https, const lk_https_request *request,
     const bool has_body = request->body != NULL;
     const bool ready =
         LK_CURL_SET(handle, URL, request->url) && LK_CURL_SET(handle, HTTPHEADER, headers) &&
-        LK_CURL_SET(handle, WRITEDATA, &answer->body) &&
+        LK_CURL_SET(handle, WRITEDATA, answer) &&
         LK_CURL_SET(handle, CUSTOMREQUEST, request->method) &&
         (has_body ? LK_CURL_SET(handle, POSTFIELDSIZE_LARGE, (curl_off_t)request->body->length) &&
                         LK_CURL_SET(handle, POSTFIELDS, lk_buf_text(request->body))
@@ -154,7 +151,7 @@ static CURLcode perform(lk_https *https, const lk_https_request *request,
 lk_status lk_https_send(lk_https *https, const lk_https_request *request, lk_https_answer *answer,
                         lk_error *err)
 {
-    *answer = (lk_https_answer){0};
+    *answer = (lk_https_answer){.limit = request->max_answer};
     const char *const wanted[][2] = {
         {"Accept: ", "application/json"},
         {"Expect:", ""},
@@ -178,6 +175,10 @@ lk_status lk_https_send(lk_https *https, const lk_https_request *request, lk_htt
     lk_curl.easy_setopt(https->handle, CURLOPT_HTTPHEADER, NULL);
     for (size_t i = 0; i < LK_COUNT(lines); i++) {
         lk_buf_free(&lines[i]);
+    }
+    if (code == CURLE_WRITE_ERROR && !answer->body.failed) {
+        return LK_FAIL(err, LK_E_NETWORK, "the server's answer is too large: over %zu MiB",
+                       answer->limit / (1024 * 1024));
     }
     return code == CURLE_OK ? LK_OK : explain(https, request->url, code, err);
 }

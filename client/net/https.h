@@ -19,6 +19,7 @@ typedef struct {
     const char *token;           /* secret; or NULL */
     const char *idempotency_key; /* or NULL */
     const lk_buf *body;          /* JSON; or NULL */
+    size_t max_answer;           /* bytes */
 } lk_https_request;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     bool pin_differed;
     long status;
     long retry_after; /* seconds, or 0 */
+    size_t limit;     /* the request's max_answer */
     lk_buf body;      /* the caller frees it */
 } lk_https_answer;
 

@@ -37,7 +37,7 @@ void lk_kit_entry_write(lk_buf *out, const lk_manifest *manifest, const lk_name 
     lk_buf_add(&bytes, message->data, message->length);
     const lk_digest digest = lk_digest_of(lk_buf_text(&bytes), bytes.length);
     lk_buf_add(&bytes, digest.bytes, sizeof digest.bytes);
-    lk_buf_add_text(out, kind == LK_ENTRY_CARD ? "For the card of " : "For the key of ");
+    lk_buf_add_text(out, kind == LK_ENTRY_CARD ? "For the card of " : LK_KEY_ENTRY_START);
     lk_armor_write_prose(out, holder->text);
     lk_buf_add_text(out, ".\n");
     lk_armor_write_bytes(out, LK_BLOCK_ENTRY, &bytes);

@@ -7,6 +7,8 @@
 #include "proto/share/manifest.h"
 #include "proto/text/armor.h"
 
+#define LK_KEY_ENTRY_START "For the key of " /* as lk_kit_entry_write begins one */
+
 /* What opens it. The numbers are part of the format. */
 typedef enum {
     LK_ENTRY_UNKNOWN,

@@ -171,6 +171,41 @@ def test_other_forms_of_an_appointees_share(dealer):
     assert lk("reconstruct", "fay.share", card(deal, "bob")).stdout == SECRET
 
 
+def test_a_late_collection_writes_the_kit_as_it_is_now(dealer):
+    deal = dealer.deal("--cards", policy=TRIO)
+    first, second = (Ceremony(dealer, deal, "--appoint", name, "--for", "ann") for name in ("eve", "fay"))
+    for appointment in (first, second):
+        submit(appointment, card(deal, "ann"))
+    dealer.lk("revoke", deal.id, "ann")
+    first.collect("--out", "eve")
+    kit = (dealer.lk.folder / "eve/deal.kit").read_text()
+    assert re.findall(r"For the card of (\w+)", kit) == ["bob", "cat", "eve", "fay"]
+
+
+def test_a_relayed_holders_revocation_does_not_stop_a_collection(dealer, gpg):
+    lk = dealer.lk
+    lk.env.update(gpg.env)
+    (lk.folder / "ann.asc").write_bytes(gpg("--export", "--armor", "older@"))
+    deal = dealer.deal("--cards", policy=TRIO)
+    rotation = Ceremony(dealer, deal, "--rotate", "-r", "ann=ann.asc")
+    for holder in ("ann", "bob"):
+        submit(rotation, card(deal, holder))
+    lk("revoke", rotation.status["new_deal"], "ann")
+    assert "ann has been revoked" in rotation.collect("--out", "new", "-r", "ann=ann.asc").stderr
+    assert lk("combine", "new").stdout == SECRET
+
+
+def test_a_server_that_nobody_vouches_for_cannot_send_more_than_a_kit(dealer):
+    deal = dealer.deal("--cards", policy=TRIO)
+    ceremony = Ceremony(dealer, deal)
+    with impostor(dealer.lk.folder, 200, {"kit": "a" * (100 << 20)}) as (url, pin, _):
+        forged = sign_token({**ceremony.claims, "url": url, "pin": pin}, b"", os.urandom(32))
+        ceremony.invitation.write_text(
+            f"-----BEGIN LATINKEY INVITATION-----\n{forged}\n-----END LATINKEY INVITATION-----\n")
+        refused = submit(ceremony, card(deal, "ann"), status=None)
+    assert "cannot fetch the kit" in refused.stderr and "too large" in refused.stderr
+
+
 def test_a_drill_fails_for_a_damaged_kit_that_was_named(dealer):
     deal = dealer.deal("--cards", policy=TRIO)
     kit = deal.folder / "deal.kit"
