@@ -1172,6 +1172,7 @@ components:
         was_online_only: {type: boolean, description: Of the deal that is rotated}
         rotation: {$ref: "#/components/schemas/DealRequest"}
         unsealed: {$ref: "#/components/schemas/Names", description: "Without a recipient, unlike others"}
+        had_keys: {$ref: "#/components/schemas/Names", description: "With a key in the kit, but no recipient"}
         relayed: {$ref: "#/components/schemas/Names", description: As in the request}
         returning: {$ref: "#/components/schemas/Names", description: "Revoked, but in the new deal"}
         leaving: {$ref: "#/components/schemas/Names", description: Not in the new deal}

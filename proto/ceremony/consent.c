@@ -80,6 +80,7 @@ static void describe_rotation(const screen *to, const lk_terms *terms)
         }
     }
     add_names(to, "No key:", terms->unsealed, " (not encrypted to the holder)");
+    add_names(to, "Had a key:", terms->had_keys, " (their own key will not open the new share)");
     add_names(to, "Relayed:", terms->relayed,
               " (the recipient opens these, to encrypt them again)");
     add_ours(to, "Form:",
@@ -193,6 +194,9 @@ void lk_terms_warning(lk_buf *out, const lk_terms *terms)
     add_sentences(out, repeats_a_key(json_object_get(terms->rotation, "recipients")),
                   "Several new shares are encrypted to one key. Whoever has it counts as all of "
                   "those holders, and may be a quorum alone.");
+    add_sentences(out, terms->had_keys != NULL,
+                  "Some holders who use their own key now get an unencrypted card or file instead, "
+                  "because this rotation names no key for them.");
     add_sentences(out, terms->unsealed != NULL || terms->relayed != NULL,
                   "Some new shares are not encrypted to their holders. Whoever has the recipient's "
                   "key gets those in the clear, and may be a quorum alone.");

@@ -73,6 +73,7 @@ static lk_status read_rotation(lk_terms *terms, lk_error *err)
         {"returning", .array = &terms->returning},
         {"leaving", .array = &terms->leaving},
         {"unsealed", .array = &terms->unsealed, .optional = true},
+        {"had_keys", .array = &terms->had_keys, .optional = true},
         {"relayed", .array = &terms->relayed, .optional = true},
         {"was_online_only", .flag = &terms->was_online_only, .optional = true},
     };

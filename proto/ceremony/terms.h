@@ -45,6 +45,7 @@ typedef struct {
     json_t *returning; /* names that are revoked now, and get a new share */
     json_t *leaving;   /* names that hold a share now, and get none */
     json_t *unsealed;  /* names that have no recipient while others have; or NULL */
+    json_t *had_keys;  /* names with a key in the kit now, and no recipient; or NULL */
     json_t *relayed;   /* names whose recipient is a key of whoever collects; or NULL */
     bool was_online_only;
 

@@ -85,6 +85,7 @@ typedef struct {
     const lk_stored_holder *holders; /* loaded with LK_WITH_HOLDERS; in the order added */
     bool miscounted;                 /* more or fewer holders were loaded than the deal counts */
     lk_holder_set entries_lost;      /* found with LK_WITH_KIT: whose entry is gone or damaged */
+    lk_holder_set entries_keyed;     /* likewise: whose entry is for a key of their own */
     struct lk_deal_memory *memory;   /* owns all the above in a loaded deal; else NULL */
 } lk_stored_deal;
 

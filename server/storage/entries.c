@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "proto/kit/entry.h"
 #include "server/storage/sql.h"
 
 lk_status lk_entries_erase(lk_tx *tx, const char *id, const char *holder, lk_error *err)
@@ -26,6 +27,7 @@ bool lk_holder_in_kit(const lk_stored_holder *holder)
 typedef struct {
     const lk_stored_deal *deal;
     lk_holder_set *intact;
+    lk_holder_set *keyed;
     lk_buf *text;
 } reading;
 
@@ -40,6 +42,10 @@ static lk_status take_entry(const lk_value *row, void *context, lk_error *err)
             continue;
         }
         lk_bits_add(read->intact->bits, i);
+        if (row[1].length > sizeof LK_KEY_ENTRY_START &&
+            memcmp(row[1].text, LK_KEY_ENTRY_START, sizeof LK_KEY_ENTRY_START - 1) == 0) {
+            lk_bits_add(read->keyed->bits, i);
+        }
         if (read->text != NULL && lk_holder_in_kit(holder) && !holder->entry_awaited) {
             lk_buf_add(read->text, row[1].text, row[1].length);
         }
@@ -47,22 +53,27 @@ static lk_status take_entry(const lk_value *row, void *context, lk_error *err)
     return read->text == NULL ? LK_OK : lk_buf_check(read->text, err);
 }
 
-lk_status lk_entries_load(lk_tx *tx, const lk_stored_deal *deal, lk_holder_set *intact,
-                          lk_buf *text, lk_error *err)
+static lk_status read_entries(lk_tx *tx, reading *read, lk_error *err)
 {
-    if (!lk_deal_has_kit(deal)) {
+    if (!lk_deal_has_kit(read->deal)) {
         return LK_OK;
     }
     return lk_sql_each(tx,
                        LK_SQL("SELECT holder, content FROM entries WHERE deal = $1 ORDER BY holder",
-                              lk_sql_text(deal->id)),
-                       take_entry, &(reading){deal, intact, text}, err);
+                              lk_sql_text(read->deal->id)),
+                       take_entry, read, err);
+}
+
+lk_status lk_entries_load(lk_tx *tx, const lk_stored_deal *deal, lk_buf *text, lk_error *err)
+{
+    lk_holder_set unused = {0};
+    return read_entries(tx, &(reading){deal, &unused, &unused, text}, err);
 }
 
 lk_status lk_entries_find_lost(lk_tx *tx, lk_stored_deal *deal, lk_error *err)
 {
     lk_holder_set intact = {0};
-    LK_TRY(lk_entries_load(tx, deal, &intact, NULL, err));
+    LK_TRY(read_entries(tx, &(reading){deal, &intact, &deal->entries_keyed, NULL}, err));
     for (size_t i = 0; i < deal->holder_count && i < LK_MAX_ROSTER; i++) {
         if (lk_holder_in_kit(&deal->holders[i]) && !lk_bits_has(intact.bits, i)) {
             lk_bits_add(deal->entries_lost.bits, i);

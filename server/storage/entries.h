@@ -11,15 +11,11 @@ LK_MUST lk_status lk_entries_replace(lk_tx *tx, const char *id, const char *hold
 /* Removes one holder's entry, or all for NULL, from SQLite's files too. */
 LK_MUST lk_status lk_entries_erase(lk_tx *tx, const char *id, const char *holder, lk_error *err);
 
-/*
- * For a deal that was loaded with its holders in this transaction: adds to `intact` each holder
- * whose entry matches its digest. Unless `text` is NULL it appends those entries, but for the ones
- * that are awaited or a revoked holder's.
- */
-LK_MUST lk_status lk_entries_load(lk_tx *tx, const lk_stored_deal *deal, lk_holder_set *intact,
-                                  lk_buf *text, lk_error *err);
+/* Appends the intact entries of a deal loaded with its holders, but none revoked or awaited. */
+LK_MUST lk_status lk_entries_load(lk_tx *tx, const lk_stored_deal *deal, lk_buf *text,
+                                  lk_error *err);
 
-/* Sets `entries_lost` of such a deal. */
+/* Sets `entries_lost` and `entries_keyed` of such a deal. */
 LK_MUST lk_status lk_entries_find_lost(lk_tx *tx, lk_stored_deal *deal, lk_error *err);
 
 /* Whether the holder has an entry that the dealer should be able to serve. */

@@ -154,6 +154,42 @@ def test_only_a_relayed_entry_is_replaced_and_only_once(any_dealer, lk):
     check(dealer, 0)
 
 
+def test_an_entry_that_never_comes_fails_a_check_until_its_holder_is_revoked(dealer, lk):
+    dealt = deal(dealer, THREE, cards=True, recipients={"ann": lk.keygen("via")[1]}, relayed=["ann"])
+    assert "never got the entry for the key of ann" in check(dealer, 1)
+    assert not dealer.get(f"/v1/deals/{dealt.id}").json["recoverable"]
+    revoke(dealer, dealt, "ann")
+    check(dealer, 0)
+
+
+def test_a_rotation_takes_an_entry_only_once_collected_and_passes_no_drill_without_it(dealer, lk):
+    old = deal(dealer, THREE, cards=True)
+    meeting = Meeting(dealer, old.id, purpose="rotate",
+                      rotation={"recipients": {"ann": lk.keygen("via")[1]}, "relayed": ["ann"]})
+    meeting.outcomes(old, ["ann", "bob"])
+    waiting = Dealt({"id": meeting.last["new_deal"], "shares": []})
+    body = {"holder": "ann", "entry": key_entry(waiting, b"new")}
+    assert "not collected" in dealer.post(f"/v1/deals/{waiting.id}/kit", body, status=409).json["detail"]
+    check(dealer, 0)
+    new = Dealt(json.loads(meeting.result()))
+    (lk.folder / "drill").write_text(Meeting(dealer, new.id, purpose="drill").opened["invitation"])
+    (lk.folder / "bob").write_text(new.files["bob"])
+    assert "never got the entry" in lk("submit", "--invitation", "drill", "--yes", "bob", status=None).stderr
+    dealer.post(f"/v1/deals/{new.id}/kit", body, status=200)
+    lk("submit", "--invitation", "drill", "--yes", "bob")
+
+
+def test_a_rotation_says_whose_key_gives_way_to_a_card(dealer, lk):
+    keys = {name: lk.keygen(name)[1] for name in ["ann", "bob"]}
+    old = deal(dealer, THREE, cards=True, recipients=keys)
+    for kept, named in [([], ["ann", "bob"]), (["ann"], ["bob"]), (["ann", "bob"], None)]:
+        rotation = {"recipients": {name: keys[name] for name in kept}} if kept else {}
+        meeting = Meeting(dealer, old.id, purpose="rotate", rotation=rotation)
+        assert meeting.opened.get("had_keys") == named
+        assert ("use their own key now" in str(meeting.opened["warnings"])) == bool(named)
+        assert not named or f"Had a key: {', '.join(named)} (" in meeting.screen
+
+
 def test_a_rotation_keeps_cards_shows_every_key_and_holds_its_kit_back(dealer, lk):
     old = deal(dealer, THREE, cards=True)
     (_, first), (spare, second) = lk.keygen("first"), lk.keygen("spare")

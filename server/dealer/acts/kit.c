@@ -64,6 +64,7 @@ static lk_status commit_entry(lk_tx *tx, void *context, lk_error *err)
     lk_loaded_deal_free(deal);
     LK_TRY(lk_loaded_deal_fetch(tx, deal, work->call->dealer, work->id.text, 0, err));
     LK_TRY(lk_deal_in_force(work->id.text, deal->stored.state, err));
+    LK_TRY(lk_kit_check_released(tx, deal, err));
     LK_TRY(lk_roster_find(&index, &deal->roster, work->typed, err));
     work->holder = &deal->roster.holders[index];
     return replace(tx, work, &deal->stored.holders[index], err);

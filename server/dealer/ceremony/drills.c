@@ -9,7 +9,7 @@ lk_status lk_drill_check_deal(const lk_loaded_deal *deal, lk_error *err)
         return LK_FAIL(err, LK_E_DEAL_RETIRED, "the sealed secret of deal %s has been erased",
                        deal->stored.id);
     }
-    return LK_OK;
+    return lk_loaded_deal_check_relayed(deal, err);
 }
 
 lk_holder_set lk_proved_since(const lk_loaded_deal *deal, int64_t time)

@@ -58,6 +58,25 @@ static void add_unsealed(json_t **terms, const lk_recipients *recipients, const 
     json_decref(names);
 }
 
+/* Keys are not carried over, so the terms name those who use one now and would get none. */
+static void add_had_keys(json_t **terms, const lk_loaded_deal *deal,
+                         const lk_recipients *recipients, const lk_access *next)
+{
+    json_auto_t *names = json_array();
+    for (size_t i = 0; i < next->holder_count; i++) {
+        for (size_t old = 0; old < deal->roster.holder_count; old++) {
+            if (lk_bits_has(deal->stored.entries_keyed.bits, old) &&
+                lk_names_alike(&deal->roster.holders[old], &next->holders[i]) &&
+                !lk_recipients_has(recipients, next->holders[i].text)) {
+                lk_json_append(&names, lk_json_text(next->holders[i].text));
+            }
+        }
+    }
+    if (names == NULL || json_array_size(names) > 0) {
+        lk_json_set(terms, "had_keys", json_incref(names));
+    }
+}
+
 static lk_status keep_policy(lk_deal_request *request, const lk_loaded_deal *deal, lk_error *err)
 {
     if (deal->manifest.policy == NULL) {
@@ -126,6 +145,7 @@ lk_status lk_rotation_terms(json_t **terms, const lk_loaded_deal *deal, json_t *
     lk_json_set(terms, "returning", names_with(RETURNING, deal, &trial.design.description.access));
     lk_json_set(terms, "leaving", names_with(LEAVING, deal, &trial.design.description.access));
     add_unsealed(terms, &request.recipients, &trial.design.description.access);
+    add_had_keys(terms, deal, &request.recipients, &trial.design.description.access);
     if (relayed != NULL) {
         lk_json_set(terms, "relayed", json_incref(relayed));
     }

@@ -11,7 +11,7 @@ lk_status lk_kit_compose(lk_tx *tx, lk_buf *kit, const lk_loaded_deal *deal, con
 {
     LK_AUTO(lk_buf) entries = {0};
     LK_TRY(deal->manifest.online_only ? LK_OK : lk_loaded_deal_check_sealed(deal, err));
-    LK_TRY(lk_entries_load(tx, &deal->stored, &(lk_holder_set){0}, &entries, err));
+    LK_TRY(lk_entries_load(tx, &deal->stored, &entries, err));
     if (added != NULL) {
         lk_buf_add(&entries, added->data, added->length);
     }
@@ -26,14 +26,14 @@ static lk_status check_collected(lk_tx *tx, lk_stored_ceremony *ceremony, void *
     if (strcmp(ceremony->result_id, deal->id) == 0 && ceremony->collected == 0) {
         return LK_FAIL(err, LK_E_CONFLICT,
                        "the shares of deal %s were not collected from ceremony %s, and its kit is "
-                       "not served before that",
+                       "neither served nor changed before that",
                        deal->id, ceremony->id);
     }
     return LK_OK;
 }
 
 /* A rotation can be undone until it is collected, which holds only while no new share has left. */
-static lk_status check_released(lk_tx *tx, lk_loaded_deal *deal, lk_error *err)
+lk_status lk_kit_check_released(lk_tx *tx, lk_loaded_deal *deal, lk_error *err)
 {
     const char *id = deal->stored.id;
     if (!lk_deal_has_kit(&deal->stored)) {
@@ -74,7 +74,7 @@ static lk_status read_kit(lk_tx *tx, void *context, lk_error *err)
     LK_AUTO(lk_loaded_deal) deal = {0};
     LK_AUTO(lk_buf) kit = {0};
     LK_TRY(lk_loaded_deal_fetch(tx, &deal, work->dealer, work->id, LK_WITH_ALL, err));
-    LK_TRY(check_released(tx, &deal, err));
+    LK_TRY(lk_kit_check_released(tx, &deal, err));
     LK_TRY(lk_kit_compose(tx, &kit, &deal, NULL, err));
     json_decref(*work->answer);
     *work->answer = json_pack("{s:s, s:s}", "deal", work->id, "kit", lk_buf_text(&kit));

@@ -10,6 +10,9 @@
 LK_MUST lk_status lk_kit_compose(lk_tx *tx, lk_buf *kit, const lk_loaded_deal *deal,
                                  const lk_buf *added, lk_error *err);
 
+/* Fails unless the deal has a kit, and its shares have left the dealer. */
+LK_MUST lk_status lk_kit_check_released(lk_tx *tx, lk_loaded_deal *deal, lk_error *err);
+
 /* {"deal", "kit", "missing"}. LK_E_NOT_FOUND if the deal has no kit. */
 LK_MUST lk_status lk_kit_serve(json_t **answer, const lk_dealer *dealer, const char *id,
                                lk_error *err);

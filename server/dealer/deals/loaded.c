@@ -170,6 +170,21 @@ static bool holder_fits(const lk_loaded_deal *deal, size_t index)
     return memcmp(&own, &wanted, sizeof own) == 0;
 }
 
+lk_status lk_loaded_deal_check_relayed(const lk_loaded_deal *deal, lk_error *err)
+{
+    for (size_t i = 0; i < deal->stored.holder_count; i++) {
+        if (deal->stored.holders[i].entry_awaited && deal->stored.holders[i].revoked == 0) {
+            return LK_FAIL(err, LK_E_STORAGE,
+                           "the kit of deal %s never got the entry for the key of %s; %s",
+                           deal->stored.id, deal->roster.holders[i].text,
+                           deal->stored.state == LK_DEAL_PENDING
+                               ? "collect its rotation again, or rotate anew"
+                               : "revoke that holder, or retire the deal and deal again");
+        }
+    }
+    return LK_OK;
+}
+
 lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err)
 {
     const lk_stored_deal *stored = &deal->stored;
@@ -194,7 +209,8 @@ lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err)
             return lk_deal_damaged(stored->id, what, err);
         }
     }
-    return LK_OK;
+    /* A rotation may wait for days to be collected, and only then are its entries relayed. */
+    return stored->state == LK_DEAL_ACTIVE ? lk_loaded_deal_check_relayed(deal, err) : LK_OK;
 }
 
 lk_status lk_deal_in_force(const char *id, lk_deal_state state, lk_error *err)

@@ -35,6 +35,9 @@ LK_MUST lk_status lk_loaded_deal_fetch(lk_tx *tx, lk_loaded_deal *deal, const lk
 /* The second half of both, for a `stored` that the caller loaded. */
 LK_MUST lk_status lk_loaded_deal_read(lk_loaded_deal *deal, const lk_dealer *dealer, lk_error *err);
 
+/* Fails while the kit awaits the entry of a holder who is not revoked. */
+LK_MUST lk_status lk_loaded_deal_check_relayed(const lk_loaded_deal *deal, lk_error *err);
+
 /* The checks of lk_deal_verify that reading leaves out. Load it with LK_WITH_ALL. */
 LK_MUST lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err);
 
