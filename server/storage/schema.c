@@ -105,8 +105,8 @@ static const char *const version_2[] = {
     /* A kit. A holder with no entry has an empty digest, and erasing an entry leaves its digest. */
     "ALTER TABLE holders ADD COLUMN entry_digest {blob} NOT NULL DEFAULT (CAST('' AS {blob}))",
     "ALTER TABLE holders ADD COLUMN entry_awaited {int} NOT NULL DEFAULT 0",
-    "CREATE TABLE entries (deal {text} NOT NULL REFERENCES deals (id), holder {text} NOT NULL,"
-    " {guard} content {blob} NOT NULL, PRIMARY KEY (deal, holder))",
+    ("CREATE TABLE entries (deal {text} NOT NULL REFERENCES deals (id), holder {text} NOT NULL,"
+     " {guard} content {blob} NOT NULL, PRIMARY KEY (deal, holder))"),
 };
 
 /* Entry n leads from version n to version n + 1. */
