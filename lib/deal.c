@@ -73,8 +73,7 @@ static lk_status seal_and_describe(lk_deal *deal, dealing *work, const lk_deal_i
         lk_seal(&work->sealing, design, draft.id, work->secret->data, work->secret->length, err));
     LK_TRY(lk_committees_seal(design, draft.id, work->sealing.keys, err));
     draft.description.boxes = design->description.boxes;
-    deal->sealed = work->sealing.sealed;
-    work->sealing.sealed = (lk_buf){0};
+    deal->sealed = LK_TAKE(work->sealing.sealed);
     draft.wraps = work->sealing.wraps;
     draft.sealed = lk_digest_of(deal->sealed.data, deal->sealed.length);
     const lk_status signed_draft = lk_manifest_sign(&draft, work->signer, err);
@@ -211,8 +210,7 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
     LK_TRY(issue_shares(&made, &work, err));
     LK_TRY(check_deal(&made, &work, err));
     LK_TRY(deliver(&made, request, err));
-    *deal = made;
-    made = (lk_deal){0};
+    *deal = LK_TAKE(made);
     return LK_OK;
 }
 

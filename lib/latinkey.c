@@ -73,8 +73,7 @@ static lk_status begin(bool has_arguments, lk_error *err)
 static lk_status hand_over(latinkey_bytes **bytes, lk_buf *buf, lk_error *err)
 {
     LK_TRY(LK_NEW(*bytes, 1, err));
-    (*bytes)->buf = *buf;
-    *buf = (lk_buf){0};
+    (*bytes)->buf = LK_TAKE(*buf);
     return LK_OK;
 }
 
@@ -230,8 +229,7 @@ latinkey_error *latinkey_split(latinkey_deal **deal, const latinkey_request *req
     for (size_t i = 0; i < made.share_count; i++) {
         (*deal)->suffixes[i] = suffix_for(&borrowed, &made.shares[i].holder);
     }
-    (*deal)->deal = made;
-    made = (lk_deal){0};
+    (*deal)->deal = LK_TAKE(made);
     return NULL;
 }
 

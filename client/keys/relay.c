@@ -37,8 +37,7 @@ lk_status lk_relay_divert(lk_relay *relay, lk_recipients *recipients, const lk_a
         LK_TRY(lk_recipients_add(&sent, each->holder.text, lk_age_recipient_text(via).text, err));
     }
     lk_recipients_free(recipients);
-    *recipients = sent;
-    sent = (lk_recipients){0};
+    *recipients = LK_TAKE(sent);
     return LK_OK;
 }
 

@@ -68,8 +68,7 @@ static lk_status add_file(lk_gathering *gathering, const char *path, bool found,
 
 lk_status lk_gather_waiting(lk_gathering *gathering, bool just_one, lk_error *err)
 {
-    LK_AUTO(lk_buf) files = gathering->waiting;
-    gathering->waiting = (lk_buf){0};
+    LK_AUTO(lk_buf) files = LK_TAKE(gathering->waiting);
     LK_TRY(lk_buf_check(&files, err));
     const lk_status judged = files.length == 0 ? LK_OK : lk_pool_judge(gathering->pool, err);
     const bool enough =

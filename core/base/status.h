@@ -89,4 +89,12 @@ void lk_error_prefix(lk_error *err, const char *format, ...) LK_PRINTF(2, 3);
 #define LK_CLEANUP(function) __attribute__((cleanup(function)))
 #define LK_AUTO(type) LK_CLEANUP(type##_free) type
 
+/* `*result = LK_TAKE(made);` gives the value away and leaves a zeroed one to be freed. */
+#define LK_TAKE(variable)                                                                          \
+    __extension__({                                                                                \
+        __typeof__(variable) lk_taken = (variable);                                                \
+        __builtin_memset(&(variable), 0, sizeof(__typeof__(variable)));                            \
+        lk_taken;                                                                                  \
+    })
+
 #endif

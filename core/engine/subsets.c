@@ -18,8 +18,7 @@ lk_status lk_subsets_init(lk_subsets *subsets, const lk_theta *theta, const lk_e
         lk_cover_choose(&made.cover, option);
     }
     lk_cover_rewind(&made.cover, 0);
-    *subsets = made;
-    made = (lk_subsets){0};
+    *subsets = LK_TAKE(made);
     return LK_OK;
 }
 

@@ -175,8 +175,7 @@ static lk_status keep_if_smaller(lk_access *best, lk_formula *formula, lk_error 
     if (status == LK_OK &&
         (best->part_count == 0 || largest_share(&other) + WORTHWHILE <= largest_share(best))) {
         lk_access_free(best);
-        *best = other;
-        other = (lk_access){0};
+        *best = LK_TAKE(other);
     }
     return status == LK_E_LIMIT ? LK_OK : status;
 }

@@ -63,8 +63,7 @@ lk_status lk_policy_parse_as(lk_policy *policy, const char *text, size_t length,
     LK_TRY(lk_names_check(formula.holders, formula.holder_count, err));
     LK_TRY(keep_text(&parsed, &formula, err));
     LK_TRY(find_access(&parsed.access, &formula, form, err));
-    *policy = parsed;
-    parsed = (lk_policy){0};
+    *policy = LK_TAKE(parsed);
     return LK_OK;
 }
 

@@ -161,7 +161,6 @@ lk_status lk_design_from_layout(lk_design *design, const lk_layout *layout, lk_e
     LK_AUTO(lk_design) made = {0};
     LK_TRY(find_slots(&slots, &issued, err));
     LK_TRY(describe(&made, &issued, &slots, err));
-    *design = made;
-    made = (lk_design){0};
+    *design = LK_TAKE(made);
     return LK_OK;
 }

@@ -43,8 +43,7 @@ lk_status lk_holdings_deal(lk_holdings *holdings, const lk_design *design, const
             }
         }
     }
-    *holdings = dealt;
-    dealt = (lk_holdings){0};
+    *holdings = LK_TAKE(dealt);
     return LK_OK;
 }
 

@@ -62,7 +62,6 @@ lk_status lk_holdings_rebuild(lk_holdings *rebuilt, const lk_sealed_deal *deal,
             LK_TRY(lk_holding_substitute(&made.items[i], model, description, model->offset, err));
         }
     }
-    *rebuilt = made;
-    made = (lk_holdings){0};
+    *rebuilt = LK_TAKE(made);
     return LK_OK;
 }

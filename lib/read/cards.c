@@ -105,8 +105,7 @@ lk_status lk_entries_add(lk_share_inputs *inputs, const char *source, const lk_b
         return LK_NO_MEMORY(err);
     }
     inputs->entry_count++;
-    kept->entry = entry;
-    entry = (lk_kit_entry){0};
+    kept->entry = LK_TAKE(entry);
     return LK_OK;
 }
 

@@ -158,8 +158,7 @@ static lk_status open_entry(lk_share_inputs *inputs, const lk_unwrapping *how, l
     lk_share_input *input = NULL;
     LK_TRY(lk_inputs_add(inputs, kept->source, &input, err));
     kept->opened = inputs->decrypted = true;
-    input->token = token;
-    token = (lk_buf){0};
+    input->token = LK_TAKE(token);
     lk_input_set_opened(input);
     return LK_OK;
 }

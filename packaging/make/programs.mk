@@ -72,6 +72,11 @@ $(BUILD)/latinkeyd: $(call objects,server/main.c) $(SERVER) $(COMMON)
 
 all: $(BUILD)/latinkeyd
 
+# The tests start these thousands of times, and gcc's sanitizers start a third sooner if static.
+ifeq ($(if $(SANITIZE),$(findstring clang,$(CC)),plain),)
+$(addprefix $(BUILD)/,latinkey latinkey-recover latinkeyd): LK_LDFLAGS += -static-libasan -static-libubsan
+endif
+
 $(BUILD)/unit/daemon: $(SERVER)
 
 # The audit page: its files become arrays in latinkeyd.

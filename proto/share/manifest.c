@@ -110,8 +110,7 @@ lk_status lk_manifest_read(lk_manifest *manifest, const char *token, size_t leng
     read.digest = lk_digest_of(token, length);
     lk_buf_add(&read.token, token, length);
     LK_TRY(lk_buf_check(&read.token, err));
-    *manifest = read;
-    read = (lk_manifest){0};
+    *manifest = LK_TAKE(read);
     return LK_OK;
 }
 

@@ -142,8 +142,7 @@ lk_status lk_share_read(lk_share *share, const lk_token *token, const lk_buf *te
     LK_TRY(lk_claims_status(read_claims(&read, token->claims, manifest, err), err));
     lk_buf_add(&read.token, text->data, text->length);
     LK_TRY(lk_buf_check(&read.token, err));
-    *share = read;
-    read = (lk_share){0};
+    *share = LK_TAKE(read);
     return LK_OK;
 }
 

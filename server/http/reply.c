@@ -40,8 +40,7 @@ void lk_reply_static(lk_request *request, unsigned status, const char *type, con
 lk_status lk_reply_buffer(lk_request *request, unsigned status, const char *type, lk_buf *body,
                           lk_error *err)
 {
-    LK_AUTO(lk_buf) taken = *body;
-    *body = (lk_buf){0};
+    LK_AUTO(lk_buf) taken = LK_TAKE(*body);
     LK_TRY(lk_buf_check(&taken, err));
     lk_reply_static(request, status, type, taken.data, taken.length);
     request->reply.owned = taken.data;

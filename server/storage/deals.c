@@ -140,8 +140,7 @@ static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, u
 static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, unsigned with,
                       lk_error *err)
 {
-    lk_stored_deal old = *deal;
-    *deal = (lk_stored_deal){0};
+    lk_stored_deal old = LK_TAKE(*deal);
     const lk_status status = fetch(tx, deal, query, with, err);
     lk_stored_deal_free(&old);
     if (status != LK_OK) {
