@@ -54,8 +54,9 @@ static lk_status parse(lk_profile *profile, const lk_buf *bytes, lk_error *err)
     LK_TRY(lk_fields_read(profile->json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
     LK_TRY(trim(profile->json, "url", &profile->url, err));
     LK_TRY(trim(profile->json, "token", &profile->token, err));
-    if (lk_url_check(profile->url, err) != LK_OK) {
-        return LK_E_INPUT;
+    lk_error why;
+    if (lk_url_check(profile->url, &why) != LK_OK) {
+        return LK_FAIL(err, LK_E_INPUT, "%s", why.message);
     }
     if (profile->ca != NULL && strstr(profile->ca, "-----BEGIN CERTIFICATE-----") == NULL) {
         return LK_FAIL(err, LK_E_INPUT,
