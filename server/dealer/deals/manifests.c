@@ -7,7 +7,7 @@
 #include "core/base/memory.h"
 
 enum {
-    REMEMBERED = 16,
+    REMEMBERED = 128, /* more than a page of the list of deals */
     LONGEST_TOKEN = 32 * 1024
 };
 
