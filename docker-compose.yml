@@ -69,6 +69,7 @@ services:
     environment:
       POSTGRES_USER: latinkey
       POSTGRES_DB: latinkey
+      POSTGRES_INITDB_ARGS: --encoding=UTF8
       POSTGRES_PASSWORD_FILE: /var/lib/latinkey-database/password
     volumes:
       - database:/var/lib/postgresql/data

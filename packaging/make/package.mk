@@ -59,7 +59,7 @@ deb:
 	@$(NEED) build deb
 	@rm -rf "$(DEB_FOLDER)/deb"
 	@$(SUBMAKE) install DESTDIR="$(DEB_FOLDER)/deb/debian/tmp" PREFIX=/usr \
-		ZSH_COMPLETIONS=share/zsh/vendor-completions LIBDIR=lib/$(shell $(CC) -print-multiarch)
+		ZSH_COMPLETIONS=share/zsh/vendor-completions LIBDIR="lib/$$($(CC) -print-multiarch)"
 	@packaging/debian/pack.sh "$(DEB_FOLDER)/deb" $(VERSION) $(STATIC_PACKAGES)
 
 proofs:

@@ -25,7 +25,7 @@ export PGDATA=/var/lib/postgresql/data PGPASSWORD="$(cat "$POSTGRES_PASSWORD_FIL
 as_postgres='setpriv --reuid postgres --regid postgres --clear-groups'
 install -d -m 700 -o postgres $PGDATA /run/postgresql
 if [ ! -e $PGDATA/PG_VERSION ]; then
-    $as_postgres bash -c 'initdb -N -A scram-sha-256 -U $POSTGRES_USER --pwfile <(echo $PGPASSWORD)'
+    $as_postgres bash -c 'initdb $POSTGRES_INITDB_ARGS -N -A scram-sha-256 -U $POSTGRES_USER --pwfile <(echo $PGPASSWORD)'
     echo "CREATE DATABASE $POSTGRES_DB" | $as_postgres postgres --single postgres
 fi
 exec $as_postgres postgres -h postgres
