@@ -64,7 +64,7 @@ $(BUILD)/headers-found:
 		{ echo 'The build lacks a package. Run `make deps`, then `make` again.' >&2; exit 1; }
 	@touch $@
 
-$(BUILD)/obj/%.o: %.c | $(BUILD)/headers-found
+$(BUILD)/obj/%.o: %.c Makefile | $(BUILD)/headers-found
 	@mkdir -p $(@D)
 	@echo "  CC  $<"
 	@$(CC) $(LK_CFLAGS) -MMD -MP -c $< -o $@
