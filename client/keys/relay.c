@@ -41,13 +41,6 @@ lk_status lk_relay_divert(lk_relay *relay, lk_recipients *recipients, const lk_a
     return LK_OK;
 }
 
-lk_status lk_relay_restore(lk_relay *relay, json_t *wanted, lk_error *err)
-{
-    lk_public_keys_allow(&relay->wanted);
-    LK_TRY(lk_recipients_from_json(&relay->wanted, wanted, err));
-    return lk_public_keys_try(&relay->wanted, err);
-}
-
 lk_status lk_relay_forward(const lk_relay *relay, const lk_age_identities *identities,
                            const char *holder, lk_buf *share, lk_error *err)
 {

@@ -21,9 +21,6 @@ typedef struct {
 LK_MUST lk_status lk_relay_divert(lk_relay *relay, lk_recipients *recipients,
                                   const lk_age_recipient *via, lk_error *err);
 
-/* For a later process: takes what lk_recipients_json made of `wanted`, and tries those keys. */
-LK_MUST lk_status lk_relay_restore(lk_relay *relay, json_t *wanted, lk_error *err);
-
 /*
  * Replaces a diverted holder's share with one for their own keys, and leaves any other alone.
  * `identities` hold the key `via`; NULL means the throw-away key.
