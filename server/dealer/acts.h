@@ -18,7 +18,8 @@ LK_MUST lk_act lk_act_reconstruct, lk_act_open_ceremony, lk_act_revoke_share, lk
     lk_act_erase, lk_act_relay_entry;
 
 /* The call's id is a ceremony's. The submission that completes a rotation may be postponed. */
-LK_MUST lk_act lk_act_submit, lk_act_fetch_kit, lk_act_collect, lk_act_cancel;
+LK_MUST lk_act lk_act_submit, lk_act_fetch_kit, lk_act_collect, lk_act_cancel, lk_act_reject,
+    lk_act_veto;
 
 /* This takes no id. */
 LK_MUST lk_act lk_act_create_token;

@@ -107,6 +107,10 @@ static const char *const version_2[] = {
     "ALTER TABLE holders ADD COLUMN entry_awaited {int} NOT NULL DEFAULT 0",
     ("CREATE TABLE entries (deal {text} NOT NULL REFERENCES deals (id), holder {text} NOT NULL,"
      " {guard} content {blob} NOT NULL, PRIMARY KEY (deal, holder))"),
+
+    /* When a ceremony's delay ends, or 0; and the holder who stopped it. */
+    "ALTER TABLE ceremonies ADD COLUMN releases {int} NOT NULL DEFAULT 0",
+    "ALTER TABLE ceremonies ADD COLUMN vetoed_by {text} NOT NULL DEFAULT ''",
 };
 
 /* Entry n leads from version n to version n + 1. */
