@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/base/memory.h"
 #include "proto/text/encoding.h"
 
 enum {
@@ -64,6 +65,43 @@ static bool read_hash(uint8_t *hash, const json_t *record, const char *name)
                                                  json_string_length(text));
 }
 
+/* The change that retired this key, or NULL. */
+static const lk_key_change *retirement_of(const lk_log_check *check, const lk_public_key *key)
+{
+    for (size_t i = 0; i < check->change_count; i++) {
+        if (same_key(&check->changes[i].old_key, key)) {
+            return &check->changes[i];
+        }
+    }
+    return NULL;
+}
+
+const lk_public_key *lk_log_check_signer(const lk_log_check *check)
+{
+    return check->change_count == 0 ? &check->dealer
+                                    : &check->changes[check->change_count - 1].new_key;
+}
+
+bool lk_log_check_has_key(const lk_log_check *check, const lk_public_key *key)
+{
+    return same_key(key, lk_log_check_signer(check)) || retirement_of(check, key) != NULL;
+}
+
+/* Notes a fault, and says so, if `key` had been retired when it signed for that record. */
+static bool signed_late(lk_log_check *check, const char *what, int64_t sequence,
+                        const lk_public_key *key)
+{
+    const lk_key_change *retired = retirement_of(check, key);
+    if (retired == NULL || sequence < retired->sequence) {
+        return false;
+    }
+    note(check, sequence, "old_key",
+         "%s at record %" PRId64 " is signed by %s, which was replaced at record %" PRId64
+         ": somebody still uses the old key",
+         what, sequence, lk_paserk_of(key).text, retired->sequence);
+    return true;
+}
+
 static void pass_saved_heads(lk_log_check *check)
 {
     for (; check->saved_passed < check->saved_count; check->saved_passed++) {
@@ -117,9 +155,14 @@ lk_status lk_log_check_record(lk_log_check *check, json_t *record, lk_error *err
 static void check_head(lk_log_check *check, const lk_log_head *head)
 {
     const int64_t last = check->last.sequence;
-    if (!same_key(&head->dealer, &check->dealer)) {
+    if (signed_late(check, "the head", head->sequence, &head->dealer)) {
+        return;
+    }
+    const bool ours = lk_log_check_has_key(check, &check->dealer);
+    if (!ours || !lk_log_check_has_key(check, &head->dealer)) {
         note(check, head->sequence, "foreign_head", "the head is signed by %s, not by %s",
-             lk_paserk_of(&head->dealer).text, lk_paserk_of(&check->dealer).text);
+             lk_paserk_of(&head->dealer).text,
+             lk_paserk_of(ours ? lk_log_check_signer(check) : &check->dealer).text);
     } else if (head->sequence > last) {
         note_missing(check, last + 1, head->sequence);
     } else if (head->sequence < last) {
@@ -136,12 +179,13 @@ static void check_saved_heads(lk_log_check *check)
 {
     for (size_t i = 0; i < check->saved_count; i++) {
         const lk_log_head *saved = &check->saved[i];
-        if (!same_key(&saved->dealer, &check->dealer)) {
+        if (!lk_log_check_has_key(check, &saved->dealer)) {
             note(check, saved->sequence, "dealer_changed",
                  "the dealer's key is %s, but the saved head is signed by %s",
-                 lk_paserk_of(&check->dealer).text, lk_paserk_of(&saved->dealer).text);
+                 lk_paserk_of(lk_log_check_signer(check)).text, lk_paserk_of(&saved->dealer).text);
             return;
         }
+        signed_late(check, "a saved head", saved->sequence, &saved->dealer);
     }
     if (check->saved_passed < check->saved_count) {
         const int64_t reached = check->saved[check->saved_count - 1].sequence;
@@ -186,7 +230,15 @@ json_t *lk_log_check_json(const lk_log_check *check)
     json_t *report = json_object();
     lk_json_set(&report, "verified", json_boolean(check->fault_count == 0));
     lk_json_set(&report, "records", json_integer(check->record_count));
-    lk_json_set(&report, "dealer", json_string(lk_paserk_of(&check->dealer).text));
+    lk_json_set(&report, "dealer", json_string(lk_paserk_of(lk_log_check_signer(check)).text));
+    json_t *old_keys = json_array();
+    for (size_t i = 0; i < check->change_count; i++) {
+        lk_json_append(&old_keys, json_string(lk_paserk_of(&check->changes[i].old_key).text));
+    }
+    if (check->change_count > 0) {
+        lk_json_set(&report, "old_keys", json_incref(old_keys));
+    }
+    json_decref(old_keys);
     lk_json_set(&report, "fault_count", json_integer((json_int_t)check->fault_count));
     lk_json_set(&report, "faults",
                 check->fault_count == 0 ? json_array() : json_incref(check->faults));
@@ -196,6 +248,7 @@ json_t *lk_log_check_json(const lk_log_check *check)
 void lk_log_check_free(lk_log_check *check)
 {
     json_decref(check->faults);
+    lk_free(check->changes);
     *check = (lk_log_check){
         .dealer = check->dealer, .saved = check->saved, .saved_count = check->saved_count};
 }

@@ -39,18 +39,27 @@ LK_MUST lk_status lk_log_head_open(lk_log_head *head, const char *token, size_t 
 /* The head's sequence, hash, time of signing and dealer as a new object, or NULL. */
 json_t *lk_log_head_json(const lk_log_head *head);
 
+/* What a record of a key change says, once both signatures are checked. */
+typedef struct {
+    int64_t sequence; /* of the record, which is the first that the old key may not sign */
+    lk_public_key old_key;
+    lk_public_key new_key;
+} lk_key_change;
+
 /*
  * A walk along the whole log. It goes on past a fault, so that an old one hides no new one. Start
  * from zero, with the first three members set.
  */
 typedef struct {
-    lk_public_key dealer;     /* who must have signed the head */
+    lk_public_key dealer;     /* one of the keys that the log must have had */
     const lk_log_head *saved; /* heads seen earlier, by rising sequence; borrowed */
     size_t saved_count;
 
     size_t saved_passed;
     int64_t record_count;
     lk_log_head last;
+    lk_key_change *changes; /* those passed so far, each from the key that the last one brought */
+    size_t change_count;
     size_t fault_count;
     json_t *faults; /* the first few, as {"sequence", "fault", "detail"} */
 } lk_log_check;
@@ -61,10 +70,14 @@ LK_MUST lk_status lk_log_check_record(lk_log_check *check, json_t *record, lk_er
 /* `token` is the head as of the same snapshot as the last record. */
 LK_MUST lk_status lk_log_check_end(lk_log_check *check, const char *token, lk_error *err);
 
+/* After the last record: whether the dealer has or had this key, and the one that it has now. */
+bool lk_log_check_has_key(const lk_log_check *check, const lk_public_key *key);
+const lk_public_key *lk_log_check_signer(const lk_log_check *check);
+
 /* LK_E_LOG_BROKEN, telling the first fault, if there was any. */
 LK_MUST lk_status lk_log_check_verdict(const lk_log_check *check, lk_error *err);
 
-/* {"verified", "records", "dealer", "fault_count", "faults"} as a new object, or NULL. */
+/* {"verified", "records", "dealer", "old_keys", "fault_count", "faults"}, new, or NULL. */
 json_t *lk_log_check_json(const lk_log_check *check);
 
 /* Leaves the check ready to start again. */
