@@ -2,7 +2,7 @@
 #ifndef LK_SERVER_DEALER_CEREMONY_LOADED_H
 #define LK_SERVER_DEALER_CEREMONY_LOADED_H
 
-#include "server/dealer/ceremony/goal.h"
+#include "lib/goal.h"
 #include "server/dealer/deals/loaded.h"
 #include "server/storage/ceremonies.h"
 

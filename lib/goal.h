@@ -1,6 +1,6 @@
 /* What completes a ceremony, as an access structure over the deal's roster and parts. */
-#ifndef LK_SERVER_DEALER_CEREMONY_GOAL_H
-#define LK_SERVER_DEALER_CEREMONY_GOAL_H
+#ifndef LK_LIB_GOAL_H
+#define LK_LIB_GOAL_H
 
 #include "proto/ceremony/terms.h"
 

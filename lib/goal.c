@@ -1,4 +1,4 @@
-#include "server/dealer/ceremony/goal.h"
+#include "lib/goal.h"
 
 #include "core/base/memory.h"
 
