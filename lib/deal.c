@@ -61,13 +61,19 @@ static lk_status seal_and_describe(lk_deal *deal, dealing *work, const lk_deal_i
     const lk_deal_request *request = work->request;
     lk_design *design = &work->plan.design;
     LK_TRY(lk_plan_make(&work->plan, request, err));
+    json_auto_t *recoverers = request->blind ? lk_recipients_json(&request->recoverers) : NULL;
     /* The draft borrows all its members. */
     lk_manifest draft = {.description = design->description,
                          .policy = work->plan.policy,
                          .label = request->label,
                          .file = request->file,
                          .replaces = replaces != NULL ? *replaces : (lk_deal_id){""},
-                         .online_only = request->online_only};
+                         .online_only = request->online_only || request->delay > 0,
+                         .blind = request->blind,
+                         .inviter = request->inviter,
+                         .recoverers = recoverers,
+                         .delay = request->delay,
+                         .drill_every = request->drill_every};
     lk_manifest_start(&draft, &work->signer->public_key);
     LK_TRY(
         lk_seal(&work->sealing, design, draft.id, work->secret->data, work->secret->length, err));
@@ -191,7 +197,7 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
                        const lk_deal_id *replaces, lk_error *err)
 {
     *deal = (lk_deal){0};
-    if (signer == NULL && request->online_only) {
+    if (signer == NULL && !request->blind && (request->online_only || request->delay > 0)) {
         return LK_FAIL(err, LK_E_USAGE,
                        "an online-only deal needs a dealer to keep its sealed secret; use "
                        "`latinkey deal`");

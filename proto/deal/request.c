@@ -47,6 +47,10 @@ json_t *lk_deal_request_json(const lk_deal_request *request)
     set_option(&object, "recipients", request->recipients.count > 0,
                lk_recipients_json(&request->recipients));
     set_option(&object, "partly_sealed", request->partly_sealed, json_true());
+    set_option(&object, "delay", request->delay > 0 || request->sets_delay,
+               json_integer((json_int_t)request->delay));
+    set_option(&object, "drill_every", request->drill_every > 0 || request->sets_drill_every,
+               json_integer((json_int_t)request->drill_every));
     return object;
 }
 
@@ -78,9 +82,14 @@ static lk_status read_request(lk_deal_request *request, json_t *object, lk_error
         {"file", .text = &file, .optional = true},
         {"recipients", .object = &recipients, .optional = true},
         {"partly_sealed", .flag = &request->partly_sealed, .optional = true},
+        {"delay", .number = &request->delay, .max = LK_MAX_INTERVAL, .optional = true},
+        {"drill_every", .number = &request->drill_every, .max = LK_MAX_INTERVAL, .optional = true},
     };
     LK_TRY(lk_fields_read(object, fields, LK_COUNT(fields), LK_REFUSE_UNKNOWN, err));
     request->hide_key = !reveal;
+    request->sets_delay = json_is_integer(json_object_get(object, "delay"));
+    request->sets_drill_every = json_is_integer(json_object_get(object, "drill_every"));
+    request->online_only |= request->delay > 0;
     if (!lk_text_keep(&request->policy, policy) || !lk_text_keep(&request->theta, theta) ||
         !lk_text_keep(&request->label, label) || !lk_text_keep(&request->file, file)) {
         return LK_NO_MEMORY(err);
@@ -114,5 +123,6 @@ void lk_deal_request_free(lk_deal_request *request)
     lk_free(request->label);
     lk_free(request->file);
     lk_recipients_free(&request->recipients);
+    lk_recipients_free(&request->recoverers);
     *request = (lk_deal_request){0};
 }

@@ -4,7 +4,7 @@
 
 #include "core/scheme/design.h"
 #include "proto/age/recipients.h"
-#include "proto/json/json.h"
+#include "proto/share/manifest.h"
 
 enum {
     LK_MIN_GENERATED = 16 /* bytes of a generated key */
@@ -31,6 +31,14 @@ typedef struct {
     char *file;               /* base name of the age file whose identity is the secret */
     lk_recipients recipients; /* if any, then some for every holder... */
     bool partly_sealed;       /* ...unless this or `cards` says that the others go without */
+    size_t delay;             /* seconds, or 0; it implies `online_only` */
+    size_t drill_every;       /* seconds, or 0 */
+    bool sets_delay;          /* the field is there even if 0: a rotation then drops the old one */
+    bool sets_drill_every;
+    /* Of a blind deal. These three never travel as JSON, so no dealer can supply them. */
+    bool blind;
+    lk_public_key inviter;
+    lk_recipients recoverers; /* one age X25519 or SSH key for each name */
 } lk_deal_request;
 
 /* NULL when out of memory. */

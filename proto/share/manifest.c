@@ -58,6 +58,23 @@ lk_status lk_manifest_check_texts(const char *label, const char *file, lk_error 
     return LK_OK;
 }
 
+static lk_status read_blind(lk_manifest *manifest, const char *inviter, json_t *recoverers,
+                            lk_error *err)
+{
+    manifest->inviter = manifest->dealer;
+    manifest->blind = inviter != NULL;
+    manifest->recoverers = json_incref(recoverers);
+    bool good = manifest->blind ? lk_paserk_parse(&manifest->inviter, inviter) : recoverers == NULL;
+    const char *name = NULL;
+    const json_t *key = NULL;
+    json_object_foreach(recoverers, name, key)
+    {
+        good = good && is_line(name, LK_MAX_LABEL) && json_is_string(key) &&
+               is_line(json_string_value(key), LK_MAX_RECOVERER_KEY);
+    }
+    return good ? LK_OK : LK_FAIL(err, LK_E_SHARE, "its inviter or its recoverers are malformed");
+}
+
 static lk_status read_claims(lk_manifest *manifest, json_t *claims, lk_error *err)
 {
     const char *deal = "";
@@ -65,6 +82,8 @@ static lk_status read_claims(lk_manifest *manifest, json_t *claims, lk_error *er
     const char *label = NULL;
     const char *file = NULL;
     const char *replaces = NULL;
+    const char *inviter = NULL;
+    json_t *recoverers = NULL;
     const lk_field fields[] = {
         {"iat", .time = &manifest->issued},
         {"deal", .text = &deal},
@@ -75,8 +94,14 @@ static lk_status read_claims(lk_manifest *manifest, json_t *claims, lk_error *er
         {"file", .text = &file, .optional = true},
         {"replaces", .text = &replaces, .optional = true},
         {"online_only", .flag = &manifest->online_only, .optional = true},
+        {"inviter", .text = &inviter, .optional = true},
+        {"recoverers", .object = &recoverers, .optional = true},
+        {"delay", .number = &manifest->delay, .max = LK_MAX_INTERVAL, .optional = true},
+        {"drill_every", .number = &manifest->drill_every, .max = LK_MAX_INTERVAL, .optional = true},
     };
     LK_TRY(lk_fields_read_known(claims, fields, LK_COUNT(fields), err));
+    LK_TRY(read_blind(manifest, inviter, recoverers, err));
+    manifest->online_only |= manifest->delay > 0;
     lk_manifest_derive_id(manifest);
     if (strcmp(deal, manifest->deal.text) != 0) {
         return LK_FAIL(err, LK_E_SHARE, "it is signed by a key that does not own its deal id");
@@ -118,6 +143,7 @@ void lk_manifest_free(lk_manifest *manifest)
 {
     lk_buf_free(&manifest->token);
     lk_description_free(&manifest->description);
+    json_decref(manifest->recoverers);
     lk_free(manifest->wraps);
     lk_free(manifest->policy);
     lk_free(manifest->label);

@@ -7,8 +7,11 @@
 
 enum {
     LK_NONCE_BYTES = 16,
-    LK_MAX_LABEL = 200,    /* bytes */
-    LK_MAX_FILE_NAME = 255 /* bytes */
+    LK_MAX_LABEL = 200,             /* bytes */
+    LK_MAX_FILE_NAME = 255,         /* bytes */
+    LK_MAX_INTERVAL = 3650 * 86400, /* seconds of a delay, or between drills */
+    LK_MAX_RECOVERERS = 20,
+    LK_MAX_RECOVERER_KEY = 4096 /* bytes */
 };
 
 /* 32 hexadecimal digits in lower case, or empty for none. */
@@ -26,7 +29,12 @@ typedef struct {
     lk_deal_id deal;
     uint8_t id[LK_DEAL_ID_BYTES]; /* the same, as bytes */
     uint8_t nonce[LK_NONCE_BYTES];
-    lk_public_key dealer;
+    lk_public_key dealer;  /* signed it and the shares; of a blind deal, a key since forgotten */
+    lk_public_key inviter; /* signs invitations and receipts; `dealer` unless the deal is blind */
+    bool blind;
+    json_t *recoverers; /* {name: key} of a blind deal, as lk_native_key_spell spells; or NULL */
+    size_t delay;       /* seconds from a quorum to its result, or 0. It implies `online_only` */
+    size_t drill_every; /* seconds, or 0 */
     int64_t issued;
     lk_description description; /* Θ, holders, parts and slots */
     lk_wrap *wraps;             /* one for each slot */
@@ -64,6 +72,9 @@ LK_MUST lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signe
 
 /* LK_E_INPUT unless a manifest can carry this label and file name. Either may be NULL. */
 LK_MUST lk_status lk_manifest_check_texts(const char *label, const char *file, lk_error *err);
+
+/* The name of the recoverer whose key, in its one spelling, this is; or NULL. */
+const char *lk_manifest_recoverer(const lk_manifest *manifest, const char *key);
 
 /* Accepts a zeroed value. */
 void lk_manifest_free(lk_manifest *manifest);

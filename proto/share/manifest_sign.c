@@ -2,6 +2,7 @@
 #include "proto/share/manifest.h"
 
 #include <sodium.h>
+#include <string.h>
 
 #include "proto/share/gate.h"
 #include "proto/square/json.h"
@@ -108,6 +109,26 @@ static void set_text(json_t **claims, const char *name, const char *text)
     }
 }
 
+static void set_seconds(json_t **claims, const char *name, size_t seconds)
+{
+    if (seconds > 0) {
+        lk_json_set(claims, name, json_integer((json_int_t)seconds));
+    }
+}
+
+const char *lk_manifest_recoverer(const lk_manifest *manifest, const char *key)
+{
+    const char *name = NULL;
+    const json_t *each = NULL;
+    json_object_foreach(manifest->recoverers, name, each)
+    {
+        if (strcmp(json_string_value(each), key) == 0) {
+            return name;
+        }
+    }
+    return NULL;
+}
+
 lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_error *err)
 {
     json_auto_t *claims = json_object();
@@ -121,6 +142,12 @@ lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signer, lk_er
     if (manifest->online_only) {
         lk_json_set(&claims, "online_only", json_true());
     }
+    if (manifest->blind) {
+        set_text(&claims, "inviter", lk_paserk_of(&manifest->inviter).text);
+        lk_json_set(&claims, "recoverers", json_incref(manifest->recoverers));
+    }
+    set_seconds(&claims, "delay", manifest->delay);
+    set_seconds(&claims, "drill_every", manifest->drill_every);
     set_text(&claims, "file", manifest->file);
     set_text(&claims, "replaces", manifest->replaces.text);
     lk_buf_free(&manifest->token);

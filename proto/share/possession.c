@@ -3,6 +3,10 @@
 
 #include <sodium.h>
 
+enum {
+    SIGNATURE_CHARACTERS = 86 /* the last of a token; those before depend on its claims alone */
+};
+
 void lk_share_possession_key(lk_signer *key, const lk_buf *token)
 {
     static const uint8_t label[] = "latinkey possession 1";
@@ -10,7 +14,10 @@ void lk_share_possession_key(lk_signer *key, const lk_buf *token)
     crypto_generichash_state hash;
     crypto_generichash_init(&hash, NULL, 0, sizeof seed);
     crypto_generichash_update(&hash, label, sizeof label - 1);
-    crypto_generichash_update(&hash, token->data, token->length);
+    /* Whoever drafts an appointee's share must know this key before the dealer has signed. */
+    const bool endorsed = lk_share_is_endorsed(token) && token->length > SIGNATURE_CHARACTERS;
+    crypto_generichash_update(&hash, token->data,
+                              token->length - (endorsed ? SIGNATURE_CHARACTERS : 0));
     crypto_generichash_final(&hash, seed, sizeof seed);
     lk_signer_from_seed(key, seed);
     sodium_memzero(seed, sizeof seed);

@@ -1,5 +1,6 @@
 #include "proto/share/share.h"
 
+#include <sodium.h>
 #include <string.h>
 
 #include "core/base/memory.h"
@@ -100,14 +101,13 @@ static lk_status read_holdings(lk_holdings *holdings, const json_t *parts,
 }
 
 static lk_status read_claims(lk_share *share, json_t *claims, const lk_manifest *manifest,
-                             lk_error *err)
+                             size_t version, lk_error *err)
 {
     const char *deal = "";
     lk_digest digest;
     json_t *holder = NULL;
     json_t *stands_for = NULL;
     json_t *parts = NULL;
-    size_t version = lk_manifest_version(manifest);
     const lk_field fields[] = {
         {"version", .number = &version, .min = version, .max = version},
         {"iat", .time = &share->issued},
@@ -133,13 +133,46 @@ static lk_status read_claims(lk_share *share, json_t *claims, const lk_manifest 
     return read_holdings(&share->holdings, parts, &manifest->description, index, err);
 }
 
+bool lk_share_is_endorsed(const lk_buf *token)
+{
+    static const char start[] =
+        LK_TOKEN_HEADER "eyJ2ZXJzaW9uIjoyLCJzYWx0Ijoi"; /* {"version":2,"salt":" */
+    return strncmp(lk_buf_text(token), start, sizeof start - 1) == 0;
+}
+
+void lk_share_endorsed_bytes(lk_buf *out, const lk_manifest *manifest, const lk_name *holder,
+                             const lk_name *stands_for, const lk_digest *digest)
+{
+    lk_buf_printf(out, "latinkey appointee 1\n%s\n%s\n%s\n", manifest->deal.text, holder->text,
+                  stands_for->text);
+    lk_buf_add(out, digest->bytes, sizeof digest->bytes);
+}
+
+/* The inviter can vouch for a substitute alone, never for a holder whom the manifest lists. */
+static lk_status check_endorsement(const lk_share *share, const lk_buf *body,
+                                   const lk_manifest *manifest, lk_error *err)
+{
+    const size_t length = body->length - crypto_sign_BYTES;
+    const lk_digest digest = lk_digest_of(body->data, length);
+    LK_AUTO(lk_buf) bytes = {0};
+    lk_share_endorsed_bytes(&bytes, manifest, &share->holder, &share->stands_for, &digest);
+    LK_TRY(lk_buf_check(&bytes, err));
+    const bool good = share->stands_for.text[0] != '\0' &&
+                      crypto_sign_verify_detached(body->data + length, bytes.data, bytes.length,
+                                                  manifest->inviter.bytes) == 0;
+    return good ? LK_OK : LK_FAIL(err, LK_E_SHARE, "the signature does not match");
+}
+
 lk_status lk_share_read(lk_share *share, const lk_token *token, const lk_buf *text,
                         const lk_manifest *manifest, lk_error *err)
 {
     *share = (lk_share){0};
     LK_AUTO(lk_share) read = {0};
-    LK_TRY(lk_token_check(token, &manifest->dealer, err));
-    LK_TRY(lk_claims_status(read_claims(&read, token->claims, manifest, err), err));
+    const bool endorsed = manifest->blind && lk_share_is_endorsed(text);
+    const size_t version = endorsed ? LK_ENDORSED_VERSION : lk_manifest_version(manifest);
+    LK_TRY(endorsed ? LK_OK : lk_token_check(token, &manifest->dealer, err));
+    LK_TRY(lk_claims_status(read_claims(&read, token->claims, manifest, version, err), err));
+    LK_TRY(endorsed ? check_endorsement(&read, &token->body, manifest, err) : LK_OK);
     lk_buf_add(&read.token, text->data, text->length);
     LK_TRY(lk_buf_check(&read.token, err));
     *share = LK_TAKE(read);

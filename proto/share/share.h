@@ -4,6 +4,10 @@
 
 #include "proto/share/manifest.h"
 
+enum {
+    LK_ENDORSED_VERSION = 2 /* of the share of an appointee of a blind deal */
+};
+
 /* The token and the holdings are secret. Owns its members. */
 typedef struct {
     lk_buf token;
@@ -20,6 +24,18 @@ typedef struct {
 LK_MUST lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_name *holder,
                                 const lk_name *stands_for, const lk_holdings *holdings,
                                 const lk_signer *signer, lk_error *err);
+
+/* Appends the claims of that token, from `"deal"` to the closing brace. */
+LK_MUST lk_status lk_share_claims(lk_buf *claims, const lk_manifest *manifest,
+                                  const lk_name *holder, const lk_name *stands_for,
+                                  const lk_holdings *holdings, lk_error *err);
+
+/* Whether a token starts as that of an appointee of a blind deal does: see appointee.h. */
+bool lk_share_is_endorsed(const lk_buf *token);
+
+/* Appends what the inviter signs for such a token. `digest` is that of its claims. */
+void lk_share_endorsed_bytes(lk_buf *out, const lk_manifest *manifest, const lk_name *holder,
+                             const lk_name *stands_for, const lk_digest *digest);
 
 /* Which manifest an opened token names. LK_E_SHARE if it names none. */
 LK_MUST lk_status lk_share_manifest_digest(lk_digest *digest, const lk_token *token, lk_error *err);

@@ -28,17 +28,13 @@ static void add_holding(lk_buf *claims, const lk_holding *holding, bool with_off
     lk_buf_add_text(claims, "\"}");
 }
 
-lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_name *holder,
-                        const lk_name *stands_for, const lk_holdings *holdings,
-                        const lk_signer *signer, lk_error *err)
+lk_status lk_share_claims(lk_buf *claims, const lk_manifest *manifest, const lk_name *holder,
+                          const lk_name *stands_for, const lk_holdings *holdings, lk_error *err)
 {
     const bool listed = lk_access_find(&manifest->description.access, holder->text) != SIZE_MAX;
     if (listed == (stands_for != NULL)) {
         return LK_FAIL(err, LK_E_CONFLICT, "%s is %s a holder of this deal", holder->text,
                        listed ? "already" : "not");
-    }
-    if (memcmp(signer->public_key.bytes, manifest->dealer.bytes, sizeof manifest->dealer) != 0) {
-        return LK_FAIL(err, LK_E_CONFLICT, "this deal was signed with another dealer's key");
     }
     json_auto_t *head = json_object();
     lk_json_set(&head, "deal", json_string(manifest->deal.text));
@@ -47,15 +43,26 @@ lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_nam
         lk_json_set(&head, "stands_for", json_string(stands_for->text));
     }
     lk_json_set(&head, "manifest", lk_json_base64url(manifest->digest.bytes, LK_DIGEST_BYTES));
-    LK_AUTO(lk_buf) claims = {0};
-    LK_TRY(lk_json_dump(&claims, head, JSON_COMPACT, err));
-    lk_buf_truncate(&claims, claims.length - 1); /* reopens the object */
-    lk_buf_add_text(&claims, ",\"parts\":[");
+    LK_TRY(lk_json_dump(claims, head, JSON_COMPACT | JSON_EMBED, err));
+    lk_buf_add_text(claims, ",\"parts\":[");
     for (size_t i = 0; i < holdings->count; i++) {
-        lk_buf_add_text(&claims, i == 0 ? "" : ",");
-        add_holding(&claims, &holdings->items[i], stands_for != NULL);
+        lk_buf_add_text(claims, i == 0 ? "" : ",");
+        add_holding(claims, &holdings->items[i], stands_for != NULL);
     }
-    lk_buf_add_text(&claims, "]}");
+    lk_buf_add_text(claims, "]}");
+    return lk_buf_check(claims, err);
+}
+
+lk_status lk_share_sign(lk_buf *token, const lk_manifest *manifest, const lk_name *holder,
+                        const lk_name *stands_for, const lk_holdings *holdings,
+                        const lk_signer *signer, lk_error *err)
+{
+    if (memcmp(signer->public_key.bytes, manifest->dealer.bytes, sizeof manifest->dealer) != 0) {
+        return LK_FAIL(err, LK_E_CONFLICT, "this deal was signed with another dealer's key");
+    }
+    LK_AUTO(lk_buf) claims = {0};
+    lk_buf_add_byte(&claims, '{');
+    LK_TRY(lk_share_claims(&claims, manifest, holder, stands_for, holdings, err));
     return lk_token_sign_text(token, LK_TOKEN_SHARE, lk_manifest_version(manifest), &claims, signer,
                               err);
 }
