@@ -8,17 +8,37 @@ enum {
     LK_CODE_BYTES = 32
 };
 
-/* Start from {0}. The token, the code and `terms.json`, which holds all claims, are secret. */
+/* Start from {0}. The token, the claims and the code are secret. */
 typedef struct {
     lk_buf token;
-    lk_terms terms;
+    json_t *claims;
+    lk_terms terms; /* whose `json` is the object that the dealer logged */
+    lk_public_key dealer;
+    bool takes_replies;    /* false from a dealer of release 1, which takes bare shares */
+    const char *reply_key; /* the key for shares; NULL in a drill, or without `takes_replies` */
     const char *url;
     const char *pin;
     int64_t issued; /* by the dealer's clock */
     uint8_t code[LK_CODE_BYTES];
 } lk_invitation;
 
+/* A dealer, as its invitations need it. All borrowed. */
+typedef struct {
+    const char *url;
+    const char *pin;
+    const lk_signer *signer;
+    const uint8_t *server_key; /* 32 secret bytes, as for lk_reply_identity */
+} lk_inviter;
+
 /* Draws a code and appends the token. */
+LK_MUST lk_status lk_invitation_issue(lk_buf *token, const lk_terms *terms,
+                                      const lk_inviter *inviter, lk_error *err);
+
+/* The identity behind the `reply_key` of a ceremony that is not blind. Wipe it after use. */
+void lk_reply_identity(lk_age_identity *identity, const uint8_t *server_key,
+                       const lk_ceremony_id *id, const uint8_t code[LK_CODE_BYTES]);
+
+/* The same for an invitation that takes no replies. */
 LK_MUST lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url,
                                      const char *pin, const lk_signer *signer, lk_error *err);
 
@@ -35,6 +55,13 @@ LK_MUST lk_status lk_invitation_verify(lk_invitation *invitation, const char *to
  */
 LK_MUST lk_status lk_invitation_read(lk_invitation *invitation, const void *bytes, size_t length,
                                      const lk_manifest *manifest, lk_error *err);
+
+/*
+ * For one who delivers a reply and has no share: finds the invitation with this digest, which the
+ * holder verified, and takes the dealer's key from it. LK_E_INVITATION if it is not there.
+ */
+LK_MUST lk_status lk_invitation_find(lk_invitation *invitation, const void *bytes, size_t length,
+                                     const lk_digest *digest, lk_error *err);
 
 /* Call it after a failure too. */
 void lk_invitation_free(lk_invitation *invitation);

@@ -1,9 +1,16 @@
 #include "proto/ceremony/terms.h"
 
+#include <sodium.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "proto/json/fields.h"
+#include "proto/log/log.h"
 #include "proto/share/structure.h"
+
+enum {
+    RANDOM_DIGITS = 12 /* of a blind id; the other 20 are a hash */
+};
 
 static const char *const purposes[] = {
     [LK_PURPOSE_RECOVER] = "recover",
@@ -36,6 +43,39 @@ lk_status lk_ceremony_id_parse(lk_ceremony_id *id, const char *text, lk_error *e
                        "shows");
     }
     return LK_OK;
+}
+
+static lk_ceremony_id blind_id(const char *random, const lk_deal_id *deal)
+{
+    char text[sizeof "latinkey blind ceremony 1 " + 2 * sizeof deal->text];
+    const int length = snprintf(text, sizeof text, "latinkey blind ceremony 1 %.*s %s",
+                                (int)RANDOM_DIGITS, random, deal->text);
+    const lk_digest digest = lk_digest_of(text, (size_t)length);
+    lk_ceremony_id id;
+    memcpy(id.text, random, RANDOM_DIGITS);
+    sodium_bin2hex(id.text + RANDOM_DIGITS, sizeof id.text - RANDOM_DIGITS, digest.bytes,
+                   LK_DEAL_ID_BYTES - RANDOM_DIGITS / 2);
+    return id;
+}
+
+lk_ceremony_id lk_blind_id_draw(const lk_deal_id *deal)
+{
+    uint8_t random[RANDOM_DIGITS / 2];
+    char digits[RANDOM_DIGITS + 1];
+    randombytes_buf(random, sizeof random);
+    return blind_id(sodium_bin2hex(digits, sizeof digits, random, sizeof random), deal);
+}
+
+bool lk_blind_id_matches(const lk_ceremony_id *id, const lk_deal_id *deal)
+{
+    return id->text[0] != '\0' && strcmp(blind_id(id->text, deal).text, id->text) == 0;
+}
+
+/* No record of the log has "terms" as its only member, so the two hashes cannot be confused. */
+lk_status lk_terms_digest(lk_digest *digest, json_t *terms, lk_error *err)
+{
+    json_auto_t *record = json_pack("{s:O}", "terms", terms);
+    return record == NULL ? LK_NO_MEMORY(err) : lk_log_record_hash(digest->bytes, record, err);
 }
 
 static lk_status read_appointment(lk_terms *terms, lk_error *err)
@@ -97,24 +137,27 @@ lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err)
     const char *deal = "";
     const char *purpose = "";
     const char *retires = NULL;
-    /* An invitation's "reason" may start with a warning for release 1; see invitation.c. */
-    const char *reason = json_object_get(json, "given_reason") != NULL ? "given_reason" : "reason";
     const lk_field fields[] = {
         {"id", .text = &id},
         {"deal", .text = &deal},
         {"purpose", .text = &purpose},
         {"opener", .text = &terms->opener},
-        {reason, .text = &terms->reason, .optional = true},
+        {"reason", .text = &terms->reason, .optional = true},
         {"deadline", .time = &terms->deadline},
         {"recipient", .text = &terms->recipient, .optional = true},
         {"earlier", .array = &terms->earlier, .optional = true},
         {"retires", .text = &retires, .optional = true},
+        {"blind", .flag = &terms->blind, .optional = true},
+        {"delay", .number = &terms->delay, .max = INT32_MAX, .optional = true},
     };
     LK_TRY(lk_fields_read(json, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
     if (lk_deal_id_parse(&terms->id, id, NULL) != LK_OK ||
         lk_deal_id_parse(&terms->deal, deal, NULL) != LK_OK ||
         (retires != NULL && lk_deal_id_parse(&terms->retires, retires, NULL) != LK_OK)) {
         return LK_FAIL(err, LK_E_INPUT, "the id of the ceremony or of its deal is malformed");
+    }
+    if (terms->blind && !lk_blind_id_matches(&terms->id, &terms->deal)) {
+        return LK_FAIL(err, LK_E_INPUT, "the id of this blind ceremony belongs to another deal");
     }
     LK_TRY(lk_purpose_parse(&terms->purpose, purpose, err));
     if (terms->purpose != LK_PURPOSE_DRILL) {

@@ -33,6 +33,8 @@ typedef struct {
     int64_t deadline;
     const char *recipient; /* an X25519 or SSH key; empty for a drill */
     json_t *earlier;       /* the deal's other appointments, made or open; or NULL */
+    bool blind;            /* shares are encrypted to the recipient, and the dealer opens none */
+    size_t delay;          /* seconds from the quorum to the result, or 0 */
 
     lk_name appointee;
     lk_name stands_for;
@@ -58,7 +60,20 @@ LK_MUST lk_status lk_purpose_parse(lk_purpose *purpose, const char *text, lk_err
 /* Accepts either case. LK_E_USAGE otherwise. */
 LK_MUST lk_status lk_ceremony_id_parse(lk_ceremony_id *id, const char *text, lk_error *err);
 
-/* Passes over members that are not terms. LK_E_INPUT for a bad one. Free `terms` in any case. */
+/*
+ * Draws the id of a blind ceremony. It commits to the deal, so that whoever knows the id cannot be
+ * handed the replies and the secret of another deal.
+ */
+lk_ceremony_id lk_blind_id_draw(const lk_deal_id *deal);
+bool lk_blind_id_matches(const lk_ceremony_id *id, const lk_deal_id *deal);
+
+/* What approvals sign: a hash of exactly the object that `ceremony.opened` logs as "terms". */
+LK_MUST lk_status lk_terms_digest(lk_digest *digest, json_t *terms, lk_error *err);
+
+/*
+ * Passes over members that are not terms. LK_E_INPUT for a bad one, and for blind terms whose id
+ * does not match their deal. Free `terms` in any case.
+ */
 LK_MUST lk_status lk_terms_read(lk_terms *terms, json_t *json, lk_error *err);
 
 /* Whether a JSON list of names, which may be NULL, has exactly this one. */

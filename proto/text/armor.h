@@ -19,6 +19,8 @@ typedef enum {
     LK_BLOCK_INVITATION,
     LK_BLOCK_AGE,
     LK_BLOCK_ENTRY,
+    LK_BLOCK_APPROVAL,
+    LK_BLOCK_VETO,
     LK_BLOCK_KINDS
 } lk_block_kind;
 

@@ -20,6 +20,12 @@ static const struct {
     [LK_TOKEN_PROOF] = {"latinkey proof", LK_E_PROOF},
     [LK_TOKEN_TLS] = {"latinkey tls", LK_E_NETWORK},
     [LK_TOKEN_LOG_HEAD] = {"latinkey log head", LK_E_LOG_BROKEN},
+    [LK_TOKEN_APPROVAL] = {"latinkey approval", LK_E_PROOF},
+    [LK_TOKEN_VETO] = {"latinkey veto", LK_E_PROOF},
+    [LK_TOKEN_RECEIPT] = {"latinkey receipt", LK_E_NETWORK},
+    [LK_TOKEN_ROSTER] = {"latinkey roster", LK_E_INPUT},
+    [LK_TOKEN_APPOINTMENT] = {"latinkey appointment", LK_E_SHARE},
+    [LK_TOKEN_KEY_CHANGE] = {"latinkey key change", LK_E_LOG_BROKEN},
 };
 
 bool lk_paserk_parse(lk_public_key *key, const char *text)
@@ -114,7 +120,7 @@ lk_status lk_token_check(const lk_token *token, const lk_public_key *key, lk_err
     }
     const bool of_deal = token->kind == LK_TOKEN_SHARE || token->kind == LK_TOKEN_MANIFEST;
     const size_t latest = of_deal                              ? LK_COMMITTEE_VERSION
-                          : token->kind == LK_TOKEN_INVITATION ? LK_SSH_INVITATION_VERSION
+                          : token->kind == LK_TOKEN_INVITATION ? LK_LATER_INVITATION_VERSION
                                                                : LK_FORMAT_VERSION;
     if (version > latest) {
         return LK_FAIL(err, LK_E_VERSION,
