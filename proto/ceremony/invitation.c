@@ -206,7 +206,7 @@ static lk_status read_text(lk_invitation *invitation, const lk_buf *text,
                        "the invitation is for deal %s, and the share is of deal %s", deal.text,
                        manifest->deal.text);
     }
-    return lk_invitation_verify(invitation, lk_buf_text(text), text->length, &manifest->dealer,
+    return lk_invitation_verify(invitation, lk_buf_text(text), text->length, &manifest->inviter,
                                 err);
 }
 

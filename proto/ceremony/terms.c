@@ -8,8 +8,11 @@
 #include "proto/log/log.h"
 #include "proto/share/structure.h"
 
+/* The digits of a blind ceremony's id: random ones, a hash with the deal's id, and a mark. */
 enum {
-    RANDOM_DIGITS = 12 /* of a blind id; the other 20 are a hash */
+    RANDOM_END = 8,
+    DEAL_END = 26,
+    MARK_END = 32
 };
 
 static const char *const purposes[] = {
@@ -45,30 +48,44 @@ lk_status lk_ceremony_id_parse(lk_ceremony_id *id, const char *text, lk_error *e
     return LK_OK;
 }
 
-static lk_ceremony_id blind_id(const char *random, const lk_deal_id *deal)
+/* Writes the digits from `start` to `end` as a hash of those before them, and of `context`. */
+static void hash_digits(lk_ceremony_id *id, size_t start, size_t end, const char *context)
 {
-    char text[sizeof "latinkey blind ceremony 1 " + 2 * sizeof deal->text];
-    const int length = snprintf(text, sizeof text, "latinkey blind ceremony 1 %.*s %s",
-                                (int)RANDOM_DIGITS, random, deal->text);
+    char text[sizeof "latinkey blind ceremony 1 " + 2 * sizeof id->text];
+    const int length = snprintf(text, sizeof text, "latinkey blind ceremony 1 %.*s %s", (int)start,
+                                id->text, context);
     const lk_digest digest = lk_digest_of(text, (size_t)length);
-    lk_ceremony_id id;
-    memcpy(id.text, random, RANDOM_DIGITS);
-    sodium_bin2hex(id.text + RANDOM_DIGITS, sizeof id.text - RANDOM_DIGITS, digest.bytes,
-                   LK_DEAL_ID_BYTES - RANDOM_DIGITS / 2);
+    sodium_bin2hex(id->text + start, sizeof id->text - start, digest.bytes, (end - start) / 2);
+}
+
+static lk_ceremony_id made_blind(lk_ceremony_id id, const lk_deal_id *deal)
+{
+    hash_digits(&id, RANDOM_END, DEAL_END, deal->text);
+    hash_digits(&id, DEAL_END, MARK_END, "mark");
     return id;
 }
 
-lk_ceremony_id lk_blind_id_draw(const lk_deal_id *deal)
+bool lk_ceremony_id_is_blind(const lk_ceremony_id *id)
 {
-    uint8_t random[RANDOM_DIGITS / 2];
-    char digits[RANDOM_DIGITS + 1];
-    randombytes_buf(random, sizeof random);
-    return blind_id(sodium_bin2hex(digits, sizeof digits, random, sizeof random), deal);
+    lk_ceremony_id marked = *id;
+    hash_digits(&marked, DEAL_END, MARK_END, "mark");
+    return strcmp(marked.text, id->text) == 0;
 }
 
 bool lk_blind_id_matches(const lk_ceremony_id *id, const lk_deal_id *deal)
 {
-    return id->text[0] != '\0' && strcmp(blind_id(id->text, deal).text, id->text) == 0;
+    return id->text[0] != '\0' && strcmp(made_blind(*id, deal).text, id->text) == 0;
+}
+
+lk_ceremony_id lk_ceremony_id_draw(const lk_deal_id *deal, bool blind)
+{
+    lk_ceremony_id id;
+    do {
+        uint8_t random[LK_DEAL_ID_BYTES];
+        randombytes_buf(random, sizeof random);
+        sodium_bin2hex(id.text, sizeof id.text, random, sizeof random);
+    } while (lk_ceremony_id_is_blind(&id));
+    return blind ? made_blind(id, deal) : id;
 }
 
 /* No record of the log has "terms" as its only member, so the two hashes cannot be confused. */

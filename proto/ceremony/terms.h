@@ -61,10 +61,11 @@ LK_MUST lk_status lk_purpose_parse(lk_purpose *purpose, const char *text, lk_err
 LK_MUST lk_status lk_ceremony_id_parse(lk_ceremony_id *id, const char *text, lk_error *err);
 
 /*
- * Draws the id of a blind ceremony. It commits to the deal, so that whoever knows the id cannot be
- * handed the replies and the secret of another deal.
+ * The id of a blind ceremony shows that it is one, and commits to its deal. So whoever knows the id
+ * cannot be handed the secret of another deal, nor a result of the dealer's own making.
  */
-lk_ceremony_id lk_blind_id_draw(const lk_deal_id *deal);
+lk_ceremony_id lk_ceremony_id_draw(const lk_deal_id *deal, bool blind);
+bool lk_ceremony_id_is_blind(const lk_ceremony_id *id);
 bool lk_blind_id_matches(const lk_ceremony_id *id, const lk_deal_id *deal);
 
 /* What approvals sign: a hash of exactly the object that `ceremony.opened` logs as "terms". */

@@ -13,7 +13,7 @@ lk_status lk_veto_sign(lk_veto *veto, const lk_ceremony_id *ceremony, const lk_m
 {
     *veto = (lk_veto){0};
     LK_AUTO(lk_buf) token = {0};
-    json_auto_t *claims = json_pack("{s:s}", "dealer", lk_paserk_of(&manifest->dealer).text);
+    json_auto_t *claims = json_pack("{s:s}", "dealer", lk_paserk_of(&manifest->inviter).text);
     LK_TRY(lk_statement_sign(&token, LK_TOKEN_VETO, ceremony, &manifest->deal, share, claims, err));
     return lk_veto_open(veto, lk_buf_text(&token), token.length, err);
 }

@@ -296,7 +296,7 @@ static void read_proof(const lk_buf *token)
         fuzz_accepted(lk_proof_holder(&holder, &proof, &err), &err) &&
         fuzz_accepted(lk_proof_check(&proof, &drill, &dealer.public_key, &err), &err)) {
         REQUIRE(json_equal(json_object_get(proof.claims, "challenge"),
-                           json_object_get(drill.terms.json, "code")));
+                           json_object_get(drill.claims, "code")));
     }
     lk_token_free(&proof);
 }
