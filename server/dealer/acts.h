@@ -21,8 +21,8 @@ LK_MUST lk_act lk_act_reconstruct, lk_act_open_ceremony, lk_act_revoke_share, lk
 LK_MUST lk_act lk_act_submit, lk_act_fetch_kit, lk_act_collect, lk_act_cancel, lk_act_reject,
     lk_act_veto;
 
-/* This takes no id. */
-LK_MUST lk_act lk_act_create_token;
+/* These take no id. */
+LK_MUST lk_act lk_act_create_token, lk_act_register;
 
 /* `key` marks retries of one request, and `supersede` is the deal that it made. Both may be NULL.
  */

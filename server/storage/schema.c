@@ -93,13 +93,18 @@ static const char *const version_2[] = {
     "ALTER TABLE deals ADD COLUMN exposure {int} NOT NULL DEFAULT 0",
     "ALTER TABLE deals ADD COLUMN erased {int} NOT NULL DEFAULT 0",
     "ALTER TABLE deals ADD COLUMN origin {text} NOT NULL DEFAULT ''",
+    "ALTER TABLE deals ADD COLUMN blind {int} NOT NULL DEFAULT 0",
+    "ALTER TABLE deals ADD COLUMN delay {int} NOT NULL DEFAULT 0",
+    "ALTER TABLE deals ADD COLUMN drill_every {int} NOT NULL DEFAULT 0",
     "ALTER TABLE deals ADD COLUMN hierarchy {text} NOT NULL DEFAULT ''",
+    "ALTER TABLE deals ADD COLUMN roster {text} NOT NULL DEFAULT ''",
     SQLITE_ONLY "ALTER TABLE deals ADD COLUMN manifest TEXT NOT NULL DEFAULT ''",
     SQLITE_ONLY "ALTER TABLE deals ADD COLUMN guard BLOB NOT NULL DEFAULT (zeroblob(4096))",
     SQLITE_ONLY "ALTER TABLE deals ADD COLUMN sealed BLOB NOT NULL DEFAULT x''",
     SQLITE_ONLY "INSERT INTO deals (" DEAL_COLUMNS_1 ") SELECT * FROM deals_1",
     SQLITE_ONLY "DROP TABLE deals_1",
     "CREATE INDEX deals_by_origin ON deals (origin) WHERE origin <> ''",
+    "CREATE INDEX deals_to_drill ON deals (position) WHERE drill_every > 0",
     "CREATE INDEX deals_to_upgrade ON deals (position) WHERE upgraded = 0",
 
     /* A kit. A holder with no entry has an empty digest, and erasing an entry leaves its digest. */
