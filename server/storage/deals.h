@@ -31,6 +31,7 @@ enum {
     LK_EXPOSED_UNSEALED_SHARES = 32, /* one admin got a quorum of shares or cards */
     LK_EXPOSED_ONE_KEY = 64,         /* several shares that are a quorum were sealed to one key */
     LK_EXPOSED_UNRECORDED = 128,     /* dealt by release 1, which did not log how it delivered */
+    LK_EXPOSED_REPLIES = 256,        /* a blind ceremony's recipient got a quorum of shares */
 
     /*
      * After any of these the secret can be had without the dealer, so no revocation is enforced.

@@ -14,6 +14,8 @@ static const struct {
     const char *text;
 } kinds[] = {
     {LK_EXPOSED_RECOVERED, "recovered", "The secret was recovered and handed out."},
+    {LK_EXPOSED_REPLIES, "replies",
+     "The recipient of a blind ceremony was handed a quorum of shares, and the sealed secret."},
     {LK_EXPOSED_KEY_SHOWN, "key_shown", "The generated key was shown to the admin who dealt it."},
     {LK_EXPOSED_EXPORTED, "exported",
      "The sealed secret was exported; with that file, shares recover without the dealer."},
