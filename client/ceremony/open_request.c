@@ -1,11 +1,11 @@
 #include "client/ceremony/open_request.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "client/shares/deal_flags.h"
 #include "core/base/memory.h"
 #include "proto/ceremony/terms.h"
+#include "proto/text/span.h"
 #include "proto/text/timestamp.h"
 
 const lk_flag lk_open_request_flags[] = {
@@ -50,23 +50,15 @@ const lk_flag lk_rotation_flags[] = {
 
 static lk_status read_deadline(json_t **body, const char *text, lk_error *err)
 {
-    static const struct {
-        const char *name;
-        long seconds;
-    } units[] = {{"s", 1}, {"m", 60}, {"h", 60L * 60}, {"d", 24L * 60 * 60}};
     int64_t time = 0;
     if (lk_time_parse(&time, text)) {
         lk_json_set(body, "deadline", lk_json_time(time));
         return LK_OK;
     }
-    char *unit = NULL;
-    const long count = strtol(text, &unit, 10);
-    for (size_t i = 0; i < LK_COUNT(units); i++) {
-        if (strcmp(unit, units[i].name) == 0 && count > 0 &&
-            count <= LK_LONGEST_LIFETIME / units[i].seconds) {
-            lk_json_set(body, "lifetime", json_integer(count * units[i].seconds));
-            return LK_OK;
-        }
+    size_t lifetime = 0;
+    if (lk_span_parse(&lifetime, text, LK_LONGEST_LIFETIME) && lifetime > 0) {
+        lk_json_set(body, "lifetime", json_integer((json_int_t)lifetime));
+        return LK_OK;
     }
     return LK_FAIL(err, LK_E_USAGE,
                    "--deadline takes a span of up to 90 days, such as 90s, 30m, 12h or 7d, or a "
