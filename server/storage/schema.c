@@ -113,6 +113,12 @@ static const char *const version_2[] = {
     ("CREATE TABLE entries (deal {text} NOT NULL REFERENCES deals (id), holder {text} NOT NULL,"
      " {guard} content {blob} NOT NULL, PRIMARY KEY (deal, holder))"),
 
+    /* The webhooks that daemons serve, and the records of the log that each has yet to accept. */
+    "CREATE TABLE webhooks (name {text} PRIMARY KEY, attended {int} NOT NULL)",
+    ("CREATE TABLE notices (webhook {text} NOT NULL, sequence {int} NOT NULL,"
+     " attempts {int} NOT NULL, due {int} NOT NULL, PRIMARY KEY (webhook, sequence))"),
+    "CREATE INDEX notices_by_due ON notices (webhook, due, sequence)",
+
     /* When a ceremony's delay ends, or 0; and the holder who stopped it. */
     "ALTER TABLE ceremonies ADD COLUMN releases {int} NOT NULL DEFAULT 0",
     "ALTER TABLE ceremonies ADD COLUMN vetoed_by {text} NOT NULL DEFAULT ''",
