@@ -59,6 +59,12 @@ static brief_policy brief(const char *policy)
     return cut;
 }
 
+static bool needs_old_key(const json_t *deal)
+{
+    return json_is_true(json_object_get(deal, "old_key")) &&
+           strcmp(lk_member_text(deal, "state"), "retired") != 0;
+}
+
 static lk_status print_table(const json_t *all, lk_error *err)
 {
     static const char *const titles[] = {"DEAL", "CREATED", "STATE", "LABEL", "POLICY"};
@@ -67,6 +73,7 @@ static lk_status print_table(const json_t *all, lk_error *err)
         lk_say("No deals. 'latinkey deal' makes one.");
         return LK_OK;
     }
+    size_t old_keys = 0;
     lk_table table = {.columns = LK_COUNT(titles)};
     for (size_t i = 0; i < LK_COUNT(titles); i++) {
         lk_table_cell(&table, "%s", titles[i]);
@@ -76,8 +83,10 @@ static lk_status print_table(const json_t *all, lk_error *err)
         const char *policy = lk_member_text(deal, "policy");
         lk_table_cell(&table, "%s", lk_member_text(deal, "id"));
         lk_table_cell(&table, "%.10s", lk_member_text(deal, "created"));
-        lk_table_cell(&table, "%s%s", lk_condition_word(deal),
-                      lk_condition_exposed(deal) ? ", exposed" : "");
+        lk_table_cell(&table, "%s%s%s", lk_condition_word(deal),
+                      lk_condition_exposed(deal) ? ", exposed" : "",
+                      needs_old_key(deal) ? ", old key" : "");
+        old_keys += needs_old_key(deal);
         LK_AUTO(lk_buf) label = {0};
         lk_text_disarm(&label, lk_member_text(deal, "label"));
         lk_table_cell(&table, "%s", lk_buf_text(&label));
@@ -86,6 +95,12 @@ static lk_status print_table(const json_t *all, lk_error *err)
     LK_AUTO(lk_buf) text = {0};
     lk_table_finish(&table, &text);
     LK_TRY(lk_print(&text, err));
+    if (old_keys > 0) {
+        lk_say(
+            "Deals that depend on an old signing key: %zu. A rotation brings one to the new key: "
+            "'latinkey ceremony open DEAL --rotate'.",
+            old_keys);
+    }
     if (lk_member_text(all, "next")[0] != '\0') {
         lk_say("There are more: add --after %s", lk_member_text(all, "next"));
     }

@@ -59,6 +59,9 @@ static void describe(lk_buf *out, const json_t *deal)
     if (json_is_true(json_object_get(deal, "has_kit"))) {
         lk_add_field(out, "Kit", "kept by the dealer; 'latinkey kit' fetches a copy");
     }
+    if (json_is_true(json_object_get(deal, "old_key"))) {
+        lk_add_field(out, "Old key", lk_member_text(deal, "signing_key"));
+    }
     lk_add_field(out, "Square", square);
     lk_buf_add_byte(out, '\n');
     add_holders(out, json_object_get(deal, "holders"));

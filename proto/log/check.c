@@ -12,11 +12,9 @@ enum {
     FAULTS_TOLD = 20
 };
 
-static void note(lk_log_check *check, int64_t sequence, const char *fault, const char *format, ...)
-    LK_PRINTF(4, 5);
-
 /* A failed allocation leaves `faults` NULL, which checked() reports. */
-static void note(lk_log_check *check, int64_t sequence, const char *fault, const char *format, ...)
+void lk_log_check_note(lk_log_check *check, int64_t sequence, const char *fault, const char *format,
+                       ...)
 {
     if (check->fault_count++ == 0) {
         check->faults = json_array();
@@ -41,10 +39,10 @@ static lk_status checked(const lk_log_check *check, lk_error *err)
 static void note_missing(lk_log_check *check, int64_t first, int64_t last)
 {
     if (first == last) {
-        note(check, first, "removed", "record %" PRId64 " was removed", first);
+        lk_log_check_note(check, first, "removed", "record %" PRId64 " was removed", first);
     } else {
-        note(check, first, "removed", "records %" PRId64 " to %" PRId64 " were removed", first,
-             last);
+        lk_log_check_note(check, first, "removed",
+                          "records %" PRId64 " to %" PRId64 " were removed", first, last);
     }
 }
 
@@ -95,11 +93,44 @@ static bool signed_late(lk_log_check *check, const char *what, int64_t sequence,
     if (retired == NULL || sequence < retired->sequence) {
         return false;
     }
-    note(check, sequence, "old_key",
-         "%s at record %" PRId64 " is signed by %s, which was replaced at record %" PRId64
-         ": somebody still uses the old key",
-         what, sequence, lk_paserk_of(key).text, retired->sequence);
+    lk_log_check_note(check, sequence, "old_key",
+                      "%s at record %" PRId64
+                      " is signed by %s, which was replaced at record %" PRId64
+                      ": somebody still uses the old key",
+                      what, sequence, lk_paserk_of(key).text, retired->sequence);
     return true;
+}
+
+/* A change that is at fault is not followed, so the key that it brings vouches for nothing. */
+static lk_status follow_key_change(lk_log_check *check, json_t *record, lk_error *err)
+{
+    const int64_t sequence = check->last.sequence;
+    lk_key_change change;
+    lk_error reason;
+    const lk_status status = lk_key_change_open(&change, record, &reason);
+    if (status == LK_E_MEMORY || status == LK_E_VERSION) {
+        return LK_FAIL(err, status, "%s", reason.message);
+    }
+    if (status != LK_OK) {
+        lk_log_check_note(check, sequence, "bad_key_change",
+                          "record %" PRId64
+                          " changes the dealer's key, but both keys did not sign it there",
+                          sequence);
+        return LK_OK;
+    }
+    if (signed_late(check, "the change of key", sequence, &change.old_key) ||
+        signed_late(check, "the change of key", sequence, &change.new_key)) {
+        return LK_OK;
+    }
+    if (check->change_count > 0 && !same_key(&change.old_key, lk_log_check_signer(check))) {
+        lk_log_check_note(check, sequence, "bad_key_change",
+                          "record %" PRId64 " replaces %s, which was not the dealer's key",
+                          sequence, lk_paserk_of(&change.old_key).text);
+        return LK_OK;
+    }
+    LK_TRY(LK_GROW(check->changes, check->change_count + 1, err));
+    check->changes[check->change_count++] = change;
+    return LK_OK;
 }
 
 static void pass_saved_heads(lk_log_check *check)
@@ -110,10 +141,11 @@ static void pass_saved_heads(lk_log_check *check)
             return;
         }
         if (saved->sequence == check->last.sequence && !same_hash(saved->hash, check->last.hash)) {
-            note(check, saved->sequence, "rewritten",
-                 "record %" PRId64 " is not the one in the saved head: the log was rewritten, or "
-                 "went on from an older backup",
-                 saved->sequence);
+            lk_log_check_note(check, saved->sequence, "rewritten",
+                              "record %" PRId64
+                              " is not the one in the saved head: the log was rewritten, or "
+                              "went on from an older backup",
+                              saved->sequence);
         }
     }
 }
@@ -130,7 +162,8 @@ lk_status lk_log_check_record(lk_log_check *check, json_t *record, lk_error *err
     check->record_count++;
     const int64_t sequence = stated.sequence;
     if (sequence <= check->last.sequence) {
-        note(check, sequence, "reordered", "record %" PRId64 " is out of order", sequence);
+        lk_log_check_note(check, sequence, "reordered", "record %" PRId64 " is out of order",
+                          sequence);
         return checked(check, err);
     }
     const bool follows = sequence - 1 == check->last.sequence;
@@ -139,15 +172,21 @@ lk_status lk_log_check_record(lk_log_check *check, json_t *record, lk_error *err
     }
     if (!read_hash(stated.hash, record, "hash") || !read_hash(previous, record, "previous") ||
         hashed != LK_OK || !same_hash(computed, stated.hash)) {
-        note(check, sequence, "edited",
-             "record %" PRId64 " does not match its hash: it was edited or moved", sequence);
+        lk_log_check_note(check, sequence, "edited",
+                          "record %" PRId64 " does not match its hash: it was edited or moved",
+                          sequence);
     } else if (follows && !same_hash(previous, check->last.hash)) {
-        note(check, sequence, "unlinked",
-             "record %" PRId64 " does not follow from the one before: nothing vouches for the "
-             "records before it",
-             sequence);
+        lk_log_check_note(check, sequence, "unlinked",
+                          "record %" PRId64
+                          " does not follow from the one before: nothing vouches for the "
+                          "records before it",
+                          sequence);
     }
     check->last = stated;
+    const char *action = json_string_value(json_object_get(record, "action"));
+    if (action != NULL && strcmp(action, "key.changed") == 0) {
+        LK_TRY(follow_key_change(check, record, err));
+    }
     pass_saved_heads(check);
     return checked(check, err);
 }
@@ -160,18 +199,20 @@ static void check_head(lk_log_check *check, const lk_log_head *head)
     }
     const bool ours = lk_log_check_has_key(check, &check->dealer);
     if (!ours || !lk_log_check_has_key(check, &head->dealer)) {
-        note(check, head->sequence, "foreign_head", "the head is signed by %s, not by %s",
-             lk_paserk_of(&head->dealer).text,
-             lk_paserk_of(ours ? lk_log_check_signer(check) : &check->dealer).text);
+        lk_log_check_note(check, head->sequence, "foreign_head",
+                          "the head is signed by %s, not by %s", lk_paserk_of(&head->dealer).text,
+                          lk_paserk_of(ours ? lk_log_check_signer(check) : &check->dealer).text);
     } else if (head->sequence > last) {
         note_missing(check, last + 1, head->sequence);
     } else if (head->sequence < last) {
-        note(check, head->sequence + 1, "unsigned",
-             "the signed head does not cover the records after %" PRId64, head->sequence);
+        lk_log_check_note(check, head->sequence + 1, "unsigned",
+                          "the signed head does not cover the records after %" PRId64,
+                          head->sequence);
     } else if (!same_hash(head->hash, check->last.hash)) {
-        note(check, last, "rewritten",
-             "record %" PRId64 " is not the one that the dealer signed: the log was rewritten",
-             last);
+        lk_log_check_note(check, last, "rewritten",
+                          "record %" PRId64
+                          " is not the one that the dealer signed: the log was rewritten",
+                          last);
     }
 }
 
@@ -180,19 +221,20 @@ static void check_saved_heads(lk_log_check *check)
     for (size_t i = 0; i < check->saved_count; i++) {
         const lk_log_head *saved = &check->saved[i];
         if (!lk_log_check_has_key(check, &saved->dealer)) {
-            note(check, saved->sequence, "dealer_changed",
-                 "the dealer's key is %s, but the saved head is signed by %s",
-                 lk_paserk_of(lk_log_check_signer(check)).text, lk_paserk_of(&saved->dealer).text);
+            lk_log_check_note(check, saved->sequence, "dealer_changed",
+                              "the dealer's key is %s, but the saved head is signed by %s",
+                              lk_paserk_of(lk_log_check_signer(check)).text,
+                              lk_paserk_of(&saved->dealer).text);
             return;
         }
         signed_late(check, "a saved head", saved->sequence, &saved->dealer);
     }
     if (check->saved_passed < check->saved_count) {
         const int64_t reached = check->saved[check->saved_count - 1].sequence;
-        note(check, check->last.sequence + 1, "cut",
-             "the log ends at record %" PRId64 ", but the saved head is at %" PRId64
-             ": its tail was cut, or an older backup was restored",
-             check->last.sequence, reached);
+        lk_log_check_note(check, check->last.sequence + 1, "cut",
+                          "the log ends at record %" PRId64 ", but the saved head is at %" PRId64
+                          ": its tail was cut, or an older backup was restored",
+                          check->last.sequence, reached);
     }
 }
 
@@ -204,7 +246,7 @@ lk_status lk_log_check_end(lk_log_check *check, const char *token, lk_error *err
     if (status == LK_OK) {
         check_head(check, &head);
     } else if (status == LK_E_LOG_BROKEN) {
-        note(check, check->last.sequence, "bad_head", "%.200s", reason.message);
+        lk_log_check_note(check, check->last.sequence, "bad_head", "%.200s", reason.message);
     } else {
         return LK_FAIL(err, status, "%s", reason.message);
     }
@@ -235,10 +277,7 @@ json_t *lk_log_check_json(const lk_log_check *check)
     for (size_t i = 0; i < check->change_count; i++) {
         lk_json_append(&old_keys, json_string(lk_paserk_of(&check->changes[i].old_key).text));
     }
-    if (check->change_count > 0) {
-        lk_json_set(&report, "old_keys", json_incref(old_keys));
-    }
-    json_decref(old_keys);
+    lk_json_set(&report, "old_keys", old_keys);
     lk_json_set(&report, "fault_count", json_integer((json_int_t)check->fault_count));
     lk_json_set(&report, "faults",
                 check->fault_count == 0 ? json_array() : json_incref(check->faults));

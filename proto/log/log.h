@@ -46,6 +46,14 @@ typedef struct {
     lk_public_key new_key;
 } lk_key_change;
 
+/* The details of the record `key.changed` that is to follow `before`, signed by both keys. */
+LK_MUST lk_status lk_key_change_sign(json_t **details, const lk_log_head *before,
+                                     const lk_signer *old_key, const lk_signer *new_key,
+                                     lk_error *err);
+
+/* Reads such a record, and fails unless both keys signed for this very place in the log. */
+LK_MUST lk_status lk_key_change_open(lk_key_change *change, json_t *record, lk_error *err);
+
 /*
  * A walk along the whole log. It goes on past a fault, so that an old one hides no new one. Start
  * from zero, with the first three members set.
@@ -69,6 +77,10 @@ LK_MUST lk_status lk_log_check_record(lk_log_check *check, json_t *record, lk_er
 
 /* `token` is the head as of the same snapshot as the last record. */
 LK_MUST lk_status lk_log_check_end(lk_log_check *check, const char *token, lk_error *err);
+
+/* Counts a fault, and keeps it if it is among the first. The text must be UTF-8. */
+void lk_log_check_note(lk_log_check *check, int64_t sequence, const char *fault, const char *format,
+                       ...) LK_PRINTF(4, 5);
 
 /* After the last record: whether the dealer has or had this key, and the one that it has now. */
 bool lk_log_check_has_key(const lk_log_check *check, const lk_public_key *key);

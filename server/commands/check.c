@@ -61,7 +61,10 @@ static void check_with(findings *found, const lk_keys *keys)
     found->dealer = lk_dealer_of_keys(keys);
     found->deals.dealer = &found->dealer;
     found->log.dealer = keys->signer.public_key;
-    passes(found, "tls", lk_certificate_check(config, &keys->signer.public_key, error));
+    passes(found, "tls", lk_certificate_check(config, &keys->signers[0].public_key, error));
+    if (!passes(found, "database", lk_keys_check_database(keys, config->database, error))) {
+        return;
+    }
     const lk_status status =
         lk_inspect(config->database, &keys->signer, check_database, found, error);
     passes(found, "database", status == LK_E_NOT_FOUND ? lk_database_lost(config, error) : status);

@@ -16,6 +16,8 @@
 /* In the state folder; made anew whenever it is missing, near its end or short of a name. */
 #define LK_CERTIFICATE_FILE "tls.pem"
 
+/* `dealer` is its first signing key, by which the authority knows it whatever keys follow. */
+
 /* Reads or makes it and serves it from now on. On failure the one in use stays. */
 LK_MUST lk_status lk_certificate_install(const lk_config *config, const lk_public_key *dealer,
                                          lk_error *err);

@@ -1,114 +1,30 @@
 #include "server/state/keys.h"
 
-#include <sodium.h>
 #include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "core/base/memory.h"
-#include "proto/json/fields.h"
 #include "proto/text/text.h"
 #include "server/state/folder.h"
-#include "server/storage/store.h"
 
 #define UNUSED_KEY_FILE LK_DEALER_KEY_FILE ".new"
-
-enum {
-    KEY_FILE_VERSION = 1,
-    LARGEST_KEY_FILE = 256 * 1024
-};
-
-typedef struct {
-    uint8_t seed[LK_SEED_BYTES];
-    uint8_t server_key[LK_SERVER_KEY_BYTES];
-} key_material;
-
-lk_status lk_key_file_read(lk_buf *out, const char *path, lk_error *err)
-{
-    struct stat about;
-    if (stat(path, &about) == 0 && (about.st_mode & S_IROTH) != 0) {
-        LK_JOURNAL(LK_JOURNAL_WARNING, "key_file_readable_by_all", LK_NOTE_TEXT("file", path));
-    }
-    return lk_file_read(out, path, LARGEST_KEY_FILE, err);
-}
-
-static lk_status read_fields(const lk_buf *text, const lk_field *fields, size_t count,
-                             lk_error *err)
-{
-    json_auto_t *file = NULL;
-    LK_TRY(lk_json_load_saved(&file, text->data, text->length, err));
-    return lk_fields_read(file, fields, count, LK_IGNORE_UNKNOWN, err);
-}
-
-/* A changed server key would show only as ceremonies that cannot be opened, hence the check. */
-static lk_status parse_keys(key_material *material, const lk_buf *text, lk_error *err)
-{
-    size_t version = 0;
-    lk_digest check;
-    const lk_field fields[] = {
-        {"version", .number = &version, .min = 1},
-        {"signing_seed", .base64url = material->seed, .max = sizeof material->seed},
-        {"server_key", .base64url = material->server_key, .max = sizeof material->server_key},
-        {"check", .base64url = check.bytes, .max = sizeof check.bytes},
-    };
-    const lk_status status = read_fields(text, fields, LK_COUNT(fields), err);
-    if (version > KEY_FILE_VERSION) {
-        return LK_FAIL(err, LK_E_VERSION, "a later release wrote it; upgrade latinkeyd");
-    }
-    const lk_digest found = lk_digest_of(material, sizeof *material);
-    if (status != LK_E_MEMORY && (status != LK_OK || !lk_digest_equal(&check, &found))) {
-        return LK_FAIL(err, LK_E_IO, "the file is damaged; restore it from a backup");
-    }
-    return status;
-}
-
-static lk_status load_file(lk_keys **keys, const char *path, lk_error *err)
-{
-    LK_AUTO(lk_buf) text = {0};
-    LK_AUTO_FREE key_material *material = lk_alloc_locked(1, sizeof *material);
-    if (material == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    LK_TRY(lk_key_file_read(&text, path, err));
-    const lk_status status = parse_keys(material, &text, err);
-    if (status != LK_OK) {
-        lk_error_prefix(err, "%s", lk_text_brief(path).text);
-        return status;
-    }
-    *keys = lk_alloc_locked(1, sizeof **keys);
-    if (*keys == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    lk_signer_from_seed(&(*keys)->signer, material->seed);
-    memcpy((*keys)->server_key, material->server_key, sizeof material->server_key);
-    return LK_OK;
-}
 
 lk_status lk_keys_load(lk_keys **keys, const lk_config *config, lk_error *err)
 {
     lk_path path;
     *keys = NULL;
     LK_TRY(lk_path_join(&path, config->keys.text, LK_DEALER_KEY_FILE, err));
-    return load_file(keys, path.text, err);
+    return lk_keys_read(keys, path.text, err);
 }
 
 static lk_status create_keys(const char *path, lk_error *err)
 {
-    LK_AUTO_FREE key_material *material = lk_alloc_locked(1, sizeof *material);
-    if (material == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    randombytes_buf(material, sizeof *material);
-    const lk_digest check = lk_digest_of(material, sizeof *material);
+    LK_AUTO_FREE lk_keys *keys = NULL;
     LK_AUTO(lk_buf) text = {0};
-    json_auto_t *file = json_pack("{s:i}", "version", KEY_FILE_VERSION);
-    lk_json_set(&file, "signing_seed", lk_json_base64url(material->seed, sizeof material->seed));
-    lk_json_set(&file, "server_key",
-                lk_json_base64url(material->server_key, sizeof material->server_key));
-    lk_json_set(&file, "check", lk_json_base64url(check.bytes, sizeof check.bytes));
-    LK_TRY(lk_json_dump(&text, file, JSON_INDENT(2), err));
-    lk_buf_add_byte(&text, '\n');
-    LK_TRY(lk_buf_check(&text, err));
+    LK_TRY(lk_keys_generate(&keys, NULL, err));
+    LK_TRY(lk_keys_write(&text, keys, err));
     return lk_file_create(path, text.data, text.length, err);
 }
 
@@ -117,7 +33,7 @@ static lk_status load_unused(lk_keys **keys, const lk_config *config, bool tied,
     lk_path path;
     LK_TRY(lk_path_join(&path, config->keys.text, UNUSED_KEY_FILE, err));
     if (lk_path_exists(path.text)) {
-        return load_file(keys, path.text, err);
+        return lk_keys_read(keys, path.text, err);
     }
     if (tied) {
         return LK_FAIL(err, LK_E_CONFLICT,
@@ -136,7 +52,75 @@ static lk_status load_unused(lk_keys **keys, const lk_config *config, bool tied,
                        lk_text_brief(config->state.text).text);
     }
     LK_TRY(create_keys(path.text, err));
-    return load_file(keys, path.text, err);
+    return lk_keys_read(keys, path.text, err);
+}
+
+lk_keyring lk_keyring_of(const lk_keys *keys)
+{
+    return (lk_keyring){.signers = keys->signers, .count = keys->count};
+}
+
+/* The daemon must be able to read the new file as it did the old, through a link too. */
+lk_status lk_keys_save(const lk_keys *keys, const lk_config *config, lk_error *err)
+{
+    lk_path named;
+    lk_path path;
+    struct stat old;
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_path_join(&named, config->keys.text, LK_DEALER_KEY_FILE, err));
+    if (realpath(named.text, path.text) == NULL || stat(path.text, &old) != 0) {
+        return lk_file_failure("find", named.text, err);
+    }
+    if (old.st_uid != geteuid()) {
+        return LK_FAIL(err, LK_E_CONFLICT, "%s belongs to user %u; run this as that user",
+                       lk_text_brief(named.text).text, (unsigned)old.st_uid);
+    }
+    LK_TRY(lk_keys_write(&text, keys, err));
+    LK_TRY(lk_file_replace(path.text, text.data, text.length, err));
+    if ((old.st_mode & S_IRGRP) != 0 &&
+        (chown(path.text, old.st_uid, old.st_gid) != 0 || chmod(path.text, 0640) != 0)) {
+        return lk_file_failure("let the group read", path.text, err);
+    }
+    return LK_OK;
+}
+
+lk_status lk_keys_finish_change(lk_keys *keys, const lk_config *config, lk_error *err)
+{
+    LK_TRY(lk_keyring_advance_at(config->database, lk_keyring_of(keys), err));
+    keys->unlogged = false;
+    return lk_keys_save(keys, config, err);
+}
+
+lk_status lk_keys_check_database(const lk_keys *keys, const char *location, lk_error *err)
+{
+    const lk_keyring ring = lk_keyring_of(keys);
+    const lk_signer *tied = NULL;
+    LK_TRY(lk_keyring_tied_at(location, ring, &tied, err));
+    if (tied == lk_keyring_newest(ring)) {
+        return LK_OK;
+    }
+    if (keys->unlogged) {
+        return LK_FAIL(
+            err, LK_E_CONFLICT,
+            "a change of the signing key was cut short; run `latinkeyd rotate-key` again");
+    }
+    return LK_FAIL(err, LK_E_CONFLICT,
+                   "the database has gone back to the old signing key %s: it lost commits, or "
+                   "somebody with that key rewrote it. Restore the newer data, or accept it as it "
+                   "is with `latinkeyd resume-log`",
+                   lk_paserk_of(&tied->public_key).text);
+}
+
+/* Keys in a folder that cannot be written keep their mark, and serve all the same. */
+static lk_status load_in_use(lk_keys **keys, const lk_config *config, lk_error *err)
+{
+    lk_error reason;
+    LK_TRY(lk_keys_load(keys, config, err));
+    if ((*keys)->unlogged && lk_keys_finish_change(*keys, config, &reason) != LK_OK) {
+        LK_JOURNAL(LK_JOURNAL_WARNING, "key_change_unfinished",
+                   LK_NOTE_TEXT("error", reason.message));
+    }
+    return lk_keys_check_database(*keys, config->database, err);
 }
 
 lk_status lk_keys_establish(lk_keys **keys, const lk_config *config, lk_error *err)
@@ -146,7 +130,7 @@ lk_status lk_keys_establish(lk_keys **keys, const lk_config *config, lk_error *e
     if (!lk_folder_has(config->keys.text, LK_DEALER_KEY_FILE)) {
         return load_unused(keys, config, tied, err);
     }
-    return tied ? lk_keys_load(keys, config, err) : lk_database_lost(config, err);
+    return tied ? load_in_use(keys, config, err) : lk_database_lost(config, err);
 }
 
 lk_status lk_keys_put_in_use(const lk_config *config, lk_error *err)
@@ -167,5 +151,8 @@ lk_status lk_keys_put_in_use(const lk_config *config, lk_error *err)
 
 lk_dealer lk_dealer_of_keys(const lk_keys *keys)
 {
-    return (lk_dealer){.signer = &keys->signer, .server_key = keys->server_key};
+    return (lk_dealer){.signer = &keys->signer,
+                       .old_signers = keys->signers,
+                       .old_count = keys->count - 1,
+                       .server_key = keys->server_key};
 }

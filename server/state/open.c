@@ -13,6 +13,7 @@ lk_status lk_dealer_open(lk_dealer *dealer, const lk_config *config, const lk_ke
                        "the database holds no dealer's data; give the settings that latinkeyd "
                        "serves with");
     }
+    LK_TRY(lk_keys_check_database(keys, config->database, err));
     LK_TRY(lk_store_open(&dealer->store, config->database, dealer->signer, err));
     return lk_dealer_upgrade(dealer, err);
 }

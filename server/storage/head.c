@@ -21,19 +21,18 @@ enum {
 typedef struct {
     const lk_signer *signer;
     lk_buf *token;
+    lk_paserk other; /* the key that the database is tied to, if it is not the signer's */
 } head_query;
 
 static lk_status head_row(const lk_value *row, void *context, lk_error *err)
 {
-    const head_query *fetch = context;
+    head_query *fetch = context;
     const lk_paserk own = lk_paserk_of(&fetch->signer->public_key);
     lk_public_key tied;
     if (lk_paserk_parse(&tied, lk_value_text(&row[0])) &&
         strcmp(lk_value_text(&row[0]), own.text) != 0) {
-        return LK_FAIL(err, LK_E_CONFLICT,
-                       "the database belongs to the dealer %s, but the signing key here is %s; "
-                       "copy that dealer's key files into the state folder",
-                       lk_paserk_of(&tied).text, own.text);
+        fetch->other = lk_paserk_of(&tied);
+        return LK_OK;
     }
     if (row[3].integer != 0) {
         return LK_FAIL(err, LK_E_UNAVAILABLE,
@@ -45,11 +44,35 @@ static lk_status head_row(const lk_value *row, void *context, lk_error *err)
     return lk_buf_check(fetch->token, err);
 }
 
+/* Only the words depend on the record, so it need not be verified. */
+static lk_status refuse_key(lk_db *db, const head_query *fetch, lk_error *err)
+{
+    const lk_paserk own = lk_paserk_of(&fetch->signer->public_key);
+    int64_t replaced = 0;
+    LK_TRY(lk_sql_number(&(lk_tx){.db = db},
+                         LK_SQL("SELECT 1 FROM log WHERE action = 'key.changed'"
+                                " AND details LIKE '%' || $1 || '%' LIMIT 1",
+                                lk_sql_text(own.text)),
+                         &replaced, err));
+    if (replaced != 0) {
+        return LK_FAIL(err, LK_E_CONFLICT,
+                       "the dealer's signing key was changed to %s, and the one here is out of "
+                       "date. Copy dealer.key from where `latinkeyd rotate-key` ran, if that was "
+                       "another folder, and restart latinkeyd",
+                       fetch->other.text);
+    }
+    return LK_FAIL(err, LK_E_CONFLICT,
+                   "the database belongs to the dealer %s, but the signing key here is %s; "
+                   "copy that dealer's key files into the state folder",
+                   fetch->other.text, own.text);
+}
+
 lk_status lk_head_fetch(lk_db *db, const lk_signer *signer, bool lock, lk_buf *token, lk_error *err)
 {
     head_query fetch = {.signer = signer, .token = token};
     const char *sql = lock && db->driver->locks_rows ? HEAD_QUERY " FOR UPDATE" : HEAD_QUERY;
-    return lk_db_each(db, LK_SQL_PLAIN(sql), head_row, &fetch, err);
+    LK_TRY(lk_db_each(db, LK_SQL_PLAIN(sql), head_row, &fetch, err));
+    return fetch.other.text[0] == '\0' ? LK_OK : refuse_key(db, &fetch, err);
 }
 
 lk_status lk_head_check(lk_log_head *head, const lk_buf *token, const lk_signer *signer,

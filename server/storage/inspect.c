@@ -41,7 +41,7 @@ static lk_status begin_inspection(lk_db *db, const lk_signer *signer, lk_error *
     if (version == 0) {
         return LK_FAIL(err, LK_E_NOT_FOUND, NO_DATA);
     }
-    return lk_head_fetch(db, signer, false, &token, err);
+    return signer == NULL ? LK_OK : lk_head_fetch(db, signer, false, &token, err);
 }
 
 static void close_tx(lk_tx *tx)

@@ -6,7 +6,7 @@
 
 /*
  * Runs `work` once, on one snapshot of a database of any version, with no migration. Fails if it is
- * another dealer's, and with LK_E_NOT_FOUND if it is missing or empty.
+ * not `signer`'s, unless that is NULL, and with LK_E_NOT_FOUND if it is missing or empty.
  */
 LK_MUST lk_status lk_inspect(const char *location, const lk_signer *signer, lk_work *work,
                              void *context, lk_error *err);

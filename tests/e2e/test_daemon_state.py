@@ -99,7 +99,7 @@ def test_a_missing_damaged_or_foreign_key_stops_the_start(any_dealer, lk):
     path.write_text(json.dumps({**key, "server_key": key["signing_seed"]}))
     message = refused_start(lk, state, *database)
     assert "damaged" in message and key["signing_seed"] not in message
-    path.write_text(json.dumps({"version": 2}))
+    path.write_text(json.dumps({"version": 3}))
     assert "later release" in refused_start(lk, state, *database)
     shutil.copy(ROOT / "tests/fixtures/dealer-v1.key", path)
     assert "key" in refused_start(lk, state, *database)
