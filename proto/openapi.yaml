@@ -117,6 +117,10 @@ paths:
           required: true
           description: Fresh random text, which the statement repeats
           schema: {type: string, pattern: "^[A-Za-z0-9_-]{16,128}$"}
+        - name: dealer
+          in: query
+          description: The present or old key that should sign; by default that of the oldest open ceremony
+          schema: {type: string}
       responses:
         "200":
           description: >-
@@ -672,6 +676,7 @@ paths:
                   verified: {type: boolean}
                   records: {type: integer}
                   dealer: {type: string}
+                  old_keys: {type: array, items: {type: string}, description: Oldest first}
                   fault_count: {type: integer}
                   faults:
                     type: array
@@ -1021,6 +1026,8 @@ components:
         exposure: {$ref: "#/components/schemas/Exposure"}
         enforced: {type: boolean, description: Online-only with no exposure that ends enforcement}
         erased: {$ref: "#/components/schemas/TimeOrNever"}
+        signing_key: {type: [string, "null"], description: The dealer's key that its holders trust}
+        old_key: {type: boolean, description: That key has been replaced}
         recoverable: {type: boolean, description: Neither retired nor with a fault}
         fault:
           type: [string, "null"]

@@ -83,7 +83,7 @@ lk_status lk_backup_check_keys(const lk_config *config, lk_error *err)
 {
     LK_AUTO_FREE lk_keys *keys = NULL;
     LK_TRY(lk_keys_load(&keys, config, err));
-    return lk_authority_check(config, &keys->signer.public_key, err);
+    return lk_authority_check(config, &keys->signers[0].public_key, err);
 }
 
 void lk_backup_discard(const char *folder)
@@ -136,12 +136,16 @@ lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
     LK_AUTO_FREE lk_keys *keys = NULL;
     *verdict = (lk_error){0};
     LK_TRY(lk_keys_load(&keys, config, err));
+    /* Only a restore may take data from before a change of key as the dealer's present state. */
+    if (transfer.kind == LK_TRANSFER_MOVE) {
+        LK_TRY(lk_keys_check_database(keys, transfer.source, err));
+    }
     LK_AUTO(copy_check) copy = {
         .dealer = lk_dealer_of_keys(keys),
         .deals = {.dealer = &copy.dealer},
         .refuses_damage = transfer.kind != LK_TRANSFER_BACKUP && !allow_damaged_deals,
     };
-    transfer.signer = &keys->signer;
+    transfer.keys = lk_keyring_of(keys);
     transfer.upgrade = upgrade_deals;
     transfer.verify = verify_deals;
     transfer.context = &copy;
@@ -162,6 +166,10 @@ lk_status lk_backup_transfer(const lk_config *config, lk_transfer transfer,
     }
     if ((!verified && !transfer.allow_broken_log) ||
         (!allow_damaged_deals && lk_survey_verdict(&copy.deals, &fault) != LK_OK)) {
+        *verdict = fault;
+    }
+    if (transfer.kind == LK_TRANSFER_BACKUP && verdict->status == LK_OK &&
+        lk_keys_check_database(keys, transfer.source, &fault) != LK_OK) {
         *verdict = fault;
     }
     return LK_OK;

@@ -12,9 +12,22 @@ static lk_status run(lk_invocation *call, lk_error *err)
     int64_t sequence = 0;
     int64_t lost = 0;
     LK_TRY(lk_keys_load(&keys, &call->config, err));
-    LK_TRY(lk_log_resume(call->config.database, &keys->signer, &sequence, err));
-    LK_TRY(lk_loss_accept(call->config.database, &keys->signer, &lost, err));
+    const char *location = call->config.database;
+    const lk_keyring ring = lk_keyring_of(keys);
+    const lk_signer *tied = NULL;
+    LK_TRY(lk_keyring_tied_at(location, ring, &tied, err));
+    LK_TRY(lk_log_resume(location, tied, &sequence, err));
+    LK_TRY(lk_loss_accept(location, tied, &lost, err));
     LK_AUTO(lk_buf) report = {0};
+    const bool changed = tied != lk_keyring_newest(ring);
+    if (changed) {
+        LK_TRY(lk_keyring_advance_at(location, ring, err));
+        lk_buf_add_text(
+            &report,
+            "The database was from before a change of the signing key, which is now "
+            "on record again. Whatever came after that change is lost: revoke those tokens and "
+            "shares again, and run `latinkey log verify --head` with your saved heads.\n");
+    }
     if (lost != 0) {
         lk_buf_printf(&report,
                       "The dealer goes on without record %" PRId64 " and whatever was lost with "
@@ -22,7 +35,7 @@ static lk_status run(lk_invocation *call, lk_error *err)
                       "revocations are undone: revoke those tokens and shares again now.\n",
                       lost);
     }
-    if (sequence == 0 && lost == 0) {
+    if (sequence == 0 && lost == 0 && !changed) {
         lk_buf_add_text(&report, "The log's head is sound, so nothing was changed.\n");
     } else if (sequence != 0) {
         lk_buf_printf(&report,

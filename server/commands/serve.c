@@ -65,9 +65,11 @@ static lk_status establish_state(daemon_state *self, lk_error *err)
     }
     LK_TRY(lk_keys_establish(&self->keys, config, err));
     self->dealer.signer = &self->keys->signer;
+    self->dealer.old_signers = self->keys->signers;
+    self->dealer.old_count = self->keys->count - 1;
     self->dealer.server_key = self->keys->server_key;
     self->dealer.local_store = !lk_store_is_url(config->database);
-    LK_TRY(lk_certificate_install(config, &self->keys->signer.public_key, err));
+    LK_TRY(lk_certificate_install(config, &self->keys->signers[0].public_key, err));
     LK_TRY(lk_store_open(&self->dealer.store, config->database, self->dealer.signer, err));
     LK_TRY(lk_keys_put_in_use(config, err));
     LK_TRY(lk_dealer_upgrade(&self->dealer, err));
@@ -132,7 +134,7 @@ static lk_status start(daemon_state *self, lk_error *err)
 static void reload(const daemon_state *self)
 {
     lk_error error;
-    if (lk_certificate_install(self->config, &self->keys->signer.public_key, &error) != LK_OK) {
+    if (lk_certificate_install(self->config, &self->keys->signers[0].public_key, &error) != LK_OK) {
         lk_metric_add(LK_METRIC_RELOAD_FAILURES, 1);
         LK_JOURNAL(LK_JOURNAL_ERROR, "certificate_kept", LK_NOTE_TEXT("error", error.message));
         return;

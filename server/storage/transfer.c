@@ -60,9 +60,11 @@ lk_status lk_log_resume(const char *location, const lk_signer *signer, int64_t *
 }
 
 /* Refuses a database that is another dealer's, or has been moved. */
-static lk_status check_dealer(lk_db *db, const lk_signer *signer, lk_error *err)
+static lk_status check_dealer(lk_db *db, lk_keyring keys, lk_error *err)
 {
+    const lk_signer *signer = NULL;
     LK_AUTO(lk_buf) token = {0};
+    LK_TRY(lk_keyring_tied(&(lk_tx){.db = db}, keys, &signer, err));
     return lk_head_fetch(db, signer, false, &token, err);
 }
 
@@ -85,7 +87,7 @@ static lk_status open_source(lk_db **source, const lk_transfer *transfer, lk_err
     LK_TRY(lk_db_open(source, transfer->source, moves ? LK_DB_EXISTING : LK_DB_READ_ONLY, err));
     const lk_driver *driver = (*source)->driver;
     LK_TRY(lk_db_run(*source, moves ? driver->begin_write : driver->begin_read, err));
-    return moves ? check_dealer(*source, transfer->signer, err) : LK_OK;
+    return moves ? check_dealer(*source, transfer->keys, err) : LK_OK;
 }
 
 static lk_status open_target(lk_tx *tx, const char *location, lk_db_mode mode, lk_error *err)
@@ -102,7 +104,7 @@ static lk_status open_target(lk_tx *tx, const char *location, lk_db_mode mode, l
 static lk_status fill(lk_tx *tx, lk_db *source, const lk_transfer *transfer, lk_error *err)
 {
     LK_TRY(lk_copy_tables(tx->db, source, err));
-    LK_TRY(check_dealer(tx->db, transfer->signer, err));
+    LK_TRY(check_dealer(tx->db, transfer->keys, err));
     LK_TRY(lk_schema_migrate(tx->db, lk_schema_latest(), err));
     return transfer->upgrade == NULL ? LK_OK : transfer->upgrade(tx, transfer->context, err);
 }
@@ -123,7 +125,8 @@ static lk_status copy_all(connections *all, const lk_transfer *transfer, lk_erro
     return fill(&all->target, all->stage.db, transfer, err);
 }
 
-static lk_status record_transfer(lk_tx *tx, const lk_transfer *transfer, lk_error *err)
+static lk_status record_transfer(lk_tx *tx, const lk_transfer *transfer, const lk_signer *tied,
+                                 lk_error *err)
 {
     const bool moves = transfer->kind == LK_TRANSFER_MOVE;
     bool mended = false;
@@ -132,10 +135,11 @@ static lk_status record_transfer(lk_tx *tx, const lk_transfer *transfer, lk_erro
         /* Once more, for the marks that those collections earn. */
         LK_TRY(transfer->upgrade == NULL ? LK_OK : transfer->upgrade(tx, transfer->context, err));
     }
-    LK_TRY(find_or_mend_head(tx, transfer->signer, &mended, err));
+    LK_TRY(find_or_mend_head(tx, tied, &mended, err));
+    LK_TRY(lk_keyring_advance(tx, transfer->keys, err));
     const lk_event event = {.actor = LK_ACTOR_OPERATOR,
                             .action = moves ? "database.moved" : "database.restored"};
-    return lk_log_append_signed(tx, transfer->signer, &event, err);
+    return lk_log_append_signed(tx, lk_keyring_newest(transfer->keys), &event, err);
 }
 
 /* After the target's commit, so that a crash leaves two usable databases rather than none. */
@@ -151,7 +155,7 @@ lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int6
     const bool goes_live = transfer->kind != LK_TRANSFER_BACKUP;
     LK_AUTO(connections) all = {0};
     lk_tx *tx = &all.target;
-    *check = (lk_log_check){.dealer = transfer->signer->public_key};
+    *check = (lk_log_check){0};
     *deal_count = 0;
     LK_TRY(copy_all(&all, transfer, err));
     /* The copy carries neither mark, so this is the last chance to tell. */
@@ -163,6 +167,9 @@ lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int6
     if (current != LK_OK && transfer->outdated != NULL) {
         *transfer->outdated = reason;
     }
+    const lk_signer *tied = NULL;
+    LK_TRY(lk_keyring_tied(tx, transfer->keys, &tied, err));
+    check->dealer = tied->public_key;
     LK_TRY(lk_log_verify(tx, check, err));
     LK_TRY(lk_sql_number(tx, LK_SQL_PLAIN("SELECT count(*) FROM deals"), deal_count, err));
     if (goes_live && !transfer->allow_broken_log) {
@@ -172,7 +179,7 @@ lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check, int6
         LK_TRY(transfer->verify(tx, transfer->context, err));
     }
     if (goes_live) {
-        LK_TRY(record_transfer(tx, transfer, err));
+        LK_TRY(record_transfer(tx, transfer, tied, err));
     }
     LK_TRY(lk_db_commit(tx->db, &(bool){false}, err));
     const lk_status status =

@@ -3,7 +3,7 @@
 #define LK_STORAGE_TRANSFER_H
 
 #include "proto/log/log.h"
-#include "server/storage/store.h"
+#include "server/storage/key_change.h"
 
 typedef enum {
     LK_TRANSFER_BACKUP,  /* from a snapshot, to a new SQLite file, even if the log has faults */
@@ -16,7 +16,7 @@ typedef struct {
     lk_transfer_kind kind;
     const char *source;
     const char *target;
-    const lk_signer *signer;
+    lk_keyring keys;
     bool allow_broken_log;
     lk_work *upgrade;   /* does what a migration cannot without the keys; may be NULL */
     lk_work *verify;    /* judges the copy before it is committed; may be NULL */
@@ -27,7 +27,7 @@ typedef struct {
 /*
  * Copies everything in one transaction, brings the copy up to the latest version, and verifies its
  * log into `check`, which the caller frees even on failure. A restore and a move then add a record
- * of their own.
+ * of their own, and bring data from before a change of key up to the newest key.
  */
 LK_MUST lk_status lk_transfer_run(const lk_transfer *transfer, lk_log_check *check,
                                   int64_t *deal_count, lk_error *err);

@@ -237,14 +237,14 @@ static void a_long_log_survives_backup_and_restore(void **state)
     const lk_transfer backup = {.kind = LK_TRANSFER_BACKUP,
                                 .source = place->location.text,
                                 .target = file,
-                                .signer = &place->signer};
+                                .keys = {&place->signer, 1}};
     require_ok(transfer(&backup, records - 1));
 
     place->location = scratch_another(place);
     lk_transfer restore = {.kind = LK_TRANSFER_RESTORE,
                            .source = file,
                            .target = place->location.text,
-                           .signer = &place->signer};
+                           .keys = {&place->signer, 1}};
     assert_int_equal(transfer(&restore, records - 1), LK_E_LOG_BROKEN);
     restore.allow_broken_log = true;
     require_ok(transfer(&restore, records - 1));
