@@ -4,14 +4,15 @@
 
 /* tests/e2e/test_log_actions.py holds this against the server's sources and the docs. */
 static const char *const actions[] = {
-    "access.omitted",     "access.refused",    "ceremony.cancelled", "ceremony.collected",
-    "ceremony.completed", "ceremony.expired",  "ceremony.opened",    "ceremony.refused",
-    "database.moved",     "database.restored", "deal.activated",     "deal.created",
-    "deal.erased",        "deal.exported",     "deal.recovered",     "deal.refused",
-    "deal.retired",       "deal.rotated",      "entry.refused",      "entry.relayed",
-    "erasure.refused",    "holder.appointed",  "holder.revoked",     "key.changed",
-    "log.resumed",        "recovery.refused",  "retirement.refused", "revocation.refused",
-    "share.proved",       "share.refused",     "share.submitted",    "token.created",
+    "access.omitted",     "access.refused",     "ceremony.cancelled", "ceremony.collected",
+    "ceremony.completed", "ceremony.expired",   "ceremony.opened",    "ceremony.refused",
+    "ceremony.vetoed",    "check.failed",       "database.moved",     "database.restored",
+    "deal.activated",     "deal.created",       "deal.erased",        "deal.exported",
+    "deal.recovered",     "deal.refused",       "deal.retired",       "deal.rotated",
+    "drill.overdue",      "entry.refused",      "entry.relayed",      "erasure.refused",
+    "holder.appointed",   "holder.revoked",     "key.changed",        "log.resumed",
+    "recovery.refused",   "retirement.refused", "revocation.refused", "share.proved",
+    "share.refused",      "share.rejected",     "share.submitted",    "token.created",
     "token.revoked",
 };
 
