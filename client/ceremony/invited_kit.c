@@ -23,8 +23,10 @@ static lk_status ask(lk_buf *kit, const json_t *copy, const char *url, lk_error 
                              .ids = {lk_member_text(copy, "id")},
                              .body = body,
                              .only_reads = true};
-    LK_TRY(lk_remote_open_unverified(&server, url != NULL ? url : lk_member_text(copy, "url"),
-                                     lk_member_text(copy, "pin"), err));
+    url = url != NULL ? url : lk_member_text(copy, "url");
+    LK_TRY(json_object_get(copy, "dealer") != NULL
+               ? lk_remote_open_unchecked(&server, url, err)
+               : lk_remote_open_unverified(&server, url, lk_member_text(copy, "pin"), err));
     const lk_status status =
         body == NULL ? LK_NO_MEMORY(err) : lk_remote_call(server, &request, &answer, err);
     if (status == LK_OK && lk_member_text(answer, "kit")[0] != '\0') {

@@ -1,7 +1,7 @@
 /*
  * The kit, for a holder who has only a card or a key. The dealer's key is inside the share, so the
- * invitation cannot be verified yet. It goes to the TLS key that it pins itself, and nothing else
- * is sent. A forged invitation therefore reaches only its forger, whose words are never shown.
+ * invitation cannot be verified yet. Nothing but the invitation is sent, and the server's words
+ * are never shown. As with a reply, any certificate will do, unless the invitation is of release 1.
  */
 #ifndef LK_CLIENT_CEREMONY_INVITED_KIT_H
 #define LK_CLIENT_CEREMONY_INVITED_KIT_H

@@ -14,7 +14,4 @@ size_t lk_screen_columns(int fd);
 /* Says that the dealer did `act` at a time that this machine's clock contradicts. */
 void lk_warn_of_clocks(const char *act, int64_t dealer_time);
 
-/* Appends all that a holder consents to, folded for standard error. */
-void lk_screen_add_terms(lk_buf *out, const lk_terms *signed_terms, const lk_manifest *manifest);
-
 #endif

@@ -1,157 +1,98 @@
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "client/ceremony/commands.h"
-#include "client/ceremony/invited_kit.h"
 #include "client/ceremony/reach.h"
 #include "client/ceremony/screen.h"
 #include "client/cli/input.h"
 #include "client/cli/prompt.h"
-#include "client/shares/gather.h"
+#include "client/holder/outcome.h"
+#include "client/keys/public_keys.h"
 #include "host/cli/output.h"
+#include "host/rsa.h"
+#include "lib/reply.h"
 #include "proto/ceremony/proof.h"
 #include "proto/text/text.h"
 #include "proto/text/timestamp.h"
 
-enum {
-    MAX_INVITATION_FILE = 16 * 1024 * 1024
-};
+#define SUBMISSIONS "/v1/ceremonies/{}/submissions"
 
-typedef struct {
-    const lk_args *args;
-    lk_gathering gathering;
-    const lk_manifest *manifest;
-    const lk_share *share;
-    lk_buf invitation_file;
-    lk_invitation invitation;
-    bool fetched; /* the kit came from the invitation's server */
-    const char *url;
-} submitting;
-
-static void submitting_free(submitting *work)
+static const char *url_of(const lk_args *args, const lk_invitation *invitation)
 {
-    lk_invitation_free(&work->invitation);
-    lk_buf_free(&work->invitation_file);
-    lk_gathering_free(&work->gathering);
+    return lk_flag_given(args, "url") ? lk_flag_text(args, "url") : invitation->url;
 }
 
-static bool by_card(const submitting *work)
+/* A file may hold several keys of one person. */
+static lk_status read_vouched(lk_replier *replier, lk_recipients *keys, const char *given,
+                              lk_error *err)
 {
-    return lk_pool_card(work->gathering.pool, work->share) != NULL;
-}
-
-/* Anybody can deal a share to a public key, and invite its owner. Nobody can to a card. */
-static bool dealer_is_unproven(const submitting *work)
-{
-    return work->fetched && !by_card(work);
-}
-
-static const char *share_name(const submitting *work)
-{
-    return work->args->operand_count == 1 ? lk_input_name(work->args->operands[0]) : "your share";
-}
-
-static lk_status read_invitation(submitting *work, lk_error *err)
-{
-    const lk_buf *bytes = &work->invitation_file;
-    const lk_terms *terms = &work->invitation.terms;
-    LK_TRY(lk_invitation_read(&work->invitation, lk_buf_text(bytes), bytes->length, work->manifest,
-                              err));
-    if (lk_time_now() >= terms->deadline) {
-        return LK_FAIL(err, LK_E_CEREMONY_CLOSED,
-                       "the invitation expired at %s, and this machine's clock says %s. If that "
-                       "is wrong, set the clock. If not, ask the operator for a new invitation; "
-                       "by the dealer's clock this one was made at %s",
-                       lk_time_text(terms->deadline).text, lk_time_text(lk_time_now()).text,
-                       lk_time_text(work->invitation.issued).text);
+    lk_path path;
+    replier->vouched = given;
+    if (given == NULL || !lk_public_keys_path(&path, given, NULL)) {
+        return LK_OK;
     }
-    if (work->invitation.issued > lk_time_now() + LK_CLOCK_TOLERANCE) {
-        lk_warn_of_clocks("signed the invitation", work->invitation.issued);
+    lk_public_keys_allow(keys);
+    LK_TRY(lk_public_keys_add_file(keys, "recipient", path.text, err));
+    for (size_t i = 0; i < keys->count; i++) {
+        if (i == 0 || strcmp(keys->items[i].text, replier->invitation->terms.recipient) == 0) {
+            replier->vouched = keys->items[i].text;
+        }
+    }
+    return LK_OK;
+}
+
+static lk_status check_rules(const lk_holder *holder, const lk_replier *replier, lk_error *err)
+{
+    const lk_status status = lk_reply_check(replier, err);
+    if (status == LK_E_FORBIDDEN) {
+        const lk_error cause = *err;
+        return LK_FAIL(err, status, "nothing was sent: %s. Give that key with --recipient KEY",
+                       cause.message);
+    }
+    if (status != LK_OK) {
+        const char *path = lk_input_name(lk_flag_text(holder->args, "invitation"));
+        lk_error_prefix(err, "nothing was sent: %s",
+                        status == LK_E_INPUT ? "--recipient" : lk_text_brief(path).text);
+        return status;
+    }
+    if (holder->invitation.issued > lk_time_now() + LK_CLOCK_TOLERANCE) {
+        lk_warn_of_clocks("signed the invitation", holder->invitation.issued);
     }
     return LK_OK;
 }
 
 /* A drill vouches for the whole file: a later recovery may have no other copy of a block. */
-static lk_status check_file(const submitting *work, lk_error *err)
+static lk_status check_file(const lk_holder *holder, lk_error *err)
 {
-    const lk_status status = lk_pool_check_sealed(work->gathering.pool, err);
+    const lk_status status = lk_pool_check_sealed(holder->gathering.pool, err);
     if (status == LK_OK) {
         return LK_OK;
     }
-    const bool drill = work->invitation.terms.purpose == LK_PURPOSE_DRILL;
-    if (drill && lk_pool_has_kit(work->gathering.pool)) {
+    const bool drill = holder->invitation.terms.purpose == LK_PURPOSE_DRILL;
+    if (drill && lk_pool_has_kit(holder->gathering.pool)) {
         return LK_FAIL(err, status,
                        "the LATINKEY SEALED SECRET block of %s kit is damaged or missing, so the "
                        "drill fails. Tell the operator",
-                       work->fetched ? "the dealer's" : "your");
+                       holder->fetched ? "the dealer's" : "your");
     }
     if (drill) {
         return LK_FAIL(err, status,
                        "%s: the LATINKEY SEALED SECRET block is damaged or missing, so the drill "
                        "fails. Try another copy, or ask the operator to appoint you anew",
-                       lk_text_brief(share_name(work)).text);
+                       lk_text_brief(lk_holder_share_name(holder)).text);
     }
     lk_warn("the file's LATINKEY SEALED SECRET block is damaged or missing; the dealer has a copy");
     return LK_OK;
 }
 
-static lk_status fetch_kit(lk_buf *kit, void *context, lk_error *err)
-{
-    submitting *work = context;
-    const lk_status status = lk_invited_kit_fetch(kit, &work->invitation_file, work->url, err);
-    if (status != LK_OK) {
-        lk_error_prefix(err, "cannot fetch the kit");
-    }
-    work->fetched = status == LK_OK;
-    return status;
-}
-
-static lk_status open_share(submitting *work, lk_error *err)
-{
-    work->gathering.fetch_kit = fetch_kit;
-    work->gathering.context = work;
-    const lk_status status = lk_gather_one(&work->gathering, work->args, err);
-    /* A note on a key names another cause, such as an encrypted file that it does not open. */
-    const bool by_key = work->fetched && status == LK_E_DECRYPT &&
-                        lk_pool_verdict(work->gathering.pool)->note_count == 0;
-    if (!by_key && !(work->fetched && status == LK_E_FOREIGN_SHARE)) {
-        return status;
-    }
-    const char *thing = by_key ? "key" : "card";
-    return LK_FAIL(err, status,
-                   "your %s opens no share in the dealer's kit, and was not sent. Unless a warning "
-                   "above says why, your share was revoked or is missing there, or the %s is not "
-                   "for the deal of this "
-                   "invitation. Keep it, and ask the operator",
-                   thing, thing);
-}
-
-static lk_status read_files(submitting *work, lk_error *err)
-{
-    const char *path = lk_flag_text(work->args, "invitation");
-    LK_TRY(lk_input_bytes(&work->invitation_file, path, MAX_INVITATION_FILE, err));
-    LK_TRY(open_share(work, err));
-    work->manifest = lk_pool_verdict(work->gathering.pool)->manifest;
-    work->share = lk_pool_verdict(work->gathering.pool)->shares[0];
-    const lk_status status = read_invitation(work, err);
-    if (status == LK_E_FOREIGN_SHARE) {
-        lk_error_prefix(err, "%s was not sent", share_name(work));
-    } else if (status != LK_OK) {
-        lk_error_prefix(err, "nothing was sent: %s", lk_text_brief(lk_input_name(path)).text);
-    }
-    return status;
-}
-
-static lk_status show_terms(const submitting *work, lk_error *err)
+static lk_status show_terms(const lk_holder *holder, const lk_replier *replier, lk_error *err)
 {
     LK_AUTO(lk_buf) text = {0};
-    lk_screen_add_terms(&text, &work->invitation.terms, work->manifest);
+    lk_reply_describe(&text, lk_screen_columns(STDERR_FILENO), replier);
     lk_buf_add_text(&text, "Dealer:    ");
-    lk_add_escaped(&text, work->url);
+    lk_add_escaped(&text, url_of(holder->args, &holder->invitation));
     LK_TRY(lk_buf_check(&text, err));
     lk_say(
-        dealer_is_unproven(work)
+        lk_holder_dealer_is_unproven(holder)
             ? "Your key opens a share from the server below, which signed this invitation. "
               "Anybody can deal a share to a public key, so check that the deal is yours:\n\n%s\n"
             : "The dealer of your share signed this invitation:\n\n%s\n",
@@ -159,9 +100,9 @@ static lk_status show_terms(const submitting *work, lk_error *err)
     return LK_OK;
 }
 
-static lk_status ask_consent(const submitting *work, lk_error *err)
+static lk_status ask_consent(const lk_holder *holder, const lk_replier *replier, lk_error *err)
 {
-    if (lk_flag_given(work->args, "yes")) {
+    if (lk_flag_given(holder->args, "yes")) {
         return LK_OK;
     }
     if (!isatty(STDIN_FILENO)) {
@@ -171,10 +112,9 @@ static lk_status ask_consent(const submitting *work, lk_error *err)
     }
     LK_AUTO(lk_buf) question = {0};
     LK_AUTO(lk_buf) answer = {0};
-    lk_buf_printf(&question, "Send %s of %s? [y/N] ",
-                  work->invitation.terms.purpose == LK_PURPOSE_DRILL ? "a proof for the share"
-                                                                     : "the share",
-                  work->share->holder.text);
+    lk_buf_printf(&question, "%s %s of %s? [y/N] ",
+                  lk_flag_given(holder->args, "out") ? "Write a reply with" : "Send",
+                  lk_reply_content(replier), holder->share->holder.text);
     LK_TRY(lk_buf_check(&question, err));
     LK_TRY(lk_prompt_line(&answer, lk_buf_text(&question), err));
     const char *typed = lk_buf_text(&answer);
@@ -182,96 +122,132 @@ static lk_status ask_consent(const submitting *work, lk_error *err)
     return agreed ? LK_OK : LK_FAIL(err, LK_E_CANCELLED, "nothing was sent");
 }
 
-static lk_status send_share(json_t **answer, const submitting *work, lk_error *err)
+/* To a dealer of release 1. lk_reply_check lets no share of a blind deal come here. */
+static lk_status send_bare(json_t **answer, const lk_holder *holder, lk_error *err)
 {
-    const lk_invitation *invitation = &work->invitation;
+    const lk_invitation *invitation = &holder->invitation;
     const bool drill = invitation->terms.purpose == LK_PURPOSE_DRILL;
     LK_AUTO(lk_buf) proof = {0};
     if (drill) {
-        LK_TRY(lk_proof_sign(&proof, invitation, work->share, err));
+        LK_TRY(lk_proof_sign(&proof, invitation, holder->share, err));
     }
     json_auto_t *body =
         json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation->token),
-                  drill ? "proof" : "share", lk_buf_text(drill ? &proof : &work->share->token));
-    const lk_call request = {
-        .path = "/v1/ceremonies/{}/submissions", .ids = {invitation->terms.id.text}, .body = body};
+                  drill ? "proof" : "share", lk_buf_text(drill ? &proof : &holder->share->token));
+    const lk_call request = {.path = SUBMISSIONS, .ids = {invitation->terms.id.text}, .body = body};
     return body == NULL ? LK_NO_MEMORY(err)
-                        : lk_reach_dealer(answer, &request, work->url, invitation->pin,
-                                          &work->manifest->dealer, err);
+                        : lk_reach_dealer(answer, &request, url_of(holder->args, invitation),
+                                          invitation->pin, &holder->manifest->inviter, err);
 }
 
-static void say_what_was_drilled(const submitting *work, const json_t *answer)
+/* `blind` says that even the true dealer is not trusted to put words into this program's mouth. */
+static lk_status deliver(json_t **answer, const lk_args *args, const lk_invitation *invitation,
+                         const lk_reply *reply, bool blind, lk_error *err)
 {
-    if (work->fetched) {
-        lk_say("Your %s opens your share in the dealer's kit. No other copy of the kit was tested, "
-               "and "
-               "without the dealer you need one: name it too, to test it.",
-               by_card(work) ? "card" : "key");
-    }
-    const char *replaces = work->manifest->replaces.text;
-    if (replaces[0] == '\0') {
-        return;
-    }
-    if (strcmp(lk_member_text(answer, "deal_state"), "active") != 0) {
-        lk_say("This deal is not in force yet. If you have a share of deal %s, keep it.", replaces);
-    } else if (dealer_is_unproven(work)) {
-        lk_say("The server says that this deal replaces deal %s. Ask your operator before you "
-               "destroy a share of that deal, and keep your key.",
-               replaces);
-    } else {
-        lk_say("This deal is in force. If you still have a share of deal %s, destroy it.",
-               replaces);
-    }
+    LK_AUTO(lk_buf) text = {0};
+    lk_reply_write(&text, reply);
+    LK_TRY(lk_buf_check(&text, err));
+    json_auto_t *body = json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation->token),
+                                  "reply", lk_buf_text(&text));
+    const lk_call request = {.path = SUBMISSIONS, .ids = {invitation->terms.id.text}, .body = body};
+    return body == NULL ? LK_NO_MEMORY(err)
+                        : lk_deliver_statement(answer, &request, url_of(args, invitation),
+                                               blind ? NULL : invitation->pin, &reply->approval.by,
+                                               &invitation->dealer, err);
 }
 
-static lk_status report(const submitting *work, const json_t *answer, lk_error *err)
+static bool is_mere_consent(const lk_reply *reply, const lk_terms *terms)
 {
-    static const char *const outcomes[][3] = {
-        {"counted", "is counted", "is intact"},
-        {"completed", "is counted, and completes the ceremony",
-         "is intact, and everybody has answered"},
-        {"already_counted", "is already counted", "is intact, and already counted"},
-        {"adds_nothing", "adds nothing to what the ceremony has or needs, and was not kept", NULL},
-        {"not_needed", "was not needed: the ceremony is already complete", NULL},
-    };
-    const bool drill = work->invitation.terms.purpose == LK_PURPOSE_DRILL;
-    const char *words = "was received";
-    for (size_t i = 0; i < LK_COUNT(outcomes); i++) {
-        if (strcmp(outcomes[i][0], lk_member_text(answer, "outcome")) == 0) {
-            words = outcomes[i][drill && outcomes[i][2] != NULL ? 2 : 1];
-        }
+    return terms->blind && terms->purpose == LK_PURPOSE_APPOINT && !reply->approval.has_share;
+}
+
+static lk_status carry(const lk_args *args, lk_error *err)
+{
+    const char *reply_path = lk_flag_text(args, "reply");
+    const char *path = lk_flag_text(args, "invitation");
+    LK_AUTO(lk_buf) reply_file = {0};
+    LK_AUTO(lk_buf) file = {0};
+    LK_AUTO(lk_reply) reply = {0};
+    LK_AUTO(lk_invitation) invitation = {0};
+    json_auto_t *answer = NULL;
+    LK_TRY(lk_courier_check(args, 0, err));
+    LK_TRY(lk_input_bytes(&reply_file, reply_path, LK_MAX_CARRIED_FILE, err));
+    LK_TRY(lk_input_bytes(&file, path, LK_MAX_CARRIED_FILE, err));
+    LK_TRY(lk_input_blame(lk_reply_read(&reply, lk_buf_text(&reply_file), reply_file.length, err),
+                          reply_path, err));
+    const lk_status found = lk_invitation_find(&invitation, lk_buf_text(&file), file.length,
+                                               &reply.approval.invitation, err);
+    if (found != LK_OK) {
+        lk_error_prefix(err, "nothing was sent: the reply is for ceremony %s: %s",
+                        reply.approval.by.ceremony.text, lk_text_brief(lk_input_name(path)).text);
+        return found;
     }
-    const lk_status status =
-        lk_print_line(err, "The share of %s %s.", work->share->holder.text, words);
-    if (strcmp(lk_member_text(answer, "state"), "open") == 0) {
-        lk_ceremony_say_progress(answer);
+    LK_TRY(deliver(&answer, args, &invitation, &reply, invitation.terms.blind, err));
+    return args->json ? lk_print_json(answer, err)
+                      : lk_outcome_report(answer, &invitation.terms, &reply.approval.by.holder,
+                                          is_mere_consent(&reply, &invitation.terms), err);
+}
+
+static lk_status send_and_report(const lk_holder *holder, const lk_reply *reply, lk_error *err)
+{
+    const lk_terms *terms = &holder->invitation.terms;
+    json_auto_t *answer = NULL;
+    LK_TRY(holder->invitation.takes_replies ? deliver(&answer, holder->args, &holder->invitation,
+                                                      reply, holder->manifest->blind, err)
+                                            : send_bare(&answer, holder, err));
+    if (holder->args->json) {
+        return lk_print_json(answer, err);
     }
-    if (drill) {
-        say_what_was_drilled(work, answer);
+    LK_TRY(lk_outcome_report(answer, terms, &holder->share->holder, is_mere_consent(reply, terms),
+                             err));
+    if (terms->purpose == LK_PURPOSE_DRILL) {
+        lk_outcome_say_drilled(holder, answer);
     }
-    return status;
+    return LK_OK;
+}
+
+static lk_status take_part(const lk_args *args, lk_error *err)
+{
+    LK_AUTO(lk_holder) holder = {0};
+    LK_AUTO(lk_reply) reply = {0};
+    LK_TRY(lk_holder_open(&holder, args, err));
+    LK_AUTO(lk_recipients) keys = {0};
+    lk_replier replier = {holder.manifest, holder.share, &holder.invitation, .rsa = lk_rsa_oaep};
+    LK_TRY(read_vouched(&replier, &keys, lk_flag_text(args, "recipient"), err));
+    LK_TRY(check_rules(&holder, &replier, err));
+    LK_TRY(check_file(&holder, err));
+    /* Nobody should be asked in vain, so it is made first. It stays in memory until they agree. */
+    if (holder.invitation.takes_replies || lk_flag_given(args, "out")) {
+        LK_TRY(lk_reply_make(&reply, &replier, err));
+    }
+    LK_TRY(show_terms(&holder, &replier, err));
+    LK_TRY(ask_consent(&holder, &replier, err));
+    if (!lk_flag_given(args, "out")) {
+        return send_and_report(&holder, &reply, err);
+    }
+    LK_AUTO(lk_buf) text = {0};
+    lk_reply_write(&text, &reply);
+    return lk_holder_save(&holder, &text, "reply", &holder.invitation.terms.id, err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    LK_AUTO(submitting) work = {.args = args, .url = lk_flag_text(args, "url")};
-    if (work.url != NULL) {
-        LK_TRY(lk_url_check(work.url, err));
+    if (lk_flag_given(args, "url")) {
+        LK_TRY(lk_url_check(lk_flag_text(args, "url"), err));
     }
-    LK_TRY(read_files(&work, err));
-    LK_TRY(check_file(&work, err));
-    work.url = work.url != NULL ? work.url : work.invitation.url;
-    LK_TRY(show_terms(&work, err));
-    LK_TRY(ask_consent(&work, err));
-    json_auto_t *answer = NULL;
-    LK_TRY(send_share(&answer, &work, err));
-    return args->json ? lk_print_json(answer, err) : report(&work, answer, err);
+    return lk_flag_given(args, "reply") ? carry(args, err) : take_part(args, err);
 }
 
 static const lk_flag flags[] = {
     {"invitation", "FILE", .help = "The invitation that the operator sent you", .required = true},
     {"yes", .help = "Consent without being asked", .letter = 'y'},
     {"url", "URL", .help = "Reach the same dealer at another address, such as a tunnel's"},
+    {"out", "REPLY", .help = "Write the reply to this file, and use no network", .letter = 'o'},
+    {"reply", "REPLY", .help = "Deliver a reply that --out wrote; it needs no share"},
+    {"recipient", "KEY",
+     .help = "The recipient's public key or its file, as its owner gave it to you. A blind deal "
+             "needs it for a "
+             "key that is no recoverer's"},
     {0},
 };
 
@@ -280,8 +256,9 @@ const lk_command lk_command_submit = {
     .summary = "Take part in a ceremony with your share",
     .description =
         "Shows who asks, why, and who will get the result, and asks for your consent. It needs no "
-        "profile. Your share is not sent unless its dealer signed the invitation and "
-        "vouches for the server.\n"
+        "profile. It then sends a reply: your share, encrypted to the key that the invitation "
+        "names, and your signed approval of the terms. Only the dealer's signed receipt counts as "
+        "an answer.\n"
         "Name a share file or a card, or nothing to type it. With only a card, or only --identity, "
         "the "
         "invitation first fetches the kit from the dealer. A card is never sent.\n"
@@ -297,6 +274,9 @@ const lk_command lk_command_submit = {
         {"With your own key alone",
          "latinkey submit --invitation invitation.txt --identity ~/.ssh/id_ed25519"},
         {"With a share that is encrypted to you",
-         "latinkey submit --invitation invitation.txt --identity ann.key ann.share.age"}),
+         "latinkey submit --invitation invitation.txt --identity ann.key ann.share.age"},
+        {"On a machine with no network",
+         "latinkey submit --invitation invitation.txt ann.share --out ann.reply"},
+        {"Deliver that reply", "latinkey submit --invitation invitation.txt --reply ann.reply"}),
     .run = run,
 };

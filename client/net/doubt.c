@@ -28,6 +28,7 @@ void lk_doubt_advise(const lk_call *request, lk_error *err)
         {"/ceremonies", "Run 'latinkey ceremony list --deal ",
          "': cancel a ceremony opened just now, whose invitation is lost, and open another."},
         {"/submissions", "Submit again: a share counts only once."},
+        {"/veto", "Send the veto again, which is harmless."},
         {"/collect", "Collect again: the result stays until the ceremony is cancelled or expires."},
         {"/cancel", "Check with 'latinkey ceremony status ", "'."},
         {"/reconstruct", "Try again; the audit log may then show two recoveries."},

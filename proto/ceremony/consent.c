@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "proto/age/recipients.h"
+#include "proto/json/fields.h"
+#include "proto/text/span.h"
 #include "proto/text/timestamp.h"
 
 typedef struct {
@@ -52,9 +54,18 @@ static void add_names(const screen *to, const char *label, const json_t *names, 
     add_composed(to, label, &text);
 }
 
+/* A rotation keeps the delay unless it names another. */
+static size_t new_delay(const lk_terms *terms)
+{
+    size_t delay = 0;
+    return lk_json_number(json_object_get(terms->rotation, "delay"), 0, LK_MAX_INTERVAL, &delay)
+               ? delay
+               : terms->delay;
+}
+
 static bool stays_online(const lk_terms *terms)
 {
-    return json_is_true(json_object_get(terms->rotation, "online_only"));
+    return json_is_true(json_object_get(terms->rotation, "online_only")) || new_delay(terms) > 0;
 }
 
 static void describe_rotation(const screen *to, const lk_terms *terms)
@@ -64,6 +75,11 @@ static void describe_rotation(const screen *to, const lk_terms *terms)
     add_ours(to, "Recovery:",
              stays_online(terms) ? "only through the dealer; without it the new shares are useless"
                                  : "through the dealer, or offline by any quorum");
+    if (new_delay(terms) > 0) {
+        add_ours(to, "New delay:", lk_span_text((int64_t)new_delay(terms)).text);
+    } else if (terms->delay > 0) {
+        add_ours(to, "New delay:", "none");
+    }
     add_names(to, "Returning:", terms->returning, " (revoked now, but given a new share)");
     add_names(to, "Leaving:", terms->leaving, " (given no new share)");
     json_t *recipients = json_object_get(terms->rotation, "recipients");
@@ -138,10 +154,37 @@ static const char *gain_of(const lk_terms *terms)
         return "Whoever has that key gets a share as strong as that holder's, and can take their "
                "place in any quorum.";
     }
+    if (terms->blind) {
+        return "Whoever has that key gets the secret and deals the new shares. Nothing holds them "
+               "to the terms above.";
+    }
     return json_object_size(json_object_get(terms->rotation, "recipients")) > 0
                ? "Whoever has that key gets the new shares, encrypted to the keys above. Make sure "
                  "that those are the holders' own: a quorum of them can read the secret."
                : "Whoever has that key gets all the new shares, and so could read the secret.";
+}
+
+static const char *who_sees(const lk_terms *terms)
+{
+    if (terms->purpose == LK_PURPOSE_DRILL) {
+        return "nobody sees your share or the secret";
+    }
+    if (terms->purpose == LK_PURPOSE_APPOINT) {
+        return terms->blind ? "only the recipient sees the new share; the dealer sees no share"
+                            : "the dealer sees your share, and it and the recipient the new one";
+    }
+    if (terms->blind) {
+        return "only the recipient sees your share and the secret, and can keep both";
+    }
+    return "the dealer sees your share and, once there is a quorum, the secret";
+}
+
+static void describe_delay(const screen *to, const lk_terms *terms)
+{
+    if (terms->delay > 0 && terms->purpose != LK_PURPOSE_DRILL) {
+        lk_buf_printf(to->out, "%-*s%s from the quorum; until then any holder can veto\n",
+                      LK_LABEL_COLUMNS, "Delay:", lk_span_text((int64_t)terms->delay).text);
+    }
 }
 
 static bool repeats_a_key(json_t *recipients)
@@ -191,6 +234,9 @@ void lk_terms_warning(lk_buf *out, const lk_terms *terms)
         "Unless shares like that holder's are submitted, the dealer rebuilds theirs from a "
         "quorum's. That opens committees' keys, as a recovery does, and the holder is not "
         "asked. So agree only if you would agree to a recovery.");
+    add_sentences(out, new_delay(terms) < terms->delay,
+                  "The new deal has a shorter delay or none, so holders will have less time to "
+                  "veto a recovery.");
     add_sentences(out, repeats_a_key(json_object_get(terms->rotation, "recipients")),
                   "Several new shares are encrypted to one key. Whoever has it counts as all of "
                   "those holders, and may be a quorum alone.");
@@ -219,6 +265,8 @@ void lk_terms_describe(lk_buf *out, size_t columns, const lk_terms *terms)
         add_ours(&to, "Recipient:", terms->recipient);
         add_ours(&to, "", gain_of(terms));
     }
+    add_ours(&to, "Who sees:", who_sees(terms));
+    describe_delay(&to, terms);
     LK_AUTO(lk_buf) warning = {0};
     lk_terms_warning(&warning, terms);
     add_ours(&to, "Warning:", lk_buf_text(&warning));
