@@ -1,5 +1,6 @@
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "client/cli/table.h"
 #include "client/log/commands.h"
@@ -13,10 +14,12 @@
 
 enum {
     DEFAULT_LIMIT = 50,
-    NUMBER_TEXT = 24
+    NUMBER_TEXT = 24,
+    POLL_MICROSECONDS = 500000
 };
 
 typedef struct {
+    bool follows;
     bool oldest_first;
     size_t left; /* records still wanted */
     size_t after;
@@ -26,6 +29,7 @@ typedef struct {
     lk_deal_id deal;
 
     size_t count;
+    size_t last; /* the number of the record that came last */
     size_t next; /* 0 when no record follows */
     lk_table table;
     lk_buf out;
@@ -62,7 +66,10 @@ static lk_status read_flags(listing *list, const lk_args *args, lk_error *err)
 {
     list->oldest_first = lk_flag_given(args, "oldest-first");
     list->left = lk_flag_given(args, "all") ? SIZE_MAX : DEFAULT_LIMIT;
+    list->follows = lk_flag_given(args, "follow");
     LK_TRY(lk_flags_exclude(args, "all", "limit", err));
+    LK_TRY(lk_flags_exclude(args, "follow", "before", err));
+    LK_TRY(lk_flags_exclude(args, "follow", "until", err));
     LK_TRY(lk_flag_number(args, "limit", 1, INT32_MAX, &list->left, err));
     LK_TRY(lk_flag_number(args, "after", 0, PTRDIFF_MAX, &list->after, err));
     LK_TRY(lk_flag_number(args, "before", 1, PTRDIFF_MAX, &list->before, err));
@@ -91,6 +98,12 @@ static void add_details(lk_table *table, json_t *details)
 static lk_status add_record(listing *list, json_t *record, bool json, lk_error *err)
 {
     list->left -= list->left > 0 ? 1 : 0;
+    list->last = (size_t)json_integer_value(json_object_get(record, "sequence"));
+    if (json && list->follows) {
+        LK_TRY(lk_json_dump(&list->out, record, JSON_ENSURE_ASCII, err));
+        lk_buf_add_byte(&list->out, '\n');
+        return LK_OK;
+    }
     if (json) {
         lk_buf_add_text(&list->out, list->count++ == 0 ? "\n  " : ",\n  ");
         return lk_json_dump(&list->out, record, JSON_ENSURE_ASCII, err);
@@ -166,6 +179,84 @@ static lk_status check_action(lk_remote *dealer, const char *action, lk_error *e
                    lk_text_brief(action).text, lk_buf_text(&known));
 }
 
+/* Moves `after` to just before the newest records that the limit allows. */
+static lk_status find_start(listing *list, lk_remote *dealer, const lk_args *args, lk_error *err)
+{
+    LK_AUTO(listing) newest = *list;
+    do {
+        LK_TRY(add_page(&newest, dealer, args, err));
+    } while (newest.next != 0 && newest.left > 0);
+    list->after = newest.last > 0 ? newest.last - 1 : list->after;
+    return LK_OK;
+}
+
+static lk_status print_news(listing *list, lk_remote *dealer, const lk_args *args, lk_error *err)
+{
+    do {
+        list->left = SIZE_MAX;
+        list->last = list->after;
+        LK_TRY(add_page(list, dealer, args, err));
+        list->after = list->last;
+        size_t widths[LK_TABLE_COLUMNS];
+        memcpy(widths, list->table.widths, sizeof widths);
+        lk_table_finish(&list->table, &list->out);
+        memcpy(list->table.widths, widths, sizeof widths);
+        LK_TRY(lk_print(&list->out, err));
+        lk_buf_truncate(&list->out, 0);
+    } while (list->next != 0);
+    return LK_OK;
+}
+
+/* After a restore, new records would take numbers that have been shown, and be passed over. */
+static lk_status check_not_cut(const listing *list, lk_remote *dealer, lk_error *err)
+{
+    char number[NUMBER_TEXT];
+    json_auto_t *answer = NULL;
+    if (list->after == 0) {
+        return LK_OK;
+    }
+    const lk_call request = {
+        .path = "/v1/log",
+        .query = {{"after", number_or_null(number, list->after - 1)}, {"limit", "1"}}};
+    LK_TRY(lk_remote_call(dealer, &request, &answer, err));
+    if (json_array_size(json_object_get(answer, "records")) == 0) {
+        return LK_FAIL(err, LK_E_LOG_BROKEN,
+                       "the log now ends before record %zu, as after a restore; run `latinkey log "
+                       "verify` with your saved heads",
+                       list->after);
+    }
+    return LK_OK;
+}
+
+/* Ends only with a failure or a signal. Once the dealer has answered, an outage is waited out. */
+static lk_status follow(listing *list, lk_remote *dealer, const lk_args *args, lk_error *err)
+{
+    const bool from_a_point = list->oldest_first || list->left == SIZE_MAX ||
+                              lk_flag_given(args, "after") || lk_flag_given(args, "since");
+    LK_TRY(lk_flags_exclude(args, "oldest-first", "limit", err));
+    if (!from_a_point || lk_flag_given(args, "limit")) {
+        LK_TRY(find_start(list, dealer, args, err));
+    }
+    list->oldest_first = true;
+    LK_TRY(print_news(list, dealer, args, err));
+    for (bool away = false;;) {
+        usleep(POLL_MICROSECONDS);
+        lk_status status = away ? check_not_cut(list, dealer, err) : LK_OK;
+        if (status == LK_OK) {
+            status = print_news(list, dealer, args, err);
+        }
+        if (status != LK_OK && status != LK_E_NETWORK && status != LK_E_UNAVAILABLE) {
+            return status;
+        }
+        if (away && status == LK_OK) {
+            lk_say("The dealer answers again.");
+        } else if (!away && status != LK_OK) {
+            lk_warn("still trying: %s", err->message);
+        }
+        away = status != LK_OK;
+    }
+}
+
 static lk_status run(const lk_args *args, lk_error *err)
 {
     LK_AUTO(listing) list = {0};
@@ -173,6 +264,9 @@ static lk_status run(const lk_args *args, lk_error *err)
     LK_TRY(read_flags(&list, args, err));
     LK_TRY(lk_remote_open(&dealer, args, err));
     LK_TRY(check_action(dealer, lk_flag_text(args, "action"), err));
+    if (list.follows) {
+        return follow(&list, dealer, args, err);
+    }
     lk_buf_add_text(&list.out, args->json ? "{\"records\": [" : "");
     do {
         LK_TRY(add_page(&list, dealer, args, err));
@@ -205,6 +299,7 @@ static const lk_flag flags[] = {
     {"limit", "N", .help = "Show at most N records; the default is 50"},
     {"all", .help = "Show every record that matches"},
     {"oldest-first", .help = "Start from the oldest record"},
+    {"follow", .help = "Keep printing new records; with --json, one object a line"},
     {0},
 };
 
