@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "proto/text/timestamp.h"
+#include "server/check/alarm.h"
 #include "server/check/survey.h"
 #include "server/observe/clock.h"
 #include "server/observe/metrics.h"
@@ -13,6 +14,8 @@
 static lk_survey round_so_far;
 static size_t told_count;
 static int64_t next_round;
+static bool unreadable; /* the last turn failed on the tables themselves */
+static bool alarm_owed;
 
 static atomic_bool hurried;
 static atomic_bool ever_finished;
@@ -48,7 +51,7 @@ static void publish(const lk_survey *survey)
     }
 }
 
-lk_status lk_patrol_turn(lk_dealer *dealer, lk_error *err)
+static lk_status take_turn(lk_dealer *dealer, lk_error *err)
 {
     if (atomic_exchange(&hurried, false)) {
         lk_patrol_free();
@@ -64,10 +67,23 @@ lk_status lk_patrol_turn(lk_dealer *dealer, lk_error *err)
         ever_finished = false; /* an earlier round cannot vouch for tables that no longer read */
     }
     if (round_so_far.done) {
+        alarm_owed = round_so_far.damaged_count > 0;
         next_round = lk_clock() + REST;
     }
     if (round_so_far.done || status == LK_E_MEMORY) {
         lk_patrol_free();
+    }
+    return status;
+}
+
+lk_status lk_patrol_turn(lk_dealer *dealer, lk_error *err)
+{
+    const lk_status status = take_turn(dealer, err);
+    alarm_owed |= status == LK_E_STORAGE && !unreadable;
+    unreadable = status == LK_E_STORAGE;
+    if (alarm_owed && (unreadable || damaged_count > 0)) {
+        LK_TRY(lk_alarm_from_patrol(dealer->store, unreadable, damaged_count, err));
+        alarm_owed = false;
     }
     return status;
 }

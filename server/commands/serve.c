@@ -14,6 +14,7 @@
 #include "server/cli/command.h"
 #include "server/http/housekeeper.h"
 #include "server/http/service.h"
+#include "server/notices/courier.h"
 #include "server/observe/metrics.h"
 #include "server/observe/supervisor.h"
 #include "server/state/certificate.h"
@@ -37,6 +38,7 @@ typedef struct {
     lk_dealer dealer;
     lk_service *service;
     lk_housekeeper *housekeeper;
+    lk_couriers *couriers;
 } daemon_state;
 
 /* Before any thread starts, so that all inherit the mask and the signals come as reads. */
@@ -127,6 +129,7 @@ static lk_status start(daemon_state *self, lk_error *err)
     self->url = lk_public_url(self->config);
     self->dealer.url = self->url.text;
     LK_TRY(establish_state_alone(self, err));
+    LK_TRY(lk_couriers_start(&self->couriers, self->dealer.store, &self->config->webhooks, err));
     LK_TRY(lk_service_start(&self->service, &self->dealer, &self->config->limits, err));
     return lk_housekeeper_start(&self->housekeeper, &self->dealer, err);
 }
@@ -185,6 +188,7 @@ static lk_status serve(lk_invocation *call, lk_error *err)
     }
     lk_service_stop(self.service);
     lk_housekeeper_stop(self.housekeeper);
+    lk_couriers_stop(self.couriers);
     lk_patrol_free();
     lk_store_close(self.dealer.store);
     lk_serving_free();

@@ -53,6 +53,21 @@ static lk_status read_names(lk_config *config, lk_error *err)
     return LK_OK;
 }
 
+static lk_status read_webhooks(lk_webhooks *webhooks, const char *path, lk_error *err)
+{
+    LK_AUTO(lk_buf) bytes = {0};
+    if (strstr(path, "://") != NULL || strstr(path, "whsec_") != NULL) {
+        /* Taken for a file's name, it would be quoted in the message. */
+        return LK_FAIL(err, LK_E_USAGE, "URLs and secrets go into a file; give that file's path");
+    }
+    LK_TRY(lk_file_read(&bytes, path, LARGEST_FILE, err));
+    const lk_status status = lk_webhooks_parse(webhooks, bytes.data, bytes.length, err);
+    if (status != LK_OK) {
+        lk_error_prefix(err, "%s", lk_text_brief(path).text);
+    }
+    return status;
+}
+
 static lk_status apply(lk_config *config, lk_setting setting, const char *text, lk_error *err)
 {
     lk_limits *limits = &config->limits;
@@ -77,6 +92,8 @@ static lk_status apply(lk_config *config, lk_setting setting, const char *text, 
         return read_number(&limits->open_rate, text, HIGHEST_RATE, err);
     case LK_SET_AUTH_FAILURE_RATE:
         return read_number(&limits->auth_failure_rate, text, HIGHEST_RATE, err);
+    case LK_SET_WEBHOOK_FILE:
+        return read_webhooks(&config->webhooks, text, err);
     case LK_SET_LOG_LEVEL:
         return lk_journal_level_parse(&config->log_level, text, err);
     default:
@@ -186,6 +203,7 @@ lk_status lk_config_load(lk_config *config, const char *path, lk_error *err)
 void lk_config_free(lk_config *config)
 {
     lk_settings_free(&config->settings);
+    lk_webhooks_free(&config->webhooks);
     lk_free(config->database);
     config->database = NULL;
 }

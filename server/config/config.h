@@ -4,6 +4,7 @@
 
 #include "host/files.h"
 #include "server/config/settings.h"
+#include "server/config/webhooks.h"
 #include "server/net/address.h"
 #include "server/net/limits.h"
 #include "server/observe/journal.h"
@@ -28,6 +29,7 @@ typedef struct {
     size_t tls_name_count;
     const char *tls_names[LK_MAX_TLS_NAMES];
     lk_limits limits;
+    lk_webhooks webhooks;
     lk_journal_level log_level;
 } lk_config;
 

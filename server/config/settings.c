@@ -29,6 +29,7 @@ const lk_flag lk_setting_flags[LK_SETTING_COUNT + 1] = {
     {"open-rate", "N", .help = "Requests a minute from one address to open routes",
      .fallback = "600"},
     {"auth-failure-rate", "N", .help = "Bad tokens a minute from one address", .fallback = "30"},
+    {"webhook-file", "FILE", .help = "A file of webhooks, a line each: NAME URL whsec_SECRET"},
     {"log-level", "LEVEL", .help = "One of debug, info, warning and error", .fallback = "info"},
     {0},
 };

@@ -20,6 +20,7 @@ typedef enum {
     LK_SET_DRAIN_TIMEOUT,
     LK_SET_OPEN_RATE,
     LK_SET_AUTH_FAILURE_RATE,
+    LK_SET_WEBHOOK_FILE,
     LK_SET_LOG_LEVEL,
     LK_SETTING_COUNT
 } lk_setting;

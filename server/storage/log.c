@@ -7,6 +7,7 @@
 #include "core/policy/access.h"
 #include "proto/text/timestamp.h"
 #include "server/storage/internal.h"
+#include "server/storage/notices.h"
 
 enum {
     SEQUENCE,
@@ -77,7 +78,7 @@ static lk_status insert_record(lk_tx *tx, const lk_event *event, const char *det
                        next.sequence);
     }
     tx->head = next;
-    return LK_OK;
+    return lk_notices_queue(tx, event, next.sequence, err);
 }
 
 /* The bare name is asked for too, because release 1 stored a reused name without its number. */

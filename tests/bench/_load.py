@@ -12,6 +12,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 
 from harness import Cli, Dealer, b64  # noqa: E402
+from receiver import webhook_flags  # noqa: E402
 
 THREE_OF_FIVE = {"policy": "3 of (ann, bob, cat, dan, eve)", "secret": b64(os.urandom(32))}
 
@@ -58,11 +59,12 @@ class Load:
 
 
 @contextmanager
-def running_dealer():
-    """With default settings, and its log in a file. The folder is on disk, so that syncs are real."""
+def running_dealer(*hooks):
+    """With default settings but for webhooks, and its log in a file. The folder is on disk, so that syncs are real."""
     with tempfile.TemporaryDirectory(prefix="latinkey-bench-", dir="/var/tmp") as name:
         folder = Path(name)
-        dealer = Dealer(Cli(folder, folder), folder / "state", folder / "log")
+        flags = webhook_flags(folder / "webhooks", *hooks) if hooks else ()
+        dealer = Dealer(Cli(folder, folder), folder / "state", folder / "log", flags)
         try:
             yield dealer.start()
         finally:

@@ -20,8 +20,8 @@ MAY_USE = {
     "server": BELOW_PROGRAMS,
 }
 # The server's folders from the top. Each may include only those after it.
-SERVER_ORDER = ["commands", "cli", "routes", "http", "backup", "check", "state", "upgrade", "config", "tls", "dealer",
-                "storage", "net", "observe"]
+SERVER_ORDER = ["commands", "cli", "routes", "http", "backup", "check", "notices", "state", "upgrade", "config",
+                "tls", "dealer", "storage", "net", "observe"]
 # What only some folders may name.
 CONFINED = {
     r"#include <jansson": ["proto", "lib", "host", "client", "server"],
