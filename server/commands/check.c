@@ -1,15 +1,16 @@
-/* Looks for faults in the key files, the log and the deals. It changes nothing. */
+/* Looks for faults in the key files, the log and the deals. It writes only a notice of failure. */
 #include <inttypes.h>
 
 #include "core/base/memory.h"
 #include "host/cli/output.h"
+#include "server/check/alarm.h"
 #include "server/check/survey.h"
 #include "server/cli/command.h"
 #include "server/state/certificate.h"
 #include "server/state/folder.h"
 #include "server/state/profiles.h"
 #include "server/storage/inspect.h"
-#include "server/storage/log.h"
+#include "server/storage/notices.h"
 
 typedef struct {
     const lk_config *config;
@@ -17,7 +18,9 @@ typedef struct {
     lk_log_check log;
     lk_survey deals;
     json_t *faults; /* all but the deals'; NULL once memory has run out */
-    lk_error error; /* of the step in hand */
+    lk_buf head;
+    int64_t webhooks; /* that the database knows; 0 unless it is fit to take a notice */
+    lk_error error;   /* of the step in hand */
 } findings;
 
 static void findings_free(findings *found)
@@ -25,6 +28,7 @@ static void findings_free(findings *found)
     lk_log_check_free(&found->log);
     lk_survey_free(&found->deals);
     json_decref(found->faults);
+    lk_buf_free(&found->head);
 }
 
 /* Takes the result of a step that was given found->error, and says whether it passed. */
@@ -43,11 +47,14 @@ static lk_status check_database(lk_tx *tx, void *context, lk_error *err)
     findings *found = context;
     lk_error *error = &found->error;
     (void)err;
-    passes(found, "database", lk_inspect_database(tx, error));
+    if (passes(found, "database", lk_inspect_database(tx, error))) {
+        passes(found, "database", lk_webhooks_count(tx, INT64_MAX, &found->webhooks, error));
+    }
     passes(found, "database", lk_inspect_tokens(tx, error));
     passes(found, "profile", lk_profile_check(found->config, tx, LK_ADMIN_FILE, error));
     passes(found, "profile", lk_profile_check(found->config, tx, LK_AUDITOR_FILE, error));
     if (passes(found, "log", lk_log_verify(tx, &found->log, error))) {
+        passes(found, "log", lk_log_head_token(tx, &found->head, error));
         passes(found, "log", lk_log_check_verdict(&found->log, error));
     }
     passes(found, "database", lk_survey_all(tx, &found->deals, error));
@@ -118,7 +125,14 @@ static lk_status run(lk_invocation *call, lk_error *err)
         return LK_NO_MEMORY(err);
     }
     const int64_t count = (int64_t)json_array_size(found.faults) + found.deals.damaged_count;
-    LK_TRY((lk_flag_given(&call->args, "json") ? print_json : print_text)(&found, count == 0, err));
+    const lk_status printed =
+        (lk_flag_given(&call->args, "json") ? print_json : print_text)(&found, count == 0, err);
+    if (count > 0 && (found.webhooks > 0 || call->config.webhooks.count > 0)) {
+        json_auto_t *details = lk_alarm_details(found.faults, found.deals.damaged_count);
+        lk_alarm_from_command(&call->config, found.webhooks > 0 ? keys : NULL, details,
+                              lk_buf_text(&found.head));
+    }
+    LK_TRY(printed);
     if (count > 0) {
         return LK_FAIL(err, LK_E_STORAGE, "the check found %" PRId64 " fault%s", count,
                        count == 1 ? "" : "s");
