@@ -93,7 +93,7 @@ lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_te
     if (terms->purpose != LK_PURPOSE_APPOINT) {
         return LK_OK;
     }
-    const bool rebuilds = lk_committees_give(roster, &terms->parts);
+    const bool rebuilds = !terms->blind && lk_committees_give(roster, &terms->parts);
     if (!terms->needs_quorum && !rebuilds) {
         goal->slot_count = 1;
         goal->slots[0] = (lk_part_set){0};
@@ -102,7 +102,7 @@ lk_status lk_ceremony_goal(lk_access *goal, const lk_access *roster, const lk_te
         lk_bits_join(goal->slots[slot].bits, terms->parts.bits, LK_PART_WORDS);
     }
     const size_t point_part = point_part_in(roster, &terms->parts);
-    if (point_part != SIZE_MAX) {
+    if (point_part != SIZE_MAX && !terms->blind) {
         LK_TRY(add_rebuilding(goal, roster, point_part, err));
     }
     return rebuilds && !terms->needs_quorum ? add_copying(goal, &terms->parts, point_part, err)

@@ -11,14 +11,16 @@ static lk_status read_state(lk_ceremony_state *state, const char *name, lk_error
             return LK_OK;
         }
     }
-    return LK_FAIL(err, LK_E_INPUT, "the state must be open, complete, cancelled or expired");
+    return LK_FAIL(err, LK_E_INPUT,
+                   "the state must be open, complete, cancelled, expired or vetoed");
 }
 
 static lk_status list_ceremonies(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    static const char *const known[] = {"deal", "state", "limit", "after", NULL};
+    static const char *const known[] = {"deal", "state", "live", "limit", "after", NULL};
     const char *deal_text = lk_request_query(request, "deal");
     const char *state_text = lk_request_query(request, "state");
+    const char *live = lk_request_query(request, "live");
     lk_deal_id deal;
     lk_ceremony_state state = LK_CEREMONY_OPEN;
     lk_ceremony_filter filter = {0};
@@ -31,6 +33,10 @@ static lk_status list_ceremonies(lk_dealer *dealer, lk_request *request, lk_erro
         LK_TRY(read_state(&state, state_text, err));
         filter.state = &state;
     }
+    if (live != NULL && strcmp(live, "true") != 0) {
+        return LK_FAIL(err, LK_E_INPUT, "\"live\" must be true, or left out");
+    }
+    filter.live = live != NULL;
     LK_TRY(lk_request_page(request, &filter.before, &filter.limit, err));
     json_t *answer = NULL;
     LK_TRY(lk_view_ceremonies(&answer, dealer, &filter, err));
@@ -39,10 +45,9 @@ static lk_status list_ceremonies(lk_dealer *dealer, lk_request *request, lk_erro
 
 static lk_status show_ceremony(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
-    lk_ceremony_id id;
     LK_AUTO(lk_loaded_ceremony) ceremony = {0};
-    LK_TRY(lk_ceremony_id_find(&id, lk_request_path(request, "id"), err));
-    LK_TRY(lk_loaded_ceremony_load(&ceremony, dealer, id.text, LK_CEREMONY_WITH_NAMES, err));
+    LK_TRY(lk_loaded_ceremony_load(&ceremony, dealer, lk_request_path(request, "id"),
+                                   LK_CEREMONY_WITH_NAMES, err));
     return lk_reply_json(request, 200, lk_ceremony_status_json(&ceremony), err);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "server/storage/internal.h"
 #include "server/storage/sql.h"
 
 struct lk_ceremony_memory {
@@ -23,16 +24,18 @@ enum {
     CLOSED,
     PRODUCT,
     INVITATION,
-    TERMS
+    TERMS,
+    RELEASES,
+    VETOED_BY,
+    NOW
 };
 
 const char *lk_ceremony_state_name(lk_ceremony_state state)
 {
     static const char *const names[LK_CEREMONY_STATES] = {
-        [LK_CEREMONY_OPEN] = "open",
-        [LK_CEREMONY_COMPLETE] = "complete",
-        [LK_CEREMONY_CANCELLED] = "cancelled",
-        [LK_CEREMONY_EXPIRED] = "expired",
+        [LK_CEREMONY_OPEN] = "open",           [LK_CEREMONY_COMPLETE] = "complete",
+        [LK_CEREMONY_CANCELLED] = "cancelled", [LK_CEREMONY_EXPIRED] = "expired",
+        [LK_CEREMONY_VETOED] = "vetoed",
     };
     return names[state];
 }
@@ -64,6 +67,9 @@ static void read_ceremony(lk_stored_ceremony *ceremony, const lk_value *row)
     ceremony->opened = row[OPENED].integer;
     ceremony->deadline = row[DEADLINE].integer;
     ceremony->completed = row[COMPLETED].integer;
+    ceremony->releases = row[RELEASES].integer;
+    ceremony->now = row[NOW].integer;
+    ceremony->vetoed_by = lk_value_text(&row[VETOED_BY]);
     ceremony->collected = row[COLLECTED].integer;
     ceremony->closed = row[CLOSED].integer;
     ceremony->result_id = lk_value_text(&row[PRODUCT]);
@@ -93,18 +99,21 @@ static lk_status load_submissions(lk_tx *tx, lk_stored_ceremony *ceremony, bool 
     return LK_OK;
 }
 
+#define LOADING(clock)                                                                             \
+    "SELECT id, deal, position, revision, state, opened, deadline, completed, collected, closed,"  \
+    " product, invitation, terms, releases, vetoed_by, CAST(" clock " AS BIGINT) FROM ceremonies"  \
+    " WHERE id = $1"
+
 lk_status lk_ceremonies_load(lk_tx *tx, lk_stored_ceremony *ceremony, const char *id,
                              lk_ceremony_depth depth, lk_error *err)
 {
     lk_stored_ceremony_free(ceremony);
     LK_TRY(LK_NEW(ceremony->memory, 1, err));
     lk_rows *rows = &ceremony->memory->ceremony;
-    LK_TRY(lk_sql_rows(
-        tx,
-        LK_SQL("SELECT id, deal, position, revision, state, opened, deadline, completed, collected,"
-               " closed, product, invitation, terms FROM ceremonies WHERE id = $1",
-               lk_sql_text(id)),
-        rows, err));
+    const char *sql = tx->db->driver == &lk_sqlite_driver
+                          ? LOADING("strftime('%s', 'now')")
+                          : LOADING("floor(extract(epoch FROM clock_timestamp()))");
+    LK_TRY(lk_sql_rows(tx, LK_SQL(sql, lk_sql_text(id)), rows, err));
     if (rows->count == 0) {
         return LK_FAIL(err, LK_E_NOT_FOUND,
                        "this dealer has no such ceremony; `latinkey ceremony list` shows them");
@@ -131,20 +140,14 @@ lk_status lk_ceremonies_update(lk_tx *tx, const lk_stored_ceremony *ceremony, lk
     return lk_sql_run(
         tx,
         LK_SQL("UPDATE ceremonies SET revision = revision + 1, state = $2, completed = $3,"
-               " collected = $4, closed = $5, product = $6 WHERE id = $1",
+               " collected = $4, closed = $5, product = $6, deadline = $7, releases = $8,"
+               " vetoed_by = $9 WHERE id = $1",
                lk_sql_text(ceremony->id), lk_sql_integer(ceremony->state),
                lk_sql_integer(ceremony->completed), lk_sql_integer(ceremony->collected),
-               lk_sql_integer(ceremony->closed), lk_sql_text(ceremony->result_id)),
+               lk_sql_integer(ceremony->closed), lk_sql_text(ceremony->result_id),
+               lk_sql_integer(ceremony->deadline), lk_sql_integer(ceremony->releases),
+               lk_sql_text(ceremony->vetoed_by)),
         err);
-}
-
-lk_status lk_ceremonies_presume_collected(lk_tx *tx, int64_t now, lk_error *err)
-{
-    return lk_sql_run(tx,
-                      LK_SQL("UPDATE ceremonies SET collected = $1"
-                             " WHERE closed = 0 AND collected = 0 AND product <> ''",
-                             lk_sql_integer(now)),
-                      err);
 }
 
 /* Each is loaded at its turn, since an earlier visit may have changed it. */
@@ -164,7 +167,7 @@ static lk_status visit_ids(lk_tx *tx, const lk_query *query, lk_ceremony_visitor
 
 #define LISTING(deal_test)                                                                         \
     "SELECT id FROM ceremonies WHERE " deal_test " AND position < $2 AND state BETWEEN $3 AND $4"  \
-    " ORDER BY position DESC LIMIT $5"
+    " AND closed <= $6 ORDER BY position DESC LIMIT $5"
 
 lk_status lk_ceremonies_list(lk_tx *tx, const lk_ceremony_filter *filter,
                              lk_ceremony_visitor *visit, void *context, lk_error *err)
@@ -176,7 +179,8 @@ lk_status lk_ceremonies_list(lk_tx *tx, const lk_ceremony_filter *filter,
                             lk_sql_integer(filter->before == 0 ? INT64_MAX : filter->before),
                             lk_sql_integer(any_state ? 0 : *filter->state),
                             lk_sql_integer(any_state ? LK_CEREMONY_STATES : *filter->state),
-                            lk_sql_integer(filter->limit == 0 ? INT64_MAX : filter->limit)),
+                            lk_sql_integer(filter->limit == 0 ? INT64_MAX : filter->limit),
+                            lk_sql_integer(filter->live ? 0 : INT64_MAX)),
                      visit, context, err);
 }
 

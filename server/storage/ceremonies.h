@@ -11,6 +11,7 @@ typedef enum {
     LK_CEREMONY_COMPLETE,
     LK_CEREMONY_CANCELLED,
     LK_CEREMONY_EXPIRED,
+    LK_CEREMONY_VETOED,
     LK_CEREMONY_STATES
 } lk_ceremony_state;
 
@@ -29,8 +30,11 @@ typedef struct {
     int64_t revision; /* set by storage: grows with each lk_ceremonies_update */
     lk_ceremony_state state;
     int64_t opened;
-    int64_t deadline;
+    int64_t deadline; /* that of its terms, unless a delay has put it off */
     int64_t completed;
+    int64_t releases;      /* when its delay ends, by the database's clock */
+    int64_t now;           /* set by storage: that clock when it was loaded */
+    const char *vetoed_by; /* a holder, or "" */
     int64_t collected;     /* the first time */
     int64_t closed;        /* from then on it has no box */
     const char *result_id; /* once complete: the appointee's name or the new deal's id */
@@ -51,11 +55,12 @@ typedef enum {
 typedef struct {
     const char *deal;
     const lk_ceremony_state *state;
+    bool live;      /* only those that are not closed */
     int64_t before; /* a position */
     int64_t limit;
 } lk_ceremony_filter;
 
-/* "open", "complete", "cancelled" or "expired". */
+/* "open", "complete", "cancelled", "expired" or "vetoed". */
 const char *lk_ceremony_state_name(lk_ceremony_state state);
 
 LK_MUST lk_status lk_ceremonies_add(lk_tx *tx, const lk_stored_ceremony *ceremony, lk_error *err);
@@ -65,15 +70,24 @@ LK_MUST lk_status lk_ceremonies_load(lk_tx *tx, lk_stored_ceremony *ceremony, co
                                      lk_ceremony_depth depth, lk_error *err);
 void lk_stored_ceremony_free(lk_stored_ceremony *ceremony);
 
-/* Stores the state, the three later times and `result_id`, and raises the revision. */
+/* Whether it has a quorum and its delay still runs. */
+bool lk_ceremony_is_waiting(const lk_stored_ceremony *ceremony);
+
+/* Starts a delay of at least that many seconds, and keeps the result for a week after it. */
+void lk_ceremony_start_delay(lk_stored_ceremony *ceremony, int64_t delay);
+
+/* Stores the state, the times but `opened`, `vetoed_by` and `result_id`; raises the revision. */
 LK_MUST lk_status lk_ceremonies_update(lk_tx *tx, const lk_stored_ceremony *ceremony,
                                        lk_error *err);
 
 /*
  * For a restore: shares that waited in the backup may have been handed out since, so the deadline
- * must not revoke their appointee or retire their deal.
+ * must not revoke their appointee or retire their deal. That is not presumed of any under a delay.
  */
 LK_MUST lk_status lk_ceremonies_presume_collected(lk_tx *tx, int64_t now, lk_error *err);
+
+/* After a restore or lost commits, which may have taken a veto with them. */
+LK_MUST lk_status lk_ceremonies_restart_delays(lk_tx *tx, lk_error *err);
 
 /* The visitor may change the ceremony and use the transaction. */
 typedef lk_status lk_ceremony_visitor(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
@@ -97,7 +111,7 @@ LK_MUST lk_status lk_store_any_due(lk_store *store, int64_t now, bool *any, lk_e
 LK_MUST lk_status lk_submissions_add(lk_tx *tx, const char *id, const char *holder, int64_t time,
                                      lk_error *err);
 
-/* Erases the holder's box too. Finding none is no error. */
+/* Erases the holder's box too, or for NULL the result's. Finding none is no error. */
 LK_MUST lk_status lk_submissions_remove(lk_tx *tx, const char *id, const char *holder,
                                         lk_error *err);
 

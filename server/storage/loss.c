@@ -1,5 +1,6 @@
 #include "server/storage/loss.h"
 
+#include "server/storage/ceremonies.h"
 #include "server/storage/internal.h"
 #include "server/storage/log.h"
 
@@ -24,6 +25,7 @@ lk_status lk_loss_accept(const char *location, const lk_signer *signer, int64_t 
     }
     const lk_event event = {LK_ACTOR_OPERATOR, "log.resumed", NULL, details};
     LK_TRY(lk_sql_run(&tx, LK_SQL_PLAIN("UPDATE storage_state SET stopped = ''"), err));
+    LK_TRY(lk_ceremonies_restart_delays(&tx, err));
     LK_TRY(lk_log_append_signed(&tx, signer, &event, err));
     return lk_db_commit(db, &(bool){false}, err);
 }

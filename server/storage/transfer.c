@@ -132,6 +132,7 @@ static lk_status record_transfer(lk_tx *tx, const lk_transfer *transfer, const l
     bool mended = false;
     if (!moves) {
         LK_TRY(lk_ceremonies_presume_collected(tx, lk_time_now(), err));
+        LK_TRY(lk_ceremonies_restart_delays(tx, err));
         /* Once more, for the marks that those collections earn. */
         LK_TRY(transfer->upgrade == NULL ? LK_OK : transfer->upgrade(tx, transfer->context, err));
     }

@@ -1,6 +1,4 @@
 /* Opening a ceremony. The answer holds the only copy of the invitation. */
-#include <sodium.h>
-
 #include "proto/ceremony/consent.h"
 #include "proto/ceremony/invitation.h"
 #include "proto/text/timestamp.h"
@@ -19,6 +17,7 @@ typedef struct {
     const char *stands_for;
     json_t *rotation;
     bool cards;
+    bool blind;
 } wish;
 
 typedef struct {
@@ -53,11 +52,44 @@ static lk_status check_wish(const wish *asked, lk_error *err)
     return LK_OK;
 }
 
-static lk_status read_wish(wish *asked, const lk_call *call, int64_t now, lk_error *err)
+static lk_status settle_blindness(wish *asked, const lk_call *call, const lk_manifest *manifest,
+                                  lk_error *err)
+{
+    if (asked->purpose == LK_PURPOSE_DRILL) {
+        asked->blind = false;
+        return LK_OK;
+    }
+    if (manifest->blind && !asked->blind) {
+        return LK_FAIL(err, LK_E_INPUT, "a blind deal has only blind ceremonies");
+    }
+    if (!asked->blind || asked->purpose != LK_PURPOSE_APPOINT) {
+        return LK_OK;
+    }
+    if (!manifest->blind) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "only a blind deal has blind appointments. Appoint without \"blind\", or "
+                       "make the deal blind by a blind rotation");
+    }
+    asked->cards = false;
+    return json_is_true(json_object_get(call->arguments, "cards"))
+               ? LK_FAIL(err, LK_E_INPUT, "the appointee of a blind deal gets a file, not a card")
+               : LK_OK;
+}
+
+/* A reply that is found bad after the delay must leave time for another. */
+static int64_t usual_lifetime(const wish *asked, const lk_manifest *manifest)
+{
+    const int64_t wanted = LK_DEFAULT_LIFETIME + (asked->blind ? (int64_t)manifest->delay : 0);
+    return wanted < LK_LONGEST_LIFETIME ? wanted : LK_LONGEST_LIFETIME;
+}
+
+static lk_status read_wish(wish *asked, const lk_call *call, const lk_manifest *manifest,
+                           int64_t now, lk_error *err)
 {
     const char *purpose = "recover";
     size_t lifetime = 0;
     asked->deadline = INT64_MIN;
+    asked->blind = manifest->blind;
     const lk_field fields[] = {
         {"purpose", .text = &purpose, .optional = true},
         {"reason", .text = &asked->reason, .max = LK_MAX_REASON, .optional = true},
@@ -67,6 +99,7 @@ static lk_status read_wish(wish *asked, const lk_call *call, int64_t now, lk_err
         {"appointee", .text = &asked->appointee, .optional = true},
         {"stands_for", .text = &asked->stands_for, .optional = true},
         {"cards", .flag = &asked->cards, .optional = true},
+        {"blind", .flag = &asked->blind, .optional = true},
         {"rotation", .object = &asked->rotation, .optional = true},
     };
     LK_TRY(lk_call_fields(call, fields, LK_COUNT(fields), err));
@@ -77,8 +110,10 @@ static lk_status read_wish(wish *asked, const lk_call *call, int64_t now, lk_err
             err, LK_E_INPUT,
             "\"cards\" needs the purpose \"appoint\"; a rotation has it in \"rotation\"");
     }
+    LK_TRY(settle_blindness(asked, call, manifest, err));
     if (asked->deadline == INT64_MIN) {
-        asked->deadline = now + (lifetime > 0 ? (int64_t)lifetime : LK_DEFAULT_LIFETIME);
+        asked->deadline =
+            now + (lifetime > 0 ? (int64_t)lifetime : usual_lifetime(asked, manifest));
     } else if (lifetime > 0) {
         return LK_FAIL(err, LK_E_INPUT, "give \"deadline\" or \"lifetime\", not both");
     }
@@ -101,6 +136,12 @@ static lk_status add_purpose_terms(json_t **terms, const opening *work, const wi
                     pending ? json_string(deal->manifest.replaces.text) : json_null());
         return LK_OK;
     }
+    if (asked->blind) {
+        lk_json_set(terms, "blind", json_true());
+    }
+    if (deal->manifest.delay > 0) {
+        lk_json_set(terms, "delay", json_integer((json_int_t)deal->manifest.delay));
+    }
     lk_json_set(terms, "earlier", json_incref(work->earlier.list));
     if (asked->purpose == LK_PURPOSE_APPOINT) {
         if (asked->cards) {
@@ -120,11 +161,10 @@ static lk_status draft_terms(opening *work, const wish *asked, const char *opene
     if (asked->recipient != NULL) {
         LK_TRY(lk_native_key_spell(&recipient, asked->recipient, err));
     }
-    uint8_t id[LK_DEAL_ID_BYTES];
-    randombytes_buf(id, sizeof id);
+    const lk_ceremony_id id = lk_ceremony_id_draw(&work->ceremony.deal.manifest.deal, asked->blind);
     const bool has_reason = asked->reason != NULL && asked->reason[0] != '\0';
     json_auto_t *terms =
-        json_pack("{s:o, s:s, s:s, s:s, s:s?, s:s?}", "id", lk_json_hex(id, sizeof id), "deal",
+        json_pack("{s:s, s:s, s:s, s:s, s:s?, s:s?}", "id", id.text, "deal",
                   work->ceremony.deal.stored.id, "purpose", lk_purpose_name(asked->purpose),
                   "opener", opener, "reason", has_reason ? asked->reason : NULL, "recipient",
                   asked->recipient != NULL ? lk_buf_text(&recipient) : NULL);
@@ -141,6 +181,13 @@ static lk_status check_possible(const lk_loaded_ceremony *ceremony, lk_error *er
     LK_AUTO(lk_access) goal = {0};
     LK_TRY(lk_ceremony_goal(&goal, &ceremony->deal.roster, terms, err));
     const lk_holder_set everybody = lk_everybody();
+    if (lk_tally_of(&ceremony->deal, &goal, terms, &everybody).lacks_giver) {
+        return LK_FAIL(
+            err, LK_E_NOT_ENOUGH,
+            "in a blind deal only %s or an appointee of theirs can derive the new share, "
+            "and none is in force; rotate the deal instead",
+            terms->stands_for.text);
+    }
     if (terms->purpose != LK_PURPOSE_DRILL && !lk_access_allows(&goal, &everybody)) {
         const lk_part_set left = lk_access_parts_of(&goal, &everybody);
         const bool covered = lk_bits_within(terms->parts.bits, left.bits, LK_PART_WORDS);
@@ -161,7 +208,10 @@ static lk_status invite(opening *work, const lk_dealer *dealer, lk_buf *file, lk
     char pin[LK_PIN_TEXT];
     lk_dealer_tls_pin(dealer, pin);
     LK_AUTO(lk_buf) token = {0};
-    LK_TRY(lk_invitation_sign(&token, terms, dealer->url, pin, dealer->signer, err));
+    const lk_inviter inviter = {dealer->url, pin,
+                                lk_dealer_signer(dealer, &work->ceremony.deal.manifest.inviter),
+                                dealer->server_key};
+    LK_TRY(lk_invitation_issue(&token, terms, &inviter, err));
     LK_TRY(lk_json_dump(&work->terms_text, terms->json, JSON_COMPACT, err));
     stored->id = terms->id.text;
     stored->deal = terms->deal.text;
@@ -179,6 +229,8 @@ static lk_status commit_opening(lk_tx *tx, void *context, lk_error *err)
     lk_deal_state state = LK_DEAL_RETIRED;
     LK_TRY(lk_deals_revision(tx, terms->deal.text, NULL, &state, err));
     LK_TRY(lk_deal_in_force(terms->deal.text, state, err));
+    LK_TRY(lk_product_check_released(tx, work->ceremony.deal.manifest.replaces.text,
+                                     terms->deal.text, err));
     LK_TRY(lk_ceremonies_add(tx, &work->ceremony.stored, err));
     LK_TRY(lk_successor_load(tx, &work->successor, terms->deal.text, err));
     return lk_log_act(tx, terms->opener, "ceremony.opened", terms->deal.text,
@@ -197,6 +249,13 @@ static json_t *warnings_json(const opening *work)
                                                purpose == LK_PURPOSE_ROTATE
                                                    ? "completing this rotation retires it"
                                                    : "the appointee gets no share of it"));
+    }
+    const lk_manifest *manifest = &work->ceremony.deal.manifest;
+    if (manifest->blind && purpose != LK_PURPOSE_DRILL &&
+        lk_manifest_recoverer(manifest, work->ceremony.terms.recipient) == NULL) {
+        lk_json_append(&warnings, json_string("the recipient is none of the deal's recoverers, so "
+                                              "holders must get that key from its owner and give "
+                                              "it to `latinkey submit --recipient`"));
     }
     LK_AUTO(lk_buf) told = {0};
     lk_terms_warning(&told, &work->ceremony.terms);
@@ -226,7 +285,7 @@ static lk_status attempt(opening *work, lk_call *call, lk_error *err)
     LK_TRY(lk_deal_id_find(&id, call->id, err));
     LK_TRY(lk_loaded_deal_load(&ceremony->deal, dealer, id.text, LK_WITH_ALL, err));
     asked.cards = ceremony->deal.stored.holders[0].has_entry;
-    LK_TRY(read_wish(&asked, call, ceremony->stored.opened, err));
+    LK_TRY(read_wish(&asked, call, &ceremony->deal.manifest, ceremony->stored.opened, err));
     call->postponed = asked.purpose == LK_PURPOSE_ROTATE && !call->may_rotate;
     if (call->postponed) {
         return LK_OK;

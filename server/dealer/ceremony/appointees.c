@@ -39,6 +39,7 @@ static lk_status add_if_open(lk_tx *tx, lk_stored_ceremony *ceremony, void *cont
     if (status == LK_OK && terms.purpose == LK_PURPOSE_APPOINT) {
         lk_bits_join(earlier->parts.bits, terms.parts.bits, LK_PART_WORDS);
         add_entry(earlier, terms.appointee.text, terms.stands_for.text, "open");
+        lk_json_append(&earlier->open, json_incref(terms.json));
     }
     return status == LK_E_STORAGE ? LK_OK : status; /* one with damaged terms takes no share */
 }
@@ -46,8 +47,9 @@ static lk_status add_if_open(lk_tx *tx, lk_stored_ceremony *ceremony, void *cont
 lk_status lk_appointments_load(lk_tx *tx, lk_appointments *earlier, lk_error *err)
 {
     const lk_stored_deal *stored = &earlier->deal->stored;
-    json_decref(earlier->list);
+    lk_appointments_free(earlier);
     earlier->list = json_array();
+    earlier->open = json_array();
     earlier->parts = appointed_parts(earlier->deal);
     for (size_t i = earlier->deal->manifest.description.access.holder_count;
          i < stored->holder_count; i++) {
@@ -56,13 +58,15 @@ lk_status lk_appointments_load(lk_tx *tx, lk_appointments *earlier, lk_error *er
                   holder->revoked != 0 ? "revoked" : "appointed");
     }
     LK_TRY(lk_ceremonies_unclosed(tx, stored->id, add_if_open, earlier, err));
-    return earlier->list == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    return earlier->list == NULL || earlier->open == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 void lk_appointments_free(lk_appointments *earlier)
 {
     json_decref(earlier->list);
+    json_decref(earlier->open);
     earlier->list = NULL;
+    earlier->open = NULL;
 }
 
 bool lk_appointments_add_up(const lk_appointments *earlier, const lk_part_set *parts)

@@ -8,6 +8,7 @@
 typedef struct {
     const lk_loaded_deal *deal;
     json_t *list;      /* as the term `earlier` */
+    json_t *open;      /* the terms of those that are open */
     lk_part_set parts; /* of all of them */
 } lk_appointments;
 

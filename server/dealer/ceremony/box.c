@@ -4,14 +4,10 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "host/rsa.h"
+#include "server/dealer/deals/wrap.h"
 
-enum {
-    BOX_VERSION = 1,
-    NONCE_BYTES = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES,
-    HEAD_BYTES = 1 + NONCE_BYTES,
-    TAG_BYTES = crypto_aead_xchacha20poly1305_ietf_ABYTES
-};
+#define REPLY_LABEL "latinkey reply 1"
+#define HELD_LABEL "latinkey held result 1"
 
 /* The label ends in a NUL and the id has one length, so no two inputs run together alike. */
 static void derive(uint8_t out[LK_KEY_BYTES], const lk_dealer *dealer, const char *label,
@@ -65,18 +61,11 @@ lk_status lk_box_submission(lk_buf *box, const lk_dealer *dealer, const lk_invit
             add_holding(&plain, &holdings->items[i]);
         }
     }
-    uint8_t *out = plain.failed ? NULL : lk_buf_extend(box, HEAD_BYTES + plain.length + TAG_BYTES);
-    if (out != NULL) {
-        uint8_t key[LK_KEY_BYTES];
-        submission_key(key, dealer, invitation);
-        out[0] = BOX_VERSION;
-        randombytes_buf(out + 1, NONCE_BYTES);
-        crypto_aead_xchacha20poly1305_ietf_encrypt(out + HEAD_BYTES, NULL, plain.data, plain.length,
-                                                   (const uint8_t *)holder, strlen(holder), NULL,
-                                                   out + 1, key);
-        sodium_memzero(key, sizeof key);
-    }
-    return out == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    LK_TRY(lk_buf_check(&plain, err));
+    uint8_t key[LK_KEY_BYTES];
+    submission_key(key, dealer, invitation);
+    lk_bytes_wrap(box, key, holder, plain.data, plain.length);
+    return lk_buf_check(box, err);
 }
 
 typedef struct {
@@ -111,6 +100,12 @@ static void take_key(uint8_t key[LK_KEY_BYTES], reader *from)
 static lk_status unreadable(lk_error *err)
 {
     return LK_FAIL(err, LK_E_DECRYPT, "the stored submission is damaged");
+}
+
+static lk_status check_opened(const lk_buf *plain, lk_error *err)
+{
+    LK_TRY(lk_buf_check(plain, err));
+    return plain->length > 0 ? LK_OK : unreadable(err);
 }
 
 static lk_status take_holding(lk_holding *holding, reader *from, const lk_description *description,
@@ -155,22 +150,32 @@ lk_status lk_unbox_submission(lk_holdings *holdings, const lk_dealer *dealer,
                               const lk_description *description, lk_error *err)
 {
     *holdings = (lk_holdings){0};
-    const uint8_t *box = submission->box;
-    if (submission->box_length <= HEAD_BYTES + TAG_BYTES || box[0] != BOX_VERSION) {
-        return unreadable(err);
-    }
-    const size_t length = submission->box_length - HEAD_BYTES - TAG_BYTES;
-    LK_AUTO_FREE uint8_t *plain = NULL;
-    LK_TRY(LK_NEW(plain, length, err));
+    LK_AUTO(lk_buf) plain = {0};
     uint8_t key[LK_KEY_BYTES];
     submission_key(key, dealer, invitation);
-    const bool opened =
-        crypto_aead_xchacha20poly1305_ietf_decrypt(
-            plain, NULL, NULL, box + HEAD_BYTES, length + TAG_BYTES,
-            (const uint8_t *)submission->holder, strlen(submission->holder), box + 1, key) == 0;
-    sodium_memzero(key, sizeof key);
-    return opened ? take_holdings(holdings, (reader){.at = plain, .left = length}, description, err)
-                  : unreadable(err);
+    lk_bytes_unwrap(&plain, key, submission->holder, submission->box, submission->box_length);
+    LK_TRY(check_opened(&plain, err));
+    return take_holdings(holdings, (reader){.at = plain.data, .left = plain.length}, description,
+                         err);
+}
+
+lk_status lk_box_reply(lk_buf *box, const lk_dealer *dealer, const char *id, const char *holder,
+                       const lk_buf *reply, lk_error *err)
+{
+    uint8_t key[LK_KEY_BYTES];
+    derive(key, dealer, REPLY_LABEL, id, "", 0);
+    lk_bytes_wrap(box, key, holder, reply->data, reply->length);
+    return lk_buf_check(box, err);
+}
+
+lk_status lk_unbox_reply(lk_buf *reply, const lk_dealer *dealer, const char *id,
+                         const lk_stored_submission *submission, lk_error *err)
+{
+    uint8_t key[LK_KEY_BYTES];
+    derive(key, dealer, REPLY_LABEL, id, "", 0);
+    lk_buf_truncate(reply, 0);
+    lk_bytes_unwrap(reply, key, submission->holder, submission->box, submission->box_length);
+    return check_opened(reply, err);
 }
 
 static void result_tag(uint8_t tag[LK_KEY_BYTES], const lk_dealer *dealer, const char *id,
@@ -179,29 +184,59 @@ static void result_tag(uint8_t tag[LK_KEY_BYTES], const lk_dealer *dealer, const
     derive(tag, dealer, "latinkey result 1", id, box->data, length);
 }
 
-lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer, const lk_terms *terms,
-                        const lk_buf *plain, lk_error *err)
+/* A result that nothing holds back keeps release 1's form: the age file and a tag. */
+lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer, const lk_stored_ceremony *ceremony,
+                        const json_t *members, lk_error *err)
 {
-    LK_TRY(lk_native_key_encrypt(box, plain, terms->recipient, lk_rsa_oaep, err));
-    uint8_t tag[LK_KEY_BYTES];
-    result_tag(tag, dealer, terms->id.text, box, box->length);
-    lk_buf_add(box, tag, sizeof tag);
+    uint8_t key[LK_KEY_BYTES];
+    const char *file = json_string_value(json_object_get(members, "result"));
+    if (file != NULL && ceremony->releases == 0) {
+        lk_buf_add_text(box, file);
+        LK_TRY(lk_buf_check(box, err));
+        result_tag(key, dealer, ceremony->id, box, box->length);
+        lk_buf_add(box, key, sizeof key);
+        return lk_buf_check(box, err);
+    }
+    LK_AUTO(lk_buf) plain = {0};
+    json_auto_t *held =
+        json_pack("{s:I, s:O}", "releases", (json_int_t)ceremony->releases, "members", members);
+    LK_TRY(lk_json_dump(&plain, held, JSON_COMPACT, err));
+    derive(key, dealer, HELD_LABEL, ceremony->id, "", 0);
+    lk_bytes_wrap(box, key, ceremony->deal, plain.data, plain.length);
     return lk_buf_check(box, err);
 }
 
-lk_status lk_unbox_result(lk_buf *box, const lk_dealer *dealer, const char *id, lk_error *err)
+static bool has_result_tag(const lk_buf *box, const lk_dealer *dealer, const char *id)
 {
     uint8_t tag[LK_KEY_BYTES];
-    if (box->length > sizeof tag) {
-        const size_t length = box->length - sizeof tag;
-        result_tag(tag, dealer, id, box, length);
-        if (sodium_memcmp(tag, box->data + length, sizeof tag) == 0) {
-            lk_buf_truncate(box, length);
-            return LK_OK;
-        }
+    if (box->length <= sizeof tag) {
+        return false;
     }
-    return LK_FAIL(err, LK_E_STORAGE,
-                   "the stored result of ceremony %s is damaged, or is not this dealer's; open "
-                   "another ceremony",
-                   id);
+    result_tag(tag, dealer, id, box, box->length - sizeof tag);
+    return sodium_memcmp(tag, box->data + box->length - sizeof tag, sizeof tag) == 0;
+}
+
+lk_status lk_unbox_result(json_t **members, int64_t *releases, const lk_buf *box,
+                          const lk_dealer *dealer, const lk_stored_ceremony *ceremony,
+                          lk_error *err)
+{
+    LK_AUTO(lk_buf) plain = {0};
+    uint8_t key[LK_KEY_BYTES];
+    derive(key, dealer, HELD_LABEL, ceremony->id, "", 0);
+    lk_bytes_unwrap(&plain, key, ceremony->deal, box->data, box->length);
+    LK_TRY(lk_buf_check(&plain, err));
+    json_auto_t *held = NULL;
+    if (plain.length > 0) {
+        LK_TRY(lk_json_load(&held, plain.data, plain.length, err));
+        *members = json_incref(json_object_get(held, "members"));
+    } else if (has_result_tag(box, dealer, ceremony->id)) {
+        *members = json_pack("{s:s%}", "result", box->data, box->length - LK_KEY_BYTES);
+    } else {
+        return LK_FAIL(err, LK_E_STORAGE,
+                       "the stored result of ceremony %s is damaged, or is not this dealer's; open "
+                       "another ceremony",
+                       ceremony->id);
+    }
+    *releases = json_integer_value(json_object_get(held, "releases"));
+    return *members == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }

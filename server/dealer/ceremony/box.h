@@ -21,15 +21,23 @@ LK_MUST lk_status lk_unbox_submission(lk_holdings *holdings, const lk_dealer *de
                                       const lk_stored_submission *submission,
                                       const lk_description *description, lk_error *err);
 
-/*
- * Appends `plain` as an age file for the signed recipient. Anybody can make such a file, so it gets
- * a tag under the server key: a result that was planted in the database is never handed out.
- */
-LK_MUST lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer, const lk_terms *terms,
-                                const lk_buf *plain, lk_error *err);
+/* The same for a reply to a blind ceremony. `collect` has no code, so the server key alone does. */
+LK_MUST lk_status lk_box_reply(lk_buf *box, const lk_dealer *dealer, const char *id,
+                               const char *holder, const lk_buf *reply, lk_error *err);
+LK_MUST lk_status lk_unbox_reply(lk_buf *reply, const lk_dealer *dealer, const char *id,
+                                 const lk_stored_submission *submission, lk_error *err);
 
-/* Leaves the armored age file in `box`. LK_E_STORAGE if the tag is wrong. */
-LK_MUST lk_status lk_unbox_result(lk_buf *box, const lk_dealer *dealer, const char *id,
+/*
+ * Appends what a quorum has earned: `members` for the answer to `collect`, and the ceremony's time
+ * of release. Without the server key nobody can plant a result, or move that time forward.
+ */
+LK_MUST lk_status lk_box_result(lk_buf *box, const lk_dealer *dealer,
+                                const lk_stored_ceremony *ceremony, const json_t *members,
+                                lk_error *err);
+
+/* LK_E_STORAGE if the box was changed or moved. Release `*members` with json_decref. */
+LK_MUST lk_status lk_unbox_result(json_t **members, int64_t *releases, const lk_buf *box,
+                                  const lk_dealer *dealer, const lk_stored_ceremony *ceremony,
                                   lk_error *err);
 
 #endif

@@ -3,19 +3,29 @@
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/revoke.h"
 
+static json_t *ending_json(const lk_stored_ceremony *ceremony)
+{
+    return json_pack("{s:s, s:b, s:b}", "ceremony", ceremony->id, "complete",
+                     ceremony->state == LK_CEREMONY_COMPLETE, "collected",
+                     ceremony->collected != 0);
+}
+
+static lk_status store_closed(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony_state state,
+                              lk_error *err)
+{
+    ceremony->state = state;
+    ceremony->closed = lk_time_now();
+    LK_TRY(lk_boxes_erase(tx, ceremony->id, err));
+    return lk_ceremonies_update(tx, ceremony, err);
+}
+
 static lk_status erase(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony_state ending,
                        const char *actor, lk_error *err)
 {
     const bool complete = ceremony->state == LK_CEREMONY_COMPLETE;
-    ceremony->state = complete ? ceremony->state : ending;
-    ceremony->closed = lk_time_now();
-    LK_TRY(lk_boxes_erase(tx, ceremony->id, err));
-    LK_TRY(lk_ceremonies_update(tx, ceremony, err));
+    LK_TRY(store_closed(tx, ceremony, complete ? ceremony->state : ending, err));
     const char *action = ending == LK_CEREMONY_EXPIRED ? "ceremony.expired" : "ceremony.cancelled";
-    return lk_log_act(tx, actor, action, ceremony->deal,
-                      json_pack("{s:s, s:b, s:b}", "ceremony", ceremony->id, "complete", complete,
-                                "collected", ceremony->collected != 0),
-                      err);
+    return lk_log_act(tx, actor, action, ceremony->deal, ending_json(ceremony), err);
 }
 
 static lk_status cancel_if_open(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
@@ -63,7 +73,9 @@ lk_status lk_rotation_abandon(lk_tx *tx, const lk_stored_ceremony *ceremony, con
                               lk_error *err)
 {
     lk_deal_state state = LK_DEAL_RETIRED;
-    LK_TRY(lk_deals_revision(tx, ceremony->result_id, NULL, &state, err));
+    if (ceremony->result_id[0] != '\0') { /* a blind rotation has none until it is registered */
+        LK_TRY(lk_deals_revision(tx, ceremony->result_id, NULL, &state, err));
+    }
     if (state == LK_DEAL_RETIRED) {
         return LK_OK;
     }
@@ -90,6 +102,9 @@ static lk_status revoke_appointee(lk_tx *tx, const lk_stored_ceremony *ceremony,
 static lk_status undo_uncollected(lk_tx *tx, const lk_stored_ceremony *ceremony, const char *actor,
                                   lk_error *err)
 {
+    if (ceremony->result_id[0] == '\0' || ceremony->collected != 0) {
+        return LK_OK;
+    }
     LK_AUTO(lk_terms) terms = {0};
     const lk_status parsed = lk_stored_terms(&terms, ceremony, err);
     if (parsed == LK_E_STORAGE) {
@@ -110,7 +125,18 @@ lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony
         return LK_OK;
     }
     LK_TRY(erase(tx, ceremony, ending, actor, err));
-    return ceremony->result_id[0] != '\0' && ceremony->collected == 0
-               ? undo_uncollected(tx, ceremony, actor, err)
-               : LK_OK;
+    return undo_uncollected(tx, ceremony, actor, err);
+}
+
+lk_status lk_ceremony_veto(lk_tx *tx, lk_stored_ceremony *ceremony, const char *holder,
+                           const char *token, lk_error *err)
+{
+    const lk_actor actor = lk_holder_actor(holder);
+    json_t *details = ending_json(ceremony);
+    lk_json_set(&details, "holder", json_string(holder));
+    lk_json_set(&details, "veto", json_string(token));
+    LK_TRY(lk_log_act(tx, actor.text, "ceremony.vetoed", ceremony->deal, details, err));
+    ceremony->vetoed_by = holder;
+    LK_TRY(store_closed(tx, ceremony, LK_CEREMONY_VETOED, err));
+    return undo_uncollected(tx, ceremony, actor.text, err);
 }

@@ -12,6 +12,10 @@
 LK_MUST lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony,
                                     lk_ceremony_state ending, const char *actor, lk_error *err);
 
+/* The same for a veto, whatever the state was. The log keeps the holder's `token`. */
+LK_MUST lk_status lk_ceremony_veto(lk_tx *tx, lk_stored_ceremony *ceremony, const char *holder,
+                                   const char *token, lk_error *err);
+
 /* Retires a deal, logs it, and cancels its open ceremonies. `by` is the deal in its place, or NULL.
  */
 LK_MUST lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const char *by,

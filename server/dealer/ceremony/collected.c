@@ -62,6 +62,25 @@ lk_status lk_collection_mark(lk_tx *tx, const lk_dealer *dealer, const lk_stored
     }
     LK_AUTO(lk_terms) terms = {0};
     LK_TRY(lk_stored_terms(&terms, ceremony, err));
-    return terms.purpose == LK_PURPOSE_ROTATE ? mark_rotation(tx, dealer, ceremony, &terms, err)
-                                              : mark_appointment(tx, dealer, ceremony->deal, err);
+    if (terms.purpose != LK_PURPOSE_ROTATE) {
+        return mark_appointment(tx, dealer, ceremony->deal, err);
+    }
+    /* A blind rotation was marked as a recovery, before it had a new deal. */
+    return terms.blind ? LK_OK : mark_rotation(tx, dealer, ceremony, &terms, err);
+}
+
+bool lk_recovers_at_collection(const lk_terms *terms)
+{
+    return terms->purpose == LK_PURPOSE_RECOVER
+               ? terms->blind || terms->delay > 0
+               : terms->blind && terms->purpose == LK_PURPOSE_ROTATE;
+}
+
+lk_status lk_recovery_log(lk_tx *tx, const lk_stored_ceremony *ceremony, const lk_terms *terms,
+                          const char *actor, lk_error *err)
+{
+    json_t *details = json_pack("{s:s, s:s, s:[]}", "ceremony", ceremony->id, "recipient",
+                                terms->recipient, "set_aside");
+    lk_json_set(&details, "holders", lk_submitted_json(ceremony));
+    return lk_log_act(tx, actor, "deal.recovered", ceremony->deal, details, err);
 }

@@ -1,78 +1,12 @@
-/* Whose share or proof a submission is, and what it does for the ceremony. */
+/* What a submission does for its ceremony. */
 #include <string.h>
 
 #include "core/base/memory.h"
-#include "host/hints.h"
-#include "proto/ceremony/proof.h"
-#include "proto/share/structure.h"
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/appointees.h"
 #include "server/dealer/ceremony/box.h"
 #include "server/dealer/ceremony/drills.h"
 #include "server/dealer/ceremony/submission.h"
-
-static lk_status find_holder(lk_submission *submission, const lk_name *holder, lk_error *err)
-{
-    submission->holder_index = lk_access_find(&submission->ceremony.deal.roster, holder->text);
-    if (submission->holder_index == SIZE_MAX) {
-        return LK_FAIL(err, LK_E_CONFLICT,
-                       "the dealer has no record of a holder named %s in this deal; its database "
-                       "may be older than their appointment",
-                       holder->text);
-    }
-    return LK_OK;
-}
-
-static lk_status identify_prover(lk_submission *submission, lk_error *err)
-{
-    LK_AUTO(lk_token) proof = {0};
-    lk_name claimed;
-    lk_public_key possession;
-    LK_TRY(lk_token_open(&proof, LK_TOKEN_PROOF, submission->offered, strlen(submission->offered),
-                         err));
-    LK_TRY(lk_proof_holder(&claimed, &proof, err));
-    LK_TRY(find_holder(submission, &claimed, err));
-    memcpy(possession.bytes,
-           submission->ceremony.deal.stored.holders[submission->holder_index].possession_key,
-           sizeof possession.bytes);
-    LK_TRY(lk_proof_check(&proof, submission->invitation, &possession, err));
-    submission->holder = claimed;
-    return LK_OK;
-}
-
-/* A token brings no manifest, so to the pool one of another deal looks merely damaged. */
-static lk_status name_foreign_token(lk_submission *submission, lk_error *err)
-{
-    json_auto_t *claims = NULL;
-    lk_name holder;
-    const lk_status status =
-        lk_token_verify(&claims, LK_TOKEN_SHARE, submission->offered, strlen(submission->offered),
-                        &submission->dealer->signer->public_key, NULL);
-    const bool named = status == LK_OK && lk_claim_name(&holder, json_object_get(claims, "holder"));
-    return !named ? LK_E_SHARE
-                  : LK_FAIL(err, LK_E_FOREIGN_SHARE, "this is %s's share of another deal than %s",
-                            holder.text, submission->ceremony.deal.stored.id);
-}
-
-static lk_status read_share(lk_pool *pool, const char *text, bool bare, lk_error *err)
-{
-    LK_TRY(
-        (bare ? lk_pool_add_token : lk_pool_add)(pool, "the submission", text, strlen(text), err));
-    return lk_pool_single(pool, err);
-}
-
-static lk_status identify_sharer(lk_submission *submission, lk_error *err)
-{
-    const char *text = submission->offered;
-    const bool bare = strncmp(text, LK_TOKEN_HEADER, strlen(LK_TOKEN_HEADER)) == 0;
-    const lk_pool_options options = {.manifest = &submission->ceremony.deal.manifest,
-                                     .hints = &lk_command_hints};
-    LK_TRY(lk_pool_new(&submission->pool, &options, err));
-    const lk_status status = read_share(submission->pool, text, bare, err);
-    LK_TRY(status == LK_E_SHARE && bare ? name_foreign_token(submission, err) : status);
-    submission->holder = lk_pool_verdict(submission->pool)->shares[0]->holder;
-    return find_holder(submission, &submission->holder, err);
-}
 
 static lk_status check_standing(const lk_submission *submission, lk_error *err)
 {
@@ -87,8 +21,9 @@ static lk_status check_standing(const lk_submission *submission, lk_error *err)
         return LK_OK;
     }
     LK_TRY(lk_deal_in_force(deal->stored.id, deal->stored.state, err));
-    if (stored->state == LK_CEREMONY_CANCELLED) {
-        return LK_FAIL(err, LK_E_CEREMONY_CLOSED, "the ceremony was cancelled; nothing was kept");
+    if (stored->state == LK_CEREMONY_CANCELLED || stored->state == LK_CEREMONY_VETOED) {
+        return LK_FAIL(err, LK_E_CEREMONY_CLOSED, "the ceremony was %s; nothing was kept",
+                       lk_ceremony_state_name(stored->state));
     }
     if (stored->state != LK_CEREMONY_OPEN || lk_time_now() >= terms->deadline) {
         return lk_ceremony_ended(terms->deadline, "has expired", err);
@@ -98,6 +33,23 @@ static lk_status check_standing(const lk_submission *submission, lk_error *err)
         return lk_appointment_check_sum(deal, terms, err);
     }
     return terms->purpose == LK_PURPOSE_ROTATE ? lk_rotation_check(deal, terms, err) : LK_OK;
+}
+
+/* In a blind appointment the appointee must get the one holder's entries, and no others. */
+static lk_status check_giver(const lk_submission *submission, lk_error *err)
+{
+    const lk_terms *terms = &submission->invitation->terms;
+    if (!terms->blind || terms->purpose != LK_PURPOSE_APPOINT) {
+        return LK_OK;
+    }
+    const lk_tally tally =
+        lk_tally_of(&submission->ceremony.deal, &submission->goal, terms, &(lk_holder_set){0});
+    const bool gives = lk_bits_has(tally.givers.bits, submission->holder_index);
+    if (gives != submission->reply->approval.appoints) {
+        return LK_FAIL(err, LK_E_PROOF, "the reply of %s must hold %s", submission->holder.text,
+                       gives ? "the appointee's entries" : "their consent alone");
+    }
+    return LK_OK;
 }
 
 /* As a conflict, the refusal is logged and reaches the holder, which a storage fault does not. */
@@ -130,6 +82,19 @@ static lk_status check_deal(const lk_loaded_deal *deal, bool drill, lk_error *er
     return LK_OK;
 }
 
+static lk_status open_box(lk_submission *submission, size_t index, lk_error *err)
+{
+    const lk_stored_submission *stored = &submission->ceremony.stored.submissions[index];
+    const lk_terms *terms = &submission->invitation->terms;
+    if (terms->blind) {
+        LK_AUTO(lk_buf) reply = {0};
+        return lk_unbox_reply(&reply, submission->dealer, terms->id.text, stored, err);
+    }
+    return lk_unbox_submission(&submission->waiting[index], submission->dealer,
+                               submission->invitation, stored,
+                               &submission->ceremony.deal.manifest.description, err);
+}
+
 /* A box that does not open counts for nothing, and its holder may submit again. */
 static lk_status open_boxes(lk_submission *submission, lk_error *err)
 {
@@ -141,28 +106,17 @@ static lk_status open_boxes(lk_submission *submission, lk_error *err)
         if (holder_index == SIZE_MAX || deal->stored.holders[holder_index].revoked != 0) {
             continue;
         }
-        const lk_status status =
-            lk_unbox_submission(&submission->waiting[i], submission->dealer, submission->invitation,
-                                &stored->submissions[i], &deal->manifest.description, err);
+        const lk_status status = open_box(submission, i, err);
         if (status == LK_E_MEMORY) {
             return status;
         }
-        if (status != LK_OK) {
+        if (status == LK_OK) {
+            lk_bits_add(submission->counted.bits, holder_index);
+        } else {
             lk_holdings_free(&submission->waiting[i]);
         }
     }
     return LK_OK;
-}
-
-static bool is_counted(const lk_submission *submission, const char *holder)
-{
-    const lk_stored_ceremony *stored = &submission->ceremony.stored;
-    for (size_t i = 0; i < stored->submission_count; i++) {
-        if (strcmp(stored->submissions[i].holder, holder) == 0) {
-            return submission->waiting == NULL || submission->waiting[i].count > 0;
-        }
-    }
-    return false;
 }
 
 /* A drill goes on past a quorum, until everybody has answered. */
@@ -171,11 +125,31 @@ static lk_outcome weigh_proof(const lk_submission *submission)
     const lk_stored_deal *deal = &submission->ceremony.deal.stored;
     for (size_t i = 0; i < deal->holder_count; i++) {
         if (i != submission->holder_index && deal->holders[i].revoked == 0 &&
-            !is_counted(submission, deal->holders[i].name)) {
+            !lk_bits_has(submission->counted.bits, i)) {
             return LK_OUTCOME_COUNTED;
         }
     }
     return LK_OUTCOME_COMPLETED;
+}
+
+/* The dealer cannot look into a blind reply, so it goes by what the holder was dealt. */
+static lk_outcome weigh_approval(const lk_submission *submission)
+{
+    const lk_loaded_deal *deal = &submission->ceremony.deal;
+    const lk_terms *terms = &submission->invitation->terms;
+    const lk_access *goal = &submission->goal;
+    lk_holder_set present = submission->counted;
+    const lk_tally before = lk_tally_of(deal, goal, terms, &present);
+    lk_bits_add(present.bits, submission->holder_index);
+    const lk_tally after = lk_tally_of(deal, goal, terms, &present);
+    if (after.enough) {
+        return LK_OUTCOME_COMPLETED;
+    }
+    const lk_part_set wanted = lk_goal_wanted(goal, &before.have);
+    const bool helps =
+        before.lacks_giver != after.lacks_giver ||
+        (!before.covered && lk_bits_meet(wanted.bits, after.have.bits, LK_PART_WORDS));
+    return helps ? LK_OUTCOME_COUNTED : LK_OUTCOME_ADDS_NOTHING;
 }
 
 static lk_outcome weigh_share(const lk_submission *submission)
@@ -208,19 +182,24 @@ lk_status lk_submission_judge(lk_submission *submission, lk_error *err)
         return LK_FAIL(err, LK_E_STORAGE, "the stored ceremony differs from its invitation");
     }
     LK_TRY(lk_ceremony_goal(&submission->goal, &deal->roster, terms, err));
-    LK_TRY(drill ? identify_prover(submission, err) : identify_sharer(submission, err));
+    LK_TRY(lk_submission_identify(submission, err));
     LK_TRY(check_standing(submission, err));
+    LK_TRY(check_giver(submission, err));
     const bool open = stored->state == LK_CEREMONY_OPEN;
     if (drill || open) {
         LK_TRY(check_deal(deal, drill, err));
     }
     if (!drill && open) {
         LK_TRY(open_boxes(submission, err));
+    } else {
+        submission->counted = lk_submitted_set(stored, &deal->roster);
     }
-    if (is_counted(submission, submission->holder.text)) {
+    if (lk_bits_has(submission->counted.bits, submission->holder_index)) {
         submission->outcome = LK_OUTCOME_ALREADY_COUNTED;
     } else if (!open) {
         submission->outcome = LK_OUTCOME_NOT_NEEDED;
+    } else if (terms->blind) {
+        submission->outcome = weigh_approval(submission);
     } else {
         submission->outcome = drill ? weigh_proof(submission) : weigh_share(submission);
     }

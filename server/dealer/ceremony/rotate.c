@@ -98,6 +98,27 @@ static lk_status keep_policy(lk_deal_request *request, const lk_loaded_deal *dea
     return lk_text_keep(&request->policy, deal->manifest.policy) ? LK_OK : LK_NO_MEMORY(err);
 }
 
+static lk_status keep_times(lk_deal_request *request, const lk_manifest *old, const json_t *changes,
+                            lk_error *err)
+{
+    request->delay = request->sets_delay ? request->delay : old->delay;
+    request->drill_every = request->sets_drill_every ? request->drill_every : old->drill_every;
+    if (request->delay > 0 && json_is_false(json_object_get(changes, "online_only"))) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "a deal with a delay is online-only; to make the new one offline, set its "
+                       "delay to 0 too");
+    }
+    /* The database would hold those entries and the sealed secret unwrapped, throughout the wait.
+     */
+    if (old->delay > 0 && !request->online_only && request->cards &&
+        request->recipients.count > 0) {
+        return LK_FAIL(err, LK_E_USAGE,
+                       "a deal with a delay cannot be rotated straight to an offline kit with "
+                       "holders' keys. First rotate to a delay of 0, and then to offline");
+    }
+    return LK_OK;
+}
+
 static lk_status complete_request(lk_deal_request *request, const lk_loaded_deal *deal,
                                   const json_t *changes, lk_error *err)
 {
@@ -117,6 +138,7 @@ static lk_status complete_request(lk_deal_request *request, const lk_loaded_deal
     if (!json_is_boolean(json_object_get(changes, "cards"))) {
         request->cards = deal->stored.holders[0].has_entry;
     }
+    LK_TRY(keep_times(request, old, changes, err));
     if (!lk_text_keep(&request->file, old->file) ||
         (request->label == NULL && !lk_text_keep(&request->label, old->label))) {
         return LK_NO_MEMORY(err);
@@ -190,21 +212,74 @@ lk_status lk_rotation_make(lk_deal *made, lk_buf *result, const lk_dealer *deale
     return lk_json_dump(result, json, JSON_COMPACT, err);
 }
 
+static lk_status supersede(lk_tx *tx, const char *old, const char *id, const char *actor,
+                           lk_error *err)
+{
+    LK_AUTO(lk_stored_deal) earlier = {0};
+    LK_TRY(lk_successor_load(tx, &earlier, old, err));
+    return earlier.state == LK_DEAL_PENDING
+               ? lk_deal_retire(tx, earlier.id, "superseded", id, actor, err)
+               : LK_OK;
+}
+
+static lk_status log_rotation(lk_tx *tx, const lk_terms *terms, const char *id, const char *actor,
+                              lk_error *err)
+{
+    return lk_log_act(tx, actor, "deal.rotated", terms->deal.text,
+                      json_pack("{s:s, s:s}", "ceremony", terms->id.text, "new_deal", id), err);
+}
+
 lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
                             const lk_terms *terms, lk_error *err)
 {
     const char *id = made->manifest.deal.text;
-    LK_AUTO(lk_stored_deal) earlier = {0};
-    LK_TRY(lk_successor_load(tx, &earlier, terms->deal.text, err));
-    if (earlier.state == LK_DEAL_PENDING) {
-        LK_TRY(lk_deal_retire(tx, earlier.id, "superseded", id, terms->opener, err));
-    }
+    LK_TRY(supersede(tx, terms->deal.text, id, terms->opener, err));
     const lk_stored_deal about = {
         .state = LK_DEAL_PENDING, .creator = terms->opener, .replaces = terms->deal.text};
     const lk_delivery delivery = {json_object_get(terms->rotation, "recipients"), terms->relayed};
     LK_TRY(lk_deal_store(tx, dealer, made, &about, &delivery, err));
-    return lk_log_act(tx, terms->opener, "deal.rotated", terms->deal.text,
-                      json_pack("{s:s, s:s}", "ceremony", terms->id.text, "new_deal", id), err);
+    return log_rotation(tx, terms, id, terms->opener, err);
+}
+
+typedef struct {
+    const char *id;
+    const char *actor;
+    bool done;
+} adoption;
+
+static lk_status adopt_if_fit(lk_tx *tx, lk_stored_ceremony *ceremony, void *context, lk_error *err)
+{
+    adoption *work = context;
+    if (work->done || ceremony->collected == 0) {
+        return LK_OK;
+    }
+    LK_AUTO(lk_terms) terms = {0};
+    const lk_status status = lk_stored_terms(&terms, ceremony, err);
+    if (status != LK_OK || !terms.blind || terms.purpose != LK_PURPOSE_ROTATE) {
+        return status == LK_E_STORAGE ? LK_OK : status;
+    }
+    work->done = true;
+    ceremony->result_id = work->id;
+    LK_TRY(lk_ceremonies_update(tx, ceremony, err));
+    LK_TRY(supersede(tx, ceremony->deal, work->id, work->actor, err));
+    return log_rotation(tx, &terms, work->id, work->actor, err);
+}
+
+/* Only while the result can be collected: a quorum's consent does not outlast its ceremony. */
+lk_status lk_rotation_adopt(lk_tx *tx, const char *old, const char *id, const char *actor,
+                            lk_error *err)
+{
+    lk_deal_state state = LK_DEAL_RETIRED;
+    LK_TRY(lk_deals_revision(tx, old, NULL, &state, err));
+    LK_TRY(lk_deal_in_force(old, state, err));
+    adoption work = {id, actor, false};
+    const lk_ceremony_filter filter = {.deal = old, .live = true};
+    LK_TRY(lk_ceremonies_list(tx, &filter, adopt_if_fit, &work, err));
+    return work.done ? LK_OK
+                     : LK_FAIL(err, LK_E_CONFLICT,
+                               "no blind rotation of deal %s has been collected, or it has since "
+                               "ended, so no deal can replace it; open a rotation",
+                               old);
 }
 
 lk_status lk_rotation_advance(lk_tx *tx, const lk_dealer *dealer, const lk_loaded_deal *deal,

@@ -25,6 +25,13 @@ LK_MUST lk_status lk_rotation_store(lk_tx *tx, const lk_dealer *dealer, const lk
                                     const lk_terms *terms, lk_error *err);
 
 /*
+ * Within lk_store_write, before the pending deal `id` is added: makes it the outcome of a blind
+ * rotation of deal `old`. LK_E_CONFLICT unless one was collected.
+ */
+LK_MUST lk_status lk_rotation_adopt(lk_tx *tx, const char *old, const char *id, const char *actor,
+                                    lk_error *err);
+
+/*
  * If `prover` completes a quorum of proofs for a pending deal, it replaces the old one now.
  * LK_E_STORAGE if its stored copy is damaged.
  */

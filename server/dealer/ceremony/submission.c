@@ -1,14 +1,14 @@
 /* What follows from a judged submission: its box or the result, and the transaction. */
 #include "server/dealer/ceremony/submission.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "host/rsa.h"
 #include "lib/read/recover.h"
 #include "proto/text/timestamp.h"
 #include "server/dealer/ceremony/box.h"
-#include "server/storage/log.h"
+#include "server/dealer/ceremony/collected.h"
 
 const char *lk_outcome_name(lk_outcome outcome)
 {
@@ -22,13 +22,21 @@ const char *lk_outcome_name(lk_outcome outcome)
     return names[outcome];
 }
 
-lk_actor lk_submission_actor(const lk_submission *submission)
+static bool is_counted(const lk_submission *submission, size_t index)
 {
-    lk_actor actor = {"invited:unknown"};
-    if (submission->holder.text[0] != '\0') {
-        snprintf(actor.text, sizeof actor.text, LK_ACTOR_HOLDER "%s", submission->holder.text);
-    }
-    return actor;
+    const lk_loaded_ceremony *seen = &submission->ceremony;
+    const size_t holder =
+        lk_access_find(&seen->deal.roster, seen->stored.submissions[index].holder);
+    return holder != SIZE_MAX && lk_bits_has(submission->counted.bits, holder);
+}
+
+static lk_status set_result(lk_submission *submission, const lk_buf *plain, lk_error *err)
+{
+    LK_AUTO(lk_buf) file = {0};
+    LK_TRY(lk_native_key_encrypt(&file, plain, submission->invitation->terms.recipient, lk_rsa_oaep,
+                                 err));
+    submission->result = json_pack("{s:s}", "result", lk_buf_text(&file));
+    return submission->result == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 static const lk_holdings *offered_holdings(const lk_submission *submission)
@@ -49,8 +57,7 @@ static lk_status make_from_secret(lk_submission *submission, const lk_holdings *
         LK_TRY(lk_rotation_make(&submission->rotated, &shares, submission->dealer, terms, &secret,
                                 err));
     }
-    return lk_box_result(&submission->box, submission->dealer, terms, rotating ? &shares : &secret,
-                         err);
+    return set_result(submission, rotating ? &shares : &secret, err);
 }
 
 static lk_status make_result(lk_submission *submission, lk_error *err)
@@ -68,8 +75,51 @@ static lk_status make_result(lk_submission *submission, lk_error *err)
     }
     LK_TRY(lk_appointment_make(&submission->appointment, submission->dealer,
                                &submission->ceremony.deal, terms, given, earlier + 1, err));
-    return lk_box_result(&submission->box, submission->dealer, terms,
-                         &submission->appointment.share.text, err);
+    return set_result(submission, &submission->appointment.share.text, err);
+}
+
+/* The appointee gets the first reply with entries, so that is the one to endorse. */
+static lk_status find_claims(lk_appointee_claims *claims, const lk_submission *submission,
+                             lk_error *err)
+{
+    const lk_stored_ceremony *stored = &submission->ceremony.stored;
+    for (size_t i = 0; i < stored->submission_count; i++) {
+        LK_AUTO(lk_buf) text = {0};
+        LK_AUTO(lk_reply) reply = {0};
+        if (!is_counted(submission, i)) {
+            continue;
+        }
+        LK_TRY(lk_unbox_reply(&text, submission->dealer, stored->id, &stored->submissions[i], err));
+        LK_TRY(lk_reply_read(&reply, text.data, text.length, err));
+        if (reply.approval.appoints) {
+            *claims = reply.approval.appointee;
+            return LK_OK;
+        }
+    }
+    *claims = submission->reply->approval.appointee;
+    return LK_OK;
+}
+
+static lk_status prepare_blind(lk_submission *submission, lk_error *err)
+{
+    const lk_terms *terms = &submission->invitation->terms;
+    /* Written anew, so that nothing but what the holder signed reaches the recipient. */
+    LK_AUTO(lk_buf) text = {0};
+    lk_reply_write(&text, submission->reply);
+    LK_TRY(lk_buf_check(&text, err));
+    LK_TRY(lk_box_reply(&submission->box, submission->dealer, terms->id.text,
+                        submission->holder.text, &text, err));
+    submission->result = json_object();
+    if (submission->outcome == LK_OUTCOME_COMPLETED && terms->purpose == LK_PURPOSE_APPOINT) {
+        lk_appointment *made = &submission->appointment;
+        lk_appointee_claims claims;
+        LK_TRY(find_claims(&claims, submission, err));
+        LK_TRY(lk_appointment_endorse(made, submission->dealer, &submission->ceremony.deal, terms,
+                                      &claims, err));
+        lk_json_set(&submission->result, "endorsement",
+                    lk_json_base64url(made->endorsement.bytes, sizeof made->endorsement.bytes));
+    }
+    return submission->result == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
 
 lk_status lk_submission_prepare(lk_submission *submission, lk_error *err)
@@ -77,6 +127,9 @@ lk_status lk_submission_prepare(lk_submission *submission, lk_error *err)
     const lk_terms *terms = &submission->invitation->terms;
     if (terms->purpose == LK_PURPOSE_DRILL || submission->outcome > LK_OUTCOME_COMPLETED) {
         return LK_OK;
+    }
+    if (terms->blind) {
+        return prepare_blind(submission, err);
     }
     if (submission->outcome == LK_OUTCOME_COMPLETED) {
         return make_result(submission, err);
@@ -104,7 +157,7 @@ static lk_status drop_unopened(lk_tx *tx, const lk_submission *submission, lk_er
 {
     const lk_stored_ceremony *seen = &submission->ceremony.stored;
     for (size_t i = 0; submission->waiting && i < seen->submission_count; i++) {
-        if (submission->waiting[i].count == 0) {
+        if (!is_counted(submission, i)) {
             LK_TRY(lk_submissions_remove(tx, seen->id, seen->submissions[i].holder, err));
         }
     }
@@ -118,13 +171,14 @@ static lk_status count_holder(lk_tx *tx, const lk_submission *submission, lk_err
     const int64_t now = lk_time_now();
     LK_TRY(lk_submissions_add(tx, terms->id.text, holder, now, err));
     if (terms->purpose != LK_PURPOSE_DRILL) {
-        return submission->outcome == LK_OUTCOME_COMPLETED
+        return submission->box.length == 0
                    ? LK_OK
                    : lk_boxes_add(tx, terms->id.text, holder, &submission->box, err);
     }
     LK_TRY(lk_holders_set_proved(tx, terms->deal.text, holder, now, err));
     return lk_rotation_advance(tx, submission->dealer, &submission->ceremony.deal,
-                               submission->holder_index, lk_submission_actor(submission).text, err);
+                               submission->holder_index,
+                               lk_holder_actor(submission->holder.text).text, err);
 }
 
 static lk_status store_result(lk_tx *tx, const lk_submission *submission,
@@ -135,14 +189,13 @@ static lk_status store_result(lk_tx *tx, const lk_submission *submission,
         current->result_id = terms->appointee.text;
         return lk_appointment_store(tx, &submission->appointment, terms, err);
     }
-    if (terms->purpose == LK_PURPOSE_ROTATE) {
+    if (terms->purpose == LK_PURPOSE_ROTATE && !terms->blind) {
         current->result_id = submission->rotated.manifest.deal.text;
         return lk_rotation_store(tx, submission->dealer, &submission->rotated, terms, err);
     }
-    json_t *details = json_pack("{s:s, s:s, s:[]}", "ceremony", terms->id.text, "recipient",
-                                terms->recipient, "set_aside");
-    lk_json_set(&details, "holders", lk_submitted_json(current));
-    return lk_log_act(tx, terms->opener, "deal.recovered", terms->deal.text, details, err);
+    return lk_recovers_at_collection(terms)
+               ? LK_OK
+               : lk_recovery_log(tx, current, terms, terms->opener, err);
 }
 
 static lk_status complete(lk_tx *tx, const lk_submission *submission, lk_stored_ceremony *current,
@@ -156,14 +209,22 @@ static lk_status complete(lk_tx *tx, const lk_submission *submission, lk_stored_
     json_t *details =
         json_pack("{s:s, s:s}", "ceremony", id, "purpose", lk_purpose_name(terms->purpose));
     lk_json_set(&details, "holders", lk_submitted_json(current));
-    LK_TRY(lk_log_act(tx, lk_submission_actor(submission).text, "ceremony.completed",
+    if (terms->delay > 0) {
+        lk_ceremony_start_delay(current, (int64_t)terms->delay);
+        lk_json_set(&details, "releases_at", lk_json_time(current->releases));
+    }
+    LK_TRY(lk_log_act(tx, lk_holder_actor(submission->holder.text).text, "ceremony.completed",
                       terms->deal.text, details, err));
     if (terms->purpose == LK_PURPOSE_DRILL) {
         current->closed = current->completed;
         return LK_OK;
     }
-    LK_TRY(lk_boxes_erase(tx, id, err));
-    LK_TRY(lk_boxes_add(tx, id, NULL, &submission->box, err));
+    LK_AUTO(lk_buf) box = {0};
+    LK_TRY(lk_box_result(&box, submission->dealer, current, submission->result, err));
+    if (!terms->blind) {
+        LK_TRY(lk_boxes_erase(tx, id, err));
+    }
+    LK_TRY(lk_boxes_add(tx, id, NULL, &box, err));
     return store_result(tx, submission, current, err);
 }
 
@@ -172,10 +233,17 @@ static lk_status apply(lk_tx *tx, const lk_submission *submission, lk_stored_cer
 {
     const lk_terms *terms = &submission->invitation->terms;
     const char *action = terms->purpose == LK_PURPOSE_DRILL ? "share.proved" : "share.submitted";
-    LK_TRY(lk_log_act(tx, lk_submission_actor(submission).text, action, terms->deal.text,
-                      json_pack("{s:s, s:s}", "ceremony", terms->id.text, "outcome",
-                                lk_outcome_name(submission->outcome)),
-                      err));
+    const char *holder = submission->holder.text;
+    if (submission->ceremony.deal.manifest.delay > 0) {
+        LK_TRY(lk_product_check_released(tx, terms->deal.text, holder, err));
+    }
+    json_t *details = json_pack("{s:s, s:s}", "ceremony", terms->id.text, "outcome",
+                                lk_outcome_name(submission->outcome));
+    if (submission->reply != NULL) {
+        lk_json_set(&details, "approval",
+                    json_string(lk_buf_text(&submission->reply->approval.by.token)));
+    }
+    LK_TRY(lk_log_act(tx, lk_holder_actor(holder).text, action, terms->deal.text, details, err));
     if (submission->outcome > LK_OUTCOME_COMPLETED) {
         return LK_OK;
     }
@@ -214,9 +282,11 @@ void lk_submission_free(lk_submission *submission)
     lk_pool_free(submission->pool);
     lk_loaded_ceremony_free(&submission->ceremony);
     lk_buf_free(&submission->box);
+    json_decref(submission->result);
     lk_appointment_free(&submission->appointment);
     lk_deal_free(&submission->rotated);
     *submission = (lk_submission){.dealer = submission->dealer,
                                   .invitation = submission->invitation,
+                                  .reply = submission->reply,
                                   .offered = submission->offered};
 }
