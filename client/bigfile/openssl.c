@@ -4,7 +4,7 @@
 #include <openssl/evp.h>
 #include <string.h>
 
-#include "client/cli/library.h"
+#include "host/library.h"
 
 static struct {
     __typeof__(EVP_chacha20_poly1305) *chacha20_poly1305;

@@ -1,32 +1,11 @@
-/* libcurl, loaded on demand: linking it would add 10 ms to the start of every offline command. */
+/* libcurl as the client sets it up. */
 #ifndef LK_NET_LIBCURL_H
 #define LK_NET_LIBCURL_H
 
-#define CURL_DISABLE_TYPECHECK /* its macros assume that the library is linked */
-#include <curl/curl.h>
-#include <stdatomic.h>
-
 #include "client/net/https.h"
-
-typedef struct {
-    __typeof__(curl_global_init_mem) *global_init_mem;
-    __typeof__(curl_easy_init) *easy_init;
-    __typeof__(curl_easy_setopt) *easy_setopt;
-    __typeof__(curl_easy_perform) *easy_perform;
-    __typeof__(curl_easy_getinfo) *easy_getinfo;
-    __typeof__(curl_easy_cleanup) *easy_cleanup;
-    __typeof__(curl_easy_strerror) *easy_strerror;
-    atomic_bool out_of_memory; /* an allocation failed, which libcurl may blame on the network */
-} lk_libcurl;
-
-/* Usable once lk_curl_open has succeeded. */
-extern lk_libcurl lk_curl;
-
-#define LK_CURL_SET(handle, option, value)                                                         \
-    (lk_curl.easy_setopt(handle, CURLOPT_##option, value) == CURLE_OK)
+#include "host/libcurl.h"
 
 /* Makes a handle that speaks only HTTPS over TLS 1.3. Close it even on failure. */
 LK_MUST lk_status lk_curl_open(CURL **handle, lk_trust trust, lk_error *err);
-void lk_curl_close(CURL *handle);
 
 #endif

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <time.h>
 
-#include "client/cli/library.h"
 #include "client/net/libcurl.h"
+#include "host/library.h"
 #include "proto/text/timestamp.h"
 
 static struct {

@@ -4,7 +4,7 @@
 #include <qrencode.h>
 #include <sodium.h>
 
-#include "client/cli/library.h"
+#include "host/library.h"
 
 enum {
     MODULE_MICROMETRES = 590 /* 3.5 dots at 150 dpi, and three codes of version 20 in a row */
