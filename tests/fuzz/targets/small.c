@@ -72,6 +72,22 @@ static void start_log(void)
     lk_buf_free(&text);
 }
 
+/* With no head, so that the true log stays the only one that verifies. */
+static void seed_key_change(void)
+{
+    lk_signer next;
+    json_t *details = NULL;
+    LK_AUTO(lk_buf) text = {0};
+    lk_signer_generate(&next);
+    REQUIRE(lk_key_change_sign(&details, &heads[0], sample_dealer(), &next, NULL) == LK_OK);
+    json_t *record =
+        json_pack("{s:i, s:s, s:o}", "sequence", 1, "action", "key.changed", "details", details);
+    lk_json_set(&record, "previous", lk_json_hex(heads[0].hash, LK_LOG_HASH_BYTES));
+    json_auto_t *page = json_pack("{s:[o]}", "records", record);
+    REQUIRE(lk_json_dump(&text, page, JSON_COMPACT, NULL) == LK_OK);
+    fuzz_seed_text(LOG_RECORDS, lk_buf_text(&text));
+}
+
 void fuzz_start(void)
 {
     fuzz_seed_text(CONFIGURATION, "# dealer\nstate = /s\nkeys = \"k\"\nlisten = [::1]:8443\n"
@@ -86,6 +102,7 @@ void fuzz_start(void)
     fuzz_seed_text(TIMESTAMP, "2028-02-29T23:59:59Z");
     fuzz_seed_text(TIMESTAMP, "1970-01-01t00:00:00.25-01:30");
     start_log();
+    seed_key_change();
 }
 
 static void read_configuration(void)
