@@ -437,12 +437,13 @@ paths:
                 deadline: {$ref: "#/components/schemas/Time"}
                 lifetime:
                   type: integer
-                  description: Seconds until the deadline, in its place
+                  description: Seconds until the deadline, in its place. If blind, the default adds the delay
                   minimum: 1
                   maximum: 7776000
                   default: 259200
                 appointee: {type: string}
                 stands_for: {type: string}
+                blind: {type: boolean, description: Always so for a blind deal. A drill ignores it}
                 cards: {type: boolean, description: "For an appointee; by default as the deal was dealt"}
                 rotation:
                   $ref: "#/components/schemas/DealRequest"
@@ -469,6 +470,7 @@ paths:
       parameters:
         - {name: deal, in: query, schema: {$ref: "#/components/schemas/DealId"}}
         - {name: state, in: query, schema: {$ref: "#/components/schemas/CeremonyState"}}
+        - {name: live, in: query, description: Only those that are not closed, schema: {const: true}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
         - {name: after, in: query, description: The `next` of the page before, schema: {type: string}}
       responses:
@@ -502,7 +504,7 @@ paths:
       - $ref: "#/components/parameters/CeremonyId"
     post:
       operationId: submit
-      summary: Submit one share, or in a drill one proof
+      summary: Submit one reply, or what release 1 sends in its place
       description: The invitation takes the place of an API token. A repeat is harmless.
       x-role: open
       x-body-limit: 4194304
@@ -517,7 +519,8 @@ paths:
               additionalProperties: false
               properties:
                 invitation: {$ref: "#/components/schemas/Token"}
-                share: {type: string, description: "A share's token, or its file"}
+                reply: {type: string, description: The text of a reply file}
+                share: {type: string, description: "A share's token, or its file. Never if blind"}
                 proof: {$ref: "#/components/schemas/Token"}
       responses:
         "200":
@@ -532,6 +535,7 @@ paths:
                       holder: {type: string}
                       outcome: {enum: [counted, completed, already_counted, adds_nothing, not_needed]}
                       deal_state: {$ref: "#/components/schemas/DealState"}
+                      receipt: {$ref: "#/components/schemas/Token", description: For a reply}
         default: {$ref: "#/components/responses/Problem"}
 
   /v1/ceremonies/{id}/kit:
@@ -539,7 +543,7 @@ paths:
       - $ref: "#/components/parameters/CeremonyId"
     post:
       operationId: fetchKit
-      summary: The deal's kit, for a holder, while the ceremony is open
+      summary: The deal's kit, for a holder, while the ceremony is open or its delay runs
       x-role: open
       x-body-limit: 4194304
       security: []
@@ -562,7 +566,7 @@ paths:
       - $ref: "#/components/parameters/CeremonyId"
     post:
       operationId: collectResult
-      summary: The encrypted result, as often as wanted until the deadline
+      summary: The encrypted result or a blind ceremony's replies, as often as wanted until `kept_until`
       x-role: admin
       responses:
         "200":
@@ -572,10 +576,89 @@ paths:
               schema:
                 allOf:
                   - $ref: "#/components/schemas/Ceremony"
-                  - required: [result, file]
+                  - required: [file]
+                    oneOf: [{required: [result]}, {required: [replies, terms, manifest, sealed]}]
                     properties:
                       result: {type: string, description: An armored age file for the recipient}
                       file: {type: [string, "null"], description: The deal's big file}
+                      replies:
+                        type: array
+                        items:
+                          type: object
+                          required: [holder, reply]
+                          properties:
+                            holder: {type: string}
+                            reply: {type: string}
+                      terms: {type: object, description: Exactly as the holders approved them}
+                      manifest: {$ref: "#/components/schemas/Token"}
+                      sealed: {type: [string, "null"], description: "Base64; null for an online-only deal's appointee"}
+                      endorsement: {type: string, description: "For an appointee: the dealer's signature, in base64url"}
+                      roster: {$ref: "#/components/schemas/Token", description: For an appointee}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}/rejections:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    post:
+      operationId: rejectReply
+      summary: Drop a reply to a blind ceremony, which opens again unless the rest are a quorum
+      x-role: admin
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [holder]
+              additionalProperties: false
+              properties:
+                holder: {type: string}
+      responses:
+        "200":
+          description: The ceremony afterwards
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/Ceremony"
+                  - required: [holder]
+                    properties:
+                      holder: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/ceremonies/{id}/veto:
+    parameters:
+      - $ref: "#/components/parameters/CeremonyId"
+    post:
+      operationId: veto
+      summary: Stop a ceremony of a deal with a delay, before that ends
+      description: The holder's signature takes the place of an API token. A repeat is harmless.
+      x-role: open
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [veto]
+              additionalProperties: false
+              properties:
+                veto: {type: string, description: The text of a veto file}
+      responses:
+        "200":
+          description: The ceremony is vetoed
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [ceremony, deal, holder, outcome, receipt]
+                properties:
+                  ceremony: {$ref: "#/components/schemas/CeremonyId"}
+                  deal: {$ref: "#/components/schemas/DealId"}
+                  holder: {type: string}
+                  outcome: {enum: [vetoed, already_vetoed]}
+                  receipt: {$ref: "#/components/schemas/Token"}
         default: {$ref: "#/components/responses/Problem"}
 
   /v1/ceremonies/{id}/cancel:
@@ -1005,7 +1088,7 @@ components:
           kind:
             type: string
             examples: [recovered, key_shown, exported, offline_rotation, appointees,
-                       unsealed_shares, one_key, unrecorded]
+                       unsealed_shares, one_key, unrecorded, replies]
           ends_enforcement: {type: boolean}
           text: {type: string}
 
@@ -1144,13 +1227,14 @@ components:
                         gate: {type: integer, description: "Or an earlier gate, counted from 1"}
 
     CeremonyId: {type: string, pattern: "^[0-9a-f]{32}$"}
-    CeremonyState: {enum: [open, complete, cancelled, expired]}
+    CeremonyState: {enum: [open, complete, cancelled, expired, vetoed]}
     Purpose: {enum: [recover, appoint, rotate, drill]}
 
     CeremonySummary:
       type: object
       required: [id, deal, purpose, opener, reason, recipient, deadline, state, opened, completed,
-                 collected, closed, result_ready, new_deal, submitted]
+                 collected, closed, result_ready, releases_at, releases_in, kept_until, vetoed_by,
+                 new_deal, submitted]
       properties:
         id: {$ref: "#/components/schemas/CeremonyId"}
         deal: {$ref: "#/components/schemas/DealId"}
@@ -1162,6 +1246,9 @@ components:
         appointee: {type: string}
         stands_for: {type: string}
         parts: {type: array, items: {type: integer}, description: Those that the appointee gets}
+        offsets: {type: array, items: {type: integer}, description: "If blind, one for each part"}
+        blind: {const: true}
+        delay: {type: integer, description: "Seconds, if the deal has one"}
         needs_quorum: {type: boolean, description: Appointed shares alone would make a quorum}
         rebuilds: {type: boolean, description: A quorum can make the share by opening committees}
         cards: {type: boolean, description: The appointee gets a card}
@@ -1189,6 +1276,10 @@ components:
         collected: {$ref: "#/components/schemas/TimeOrNever", description: The first time}
         closed: {$ref: "#/components/schemas/TimeOrNever", description: When all was erased}
         result_ready: {type: boolean}
+        releases_at: {$ref: "#/components/schemas/TimeOrNever", description: When the delay ends}
+        releases_in: {type: [integer, "null"], description: "Seconds until then, while it runs"}
+        kept_until: {$ref: "#/components/schemas/Time", description: "The deadline, unless a delay put it off"}
+        vetoed_by: {type: [string, "null"]}
         new_deal: {type: [string, "null"], description: The deal that a rotation made}
         submitted:
           type: array
