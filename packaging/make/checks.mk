@@ -59,6 +59,7 @@ FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-rec
 # Of the daemon and the client, only what the targets reach is built.
 FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
+	server/notices/message.c server/notices/sentence.c \
 	server/net/address.c server/http/act.c $(FUZZED_ROUTES:%=server/routes/%.c) \
 	$(call sources,server/config server/dealer server/observe server/storage tests/fuzz/routes)
 
