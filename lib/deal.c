@@ -6,6 +6,7 @@
 #include "core/scheme/committee.h"
 #include "lib/plan.h"
 #include "lib/pool.h"
+#include "proto/share/roster.h"
 
 /* What the dealer knows while it deals, and must not keep. */
 typedef struct {
@@ -193,6 +194,20 @@ static lk_status deliver(lk_deal *deal, const lk_deal_request *request, lk_error
     return request->cards ? make_kit(deal, request, err) : LK_OK;
 }
 
+void lk_deal_possession_keys(lk_public_key keys[LK_MAX_HOLDERS], const lk_deal *deal)
+{
+    for (size_t i = 0; i < deal->share_count; i++) {
+        keys[i] = deal->shares[i].possession;
+    }
+}
+
+static lk_status sign_roster(lk_deal *deal, const lk_signer *signer, lk_error *err)
+{
+    lk_public_key keys[LK_MAX_HOLDERS];
+    lk_deal_possession_keys(keys, deal);
+    return lk_roster_sign(&deal->roster, &deal->manifest, keys, signer, err);
+}
+
 lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_signer *signer,
                        const lk_deal_id *replaces, lk_error *err)
 {
@@ -215,6 +230,7 @@ lk_status lk_deal_make(lk_deal *deal, const lk_deal_request *request, const lk_s
     LK_TRY(seal_and_describe(&made, &work, replaces, err));
     LK_TRY(issue_shares(&made, &work, err));
     LK_TRY(check_deal(&made, &work, err));
+    LK_TRY(request->blind ? sign_roster(&made, work.signer, err) : LK_OK);
     LK_TRY(deliver(&made, request, err));
     *deal = LK_TAKE(made);
     return LK_OK;
@@ -229,6 +245,7 @@ void lk_deal_free(lk_deal *deal)
     lk_manifest_free(&deal->manifest);
     lk_buf_free(&deal->sealed);
     lk_buf_free(&deal->kit);
+    lk_buf_free(&deal->roster);
     lk_buf_free(&deal->generated);
     *deal = (lk_deal){0};
 }

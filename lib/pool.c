@@ -266,8 +266,10 @@ lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err)
     LK_TRY(lk_pool_check_sealed(pool, err));
     LK_AUTO_FREE const lk_holdings **holdings = NULL;
     LK_TRY(LK_NEW(holdings, verdict->share_count, err));
-    for (size_t i = 0; i < verdict->share_count; i++) {
-        holdings[i] = &verdict->shares[i]->holdings;
+    /* The last copy of a part is used, and only a dealt one was checked by whoever signed it. */
+    for (size_t i = 0, first = 0, last = verdict->share_count; i < verdict->share_count; i++) {
+        const lk_share *share = verdict->shares[i];
+        holdings[share->stands_for.text[0] != '\0' ? first++ : --last] = &share->holdings;
     }
     return lk_recover_holdings(secret, verdict->manifest, verdict->sealed, holdings,
                                verdict->share_count, err);

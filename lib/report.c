@@ -64,6 +64,25 @@ static void add_share(json_t **json, const lk_share *share)
     lk_json_set(json, "entry_count", json_integer((json_int_t)entries));
 }
 
+static json_t *seconds_or_null(size_t seconds)
+{
+    return seconds == 0 ? json_null() : json_integer((json_int_t)seconds);
+}
+
+void lk_guard_set(json_t **object, bool blind, size_t delay, size_t drill_every)
+{
+    lk_json_set(object, "blind", json_boolean(blind));
+    lk_json_set(object, "delay", seconds_or_null(delay));
+    lk_json_set(object, "drill_every", seconds_or_null(drill_every));
+}
+
+void lk_recoverers_set(json_t **object, const lk_manifest *manifest)
+{
+    /* A copy, since threads may share a manifest. */
+    lk_json_set(object, "recoverers",
+                manifest->recoverers == NULL ? json_null() : json_deep_copy(manifest->recoverers));
+}
+
 static void add_deal(json_t **json, const lk_manifest *manifest)
 {
     const lk_description *description = &manifest->description;
@@ -76,6 +95,9 @@ static void add_deal(json_t **json, const lk_manifest *manifest)
     lk_json_set(json, "policy", text_or_null(manifest->policy));
     lk_json_set(json, "holders", holders);
     lk_json_set(json, "dealer", json_string(lk_paserk_of(&manifest->dealer).text));
+    lk_json_set(json, "inviter", json_string(lk_paserk_of(&manifest->inviter).text));
+    lk_guard_set(json, manifest->blind, manifest->delay, manifest->drill_every);
+    lk_recoverers_set(json, manifest);
     lk_json_set(json, "replaces", text_or_null(manifest->replaces.text));
     lk_json_set(json, "online_only", json_boolean(manifest->online_only));
     lk_json_set(json, "file", text_or_null(manifest->file));

@@ -15,4 +15,8 @@ json_t *lk_verdict_json(const lk_verdict *verdict);
 /* What `latinkey inspect --json` prints, for a verdict with one share. */
 json_t *lk_inspection_json(const lk_verdict *verdict);
 
+/* These add members as lk_json_set does: `blind`, `delay` and `drill_every`; and `recoverers`. */
+void lk_guard_set(json_t **object, bool blind, size_t delay, size_t drill_every);
+void lk_recoverers_set(json_t **object, const lk_manifest *manifest);
+
 #endif

@@ -4,6 +4,7 @@
 
 #include "client/ceremony/receive.h"
 #include "client/net/doubt.h"
+#include "client/shares/blind.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/dealing.h"
 #include "host/cli/output.h"
@@ -150,6 +151,13 @@ static lk_status deal(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
     return lk_dealing_report(dealing, &id, err);
 }
 
+static lk_status deal_blind(lk_dealing *dealing, lk_remote *dealer, lk_error *err)
+{
+    lk_deal_id id;
+    LK_TRY(lk_blind_deal(&id, dealing, dealer, NULL, err));
+    return lk_dealing_report(dealing, &id, err);
+}
+
 /* A wrong address or token should show before the secret is typed, or a big file encrypted. */
 static lk_status check_reachable(lk_remote *dealer, lk_error *err)
 {
@@ -162,16 +170,24 @@ static lk_status run(const lk_args *args, lk_error *err)
 {
     LK_AUTO(lk_dealing) dealing = {0};
     LK_AUTO_REMOTE lk_remote *dealer = NULL;
+    const bool blind = lk_flag_given(args, "blind");
+    if (!blind && lk_flag_given(args, "recoverer")) {
+        return LK_FAIL(err, LK_E_USAGE, "--recoverer needs --blind");
+    }
+    LK_TRY(lk_timing_flags_read(&dealing.request, args, err));
+    LK_TRY(lk_recoverer_flags_read(&dealing.request, args, err));
     LK_TRY(lk_dealing_prepare(&dealing, args, err));
     LK_TRY(lk_remote_open(&dealer, args, err));
     LK_TRY(check_reachable(dealer, err));
+    LK_TRY(blind ? lk_blind_prepare(&dealing, dealer, err) : LK_OK);
     LK_TRY(lk_dealing_take_secret(&dealing, err));
-    return deal(&dealing, dealer, err);
+    return blind ? deal_blind(&dealing, dealer, err) : deal(&dealing, dealer, err);
 }
 
 static const lk_flag flags[] = {
     {"online-only",
      .help = "Let only this dealer recover the secret, so that revoking a share is enforced"},
+    {"blind", .help = "Deal on this machine, so that the dealer never sees the secret or a share"},
     {0},
 };
 
@@ -184,14 +200,20 @@ const lk_command lk_command_deal = {
         "ceremonies, appoint substitutes and revoke. Prints the deal's id.\n"
         "The dealer sees the secret while it deals, and does not keep it. A file of more than 64 "
         "KiB stays on this machine; only its key travels. Unless the deal is online-only, a quorum "
-        "of the files also recovers with no server, whatever has been revoked.",
-    .flags = {lk_dealing_flags, lk_design_flags, lk_delivery_flags, flags, lk_profile_flags},
+        "of the files also recovers with no server, whatever has been revoked.\n"
+        "With --blind this machine makes the shares, and the dealer gets only public things. In a "
+        "ceremony, holders then encrypt their shares to a recoverer's key.",
+    .flags = {lk_dealing_flags, lk_design_flags, lk_delivery_flags, flags, lk_recoverer_flags,
+              lk_timing_flags, lk_profile_flags},
     .examples =
         LK_EXAMPLES({"On the dealer's own machine",
                      "latinkey deal --policy 'director and (ann or cat) and (bob or dan)' \\\n"
                      "      --label 'Root CA key' --out shares < root.key"},
                     {"From elsewhere, with shares that only their holders can read",
                      "latinkey deal --profile admin.json --threshold 2 --holders ann,bob,cat \\\n"
-                     "      --recipients keys.txt --online-only --in root.key --out shares"}),
+                     "      --recipients keys.txt --online-only --in root.key --out shares"},
+                    {"With a dealer that learns nothing, and two days to veto a recovery",
+                     "latinkey deal --blind --recoverer ops=ops.pub --delay 48h --threshold 2 \\\n"
+                     "      --holders ann,bob,cat --in root.key --out shares"}),
     .run = run,
 };

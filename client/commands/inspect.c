@@ -3,6 +3,7 @@
 
 #include "client/bigfile/age_file.h"
 #include "client/shares/gather.h"
+#include "client/shares/guard_view.h"
 #include "host/cli/output.h"
 #include "lib/report.h"
 #include "proto/text/labelled.h"
@@ -30,10 +31,17 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
     lk_add_field(out, "Recovery",
                  manifest->online_only ? "only through the dealer"
                                        : "with no server, by 'latinkey combine'");
+    lk_guard_view(out, json);
     lk_labelled_write(out, LK_USUAL_COLUMNS, "Big file:", manifest->file);
     lk_add_field(out, "Square", square);
-    lk_add_field(out, "Dealer", lk_member_text(json, "dealer"));
-    lk_buf_add_text(out, "The share is intact, and signed by that dealer.\n");
+    lk_add_field(out, "Dealer", lk_member_text(json, "inviter"));
+    const char *signer = "signed by that dealer";
+    if (manifest->blind) {
+        signer = lk_share_is_endorsed(&verdict->shares[0]->token)
+                     ? "endorsed by that dealer, which could not check its entries"
+                     : "signed by the deal's own key";
+    }
+    lk_buf_printf(out, "The share is intact, and %s.\n", signer);
     out->failed |= holders.failed;
 }
 

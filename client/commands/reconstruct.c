@@ -92,6 +92,7 @@ static lk_status judge_and_recover(lk_result *result, lk_gathering *gathering, l
     if (judged == LK_E_MIXED_DEALS || judged == LK_E_VERSION || verdict->share_count == 0) {
         return judged;
     }
+    LK_TRY(lk_manifest_check_direct(verdict->manifest, err));
     if (gathering->manifest == NULL) {
         LK_TRY(fetch_manifest(manifest, dealer, &verdict->manifest->deal, err));
     }
@@ -130,6 +131,7 @@ static lk_status run(const lk_args *args, lk_error *err)
         lk_deal_id id;
         LK_TRY(lk_id_resolve(&id, LK_ID_OF_DEAL, lk_flag_text(args, "deal"), args, err));
         LK_TRY(fetch_manifest(&manifest, dealer, &id, err));
+        LK_TRY(lk_manifest_check_direct(&manifest, err));
         gathering.manifest = &manifest;
     }
     kit_source source = {dealer, &gathering};
@@ -147,7 +149,8 @@ const lk_command lk_command_reconstruct = {
         "As 'latinkey combine', but the dealer refuses revoked shares and writes an audit record. "
         "It also recovers an online-only deal. With --deal, a share counts even if nothing but its "
         "first block is left. Cards need no kit here, if their files or --deal name the deal.\n"
-        "Whoever runs this sees the shares. For holders who sit apart, open a ceremony instead.",
+        "Whoever runs this sees the shares. For holders who sit apart, open a ceremony instead. "
+        "A blind deal, or one with a delay, is refused before any share is sent.",
     .operands = "[FILE...]",
     .max_operands = LK_MANY,
     .flags = {lk_result_flags, lk_identity_flags, lk_pick_deal_flags, lk_profile_flags},

@@ -11,6 +11,11 @@ extern const lk_flag lk_design_flags[];
 /* --label, --recipient and --recipients. */
 extern const lk_flag lk_delivery_flags[];
 
+/* --delay and --drill-every, which need a dealer. The reader changes only what they give. */
+extern const lk_flag lk_timing_flags[];
+LK_MUST lk_status lk_timing_flags_read(lk_deal_request *request, const lk_args *args,
+                                       lk_error *err);
+
 /* Whether the flags give a policy, a threshold, holders or a layout. */
 bool lk_design_flags_given(const lk_args *args);
 

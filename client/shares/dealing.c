@@ -11,10 +11,7 @@
 #include "client/cli/prompt.h"
 #include "client/shares/deal_flags.h"
 #include "client/shares/quorum.h"
-#include "client/shares/size_hint.h"
 #include "core/base/memory.h"
-#include "host/cli/output.h"
-#include "lib/deal.h"
 
 enum {
     CARD_FILE_BYTES = 4096
@@ -33,7 +30,7 @@ static lk_status read_flags(lk_dealing *dealing, lk_error *err)
 {
     const lk_args *args = dealing->args;
     lk_deal_request *request = &dealing->request;
-    request->online_only = lk_flag_given(args, "online-only");
+    request->online_only = lk_flag_given(args, "online-only") || request->delay > 0;
     if (lk_flag_given(args, "key-out") && !lk_flag_given(args, "generate")) {
         return LK_FAIL(err, LK_E_USAGE, "--key-out needs --generate BYTES");
     }
@@ -202,90 +199,25 @@ lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_err
     return lk_handout_commit(&dealing->handout, err);
 }
 
+lk_status lk_dealing_write(lk_dealing *dealing, const lk_deal *deal, lk_error *err)
+{
+    for (size_t i = 0; i < deal->share_count; i++) {
+        const lk_issued_share *share = &deal->shares[i];
+        LK_TRY(lk_handout_fill(&dealing->handout, share->holder.text, lk_buf_text(&share->text),
+                               share->text.length, err));
+    }
+    LK_TRY(lk_handout_fill_kit(&dealing->handout, lk_buf_text(&deal->kit), err));
+    return lk_dealing_commit(dealing, &deal->generated, err);
+}
+
 lk_status lk_dealing_split(lk_deal_id *id, lk_dealing *dealing, const lk_deal_id *replaces,
                            lk_error *err)
 {
     LK_AUTO(lk_deal) deal = {0};
     LK_TRY(lk_deal_make(&deal, &dealing->request, NULL, replaces, err));
-    for (size_t i = 0; i < deal.share_count; i++) {
-        const lk_issued_share *share = &deal.shares[i];
-        LK_TRY(lk_handout_fill(&dealing->handout, share->holder.text, lk_buf_text(&share->text),
-                               share->text.length, err));
-    }
-    LK_TRY(lk_handout_fill_kit(&dealing->handout, lk_buf_text(&deal.kit), err));
-    LK_TRY(lk_dealing_commit(dealing, &deal.generated, err));
+    LK_TRY(lk_dealing_write(dealing, &deal, err));
     *id = deal.manifest.deal;
     return LK_OK;
-}
-
-static json_t *path_or_null(const lk_draft *draft)
-{
-    return draft == NULL ? json_null() : lk_json_text(draft->path.text);
-}
-
-static json_t *report_json(const lk_dealing *dealing, const lk_deal_id *id)
-{
-    const lk_deal_request *request = &dealing->request;
-    json_t *report = json_pack("{s:s}", "id", id->text);
-    lk_json_set(&report, "policy",
-                request->policy == NULL ? json_null() : json_string(request->policy));
-    lk_json_set(&report, "shares", lk_handout_json(&dealing->handout));
-    lk_json_set(&report, "encrypted", json_boolean(dealing->handout.encrypted));
-    lk_json_set(&report, "online_only", json_boolean(request->online_only));
-    lk_json_set(&report, "file", path_or_null(dealing->big_file));
-    lk_json_set(&report, "key_out", path_or_null(dealing->key_out));
-    if (request->cards) {
-        lk_json_set(&report, "kit", path_or_null(dealing->handout.kit));
-    }
-    if (dealing->more != NULL && json_object_update(report, dealing->more) != 0) {
-        json_decref(report);
-        return NULL;
-    }
-    return report;
-}
-
-static void advise(const lk_dealing *dealing)
-{
-    const lk_handout *handout = &dealing->handout;
-    if (handout->kit != NULL) {
-        lk_handout_advise_cards(handout);
-    } else {
-        lk_say("Wrote %zu %sshare%s to %s. Give each holder their own file%s.", handout->count,
-               handout->encrypted ? "encrypted " : "", handout->count == 1 ? "" : "s",
-               handout->folder, handout->encrypted ? "" : ", then delete it here");
-    }
-    if (dealing->big_file != NULL) {
-        lk_say("The shares hold only the key of %s. Keep copies of that file: recovery needs it "
-               "too.",
-               dealing->big_file->path.text);
-    }
-    if (dealing->key_out != NULL) {
-        lk_say("Wrote the new key to %s.", dealing->key_out->path.text);
-    } else if (dealing->request.generate > 0) {
-        lk_say("The new key exists only in the shares; it takes a quorum to read it.");
-    }
-    if (dealing->request.online_only) {
-        lk_say("Only this dealer can recover the secret. Back up its state, or the shares are "
-               "useless.");
-    }
-}
-
-lk_status lk_dealing_report(const lk_dealing *dealing, const lk_deal_id *id, lk_error *err)
-{
-    lk_status status = LK_OK;
-    if (dealing->args->json) {
-        json_auto_t *report = report_json(dealing, id);
-        status = lk_print_json(report, err);
-    } else {
-        status = lk_print_line(err, "%s", id->text);
-        advise(dealing);
-    }
-    lk_hint_compact(&dealing->trial, &dealing->request);
-    lk_say("To recover the secret, you need %s.", lk_buf_text(&dealing->quorum));
-    if (status != LK_OK) {
-        lk_error_prefix(err, "the shares of deal %s are written, but not the report", id->text);
-    }
-    return status;
 }
 
 void lk_dealing_free(lk_dealing *dealing)

@@ -4,8 +4,8 @@
 
 #include "client/shares/handout.h"
 #include "host/cli/command.h"
+#include "lib/deal.h"
 #include "lib/plan.h"
-#include "proto/share/manifest.h"
 
 /* --out, --in, --generate and --key-out. */
 extern const lk_flag lk_dealing_flags[];
@@ -16,11 +16,13 @@ typedef struct {
     lk_deal_request request;
     lk_handout handout;
     lk_plan trial;
-    lk_buf quorum;      /* who can recover, in words */
-    size_t share_bytes; /* an estimate of the largest share file, apart from the secret */
-    lk_draft *key_out;  /* or NULL */
-    lk_draft *big_file; /* or NULL */
-    json_t *more;       /* borrowed members for the JSON report, or NULL */
+    lk_buf quorum;          /* who can recover, in words */
+    size_t share_bytes;     /* an estimate of the largest share file, apart from the secret */
+    lk_draft *key_out;      /* or NULL */
+    lk_draft *big_file;     /* or NULL */
+    lk_draft *registration; /* of a blind deal, or NULL */
+    lk_draft *sealed;       /* of one that is online-only, or NULL */
+    json_t *more;           /* borrowed members for the JSON report, or NULL */
 } lk_dealing;
 
 /* Reads the flags, and proves that the deal can be made and that its files can be written. */
@@ -34,6 +36,9 @@ LK_MUST lk_status lk_dealing_take_secret(lk_dealing *dealing, lk_error *err);
 
 /* Writes every file of the filled handout, or none. `generated` is the key, if one was made. */
 LK_MUST lk_status lk_dealing_commit(lk_dealing *dealing, const lk_buf *generated, lk_error *err);
+
+/* Fills the handout from a deal that was made here, and commits. */
+LK_MUST lk_status lk_dealing_write(lk_dealing *dealing, const lk_deal *deal, lk_error *err);
 
 /* Makes the shares with no dealer, and commits. `replaces` is NULL but in a rotation. */
 LK_MUST lk_status lk_dealing_split(lk_deal_id *id, lk_dealing *dealing, const lk_deal_id *replaces,

@@ -38,7 +38,7 @@ typedef enum {
 } lk_section;
 
 enum {
-    LK_FLAG_LISTS = 6,
+    LK_FLAG_LISTS = 8,
     LK_COMMAND_DEPTH = 4
 };
 

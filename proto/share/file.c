@@ -6,6 +6,7 @@
 #include "core/policy/policy.h"
 #include "proto/text/armor.h"
 #include "proto/text/labelled.h"
+#include "proto/text/span.h"
 #include "proto/text/timestamp.h"
 
 enum {
@@ -45,6 +46,9 @@ void lk_about_write(lk_buf *out, const lk_manifest *manifest, bool kit)
     lk_fact_write(out, "Policy:",
                   manifest->policy != NULL ? manifest->policy : "set by the dealer's own layout");
     lk_fact_write(out, "File:", manifest->file);
+    if (manifest->delay > 0) {
+        lk_fact_write(out, "Delay:", lk_span_text((int64_t)manifest->delay).text);
+    }
     lk_buf_add_byte(out, '\n');
     if (manifest->policy != NULL && strlen(manifest->policy) <= LONGEST_WORDED_POLICY) {
         add_policy_words(out, manifest->policy);
@@ -57,6 +61,9 @@ void lk_about_write(lk_buf *out, const lk_manifest *manifest, bool kit)
     } else {
         lk_buf_add_text(out, kit ? "With enough cards, run: latinkey combine KIT CARD...\n"
                                  : "With enough share files, run: latinkey combine FILE...\n");
+    }
+    if (manifest->blind) {
+        lk_buf_add_text(out, "This deal is blind: its dealer must never see a share or a card.\n");
     }
     if (manifest->file != NULL) {
         lk_buf_add_text(out,
@@ -72,6 +79,17 @@ void lk_public_blocks_write(lk_buf *out, const lk_manifest *manifest, const lk_b
     if (!manifest->online_only) {
         lk_armor_write_bytes(out, LK_BLOCK_SEALED, sealed);
     }
+}
+
+void lk_sealed_file_write(lk_buf *out, const lk_manifest *manifest, const lk_buf *sealed)
+{
+    lk_buf_printf(out,
+                  "This is the sealed secret of latinkey deal %s.\n"
+                  "With it, enough shares recover without the dealer, revoked ones too.\n"
+                  "Keep it away from the holders until then. To recover, run:\n"
+                  "latinkey combine THIS-FILE SHARE...\n\n",
+                  manifest->deal.text);
+    lk_armor_write_bytes(out, LK_BLOCK_SEALED, sealed);
 }
 
 lk_status lk_share_form_init(lk_share_form *form, const lk_manifest *manifest, const lk_buf *sealed,

@@ -21,6 +21,9 @@ void lk_fact_write(lk_buf *out, const char *name, const char *text);
 void lk_about_write(lk_buf *out, const lk_manifest *manifest, bool kit);
 void lk_public_blocks_write(lk_buf *out, const lk_manifest *manifest, const lk_buf *sealed);
 
+/* Appends the file with which an online-only deal's shares need no dealer. Check `out`. */
+void lk_sealed_file_write(lk_buf *out, const lk_manifest *manifest, const lk_buf *sealed);
+
 /* A share on its way to its holder. */
 typedef struct {
     lk_name holder;

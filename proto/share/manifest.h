@@ -73,6 +73,9 @@ LK_MUST lk_status lk_manifest_sign(lk_manifest *manifest, const lk_signer *signe
 /* LK_E_INPUT unless a manifest can carry this label and file name. Either may be NULL. */
 LK_MUST lk_status lk_manifest_check_texts(const char *label, const char *file, lk_error *err);
 
+/* LK_E_CONFLICT if a dealer may recover the deal only in a ceremony: it is blind or has a delay. */
+LK_MUST lk_status lk_manifest_check_direct(const lk_manifest *manifest, lk_error *err);
+
 /* The name of the recoverer whose key, in its one spelling, this is; or NULL. */
 const char *lk_manifest_recoverer(const lk_manifest *manifest, const char *key);
 

@@ -116,6 +116,17 @@ static void set_seconds(json_t **claims, const char *name, size_t seconds)
     }
 }
 
+lk_status lk_manifest_check_direct(const lk_manifest *manifest, lk_error *err)
+{
+    if (!manifest->blind && manifest->delay == 0) {
+        return LK_OK;
+    }
+    return LK_FAIL(err, LK_E_CONFLICT, "deal %s %s. Open a ceremony%s", manifest->deal.text,
+                   manifest->blind ? "is blind, so its dealer must never see a share"
+                                   : "has a delay, so its dealer does not recover it at once",
+                   manifest->online_only ? "" : ", or use `latinkey combine`");
+}
+
 const char *lk_manifest_recoverer(const lk_manifest *manifest, const char *key)
 {
     const char *name = NULL;

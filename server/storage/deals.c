@@ -13,10 +13,10 @@ struct lk_deal_memory {
 #define SUMMARY_1                                                                                  \
     "SELECT position, id, revision, state, created, creator, online_only, holder_count, replaces," \
     " idempotency_key, label, policy"
-#define SUMMARY SUMMARY_1 ", exposure, origin, erased, upgraded"
-#define LONG_COLUMNS                                                                               \
-    ", CASE WHEN $2 <> 0 THEN manifest END, CASE WHEN $3 <> 0 THEN sealed END"                     \
-    " FROM deals WHERE id = $1"
+#define SUMMARY SUMMARY_1 ", exposure, origin, erased, upgraded, blind, delay, drill_every"
+#define ZERO ", CAST(0 AS BIGINT)"
+#define LONG_COLUMNS ", CASE WHEN $2 <> 0 THEN manifest END, CASE WHEN $3 <> 0 THEN sealed END"
+#define BY_ID " FROM deals WHERE id = $1"
 
 enum {
     POSITION,
@@ -35,8 +35,12 @@ enum {
     ORIGIN,
     ERASED,
     UPGRADED,
+    BLIND,
+    DELAY,
+    DRILL_EVERY,
     MANIFEST,
-    SEALED
+    SEALED,
+    ROSTER
 };
 
 /* A state that this release does not know is not one in which a deal may be used. */
@@ -65,6 +69,10 @@ static lk_stored_deal read_deal(const lk_value *row)
         .origin = lk_value_text(&row[ORIGIN]),
         .erased = row[ERASED].integer,
         .upgraded = row[UPGRADED].integer != 0,
+        .blind = row[BLIND].integer != 0,
+        .delay = (size_t)row[DELAY].integer,
+        .drill_every = (size_t)row[DRILL_EVERY].integer,
+        .roster = lk_value_text(&row[ROSTER]),
         .manifest = lk_value_text(&row[MANIFEST]),
         .sealed = (const uint8_t *)row[SEALED].text,
         .sealed_length = row[SEALED].length,
@@ -90,15 +98,18 @@ lk_status lk_deals_add(lk_tx *tx, const lk_stored_deal *deal, lk_error *err)
         tx,
         LK_SQL("INSERT INTO deals (position, id, revision, state, created, creator, online_only,"
                " holder_count, replaces, idempotency_key, label, policy, manifest, sealed,"
-               " exposure, origin, upgraded) VALUES ((SELECT coalesce(max(position), 0) + 1 FROM"
-               " deals), $1, 1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15)",
+               " exposure, origin, upgraded, blind, delay, drill_every, roster)"
+               " VALUES ((SELECT coalesce(max(position), 0) + 1 FROM deals), $1, 1, $2, $3, $4, $5,"
+               " $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)",
                lk_sql_text(deal->id), lk_sql_integer(deal->state), lk_sql_integer(deal->created),
                lk_sql_text(deal->creator), lk_sql_integer(deal->online_only),
                lk_sql_integer((int64_t)deal->holder_count), lk_sql_text(deal->replaces),
                lk_sql_text(deal->idempotency_key), lk_sql_text(deal->label),
                lk_sql_text(deal->policy), lk_sql_text(deal->manifest),
                lk_sql_blob(deal->sealed, deal->sealed_length), lk_sql_integer(deal->exposure),
-               lk_sql_text(deal->origin), lk_sql_integer(deal->upgraded)),
+               lk_sql_text(deal->origin), lk_sql_integer(deal->upgraded),
+               lk_sql_integer(deal->blind), lk_sql_integer((int64_t)deal->delay),
+               lk_sql_integer((int64_t)deal->drill_every), lk_sql_text(deal->roster)),
         err));
     for (size_t i = 0; i < deal->holder_count; i++) {
         LK_TRY(lk_holders_insert(tx, deal->id, (int64_t)i + 1, &deal->holders[i], err));
@@ -152,10 +163,9 @@ static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, un
 lk_status lk_deals_load(lk_tx *tx, lk_stored_deal *deal, const char *id, unsigned with,
                         lk_error *err)
 {
-    const char *sql =
-        (with & LK_FROM_VERSION_1) != 0 ? SUMMARY_1
-            ", CAST(0 AS BIGINT), '', CAST(0 AS BIGINT), CAST(0 AS BIGINT)" LONG_COLUMNS
-                                        : SUMMARY LONG_COLUMNS;
+    const char *sql = (with & LK_FROM_VERSION_1) != 0
+                          ? SUMMARY_1 ZERO ", ''" ZERO ZERO ZERO ZERO ZERO LONG_COLUMNS BY_ID
+                          : SUMMARY LONG_COLUMNS ", CASE WHEN $2 <> 0 THEN roster END" BY_ID;
     return load(tx, deal,
                 LK_SQL(sql, lk_sql_text(id), lk_sql_integer(with & LK_WITH_MANIFEST),
                        lk_sql_integer(with & LK_WITH_SEALED)),

@@ -73,6 +73,10 @@ typedef struct {
     const char *label;
     const char *policy;
     bool online_only;
+    bool blind;
+    size_t delay; /* this and the next are seconds, or 0 */
+    size_t drill_every;
+    const char *roster; /* of a blind deal; loaded with LK_WITH_MANIFEST */
     const char *replaces;
     const char *idempotency_key;
     unsigned exposure;     /* a sum of LK_EXPOSED_* */

@@ -104,7 +104,7 @@ static lk_status retire_earlier(lk_tx *tx, const dealing *work, lk_error *err)
     bool used = false;
     LK_TRY(find_use(tx, earlier->id, &used, err));
     if (used || earlier->online_only != manifest->online_only || earlier->revision != 1 ||
-        lk_time_now() - earlier->created > SUPERSEDE_SECONDS ||
+        earlier->delay != manifest->delay || lk_time_now() - earlier->created > SUPERSEDE_SECONDS ||
         earlier->holder_count != work->made.share_count ||
         !lk_stored_text_is(earlier->policy, manifest->policy) ||
         !lk_stored_text_is(earlier->label, manifest->label)) {

@@ -1,6 +1,8 @@
 /* Listing deals, and showing one. */
 #include <inttypes.h>
+#include <string.h>
 
+#include "lib/report.h"
 #include "server/dealer/acts.h"
 #include "server/dealer/deals/loaded.h"
 #include "server/dealer/deals/record.h"
@@ -33,6 +35,18 @@ static void set_fault(json_t **summary, lk_deal_state state, const char *fault)
     lk_json_set(summary, "fault", fault == NULL ? json_null() : json_string(fault));
 }
 
+/* `manifest` is NULL if the deal did not load. */
+static void set_keys(json_t **summary, const lk_dealer *dealer, const lk_manifest *manifest)
+{
+    const bool old =
+        manifest != NULL && lk_dealer_signer(dealer, &manifest->inviter) != dealer->signer;
+    lk_json_set(summary, "signing_key",
+                manifest == NULL ? json_null()
+                                 : json_string(lk_paserk_of(&manifest->inviter).text));
+    lk_json_set(summary, "old_key", json_boolean(old));
+    lk_recoverers_set(summary, manifest == NULL ? &(lk_manifest){0} : manifest);
+}
+
 /* Each listed deal is checked as it is now: a remembered verdict could vouch for a lost secret. */
 static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *dealer, json_t *row,
                              lk_error *err)
@@ -45,6 +59,7 @@ static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *deale
     }
     json_incref(row);
     set_fault(&row, deal.stored.state, status == LK_OK ? fault_of(&deal) : "damaged");
+    set_keys(&row, dealer, status == LK_OK ? &deal.manifest : NULL);
     lk_json_append(checked, row);
     return *checked == NULL ? LK_NO_MEMORY(err) : LK_OK;
 }
@@ -97,6 +112,9 @@ static json_t *describe(const lk_loaded_deal *deal)
     for (size_t i = 0; i < deal->stored.holder_count; i++) {
         json_t *holder = json_pack("{s:s}", "name", deal->stored.holders[i].name);
         lk_holder_status_set(&holder, &deal->stored.holders[i]);
+        lk_public_key key;
+        memcpy(key.bytes, deal->stored.holders[i].possession_key, sizeof key.bytes);
+        lk_json_set(&holder, "possession_key", json_string(lk_paserk_of(&key).text));
         lk_json_append(&holders, holder);
     }
     LK_AUTO(lk_buf) printed = {0};
@@ -111,6 +129,8 @@ static json_t *describe(const lk_loaded_deal *deal)
     lk_json_set(&answer, "has_kit", json_boolean(lk_deal_has_kit(&deal->stored)));
     lk_json_set(&answer, "holders", holders);
     lk_json_set(&answer, "manifest", json_string(deal->stored.manifest));
+    lk_json_set(&answer, "roster",
+                deal->manifest.blind ? lk_json_text(deal->stored.roster) : json_null());
     return answer;
 }
 
@@ -121,5 +141,6 @@ lk_status lk_view_deal(json_t **answer, const lk_dealer *dealer, const char *id,
     LK_TRY(lk_deal_id_find(&checked, id, err));
     LK_TRY(lk_loaded_deal_load(&deal, dealer, checked.text, LK_WITH_ALL, err));
     *answer = describe(&deal);
+    set_keys(answer, dealer, &deal.manifest);
     return LK_OK;
 }

@@ -3,6 +3,7 @@
  * the deal drops it in the same transaction, so no replica can serve a stale one.
  */
 #include "proto/hierarchy.h"
+#include "lib/report.h"
 #include "server/dealer/acts.h"
 #include "server/dealer/ceremony/drills.h"
 #include "server/dealer/deals/exposure.h"
@@ -38,6 +39,9 @@ static lk_status write_hierarchy(lk_buf *text, const lk_loaded_deal *deal, size_
     lk_json_set(&hierarchy, "drills", lk_drills_json(deal));
     lk_json_set(&hierarchy, "exposure", lk_exposure_json(deal->stored.exposure));
     lk_json_set(&hierarchy, "enforced", json_boolean(lk_deal_enforces_revocation(&deal->stored)));
+    lk_guard_set(&hierarchy, deal->manifest.blind, deal->manifest.delay,
+                 deal->manifest.drill_every);
+    lk_recoverers_set(&hierarchy, &deal->manifest);
     json_auto_t *about = json_pack("{s:s, s:s, s:s?, s:s?}", "deal", deal->stored.id, "state",
                                    lk_deal_state_name(deal->stored.state), "label",
                                    deal->manifest.label, "policy", deal->manifest.policy);

@@ -127,6 +127,7 @@ static lk_status attempt(recovery *work, lk_call *call, lk_error *err)
     LK_TRY(lk_deal_id_find(&id, call->id, err));
     LK_TRY(lk_loaded_deal_load(&work->deal, call->dealer, id.text, LK_WITH_SEALED, err));
     LK_TRY(lk_deal_in_force(id.text, work->deal.stored.state, err));
+    LK_TRY(lk_manifest_check_direct(&work->deal.manifest, err));
     LK_TRY(add_shares(work, call, err));
     LK_TRY(recover(work, call, err));
     return lk_store_write(call->dealer->store, commit_recovery, work, err);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/hints.h"
+#include "proto/share/roster.h"
 #include "proto/text/text.h"
 #include "server/dealer/deals/wrap.h"
 
@@ -64,14 +65,13 @@ static lk_status build_roster(lk_loaded_deal *deal, lk_error *err)
 lk_status lk_loaded_deal_read(lk_loaded_deal *deal, const lk_dealer *dealer, lk_error *err)
 {
     const lk_stored_deal *stored = &deal->stored;
-    const lk_public_key *own = &dealer->signer->public_key;
     lk_status status = lk_manifests_borrow(&deal->manifest, &deal->loan, stored->manifest, err);
     if (status == LK_E_MEMORY || status == LK_E_VERSION) {
         return status;
     }
     /* Whoever can write to the database must not be able to plant a deal of their own in it. */
     if (status != LK_OK || strcmp(deal->manifest.deal.text, stored->id) != 0 ||
-        memcmp(deal->manifest.dealer.bytes, own->bytes, sizeof own->bytes) != 0) {
+        lk_dealer_signer(dealer, &deal->manifest.inviter) == NULL) {
         return lk_deal_damaged(stored->id, "its manifest is not one that this dealer signed for it",
                                err);
     }
@@ -119,6 +119,10 @@ static const char *wrong_column(const lk_stored_deal *stored, const lk_manifest 
 {
     if (stored->online_only != manifest->online_only) {
         return "it differs from the manifest on being online-only";
+    }
+    if (stored->blind != manifest->blind || stored->delay != manifest->delay ||
+        stored->drill_every != manifest->drill_every) {
+        return "it differs from the manifest on being blind, on its delay or on its drills";
     }
     if (!lk_stored_text_is(stored->policy, manifest->policy)) {
         return "its policy is not the manifest's";
@@ -170,6 +174,19 @@ static bool holder_fits(const lk_loaded_deal *deal, size_t index)
     return memcmp(&own, &wanted, sizeof own) == 0;
 }
 
+static lk_status check_signed_roster(const lk_loaded_deal *deal, lk_error *err)
+{
+    lk_public_key keys[LK_MAX_HOLDERS];
+    const lk_status status = lk_roster_read(keys, &deal->manifest, deal->stored.roster, err);
+    bool good = status == LK_OK;
+    for (size_t i = 0; good && i < deal->manifest.description.access.holder_count; i++) {
+        good = memcmp(&keys[i], deal->stored.holders[i].possession_key, sizeof keys[i]) == 0;
+    }
+    return good || status == LK_E_MEMORY
+               ? status
+               : lk_deal_damaged(deal->stored.id, "its holders' keys are not its roster's", err);
+}
+
 lk_status lk_loaded_deal_check_relayed(const lk_loaded_deal *deal, lk_error *err)
 {
     for (size_t i = 0; i < deal->stored.holder_count; i++) {
@@ -197,6 +214,7 @@ lk_status lk_loaded_deal_verify(const lk_loaded_deal *deal, lk_error *err)
             return lk_deal_damaged(stored->id, "a holder does not match the manifest", err);
         }
     }
+    LK_TRY(deal->manifest.blind ? check_signed_roster(deal, err) : LK_OK);
     if (stored->erased != 0 && stored->state == LK_DEAL_RETIRED) {
         return LK_OK;
     }

@@ -3,9 +3,12 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "lib/report.h"
 #include "proto/ceremony/terms.h"
+#include "proto/share/roster.h"
 #include "server/dealer/deals/kit.h"
 #include "server/dealer/deals/wrap.h"
+#include "server/storage/custody.h"
 
 static json_t *text_or_null(const char *text)
 {
@@ -15,6 +18,11 @@ static json_t *text_or_null(const char *text)
 json_t *lk_time_or_null(int64_t seconds)
 {
     return seconds == 0 ? json_null() : lk_json_time(seconds);
+}
+
+static bool key_shown(const lk_deal *made)
+{
+    return made->generated.length > 0 || made->key_shown;
 }
 
 static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_deal *made,
@@ -28,6 +36,15 @@ static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_de
     lk_json_set(&details, "replaces", text_or_null(deal->replaces));
     lk_json_set(&details, "manifest",
                 lk_json_base64url(made->manifest.digest.bytes, LK_DIGEST_BYTES));
+    lk_public_key keys[LK_MAX_HOLDERS];
+    lk_deal_possession_keys(keys, made);
+    lk_json_set(
+        &details, "keys",
+        lk_json_base64url(lk_roster_digest(keys, made->share_count).bytes, LK_DIGEST_BYTES));
+    if (deal->blind || deal->delay > 0 || deal->drill_every > 0) {
+        lk_guard_set(&details, deal->blind, deal->delay, deal->drill_every);
+        lk_recoverers_set(&details, &made->manifest);
+    }
     lk_json_set(&details, "recipients",
                 json_object_size(delivery->recipients) > 0 ? json_incref(delivery->recipients)
                                                            : json_null());
@@ -37,22 +54,31 @@ static lk_status log_creation(lk_tx *tx, const lk_stored_deal *deal, const lk_de
     for (size_t i = 0; i < made->share_count; i++) {
         lk_entry_record(&details, made->shares[i].holder.text, &made->shares[i].entry);
     }
-    lk_json_set(&details, "key_shown", json_boolean(made->generated.length > 0));
+    lk_json_set(&details, "key_shown", json_boolean(key_shown(made)));
     return lk_log_act(tx, deal->creator, "deal.created", deal->id, details, err);
 }
 
-/* A rotation's shares leave only when they are collected. `deal` may borrow from `old`. */
+/*
+ * A rotation's shares leave only when they are collected, but a blind deal's have left already.
+ * `deal` may borrow from `old`.
+ */
 static lk_status set_marks(lk_tx *tx, lk_stored_deal *deal, lk_stored_deal *old,
                            const lk_deal *made, const lk_delivery *delivery, lk_error *err)
 {
-    if (made->manifest.replaces.text[0] != '\0') {
-        LK_TRY(lk_deals_load(tx, old, made->manifest.replaces.text, 0, err));
-        lk_exposure_inherit(deal, old);
-    } else {
+    const bool rotated = made->manifest.replaces.text[0] != '\0';
+    if (!rotated || deal->blind) {
         deal->exposure = lk_exposure_of_delivery(&made->manifest, delivery) |
-                         (made->generated.length > 0 ? LK_EXPOSED_KEY_SHOWN : 0U);
+                         (key_shown(made) ? LK_EXPOSED_KEY_SHOWN : 0U) |
+                         (rotated ? LK_EXPOSED_REPLIES : 0U);
     }
-    return LK_OK;
+    if (deal->state != LK_DEAL_PENDING) {
+        return LK_OK;
+    }
+    LK_TRY(lk_deals_load(tx, old, made->manifest.replaces.text, 0, err));
+    const unsigned own = deal->exposure | (deal->online_only ? 0U : LK_EXPOSED_OFFLINE_ROTATION);
+    deal->exposure |= deal->blind ? own : 0U;
+    lk_exposure_inherit(deal, old);
+    return deal->blind ? lk_deals_mark(tx, old->id, own, err) : LK_OK;
 }
 
 lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
@@ -76,6 +102,10 @@ lk_status lk_deal_store(lk_tx *tx, const lk_dealer *dealer, const lk_deal *made,
     deal.label = manifest->label;
     deal.policy = manifest->policy;
     deal.online_only = manifest->online_only;
+    deal.blind = manifest->blind;
+    deal.delay = manifest->delay;
+    deal.drill_every = manifest->drill_every;
+    deal.roster = lk_buf_text(&made->roster);
     deal.manifest = lk_buf_text(&manifest->token);
     deal.sealed = made->sealed.data;
     deal.sealed_length = made->sealed.length;
@@ -118,6 +148,7 @@ json_t *lk_deal_summary_json(const lk_stored_deal *deal)
     lk_json_set(&summary, "policy", text_or_null(deal->policy));
     lk_json_set(&summary, "holder_count", json_integer((json_int_t)deal->holder_count));
     lk_json_set(&summary, "online_only", json_boolean(deal->online_only));
+    lk_guard_set(&summary, deal->blind, deal->delay, deal->drill_every);
     lk_json_set(&summary, "replaces", text_or_null(deal->replaces));
     lk_json_set(&summary, "exposure", lk_exposure_json(deal->exposure));
     lk_json_set(&summary, "enforced", json_boolean(lk_deal_enforces_revocation(deal)));
