@@ -205,6 +205,51 @@ paths:
                   next: {type: [string, "null"]}
         default: {$ref: "#/components/responses/Problem"}
 
+  /v1/registrations:
+    post:
+      operationId: registerDeal
+      summary: Register a blind deal, which the client has made
+      description: >-
+        A repeat is harmless, and checks the stored copy. The manifest must name this dealer's
+        current key as its inviter (409). If it replaces a deal of this dealer's, a blind rotation
+        of that deal must have been collected (409), and the new deal is pending.
+      x-role: admin
+      x-body-limit: 104857600
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [manifest, roster, sealed]
+              additionalProperties: false
+              properties:
+                manifest: {$ref: "#/components/schemas/Token"}
+                roster: {$ref: "#/components/schemas/Token"}
+                sealed: {$ref: "#/components/schemas/Base64"}
+                entries:
+                  type: object
+                  description: For a kit, each holder's LATINKEY KIT ENTRY block
+                  additionalProperties: {type: string}
+                recipients:
+                  type: object
+                  description: The keys that open each share, or digests of long ones; for the log
+                  additionalProperties: {type: array, items: {type: string, maxLength: 1024}}
+                key_shown: {type: boolean, description: A generated key was written to a file}
+      responses:
+        "200":
+          description: The deal and its audit record are durable
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, state, already_registered]
+                properties:
+                  id: {$ref: "#/components/schemas/DealId"}
+                  state: {$ref: "#/components/schemas/DealState"}
+                  already_registered: {type: boolean}
+        default: {$ref: "#/components/responses/Problem"}
+
   /v1/deals/{id}:
     parameters:
       - $ref: "#/components/parameters/DealId"
@@ -289,7 +334,7 @@ paths:
       summary: Recover the secret from a quorum of shares
       description: >-
         Damaged, foreign and revoked shares are set aside. The recovery or the refusal is in the
-        audit log before the answer leaves.
+        audit log before the answer leaves. A blind deal, or one with a delay, gives 409.
       x-role: admin
       x-body-limit: 104857600
       requestBody:
@@ -392,6 +437,10 @@ paths:
                   deal: {$ref: "#/components/schemas/DealId"}
                   already_retired: {type: boolean}
                   enforced: {type: boolean, description: As for the deal}
+        blind: {type: boolean, description: The dealer has never seen a share}
+        recoverers: {$ref: "#/components/schemas/Recoverers"}
+        delay: {$ref: "#/components/schemas/Span"}
+        drill_every: {$ref: "#/components/schemas/Span"}
                   cancelled: {type: array, items: {type: string}, description: Ceremonies' ids}
         default: {$ref: "#/components/responses/Problem"}
 
@@ -1052,6 +1101,8 @@ components:
         compact: {type: boolean, description: Committees wherever they make shares smaller}
         cards: {type: boolean, description: "A kit, and a card for each holder with no recipient"}
         online_only: {type: boolean, description: Only the dealer keeps the sealed secret}
+        delay: {$ref: "#/components/schemas/Span", description: From a quorum to its result; implies online_only}
+        drill_every: {$ref: "#/components/schemas/Span", description: After which a drill is overdue}
         label: {type: string, maxLength: 200}
         file: {type: string, description: The age file whose identity is the secret}
         recipients:
@@ -1062,6 +1113,13 @@ components:
         relayed:
           $ref: "#/components/schemas/Names"
           description: Holders whose recipient is the client's own key; it encrypts their shares again
+
+    Span: {type: [integer, "null"], minimum: 0, maximum: 315360000, description: "Seconds; 0 or null for none"}
+
+    Recoverers:
+      type: [object, "null"]
+      description: Of a blind deal, by name, the keys to which holders encrypt their shares
+      additionalProperties: {type: string}
 
     Layout:
       type: object
@@ -1105,6 +1163,10 @@ components:
         policy: {type: [string, "null"], description: Null for a layout}
         holder_count: {type: integer}
         online_only: {type: boolean}
+        blind: {type: boolean, description: The dealer has never seen a share}
+        recoverers: {$ref: "#/components/schemas/Recoverers"}
+        delay: {$ref: "#/components/schemas/Span"}
+        drill_every: {$ref: "#/components/schemas/Span"}
         replaces: {type: [string, "null"], description: The deal that it rotated or superseded}
         exposure: {$ref: "#/components/schemas/Exposure"}
         enforced: {type: boolean, description: Online-only with no exposure that ends enforcement}
@@ -1131,6 +1193,7 @@ components:
               type: array
               items: {$ref: "#/components/schemas/Holder"}
             has_kit: {type: boolean}
+            roster: {type: [string, "null"], description: "Of a blind deal: its signed possession keys"}
             manifest: {$ref: "#/components/schemas/Token"}
 
     Holder:
@@ -1141,6 +1204,7 @@ components:
         revoked: {$ref: "#/components/schemas/TimeOrNever"}
         proved: {$ref: "#/components/schemas/TimeOrNever"}
         appointed: {$ref: "#/components/schemas/TimeOrNever"}
+        possession_key: {type: string, description: Verifies the holder's approvals}
         stands_for: {type: [string, "null"], description: For a substitute appointed later}
 
     RankedHolder:

@@ -1,6 +1,6 @@
 /* This is a command and no route, so that it takes the key files and not just an admin's token. */
 #include "core/base/memory.h"
-#include "proto/text/armor.h"
+#include "proto/share/file.h"
 #include "server/cli/command.h"
 #include "server/dealer/ceremony/loaded.h"
 #include "server/state/open.h"
@@ -52,13 +52,7 @@ static lk_status commit_export(lk_tx *tx, void *context, lk_error *err)
 static lk_status write_file(exporting *work, lk_error *err)
 {
     LK_AUTO(lk_buf) text = {0};
-    lk_buf_printf(&text,
-                  "This is the sealed secret of latinkey deal %s.\n"
-                  "With it, enough shares recover without the dealer, revoked ones too.\n"
-                  "Keep it away from the holders until then. To recover, run:\n"
-                  "latinkey combine THIS-FILE SHARE...\n\n",
-                  work->id.text);
-    lk_armor_write_bytes(&text, LK_BLOCK_SEALED, &work->deal.sealed);
+    lk_sealed_file_write(&text, &work->deal.manifest, &work->deal.sealed);
     LK_TRY(lk_buf_check(&text, err));
     LK_TRY(lk_fd_write(work->file.fd, work->file.path.text, text.data, text.length, err));
     return lk_draft_commit(&work->file, err);

@@ -26,6 +26,7 @@ TARGETS = {
     "kit": (8192, "proto/kit/{entry,find,mend}.c lib/read/{cards,rivals}.c lib/explain_kit.c"),
     "token": (4096, "proto/token/paseto.c proto/share/{manifest,structure,share}.c "
                     "proto/ceremony/{terms,invitation,proof}.c"),
+    "blind": (8192, "lib/registration.c proto/share/{roster,appointee}.c"),
     "age": (2048, "proto/age/{keys,age,stream}.c"),
     "request": (8192, "proto/json/{load,load_saved,fields,fields_unknown}.c proto/deal/{request,layout}.c "
                       "server/dealer/acts/{opening,submissions}.c"),
