@@ -1,8 +1,11 @@
 """A throw-away PostgreSQL, and fixtures that give a test either kind of database."""
 
+import atexit
+import functools
 import itertools
 import os
 import pwd
+import re
 import shutil
 import signal
 import sqlite3
@@ -22,6 +25,22 @@ def find_programs():
     return Path(initdb).parent
 
 
+@functools.cache
+def major_version():
+    said = subprocess.check_output([find_programs() / "pg_ctl", "--version"], text=True)
+    return int(re.search(r"\d+", said)[0])
+
+
+@functools.cache
+def empty_cluster():
+    """initdb takes over a second, so each worker runs it once and copies the result."""
+    cluster = Postgres()
+    atexit.register(shutil.rmtree, cluster.folder)
+    cluster.run("initdb", "--no-sync", "--auth=trust", "--encoding=UTF8", "--wal-segsize=1",
+                "--username=latinkey", "data")
+    return cluster.folder / "data"
+
+
 class Postgres:
     """One cluster that listens only on a socket in its own private folder."""
 
@@ -36,6 +55,8 @@ class Postgres:
             self.owner = {"user": user.pw_uid, "group": user.pw_gid, "extra_groups": []}
         self.options = {"cwd": self.folder, "env": {"PATH": os.defpath, "LC_ALL": "C"}}
         self.numbers = itertools.count(1)
+        # From version 15 the default copies through the log, at twice the cost.
+        self.strategy = "STRATEGY FILE_COPY" if major_version() >= 15 else ""
         self.listening = ["-c", "listen_addresses="]
         self.process = None
 
@@ -53,7 +74,7 @@ class Postgres:
                        stdout=subprocess.DEVNULL, **self.options, **self.owner)
 
     def create(self):
-        self.run("initdb", "--no-sync", "--auth=trust", "--encoding=UTF8", "--username=latinkey", "data")
+        subprocess.run(["cp", "-a", empty_cluster(), self.folder], check=True)
 
     def __exit__(self, *_):
         self.stop()
@@ -65,7 +86,7 @@ class Postgres:
             self.process = subprocess.Popen(
                 ["setpriv", "--pdeathsig", "QUIT", self.programs / "postgres", "-D", "data", "-F",
                  "-k", self.folder, *self.listening, "-c", "shared_buffers=16MB",
-                 "-c", "dynamic_shared_memory_type=mmap"],
+                 "-c", "dynamic_shared_memory_type=mmap", "-c", "autovacuum=off"],
                 stdout=log, stderr=log, **self.options, **self.owner)
         deadline = time.monotonic() + 60
         ready = [self.programs / "pg_isready", "-q", "-d", self.url("postgres")]
@@ -94,7 +115,7 @@ class Postgres:
 
     def new_database(self, options=""):
         name = f"test{next(self.numbers)}"
-        self.sql(self.url("postgres"), f"CREATE DATABASE {name} {options}")
+        self.sql(self.url("postgres"), f"CREATE DATABASE {name} {self.strategy} {options}")
         return self.url(name)
 
 

@@ -1,6 +1,7 @@
 """Runs the real programs. conftest.py makes fixtures of these classes."""
 
 import base64
+import functools
 import http.client
 import json
 import os
@@ -137,6 +138,15 @@ class Answer:
         return json.loads(self.body)
 
 
+def context_for(ca):
+    context = ssl.create_default_context(cadata=ca)
+    context.verify_flags |= ssl.VERIFY_X509_STRICT  # the default from Python 3.13
+    return context
+
+
+shared_context_for = functools.lru_cache(8)(context_for)
+
+
 class Dealer:
     """A latinkeyd on loopback. `flags`, `env` and `build` may be changed before the next start."""
 
@@ -204,13 +214,11 @@ class Dealer:
         return json.loads((self.state / f"{role}.json").read_text())
 
     def tls_context(self):
-        context = ssl.create_default_context(cadata=self.profile().get("ca"))
-        context.verify_flags |= ssl.VERIFY_X509_STRICT  # the default from Python 3.13
-        return context
+        return context_for(self.profile().get("ca"))
 
     def connect(self):
         return http.client.HTTPSConnection(
-            "127.0.0.1", self.port, context=self.tls_context(), timeout=PATIENCE)
+            "127.0.0.1", self.port, context=shared_context_for(self.profile().get("ca")), timeout=PATIENCE)
 
     def request(self, method, path, body=None, *, token="admin", headers=None, status=None):
         """`token` is "admin", "auditor", None or a token. A body that is not bytes goes as JSON."""
