@@ -45,6 +45,7 @@ static lk_status commit_export(lk_tx *tx, void *context, lk_error *err)
                        id);
     }
     LK_TRY(lk_loaded_deal_check_sealed(&work->deal, err));
+    LK_TRY(lk_product_check_released(tx, work->deal.manifest.replaces.text, id, err));
     LK_TRY(lk_deals_mark(tx, id, LK_EXPOSED_EXPORTED, err));
     return lk_log_act(tx, LK_ACTOR_OPERATOR, "deal.exported", id, json_object(), err);
 }

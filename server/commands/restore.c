@@ -32,7 +32,9 @@ static lk_status run(lk_invocation *call, lk_error *err)
         "Shares and tokens that were revoked after the backup was made are in "
         "force again: revoke them anew. So are deals retired and ceremonies cancelled since.\n"
         "Appointments made since are forgotten, but their shares still combine. Rotate such a "
-        "deal before you appoint again.\n");
+        "deal before you appoint again.\n"
+        "Vetoes made since are forgotten too, and each running delay starts again. See `latinkey "
+        "ceremony list`, and tell the holders.\n");
     LK_TRY(lk_daemon_report(&report, err));
     const lk_status status = lk_backup_check_keys(&call->config, err);
     if (status != LK_OK) {

@@ -29,11 +29,13 @@ static lk_status run(lk_invocation *call, lk_error *err)
             "shares again, and run `latinkey log verify --head` with your saved heads.\n");
     }
     if (lost != 0) {
-        lk_buf_printf(&report,
-                      "The dealer goes on without record %" PRId64 " and whatever was lost with "
-                      "it, and the log says so. Lost deals are unknown to the dealer, and lost "
-                      "revocations are undone: revoke those tokens and shares again now.\n",
-                      lost);
+        lk_buf_printf(
+            &report,
+            "The dealer goes on without record %" PRId64 " and whatever was lost with "
+            "it, and the log says so. Lost deals are unknown to the dealer, and lost "
+            "revocations are undone: revoke those tokens and shares again now. "
+            "A veto may be lost too, so each running delay starts again: tell the holders.\n",
+            lost);
     }
     if (sequence == 0 && lost == 0 && !changed) {
         lk_buf_add_text(&report, "The log's head is sound, so nothing was changed.\n");
