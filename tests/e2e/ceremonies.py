@@ -49,10 +49,26 @@ class Ceremony:
         return self.holder("submit", "--invitation", self.invitation, "--yes", *flags, path, **options)
 
     def outcomes(self, *holders):
-        """Straight to the route, which is quicker, unless the client has a proof to make."""
-        if self.claims["purpose"] == "drill":
+        """Straight to the route, which is quicker, unless the client has something to sign."""
+        if self.claims["purpose"] == "drill" or self.claims.get("blind"):
             return [self.submit(holder, "--json").json["outcome"] for holder in holders]
         return [self.post(share=token_of(self.deal[holder]))["outcome"] for holder in holders]
+
+    def reply(self, holder, *flags):
+        """The text that `submit --out` writes."""
+        path = self.dealer.lk.folder / f"reply{next(NUMBERS)}"
+        self.submit(holder, "--out", path, *flags)
+        return path.read_text()
+
+    def veto_of(self, holder):
+        path = self.dealer.lk.folder / f"veto{next(NUMBERS)}"
+        self.holder("veto", self.id, self.deal[holder], "--out", path)
+        return path.read_text()
+
+    def act(self, route, body=None, status=200, dealer=None):
+        """A POST to one of the ceremony's routes, as an admin unless it is a veto."""
+        return (dealer or self.dealer).post(f"/v1/ceremonies/{self.id}/{route}", body, status=status,
+                                            token=None if route == "veto" else "admin").json
 
     def post(self, status=200, dealer=None, **body):
         """A submission that no client has checked."""

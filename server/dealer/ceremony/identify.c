@@ -68,11 +68,12 @@ static lk_status identify_sharer(lk_submission *submission, lk_error *err)
                              &submission->holder, err);
 }
 
-static lk_status open_share(lk_submission *submission, lk_error *err)
+/* The share itself gives the possession key, so a damaged row cannot hold up a recovery. */
+static lk_status open_share(lk_submission *submission, lk_public_key *possession, lk_error *err)
 {
     const lk_invitation *invitation = submission->invitation;
     const lk_buf *file = &submission->reply->share;
-    const char *approver = submission->holder.text;
+    const char *approver = submission->reply->approval.by.holder.text;
     LK_AUTO(lk_buf) text = {0};
     lk_age_identity identity;
     lk_reply_identity(&identity, submission->dealer->server_key, &invitation->terms.id,
@@ -86,10 +87,16 @@ static lk_status open_share(lk_submission *submission, lk_error *err)
     }
     LK_TRY(status);
     LK_TRY(read_share(submission, lk_buf_text(&text), err));
-    const char *owner = lk_pool_verdict(submission->pool)->shares[0]->holder.text;
-    return strcmp(owner, approver) == 0
-               ? LK_OK
-               : LK_FAIL(err, LK_E_SHARE, "the reply of %s holds the share of %s", approver, owner);
+    const lk_share *share = lk_pool_verdict(submission->pool)->shares[0];
+    if (strcmp(share->holder.text, approver) != 0) {
+        return LK_FAIL(err, LK_E_SHARE, "the reply of %s holds the share of %s", approver,
+                       share->holder.text);
+    }
+    lk_signer key;
+    lk_share_possession_key(&key, &share->token);
+    *possession = key.public_key;
+    sodium_memzero(&key, sizeof key);
+    return LK_OK;
 }
 
 static lk_status identify_replier(lk_submission *submission, lk_error *err)
@@ -103,10 +110,13 @@ static lk_status identify_replier(lk_submission *submission, lk_error *err)
     }
     LK_TRY(lk_holder_look_up(&submission->holder_index, &possession, &submission->ceremony.deal,
                              &approval->by.holder, err));
+    if (!terms->blind && terms->purpose != LK_PURPOSE_DRILL) {
+        LK_TRY(open_share(submission, &possession, err));
+    }
     LK_TRY(lk_approval_check(approval, terms, &possession, err));
     LK_TRY(lk_approval_check_invitation(approval, submission->invitation, err));
     submission->holder = approval->by.holder;
-    return terms->blind || terms->purpose == LK_PURPOSE_DRILL ? LK_OK : open_share(submission, err);
+    return LK_OK;
 }
 
 lk_status lk_submission_identify(lk_submission *submission, lk_error *err)

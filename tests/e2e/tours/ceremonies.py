@@ -24,3 +24,12 @@ def tour(dealer):
     dealer.get(f"/v1/ceremonies?deal={deal.id}&state=open&limit=4&after=9", token="auditor", status=200)
     dealer.post(f"/v1/deals/{deal.id}/revocations", {"holder": "cat", "reason": "Left", "force": False},
                 status=200)
+
+    delayed = Ceremony(dealer, dealer.deal("--delay", "1h", policy="ann or bob"), "--blind")
+    delayed.post(reply=delayed.reply("ann"))
+    dealer.get("/v1/ceremonies?live=true", token="auditor", status=200)
+    delayed.act("rejections", {"holder": "ann"})
+    delayed.act("veto", {"veto": delayed.veto_of("bob")})
+    blind = Ceremony(dealer, deal, "--blind")
+    blind.outcomes("ann", "bob")
+    blind.act("collect")
