@@ -104,9 +104,11 @@ static lk_status add_blind(lk_tx *tx, json_t **members, const lk_dealer *dealer,
     lk_json_set(members, "manifest", json_string(deal->stored.manifest));
     lk_json_set(members, "sealed",
                 with_sealed ? lk_json_base64(deal->sealed.data, deal->sealed.length) : json_null());
-    return recovers
-               ? lk_deals_mark(tx, deal->stored.id, LK_EXPOSED_RECOVERED | LK_EXPOSED_REPLIES, err)
-               : LK_OK;
+    if (recovers) {
+        return lk_deals_mark(tx, deal->stored.id, LK_EXPOSED_RECOVERED | LK_EXPOSED_REPLIES, err);
+    }
+    lk_json_set(members, "roster", lk_json_text(deal->stored.roster));
+    return LK_OK;
 }
 
 static lk_status record(lk_tx *tx, const lk_dealer *dealer, lk_loaded_ceremony *ceremony,

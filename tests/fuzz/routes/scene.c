@@ -1,6 +1,7 @@
 /* One deal, and a ceremony of each purpose that the next good submission completes. */
 #include <string.h>
 
+#include "lib/reply.h"
 #include "proto/ceremony/proof.h"
 #include "proto/errors.h"
 #include "proto/text/armor.h"
@@ -14,7 +15,7 @@
 static struct {
     const char *path;
     const char *id;
-} routes[24];
+} routes[32];
 
 static unsigned route_count;
 static unsigned first_mode;
@@ -56,7 +57,31 @@ static void offer(const char *path, const char *id, json_t *body)
     json_decref(body);
 }
 
-static json_t *submission(const json_t *opened, const char *file)
+typedef enum {
+    BARE, /* a share or a proof, as release 1 sends them */
+    REPLY,
+    VETO
+} answer_kind;
+
+static json_t *signed_body(const lk_replier *replier, answer_kind kind)
+{
+    LK_AUTO(lk_buf) text = {0};
+    LK_AUTO(lk_reply) reply = {0};
+    LK_AUTO(lk_veto) veto = {0};
+    const lk_invitation *invitation = replier->invitation;
+    if (kind == VETO) {
+        REQUIRE(lk_veto_make(&veto, &invitation->terms.id, replier->manifest, replier->share,
+                             NULL) == LK_OK);
+        lk_veto_write(&text, &veto);
+        return json_pack("{s:s}", "veto", lk_buf_text(&text));
+    }
+    REQUIRE(lk_reply_make(&reply, replier, NULL) == LK_OK);
+    lk_reply_write(&text, &reply);
+    return json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation->token), "reply",
+                     lk_buf_text(&text));
+}
+
+static json_t *submission(const json_t *opened, const char *file, answer_kind kind)
 {
     lk_pool *pool = pool_of(NULL, "", NULL);
     REQUIRE(lk_pool_add(pool, "share", file, strlen(file), NULL) == LK_OK);
@@ -68,8 +93,11 @@ static json_t *submission(const json_t *opened, const char *file)
     REQUIRE(lk_invitation_read(&invitation, text, strlen(text), verdict->manifest, NULL) == LK_OK);
     REQUIRE(lk_proof_sign(&proof, &invitation, verdict->shares[0], NULL) == LK_OK);
     const bool drill = invitation.terms.purpose == LK_PURPOSE_DRILL;
-    json_t *body = json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation.token),
-                             drill ? "proof" : "share", drill ? lk_buf_text(&proof) : file);
+    const lk_replier replier = {verdict->manifest, verdict->shares[0], &invitation, NULL, NULL};
+    json_t *body = kind != BARE
+                       ? signed_body(&replier, kind)
+                       : json_pack("{s:s, s:s}", "invitation", lk_buf_text(&invitation.token),
+                                   drill ? "proof" : "share", drill ? lk_buf_text(&proof) : file);
     lk_buf_free(&proof);
     lk_invitation_free(&invitation);
     lk_pool_free(pool);
@@ -128,10 +156,34 @@ static void offer_kit(const lk_age_identity *key)
         LK_AUTO(lk_buf) file = {0};
         lk_buf_printf(&file, "%s%s",
                       text_of(json_array_get(json_object_get(made, "shares"), i), "card"), kit);
-        bodies[i] = submission(opened, lk_buf_text(&file));
+        bodies[i] = submission(opened, lk_buf_text(&file), REPLY);
     }
     prepare(SUBMIT, id, bodies[0]);
     offer(SUBMIT, id, bodies[1]);
+}
+
+/* A deal with a delay, and two blind ceremonies: one that lacks a reply, and one that counts down.
+ */
+static void offer_delay(const lk_age_identity *key)
+{
+    const json_t *made = prepare("/v1/deals", NULL,
+                                 quoted_json("{'policy':'ann and bob','delay':86400,"
+                                             "'single_entry':true,'secret':'" SAMPLE_BASE64 "'}"));
+    const char *deal = text_of(made, "id");
+    const char *ann = text_of(json_array_get(json_object_get(made, "shares"), 0), "share");
+    const char *bob = text_of(json_array_get(json_object_get(made, "shares"), 1), "share");
+    offer(OPEN, deal, for_key("{'blind':true,'purpose':'rotate','rotation':{'delay':0}}", key));
+    const json_t *opened = prepare(OPEN, deal, for_key("{'blind':true}", key));
+    const char *id = text_of(opened, "id");
+    prepare(SUBMIT, id, submission(opened, ann, REPLY));
+    offer(SUBMIT, id, submission(opened, bob, REPLY));
+    opened = prepare(OPEN, deal, for_key("{'blind':true}", key));
+    id = text_of(opened, "id");
+    prepare(SUBMIT, id, submission(opened, ann, REPLY));
+    prepare(SUBMIT, id, submission(opened, bob, REPLY));
+    offer("/v1/ceremonies/{id}/veto", id, submission(opened, ann, VETO));
+    offer("/v1/ceremonies/{id}/rejections", id, quoted_json("{'holder':'bob'}"));
+    offer("/v1/ceremonies/{id}/collect", id, json_object());
 }
 
 void fuzz_routes_start(unsigned first, unsigned stride)
@@ -160,8 +212,9 @@ void fuzz_routes_start(unsigned first, unsigned stride)
         offer(OPEN, deal, json_incref(wish));
         const json_t *opened = prepare(OPEN, deal, wish);
         last = text_of(opened, "id");
-        prepare(SUBMIT, last, submission(opened, ann));
-        offer(SUBMIT, last, submission(opened, bob));
+        prepare(SUBMIT, last, submission(opened, ann, BARE));
+        offer(SUBMIT, last, submission(opened, bob, BARE));
+        offer(SUBMIT, last, submission(opened, bob, REPLY));
     }
     offer("/v1/ceremonies/{id}/cancel", last, quoted_json("{'abandon':false}"));
     offer("/v1/deals/{id}/reconstruct", deal, json_pack("{s:[s, s]}", "shares", ann, bob));
@@ -169,6 +222,7 @@ void fuzz_routes_start(unsigned first, unsigned stride)
           quoted_json("{'holder':'ann','reason':'left','force':true}"));
     offer("/v1/tokens", NULL, quoted_json("{'name':'carol','role':'auditor'}"));
     offer_kit(&key);
+    offer_delay(&key);
     fuzz_freeze_store();
 }
 
@@ -181,5 +235,6 @@ void fuzz_routes_post(unsigned n, json_t *body)
     REQUIRE(fuzz_accepted(status, &err) || lk_error_info_of(status)->http_status < 500);
     const char *secret = text_of(answer, "secret");
     REQUIRE(secret == NULL || strcmp(secret, SAMPLE_BASE64) == 0);
+    REQUIRE(json_object_get(answer, "replies") == NULL); /* their delay never ends here */
     json_decref(answer);
 }
