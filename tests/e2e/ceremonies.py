@@ -1,6 +1,7 @@
 """Ceremonies as an operator and holders hold them, and a look into a dealer's database."""
 
 import base64
+import hashlib
 import itertools
 import json
 import sqlite3
@@ -26,6 +27,14 @@ def sign_token(claims, assertion, seed):
     signed = struct.pack("<Q", 4) + b"".join(struct.pack("<Q", len(piece)) + piece for piece in pieces)
     body = pieces[1] + SigningKey(seed).sign(signed).signature
     return "v4.public." + base64.urlsafe_b64encode(body).decode().rstrip("=")
+
+
+def signed_again(text, token, label="APPROVAL", **changes):
+    """A reply or a veto with other claims, under the possession key of that share's token."""
+    seed = hashlib.blake2b(b"latinkey possession 1" + token.encode(), digest_size=32).digest()
+    key = "k4.public." + base64.urlsafe_b64encode(bytes(SigningKey(seed).verify_key)).decode().rstrip("=")
+    signed = sign_token({**claims_of(text, label), "key": key, **changes}, f"latinkey {label.lower()}".encode(), seed)
+    return text.replace(block_of(text, label), signed + "\n")
 
 
 class Ceremony:

@@ -1,26 +1,15 @@
 """What the dealer makes of replies, in ordinary and in blind ceremonies."""
 
-import base64
-import hashlib
 import json
 
-from ceremonies import Ceremony, Tables, records, refused_opening, sign_token, token_of, unpack
+from ceremonies import Ceremony, Tables, records, refused_opening, signed_again, token_of, unpack
 from harness import block_of, claims_of
-from nacl.signing import SigningKey
 
 POLICY = "2 of (ann, bob, cat)"
 
 
 def approval_in(reply):
     return "".join(block_of(reply, "APPROVAL").split())
-
-
-def signed_again(reply, share, **changes):
-    """The reply with other claims, under the possession key of that share."""
-    seed = hashlib.blake2b(b"latinkey possession 1" + token_of(share).encode(), digest_size=32).digest()
-    key = "k4.public." + base64.urlsafe_b64encode(bytes(SigningKey(seed).verify_key)).decode().rstrip("=")
-    token = sign_token({**claims_of(reply, "APPROVAL"), "key": key, **changes}, b"latinkey approval", seed)
-    return reply.replace(block_of(reply, "APPROVAL"), token + "\n")
 
 
 def test_a_reply_counts_only_as_its_holder_approved_it(dealer):
@@ -30,21 +19,21 @@ def test_a_reply_counts_only_as_its_holder_approved_it(dealer):
         ann, elsewhere = ceremony.reply("ann"), other.reply("ann")
         theirs = claims_of(elsewhere, "APPROVAL")
         for bad in [elsewhere, "no reply",
-                    signed_again(ann, deal["bob"]),
-                    signed_again(ann, deal["ann"], terms=theirs["terms"]),
-                    signed_again(ann, deal["ann"], invitation=theirs["invitation"]),
-                    signed_again(ann, deal["ann"], share=None),
-                    signed_again(ann, deal["ann"], share=theirs["share"])]:
+                    signed_again(ann, token_of(deal["bob"])),
+                    signed_again(ann, token_of(deal["ann"]), terms=theirs["terms"]),
+                    signed_again(ann, token_of(deal["ann"]), invitation=theirs["invitation"]),
+                    signed_again(ann, token_of(deal["ann"]), share=None),
+                    signed_again(ann, token_of(deal["ann"]), share=theirs["share"])]:
             ceremony.post(422, reply=bad)
         ceremony.post(400, reply=ann, share=token_of(deal["ann"]))
         if flags:
             assert "only a \"reply\"" in ceremony.post(400, share=token_of(deal["ann"]))["detail"]
         else:
-            stolen = signed_again(ann, deal["bob"], holder="bob")
+            stolen = signed_again(ann, token_of(deal["bob"]), holder="bob")
             assert "bob holds the share of ann" in ceremony.post(422, reply=stolen)["detail"]
         assert ceremony.submitted == []
 
-        assert ceremony.post(reply=signed_again(ann, deal["ann"]))["outcome"] == "counted"
+        assert ceremony.post(reply=signed_again(ann, token_of(deal["ann"])))["outcome"] == "counted"
         answer = ceremony.post(reply=ann)
         receipt = json.loads(unpack(answer.pop("receipt").removeprefix("v4.public."))[:-64])
         assert receipt["answer"] == answer and answer["outcome"] == "already_counted"

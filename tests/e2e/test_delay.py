@@ -1,14 +1,16 @@
 """A deal's delay, and a holder's veto."""
 
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
-from ceremonies import Ceremony, Tables, records, refused_opening, state_of
-from harness import replica_of, wait_for
+from ceremonies import Ceremony, Tables, records, refused_opening, signed_again, state_of
+from harness import replica_of
 
 POLICY = "2 of (ann, bob, cat)"
 HOUR = 3600
+SIGNATURE_CHARACTERS = 86
 
 
 def seconds(text):
@@ -54,6 +56,7 @@ def test_nothing_leaves_during_the_delay_and_a_veto_undoes_it_all(any_dealer, st
     tables.sql("UPDATE ceremonies SET releases = releases + 7200")
 
     recovery.act("veto", {"veto": blind.veto_of("cat")}, status=422)
+    recovery.act("veto", {"veto": signed_again(recovery.veto_of("cat"), "no share", "VETO")}, status=422)
     for ceremony in waiting:
         veto = {"veto": ceremony.veto_of("cat")}
         assert ceremony.act("veto", veto, dealer=other)["outcome"] == "vetoed"
@@ -129,12 +132,19 @@ def test_who_can_veto_and_what_starts_the_delay_again(dealer, start_dealer, requ
     restored.get(f"/v1/deals/{status['new_deal']}/kit", status=409)
 
 
-def test_a_blind_deals_appointee_takes_part_only_after_the_delay(dealer):
+def test_an_appointee_whose_entries_came_by_another_way_counts_for_nothing_yet(dealer):
     key, recoverer = dealer.lk.keygen("recoverer")
-    deal = dealer.deal("--blind", "--recoverer", f"safe={recoverer}", "--delay", "1s", policy=POLICY)
-    appointment = at_quorum(dealer, deal, "--appoint", "eve", "--for", "ann", "--recipient", recoverer)
-    wait_for(lambda: time.sleep(0.1) or appointment.status["result_ready"], "the delay")
-    appointment.run("collect", "--identity", key, "--out", deal["eve"])
+    deal = dealer.deal("--blind", "--recoverer", f"safe={recoverer}", "--delay", "1h", policy=POLICY)
+    appointment = Ceremony(dealer, deal, "--appoint", "eve", "--for", "ann", "--recipient", recoverer)
+    reply = appointment.reply("ann")
+    assert appointment.post(reply=reply)["outcome"] == "completed"
+    assert_waiting(appointment)
+    draft = subprocess.run(["age", "-d", "-i", key], input=reply[reply.index("-----BEGIN AGE"):],
+                           capture_output=True, text=True, check=True).stdout[:-SIGNATURE_CHARACTERS]
+
     recovery = Ceremony(dealer, deal, "--recipient", recoverer)
-    assert recovery.outcomes("eve") == ["counted"]
-    assert recovery.act("veto", {"veto": recovery.veto_of("eve")})["outcome"] == "vetoed"
+    approval = signed_again(recovery.reply("ann"), draft, holder="eve")
+    veto = signed_again(recovery.veto_of("ann"), draft, "VETO", holder="eve")
+    for refusal in recovery.post(409, reply=approval), recovery.act("veto", {"veto": veto}, status=409):
+        assert f"eve comes from ceremony {appointment.id}" in refusal["detail"]
+    assert recovery.submitted == []
