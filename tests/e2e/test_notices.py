@@ -91,6 +91,21 @@ def test_each_event_is_told_signed_with_the_head_and_nothing_else_is(start_deale
     assert "the saved head is signed by" in start_dealer().lk("log", "verify", "--head", "saved", status=1).stderr
 
 
+def test_a_countdown_and_its_veto_are_told(start_dealer, receiver, tmp_path):
+    chat = receiver.hook("chat")
+    dealer = start_dealer(*webhook_flags(tmp_path / "hooks", chat))
+    deal = dealer.deal("--delay", "1d", policy="2 of (ann, bob, cat)")
+    ceremony = Ceremony(dealer, deal)
+    for holder in "ann", "bob":
+        ceremony.submit(holder)
+    assert f"veto it until {ceremony.status['releases_at']}." in chat.awaits("ceremony.completed")[0]["text"]
+    assert metric(dealer, "open_ceremonies") == 1
+    ceremony.holder("veto", ceremony.id, "--url", dealer.url, deal["cat"])
+    assert chat.awaits("ceremony.vetoed")[0]["text"].startswith(f"latinkey: “cat” vetoed ceremony {ceremony.id}")
+    assert metric(dealer, "open_ceremonies") == 0
+    dealer.lk("log", "verify", "--head", "-", stdin=b"".join(each.body for each in chat.arrivals))
+
+
 def test_it_arrives_despite_kills_and_receivers_that_hang_or_refuse(start_dealer, database, receiver, tmp_path):
     silent, ready = receiver.hook("silent", None), receiver.hook("ready", 204)
     picky = receiver.hook("picky", lambda body: 400 if b'"one"' in body else 200)
