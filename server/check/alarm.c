@@ -118,12 +118,13 @@ static void post_to_the_rest(alarm_state *state, const lk_webhooks *webhooks,
 {
     for (size_t i = 0; i < webhooks->count; i++) {
         const lk_webhook *webhook = &webhooks->items[i];
+        atomic_bool never = false;
         lk_error error;
         if (state->reached[i] != NULL) {
             continue;
         }
         if (lk_post_prepare(webhook, &error) == LK_OK &&
-            lk_post(webhook, notice, &(atomic_bool){false}, &error) == LK_OK) {
+            lk_post(webhook, notice, &never, &error) == LK_OK) {
             state->reached[i] = webhook->name;
         } else {
             lk_warn("the webhook %s was not told: %s", webhook->name, error.message);
