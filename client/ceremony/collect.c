@@ -1,34 +1,16 @@
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "client/ceremony/collecting.h"
 #include "client/ceremony/commands.h"
-#include "client/ceremony/new_shares.h"
 #include "client/net/ids.h"
-#include "client/shares/result.h"
 #include "host/cli/output.h"
-#include "host/rsa.h"
 #include "proto/age/age.h"
-#include "proto/text/timestamp.h"
 
-enum {
-    FIRST_PAUSE = 50 * 1000, /* microseconds */
-    LONGEST_PAUSE = 800 * 1000
-};
-
-typedef struct {
-    const lk_args *args;
-    lk_remote *dealer;
-    lk_age_identities identities;
-    json_t *ceremony; /* as the dealer last described it */
-    lk_terms terms;
-    lk_result result;     /* for a secret or one share */
-    lk_new_shares shares; /* for a rotation or an appointee's card */
-    lk_buf plain;
-} collecting;
-
-static void collecting_free(collecting *work)
+static void collecting_free(lk_collecting *work)
 {
+    lk_remote_close(work->new_dealer);
+    lk_dealing_free(&work->dealing);
+    lk_replies_free(&work->replies);
     lk_buf_free(&work->plain);
     lk_new_shares_free(&work->shares);
     lk_result_free(&work->result);
@@ -38,139 +20,148 @@ static void collecting_free(collecting *work)
     lk_remote_close(work->dealer);
 }
 
-/* A failure leaves the last description in place. */
-static lk_status fetch_ceremony(collecting *work, const lk_ceremony_id *id, lk_error *err)
+static bool deals_here(const lk_collecting *work)
 {
-    json_auto_t *answer = NULL;
-    const lk_call request = {.path = "/v1/ceremonies/{}", .ids = {id->text}};
-    LK_TRY(lk_remote_call(work->dealer, &request, &answer, err));
-    json_decref(work->ceremony);
-    work->ceremony = json_incref(answer);
-    return LK_OK;
+    return work->terms.blind && work->terms.purpose == LK_PURPOSE_ROTATE &&
+           !lk_flag_given(work->args, "encrypted");
 }
 
-/* An RSA key would crowd out the rest of a message. */
-typedef struct {
-    char text[96];
-} short_key;
-
-static short_key shown_key(const char *key)
+static bool fills_folder(const lk_collecting *work)
 {
-    short_key shown;
-    snprintf(shown.text, sizeof shown.text, "%.80s%s", key, strlen(key) > 80 ? "..." : "");
-    return shown;
+    return !work->terms.blind && (work->terms.purpose == LK_PURPOSE_ROTATE ||
+                                  (work->terms.cards && !lk_flag_given(work->args, "encrypted")));
 }
 
-static lk_status check_identity(collecting *work, lk_error *err)
+/* The id, and not the dealer, says whether a ceremony is blind: an ordinary result has no proof. */
+static lk_status read_terms(lk_collecting *work, lk_error *err)
 {
-    LK_TRY(lk_flags_exclude(work->args, "identity", "encrypted", err));
-    LK_TRY(lk_identities_read(&work->identities, work->args, err));
-    if (lk_flag_given(work->args, "encrypted")) {
-        return LK_OK;
+    const lk_args *args = work->args;
+    LK_TRY(lk_id_resolve(&work->id, LK_ID_OF_CEREMONY, args->operands[0], args, err));
+    if (lk_flag_given(args, "from")) {
+        LK_TRY(lk_blind_read_file(work, err));
+    } else {
+        LK_TRY(lk_remote_open(&work->dealer, args, err));
+        LK_TRY(lk_ceremony_fetch(&work->ceremony, work->dealer, &work->id, err));
     }
-    const char *wanted = work->terms.recipient;
-    LK_AUTO(lk_buf) trial = {0};
-    LK_AUTO(lk_buf) file = {0};
-    lk_buf_add_text(&trial, "trial");
-    LK_TRY(lk_native_key_encrypt(&file, &trial, wanted, lk_rsa_oaep, err));
-    const lk_status opened = lk_age_decrypt(&trial, file.data, file.length, &work->identities, err);
-    /* With an SSH key, the reason may be that `age` is missing or the passphrase wrong. */
-    if (opened != LK_E_DECRYPT || (lk_is_ssh_key(wanted) && work->identities.foreign_count > 0)) {
-        return opened;
-    }
-    return LK_FAIL(err, lk_age_identities_any(&work->identities) ? LK_E_DECRYPT : LK_E_USAGE,
-                   "the result is encrypted to %s. Give that key with --identity FILE, or add "
-                   "--encrypted and pass the result on to whoever has it",
-                   shown_key(wanted).text);
-}
-
-static bool fills_folder(const collecting *work)
-{
-    return work->terms.purpose == LK_PURPOSE_ROTATE ||
-           (json_is_true(json_object_get(work->terms.json, "cards")) &&
-            !lk_flag_given(work->args, "encrypted"));
-}
-
-/* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
-static lk_status prepare(collecting *work, lk_error *err)
-{
-    lk_ceremony_id id;
-    LK_TRY(lk_id_resolve(&id, LK_ID_OF_CEREMONY, work->args->operands[0], work->args, err));
-    LK_TRY(lk_remote_open(&work->dealer, work->args, err));
-    LK_TRY(fetch_ceremony(work, &id, err));
     LK_TRY(lk_terms_read(&work->terms, work->ceremony, err));
     if (work->terms.purpose == LK_PURPOSE_DRILL) {
         return LK_FAIL(err, LK_E_USAGE,
                        "a drill has no result; `latinkey ceremony status` shows who has answered");
     }
-    LK_TRY(check_identity(work, err));
-    if (work->terms.purpose != LK_PURPOSE_ROTATE &&
-        (lk_flag_given(work->args, "recipient") || lk_flag_given(work->args, "recipients"))) {
-        return LK_FAIL(err, LK_E_USAGE, "--recipient and --recipients are only for a rotation");
+    if (strcmp(work->terms.id.text, work->id.text) != 0 ||
+        (lk_ceremony_id_is_blind(&work->id) && !work->terms.blind)) {
+        return LK_FAIL(err, LK_E_PROOF,
+                       "the dealer's answer cannot be trusted: it does not describe ceremony %s",
+                       work->id.text);
     }
-    return fills_folder(work) ? lk_new_shares_prepare(&work->shares, &work->terms, work->args, err)
-                              : lk_result_open(&work->result, work->args, err);
-}
-
-/* A dealer that restarts meanwhile is waited for too, as long as the ceremony can be open. */
-static lk_status await_quorum(collecting *work, lk_error *err)
-{
-    json_auto_t *shown = NULL;
-    bool warned = false;
-    for (useconds_t pause = FIRST_PAUSE;
-         strcmp(lk_member_text(work->ceremony, "state"), "open") == 0;
-         pause *= pause < LONGEST_PAUSE ? 2 : 1) {
-        json_t *submitted = json_object_get(work->ceremony, "submitted");
-        if (!json_equal(shown, submitted)) {
-            lk_ceremony_say_progress(work->ceremony);
-            json_decref(shown);
-            shown = json_incref(submitted);
-        }
-        usleep(pause);
-        const lk_status status = fetch_ceremony(work, &work->terms.id, err);
-        const bool transient = status == LK_E_NETWORK || status == LK_E_UNAVAILABLE;
-        if (!transient || lk_time_now() > work->terms.deadline) {
-            LK_TRY(status);
-        } else if (!warned) {
-            lk_warn("%s; still waiting", err->message);
-        }
-        warned = transient;
+    if (work->terms.blind && strlen(args->operands[0]) < strlen(work->id.text)) {
+        lk_warn("the dealer completed the id, and so chose the deal: %s. The whole id rules that "
+                "out.",
+                work->terms.deal.text);
     }
     return LK_OK;
 }
 
-/* Leaves the dealer's answer, without the result, in `work->ceremony`. */
-static lk_status fetch_result(collecting *work, lk_error *err)
+static lk_status check_flags(const lk_collecting *work, lk_error *err)
 {
+    const lk_args *args = work->args;
+    const bool rotating =
+        deals_here(work) || (!work->terms.blind && work->terms.purpose == LK_PURPOSE_ROTATE);
+    if (!rotating && (lk_flag_given(args, "recipient") || lk_flag_given(args, "recipients"))) {
+        return LK_FAIL(err, LK_E_USAGE, "--recipient and --recipients are only for a rotation");
+    }
+    for (const lk_flag *flag = lk_blind_rotation_flags; flag->name != NULL; flag++) {
+        if (!deals_here(work) && lk_flag_given(args, flag->name)) {
+            return LK_FAIL(err, LK_E_USAGE,
+                           "--%s is only for a blind rotation that is completed here", flag->name);
+        }
+    }
+    return LK_OK;
+}
+
+/* The dealer counts shares as collected once it sends them, so first find what could go wrong. */
+static lk_status prepare(lk_collecting *work, lk_error *err)
+{
+    const lk_args *args = work->args;
+    LK_TRY(lk_flags_exclude(args, "identity", "encrypted", err));
+    LK_TRY(lk_flags_exclude(args, "from", "encrypted", err));
+    LK_TRY(lk_flags_exclude(args, "from", "wait", err));
+    LK_TRY(read_terms(work, err));
+    LK_TRY(lk_identities_read(&work->identities, args, err));
+    if (!lk_flag_given(args, "encrypted")) {
+        LK_TRY(lk_identities_try(&work->identities, work->terms.recipient, err));
+    }
+    LK_TRY(check_flags(work, err));
+    if (deals_here(work)) {
+        return lk_blind_rotation_prepare(work, err);
+    }
+    return fills_folder(work) ? lk_new_shares_prepare(&work->shares, &work->terms, args, err)
+                              : lk_result_open(&work->result, args, err);
+}
+
+/* Leaves the dealer's answer in `work->ceremony`. */
+static lk_status fetch_answer(lk_collecting *work, lk_error *err)
+{
+    if (lk_flag_given(work->args, "wait")) {
+        LK_TRY(lk_ceremony_await(&work->ceremony, work->dealer, &work->terms, err));
+    }
     json_auto_t *answer = NULL;
-    const lk_call request = {"POST", "/v1/ceremonies/{}/collect", .ids = {work->terms.id.text}};
+    const lk_call request = {"POST", "/v1/ceremonies/{}/collect", .ids = {work->id.text}};
     const lk_status status = lk_remote_call(work->dealer, &request, &answer, err);
     if (status == LK_E_CEREMONY_WAITING) {
+        LK_TRY(lk_ceremony_fetch(&work->ceremony, work->dealer, &work->id, err));
         lk_ceremony_say_progress(work->ceremony);
-        return LK_FAIL(err, status, "the ceremony has no quorum yet; --wait waits for it");
+        return LK_FAIL(err, status, "%s; --wait waits for it",
+                       lk_ceremony_counts_down(work->ceremony) ? "the result is not released yet"
+                                                               : "the ceremony has no quorum yet");
     }
     LK_TRY(status);
-    const char *result = lk_member_text(answer, "result");
+    json_decref(work->ceremony);
+    work->ceremony = json_incref(answer);
+    return LK_OK;
+}
+
+static lk_status fetch_result(lk_collecting *work, lk_error *err)
+{
+    LK_TRY(fetch_answer(work, err));
+    const char *result = lk_member_text(work->ceremony, "result");
     if (lk_flag_given(work->args, "encrypted")) {
         lk_buf_add_text(&work->plain, result);
     } else {
         LK_TRY(lk_age_decrypt(&work->plain, result, strlen(result), &work->identities, err));
     }
-    json_object_del(answer, "result");
-    json_decref(work->ceremony);
-    work->ceremony = json_incref(answer);
+    json_object_del(work->ceremony, "result");
     return lk_buf_check(&work->plain, err);
 }
 
-static void say_appointed(const collecting *work)
+/* With --wait, a ceremony that has dropped a bad reply is waited for again. */
+static lk_status complete_here(lk_collecting *work, lk_error *err)
+{
+    for (;;) {
+        if (work->dealer != NULL) {
+            LK_TRY(fetch_answer(work, err));
+            LK_TRY(lk_blind_take_answer(work, err));
+        }
+        bool reopened = false;
+        const lk_status status = lk_blind_complete(work, &reopened, err);
+        if (!reopened || !lk_flag_given(work->args, "wait")) {
+            return status;
+        }
+    }
+}
+
+static void say_appointed(const lk_collecting *work)
 {
     const lk_terms *terms = &work->terms;
     if (lk_flag_given(work->args, "encrypted")) {
         lk_say("That is the share of %s, encrypted to %s. Pass it on to them.",
-               terms->appointee.text, shown_key(terms->recipient).text);
+               terms->appointee.text, lk_key_shortened(terms->recipient).text);
     } else if (fills_folder(work)) {
         lk_say("Earlier copies of the kit lack the share of %s, so replace them.",
                terms->appointee.text);
+    } else if (work->dealer == NULL) {
+        lk_say("That is the share of %s. Keep it private.", terms->appointee.text);
+        return;
     } else {
         lk_say("That is the share of %s. Give it to them, then delete it here.",
                terms->appointee.text);
@@ -181,20 +172,29 @@ static void say_appointed(const collecting *work)
            terms->stands_for.text);
 }
 
-static lk_status write_result(collecting *work, lk_error *err)
+static lk_status write_result(lk_collecting *work, lk_error *err)
 {
     const char *file = json_string_value(json_object_get(work->ceremony, "file"));
     const bool is_secret =
         work->terms.purpose == LK_PURPOSE_RECOVER && !lk_flag_given(work->args, "encrypted");
     const lk_recovered recovered = {&work->plain, is_secret ? file : NULL, NULL, work->ceremony};
     LK_TRY(lk_result_write(&work->result, &recovered, err));
-    if (work->terms.purpose == LK_PURPOSE_APPOINT && !work->args->json) {
+    if (work->args->json) {
+        return LK_OK;
+    }
+    if (work->terms.blind && lk_flag_given(work->args, "encrypted")) {
+        lk_say("Those are the holders' replies, encrypted to %s. Whoever has that key needs no "
+               "dealer to open them:\n  latinkey ceremony collect %s --from FILE --identity KEY "
+               "--out %s",
+               lk_key_shortened(work->terms.recipient).text, work->id.text,
+               work->terms.purpose == LK_PURPOSE_ROTATE ? "DIR" : "FILE");
+    } else if (work->terms.purpose == LK_PURPOSE_APPOINT) {
         say_appointed(work);
     }
     return LK_OK;
 }
 
-static lk_status report_folder(collecting *work, lk_error *err)
+static lk_status report_folder(lk_collecting *work, lk_error *err)
 {
     const lk_handout *handout = &work->shares.handout;
     const char *new_deal = lk_member_text(work->ceremony, "new_deal");
@@ -216,14 +216,11 @@ static lk_status report_folder(collecting *work, lk_error *err)
         say_appointed(work);
         return LK_OK;
     }
-    lk_say("The old deal stays in force until a quorum of the new holders has passed a drill, so "
-           "they should keep their old shares till then. Next:\n  latinkey ceremony open %s "
-           "--drill --out drill.txt",
-           new_deal);
+    lk_rotation_say_next(new_deal);
     return lk_print_line(err, "%s", new_deal);
 }
 
-static lk_status write_folder(collecting *work, lk_error *err)
+static lk_status write_folder(lk_collecting *work, lk_error *err)
 {
     lk_deal_id deal = work->terms.deal;
     if (work->terms.purpose == LK_PURPOSE_ROTATE &&
@@ -237,12 +234,12 @@ static lk_status write_folder(collecting *work, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    LK_AUTO(collecting) work = {.args = args};
+    LK_CLEANUP(collecting_free) lk_collecting work = {.args = args};
     LK_TRY(prepare(&work, err));
-    if (lk_flag_given(args, "wait")) {
-        LK_TRY(await_quorum(&work, err));
+    LK_TRY(work.terms.blind ? complete_here(&work, err) : fetch_result(&work, err));
+    if (deals_here(&work)) {
+        return lk_blind_rotation_finish(&work, err);
     }
-    LK_TRY(fetch_result(&work, err));
     if (!fills_folder(&work)) {
         return write_result(&work, err);
     }
@@ -255,10 +252,14 @@ static lk_status run(const lk_args *args, lk_error *err)
 }
 
 static const lk_flag flags[] = {
-    {"wait", .help = "Wait for the quorum, and show the progress"},
-    {"encrypted", .help = "Instead of --identity: write the result as an age file"},
+    {"wait", .help = "Wait for the quorum and any delay, and show the progress"},
+    {"encrypted",
+     .help =
+         "Instead of --identity: write the result as an age file, or a blind ceremony's replies"},
+    {"from", "FILE", .help = "Complete a blind ceremony from such replies, and ask no dealer"},
     {"recipient", "NAME=KEY",
-     .help = "For a rotation to plugin, post-quantum or OpenPGP keys: those keys again",
+     .help = "For a blind rotation: the holders' keys. For another, its plugin, post-quantum or "
+             "OpenPGP keys again",
      .letter = 'r', .repeats = true},
     {"recipients", "FILE", .help = "Read those from FILE", .letter = 'R'},
     {0},
@@ -271,15 +272,20 @@ const lk_command lk_ceremony_collect_command = {
         "Writes the exact secret of a recovery, or the share of an appointee. For a rotation, "
         "--out names the folder for the new shares, and the new deal's id is printed. It is a "
         "folder too for an appointee's card and the kit.\n"
-        "You can collect again until the deadline. With no quorum yet, the exit status is 3.",
+        "A blind ceremony is completed on this machine. A bad reply is named and dropped, and the "
+        "ceremony then takes another.\n"
+        "You can collect again until the deadline. With no quorum yet, or while a delay runs, the "
+        "exit status is 3.",
     .operands = "ID",
     .min_operands = 1,
     .max_operands = 1,
-    .flags = {lk_identity_flags, flags, lk_result_flags, lk_profile_flags},
+    .flags = {lk_identity_flags, flags, lk_blind_rotation_flags, lk_result_flags, lk_profile_flags},
     .examples = LK_EXAMPLES(
         {"Wait for the holders, then write the secret",
          "latinkey ceremony collect ID --identity invitation.txt.key --wait --out root.key"},
         {"Pass on a share that only its holder can read",
-         "latinkey ceremony collect ID --encrypted --out eve.share.age"}),
+         "latinkey ceremony collect ID --encrypted --out eve.share.age"},
+        {"Move a deal to another dealer, after 'ceremony open --rotate --blind'",
+         "latinkey ceremony collect ID --identity my.key --to other.json --out new-shares"}),
     .run = run,
 };

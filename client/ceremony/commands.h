@@ -2,16 +2,17 @@
 #ifndef LK_CLIENT_CEREMONY_COMMANDS_H
 #define LK_CLIENT_CEREMONY_COMMANDS_H
 
-#include "client/net/dealer.h"
-#include "proto/ceremony/terms.h"
+#include "client/ceremony/progress.h"
 
 extern const lk_command lk_ceremony_open_command;
 extern const lk_command lk_ceremony_status_command;
 extern const lk_command lk_ceremony_list_command;
 extern const lk_command lk_ceremony_collect_command;
+extern const lk_command lk_ceremony_reject_command;
 extern const lk_command lk_ceremony_cancel_command;
 
-/* Says who has submitted to an open ceremony, and who is still needed. */
-void lk_ceremony_say_progress(const json_t *ceremony);
+/* Has the dealer drop a holder's reply. `*ceremony` is its status then; release it in any case. */
+LK_MUST lk_status lk_ceremony_reject(json_t **ceremony, lk_remote *dealer, const lk_ceremony_id *id,
+                                     const char *holder, lk_error *err);
 
 #endif

@@ -3,28 +3,35 @@
 #include "client/net/ids.h"
 #include "host/cli/output.h"
 
+static void add_row(lk_table *table, const json_t *ceremony)
+{
+    LK_AUTO(lk_buf) state = {0};
+    lk_ceremony_add_state(&state, ceremony);
+    lk_table_cell(table, "%s", lk_member_text(ceremony, "id"));
+    lk_table_cell(table, "%s", lk_member_text(ceremony, "deal"));
+    lk_table_cell(table, "%s%s", lk_member_text(ceremony, "purpose"),
+                  json_is_true(json_object_get(ceremony, "blind")) ? " (blind)" : "");
+    lk_table_cell(table, "%s", lk_buf_text(&state));
+    lk_table_cell(table, "%s", lk_member_text(ceremony, "deadline"));
+    lk_table_cell(table, "%zu", json_array_size(json_object_get(ceremony, "submitted")));
+    table->cells.failed |= state.failed;
+}
+
 static lk_status print_ceremonies(const json_t *page, lk_error *err)
 {
-    static const char *const columns[][2] = {
-        {"CEREMONY", "id"}, {"DEAL", "deal"},         {"PURPOSE", "purpose"},
-        {"STATE", "state"}, {"DEADLINE", "deadline"},
-    };
+    static const char *const titles[] = {"CEREMONY", "DEAL",     "PURPOSE",
+                                         "STATE",    "DEADLINE", "SUBMITTED"};
     const json_t *ceremonies = json_object_get(page, "ceremonies");
     if (json_array_size(ceremonies) == 0) {
         lk_say("No ceremonies.");
         return LK_OK;
     }
-    lk_table table = {.columns = LK_COUNT(columns) + 1};
-    for (size_t i = 0; i < LK_COUNT(columns); i++) {
-        lk_table_cell(&table, "%s", columns[i][0]);
+    lk_table table = {.columns = LK_COUNT(titles)};
+    for (size_t i = 0; i < LK_COUNT(titles); i++) {
+        lk_table_cell(&table, "%s", titles[i]);
     }
-    lk_table_cell(&table, "SUBMITTED");
     for (size_t row = 0; row < json_array_size(ceremonies); row++) {
-        const json_t *ceremony = json_array_get(ceremonies, row);
-        for (size_t i = 0; i < LK_COUNT(columns); i++) {
-            lk_table_cell(&table, "%s", lk_member_text(ceremony, columns[i][1]));
-        }
-        lk_table_cell(&table, "%zu", json_array_size(json_object_get(ceremony, "submitted")));
+        add_row(&table, json_array_get(ceremonies, row));
     }
     LK_AUTO(lk_buf) text = {0};
     lk_table_finish(&table, &text);
@@ -54,8 +61,8 @@ static lk_status run(const lk_args *args, lk_error *err)
 
 static const lk_flag flags[] = {
     {"deal", "ID", .help = "Only those of this deal"},
-    {"state", "STATE", .help = "Only those that are open, complete, cancelled or expired",
-     .choices = "open complete cancelled expired"},
+    {"state", "STATE", .help = "Only those that are open, complete, cancelled, expired or vetoed",
+     .choices = "open complete cancelled expired vetoed"},
     {"limit", "N", .help = "List at most N, up to 1000 (default: 100)"},
     {"after", "CURSOR", .help = "Go on from where an earlier list stopped"},
     {0},

@@ -105,6 +105,14 @@ lk_status lk_new_shares_write(const lk_receiving *how, const lk_terms *terms, co
     return lk_handout_commit(how->handout, err);
 }
 
+void lk_rotation_say_next(const char *new_deal)
+{
+    lk_say("The old deal stays in force until a quorum of the new holders has passed a drill, so "
+           "they should keep their old shares till then. Next:\n  latinkey ceremony open %s "
+           "--drill --out drill.txt",
+           new_deal);
+}
+
 void lk_new_shares_free(lk_new_shares *shares)
 {
     lk_handout_free(&shares->handout);

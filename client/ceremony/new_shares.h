@@ -19,6 +19,9 @@ LK_MUST lk_status lk_new_shares_prepare(lk_new_shares *shares, const lk_terms *t
 LK_MUST lk_status lk_new_shares_write(const lk_receiving *how, const lk_terms *terms,
                                       const lk_buf *result, lk_error *err);
 
+/* Says that the old deal stays until the new one's drill, and how to hold that. */
+void lk_rotation_say_next(const char *new_deal);
+
 void lk_new_shares_free(lk_new_shares *shares);
 
 #endif

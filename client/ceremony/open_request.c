@@ -10,7 +10,8 @@
 
 const lk_flag lk_open_request_flags[] = {
     {"recipient", "KEY",
-     .help = "Encrypt the result to this age or SSH key; without one, a key is made for you",
+     .help = "Encrypt the result to this age or SSH key, or to the recoverer of this name "
+             "(default: the only recoverer, or a key that is made for you)",
      .letter = 'r', .repeats = true},
     {"reason", "TEXT", .help = "Tell the holders why"},
     {"deadline", "WHEN",
@@ -39,6 +40,8 @@ const lk_flag lk_rotation_flags[] = {
     {"label", "TEXT", .help = "With --rotate: a new label"},
     {"online-only", .help = "With --rotate: let only the dealer recover the new deal"},
     {"offline", .help = "With --rotate: let a quorum recover the new deal with no dealer"},
+    {"delay", "SPAN", .help = "With --rotate: a new delay, such as 48h, or 0 for none"},
+    {"drill-every", "SPAN", .help = "With --rotate: a new time between drills, or 0 for none"},
     {"recipients", "FILE",
      .help = "With --rotate: encrypt each new share to its holder's key in FILE; or repeat "
              "--recipient NAME=KEY",
@@ -65,7 +68,8 @@ static lk_status read_deadline(json_t **body, const char *text, lk_error *err)
                    "time such as 2030-01-31T12:00:00Z");
 }
 
-/* Moves a bare key, which is the result's, into `body`. A holder's NAME=KEY stays in `rest`. */
+/* Moves a bare key or name, which is the result's, into `body`. A holder's NAME=KEY stays in
+ * `rest`. */
 static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
 {
     size_t kept = 0;
@@ -76,15 +80,10 @@ static lk_status take_recipient(json_t **body, lk_args *rest, lk_error *err)
             rest->given[kept++] = given;
             continue;
         }
-        LK_AUTO(lk_buf) recipient = {0};
-        const lk_status status = json_object_get(*body, "recipient") != NULL
-                                     ? LK_FAIL(err, LK_E_USAGE, "a result has only one")
-                                     : lk_native_key_spell(&recipient, given.value, err);
-        if (status != LK_OK) {
-            lk_error_prefix(err, "--recipient");
-            return status;
+        if (json_object_get(*body, "recipient") != NULL) {
+            return LK_FAIL(err, LK_E_USAGE, "--recipient: a result has only one");
         }
-        lk_json_set(body, "recipient", json_string(lk_buf_text(&recipient)));
+        lk_json_set(body, "recipient", lk_json_text(given.value));
     }
     rest->given_count = kept;
     return LK_OK;
@@ -110,6 +109,10 @@ static lk_status read_rotation(json_t **body, const lk_args *args, lk_error *err
         return LK_FAIL(err, LK_E_USAGE, "--order, --kind and --single-entry need --policy");
     }
     LK_TRY(lk_delivery_flags_read(&request, args, err));
+    LK_TRY(lk_timing_flags_read(&request, args, err));
+    if (request.delay > 0 && lk_flag_given(args, "offline")) {
+        return LK_FAIL(err, LK_E_USAGE, "only a dealer can enforce --delay; leave out --offline");
+    }
     json_t *rotation = lk_deal_request_json(&request);
     if (online_only || lk_flag_given(args, "offline")) {
         lk_json_set(&rotation, "online_only", json_boolean(online_only));

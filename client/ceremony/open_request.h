@@ -9,7 +9,7 @@
 extern const lk_flag lk_open_request_flags[];
 extern const lk_flag lk_rotation_flags[];
 
-/* `*body` has no "recipient" if none was given. Release it in any case. */
+/* `*body` has the "recipient" as it was typed, if any. Release it in any case. */
 LK_MUST lk_status lk_open_request_from_flags(json_t **body, const lk_args *args, lk_error *err);
 
 #endif

@@ -53,6 +53,9 @@ static bool has_new_keys(json_t *recipients)
 void lk_explain_old_dealer(const json_t *request, lk_error *err)
 {
     static const char *const novelties[][2] = {
+        {"unknown field \"blind\"", "blind ceremonies"},
+        {"unknown field \"delay\"", "--delay"},
+        {"unknown field \"drill_every\"", "--drill-every"},
         {"unknown field \"cards\"", "cards"},
         {"unknown field \"compact\"", "--compact"},
         {"unknown field \"partly_sealed\"", "--partly-sealed"},

@@ -7,24 +7,10 @@
 #include "host/cli/output.h"
 #include "proto/text/labelled.h"
 
-enum {
-    FEW_HOLDERS = 12 /* whose names fit into a line of progress */
-};
-
-static void add_submitted(lk_buf *out, const json_t *ceremony)
-{
-    const json_t *submitted = json_object_get(ceremony, "submitted");
-    lk_buf_add_text(out, json_array_size(submitted) == 0 ? "nobody" : "");
-    for (size_t i = 0; i < json_array_size(submitted); i++) {
-        lk_buf_add_text(out, i == 0 ? "" : ", ");
-        lk_add_escaped(out, lk_member_text(json_array_get(submitted, i), "holder"));
-    }
-}
-
 /* A long list gets its count first, and is folded. */
 static void add_names(lk_buf *out, const char *label, size_t count, const lk_buf *names)
 {
-    if (count <= FEW_HOLDERS) {
+    if (count <= LK_FEW_HOLDERS) {
         lk_buf_printf(out, "%-*s%s\n", LK_LABEL_COLUMNS, label,
                       count == 0 ? "nobody" : lk_buf_text(names));
     } else {
@@ -32,20 +18,6 @@ static void add_names(lk_buf *out, const char *label, size_t count, const lk_buf
         lk_labelled_write(out, lk_screen_columns(STDOUT_FILENO), "", lk_buf_text(names));
     }
     out->failed |= names->failed;
-}
-
-void lk_ceremony_say_progress(const json_t *ceremony)
-{
-    LK_AUTO(lk_buf) names = {0};
-    const size_t count = json_array_size(json_object_get(ceremony, "submitted"));
-    if (count > FEW_HOLDERS) {
-        lk_buf_printf(&names, "%zu holders", count);
-    } else {
-        add_submitted(&names, ceremony);
-    }
-    lk_say("So far: %s. %s", lk_buf_text(&names),
-           json_is_true(json_object_get(ceremony, "quorum")) ? "They could recover the secret."
-                                                             : lk_member_text(ceremony, "advice"));
 }
 
 static void add_result(lk_buf *out, const json_t *ceremony, const lk_terms *terms)
@@ -58,11 +30,17 @@ static void add_result(lk_buf *out, const json_t *ceremony, const lk_terms *term
     }
     lk_buf_add_text(out, collected[0] == '\0' ? "Collected: no" : "Collected: ");
     lk_add_escaped(out, collected);
-    if (json_is_true(json_object_get(ceremony, "result_ready"))) {
+    if (lk_ceremony_counts_down(ceremony)) {
+        lk_buf_add_text(out, "\n\nThe quorum is there, and the result is held back until ");
+        lk_add_escaped(out, lk_member_text(ceremony, "releases_at"));
+        lk_buf_printf(out,
+                      ".\nUntil then any holder can stop it: latinkey veto %s --url URL SHARE\n",
+                      terms->id.text);
+    } else if (json_is_true(json_object_get(ceremony, "result_ready"))) {
         lk_buf_printf(out,
                       "\n\nThe result is ready: latinkey ceremony collect %s --identity FILE\n",
                       terms->id.text);
-        if (terms->purpose != LK_PURPOSE_ROTATE) {
+        if (terms->purpose != LK_PURPOSE_ROTATE || terms->blind) {
             lk_buf_add_text(out, "If the key is somebody else's, use --encrypted --out FILE "
                                  "instead, and pass that file on.\n");
         }
@@ -77,10 +55,10 @@ static void add_progress(lk_buf *out, const json_t *ceremony, const lk_terms *te
     const json_t *absent = json_object_get(ceremony, "absent");
     const bool drill = terms->purpose == LK_PURPOSE_DRILL;
     lk_buf_add_text(out, "State:     ");
-    lk_add_escaped(out, state);
+    lk_ceremony_add_state(out, ceremony);
     lk_buf_add_byte(out, '\n');
     LK_AUTO(lk_buf) names = {0};
-    add_submitted(&names, ceremony);
+    lk_ceremony_add_submitted(&names, ceremony);
     add_names(out, drill ? "Answered:" : "Submitted:",
               json_array_size(json_object_get(ceremony, "submitted")), &names);
     if (drill) {
@@ -91,6 +69,8 @@ static void add_progress(lk_buf *out, const json_t *ceremony, const lk_terms *te
                       json_is_true(json_object_get(ceremony, "quorum")) ? "" : "not ");
     } else if (strcmp(state, "complete") == 0) {
         add_result(out, ceremony, terms);
+    } else if (strcmp(state, "vetoed") == 0) {
+        lk_buf_add_text(out, "\nNothing was released, and what it stored is erased.\n");
     }
     if (lk_member_text(ceremony, "fault")[0] != '\0') {
         lk_buf_add_text(out, "Warning: ");

@@ -8,7 +8,7 @@
 
 /*
  * The dealer caches a hierarchy, so that does not show later damage; but it checks the deal itself
- * on every request. With --json, the dealer's answer is changed only to report damage.
+ * on every request. With --json, a fault is added only to report damage.
  */
 static lk_status add_fault(json_t *hierarchy, const lk_args *args, const char *id, lk_error *err)
 {
@@ -20,6 +20,27 @@ static lk_status add_fault(json_t *hierarchy, const lk_args *args, const char *i
     }
     json_t *news = json_pack("{s:s, s:b}", "fault", fault, "recoverable", false);
     return json_object_update_new(hierarchy, news) == 0 ? LK_OK : LK_NO_MEMORY(err);
+}
+
+/* A delay protects only those who learn of a ceremony in time, so show what can still be vetoed. */
+static lk_status add_ceremonies(json_t *hierarchy, const lk_args *args, const char *id,
+                                lk_error *err)
+{
+    if (json_integer_value(json_object_get(hierarchy, "delay")) == 0) {
+        return LK_OK;
+    }
+    json_auto_t *page = NULL;
+    const lk_call request = {.path = "/v1/ceremonies",
+                             .query = {{"deal", id}, {"live", "true"}, {"limit", "1000"}}};
+    LK_TRY(lk_remote_ask(args, &request, &page, err));
+    json_t *ceremonies = json_object_get(page, "ceremonies");
+    if (!json_is_array(ceremonies)) {
+        return LK_FAIL(err, LK_E_NETWORK, "the dealer's answer is no list of ceremonies");
+    }
+    if (lk_member_text(page, "next")[0] != '\0') {
+        lk_warn("the deal has more ceremonies than these; 'latinkey ceremony list' has them all");
+    }
+    return json_object_set(hierarchy, "ceremonies", ceremonies) == 0 ? LK_OK : LK_NO_MEMORY(err);
 }
 
 static lk_status run(const lk_args *args, lk_error *err)
@@ -39,6 +60,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     LK_TRY(lk_remote_ask(args, &request, &hierarchy, err));
     if (json_is_object(hierarchy)) {
         LK_TRY(add_fault(hierarchy, args, deal.text, err));
+        LK_TRY(add_ceremonies(hierarchy, args, deal.text, err));
     }
     return lk_hierarchy_print(args, hierarchy, shown, err);
 }

@@ -1,8 +1,10 @@
 #include "client/hierarchy/condition.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "host/cli/output.h"
+#include "proto/text/span.h"
 
 static const struct {
     const char *fault;
@@ -68,4 +70,33 @@ void lk_condition_add_marks(lk_buf *out, const json_t *deal)
         lk_add_field(out, ends_enforcement(mark) ? "Exposed" : "Note",
                      lk_member_text(mark, "text"));
     }
+}
+
+static void add_span(lk_buf *out, const char *name, const json_t *seconds, const char *rest)
+{
+    if (json_integer_value(seconds) > 0) {
+        char text[160];
+        snprintf(text, sizeof text, "%s %s", lk_span_text(json_integer_value(seconds)).text, rest);
+        lk_add_field(out, name, text);
+    }
+}
+
+void lk_condition_add_rules(lk_buf *out, const json_t *deal)
+{
+    if (json_is_true(json_object_get(deal, "blind"))) {
+        lk_add_field(out, "Blind", "the dealer never sees a share or the secret");
+    }
+    json_t *recoverers = json_object_get(deal, "recoverers");
+    const char *name = NULL;
+    const json_t *key = NULL;
+    json_object_foreach(recoverers, name, key)
+    {
+        LK_AUTO(lk_buf) text = {0};
+        lk_buf_printf(&text, "%s, %s", name, json_is_string(key) ? json_string_value(key) : "");
+        lk_add_field(out, "Recoverer", lk_buf_text(&text));
+        out->failed |= text.failed;
+    }
+    add_span(out, "Delay", json_object_get(deal, "delay"),
+             "from a quorum to its result, in which any holder can veto");
+    add_span(out, "Drill due", json_object_get(deal, "drill_every"), "after the last one");
 }

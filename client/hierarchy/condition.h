@@ -16,4 +16,7 @@ bool lk_condition_exposed(const json_t *deal);
 /* Appends a line for each way in which the secret or a quorum has left the dealer. */
 void lk_condition_add_marks(lk_buf *out, const json_t *deal);
 
+/* Appends lines on blindness, recoverers and the delay, for a deal that has them. */
+void lk_condition_add_rules(lk_buf *out, const json_t *deal);
+
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "client/ceremony/progress.h"
 #include "client/hierarchy/condition.h"
 #include "core/policy/policy.h"
 #include "host/cli/output.h"
@@ -36,6 +37,7 @@ static void add_heading(lk_buf *out, const json_t *hierarchy)
     lk_labelled_write(out, LK_USUAL_COLUMNS, "Label:", lk_member_text(hierarchy, "label"));
     lk_add_field(out, "State", lk_condition_word(hierarchy));
     lk_condition_add_marks(out, hierarchy);
+    lk_condition_add_rules(out, hierarchy);
     lk_add_field(out, "Policy", policy);
     add_words(out, policy);
     LK_AUTO(lk_buf) text = {0};
@@ -122,6 +124,24 @@ static void add_drills(lk_buf *out, const json_t *drills)
     }
 }
 
+static void add_ceremonies(lk_buf *out, const json_t *ceremonies)
+{
+    for (size_t i = 0; i < json_array_size(ceremonies); i++) {
+        const json_t *ceremony = json_array_get(ceremonies, i);
+        if (strcmp(lk_member_text(ceremony, "purpose"), "drill") == 0) {
+            continue;
+        }
+        lk_buf_add_text(out, "Ceremony ");
+        lk_add_escaped(out, lk_member_text(ceremony, "id"));
+        lk_buf_add_text(out, ", to ");
+        lk_add_escaped(out, lk_member_text(ceremony, "purpose"));
+        lk_buf_add_text(out, ": ");
+        lk_ceremony_add_state(out, ceremony);
+        lk_buf_add_text(out,
+                        lk_ceremony_counts_down(ceremony) ? ", unless a holder vetoes.\n" : ".\n");
+    }
+}
+
 static void add_coalitions(lk_buf *out, const json_t *hierarchy, size_t shown)
 {
     const json_t *list = json_object_get(hierarchy, "coalitions");
@@ -165,6 +185,7 @@ lk_status lk_hierarchy_print(const lk_args *args, const json_t *hierarchy, size_
     if (lk_condition_obstacle(hierarchy) == NULL) {
         add_drills(&out, json_object_get(hierarchy, "drills"));
     }
+    add_ceremonies(&out, json_object_get(hierarchy, "ceremonies"));
     lk_buf_add_byte(&out, '\n');
     lk_hierarchy_add_holders(&out, hierarchy);
     if (is_false(hierarchy, "power_exact")) {
