@@ -1,0 +1,102 @@
+"""Replies as docs/replies.md gives them, and a server that says whatever a test likes."""
+
+import base64
+import hashlib
+import http.server
+import json
+import re
+import ssl
+import struct
+import threading
+from contextlib import contextmanager
+
+from ceremonies import sign_token, token_of, unpack
+from nacl.signing import SigningKey
+
+
+def digest(data):
+    return hashlib.blake2b(data, digest_size=32).hexdigest()
+
+
+def encoded(value):
+    """E of docs/audit-log.md."""
+    def tag(letter, number):
+        return letter + struct.pack("<Q", number)
+
+    if isinstance(value, dict):
+        return tag(b"o", len(value)) + b"".join(encoded(name) + encoded(value[name]) for name in sorted(value))
+    if isinstance(value, list):
+        return tag(b"a", len(value)) + b"".join(map(encoded, value))
+    if isinstance(value, str):
+        return tag(b"s", len(value.encode())) + value.encode()
+    return tag(b"n", 0) if value is None else tag(b"b" if isinstance(value, bool) else b"i", value)
+
+
+def terms_digest(terms):
+    return hashlib.sha256(encoded("latinkey log record 1") + encoded({"terms": terms})).hexdigest()
+
+
+def blind_id(deal, start="01234567"):
+    for context, digits in [(deal, 18), ("mark", 6)]:
+        start += digest(f"latinkey blind ceremony 1 {start} {context}".encode())[:digits]
+    return start
+
+
+def armored(label, token):
+    return f"-----BEGIN LATINKEY {label}-----\n{token}\n-----END LATINKEY {label}-----\n"
+
+
+def age_block(text):
+    return re.search("-----BEGIN AGE.*-----END AGE ENCRYPTED FILE-----\n", text, re.S)[0]
+
+
+def age_bytes(text):
+    return base64.b64decode("".join(age_block(text).split("\n")[1:-2]))
+
+
+def possession_seed(share):
+    return bytes.fromhex(digest(b"latinkey possession 1" + token_of(share).encode()))
+
+
+def signed_by(seed, claims):
+    """An approval block that is intact, whoever owns the seed."""
+    key = base64.urlsafe_b64encode(bytes(SigningKey(seed).verify_key)).decode().rstrip("=")
+    return armored("APPROVAL", sign_token({**claims, "key": "k4.public." + key}, b"latinkey approval", seed))
+
+
+def signing_seed(dealer):
+    return unpack(json.loads((dealer.state / "dealer.key").read_text())["signing_seed"])
+
+
+@contextmanager
+def stand_in(certificate, key):
+    """Has a `url`, keeps each (path, headers, body) in `heard`, and gives `answer` with `status`."""
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.heard.append((self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"] or 0))))
+            body = json.dumps(server.answer).encode()
+            self.send_response(server.status)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body)
+
+        do_GET = do_POST
+
+        def log_message(self, *_):
+            pass
+
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        server.handle_error = lambda *_: None
+        server.url, server.heard = f"https://127.0.0.1:{server.server_port}", []
+        server.status, server.answer = 200, {}
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+            thread.join()
