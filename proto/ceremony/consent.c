@@ -68,6 +68,12 @@ static bool stays_online(const lk_terms *terms)
     return json_is_true(json_object_get(terms->rotation, "online_only")) || new_delay(terms) > 0;
 }
 
+/* The keys of a blind rotation are given to whoever collects it, and are not in the terms. */
+static const json_t *losing_keys(const lk_terms *terms)
+{
+    return terms->blind ? NULL : terms->had_keys;
+}
+
 static void describe_rotation(const screen *to, const lk_terms *terms)
 {
     add_theirs(to, "Policy:", text_of(json_object_get(terms->rotation, "policy")));
@@ -96,7 +102,7 @@ static void describe_rotation(const screen *to, const lk_terms *terms)
         }
     }
     add_names(to, "No key:", terms->unsealed, " (not encrypted to the holder)");
-    add_names(to, "Had a key:", terms->had_keys, " (their own key will not open the new share)");
+    add_names(to, "Had a key:", losing_keys(terms), " (their own key will not open the new share)");
     add_names(to, "Relayed:", terms->relayed,
               " (the recipient opens these, to encrypt them again)");
     add_ours(to, "Form:",
@@ -240,7 +246,7 @@ void lk_terms_warning(lk_buf *out, const lk_terms *terms)
     add_sentences(out, repeats_a_key(json_object_get(terms->rotation, "recipients")),
                   "Several new shares are encrypted to one key. Whoever has it counts as all of "
                   "those holders, and may be a quorum alone.");
-    add_sentences(out, terms->had_keys != NULL,
+    add_sentences(out, losing_keys(terms) != NULL,
                   "Some holders who use their own key now get an unencrypted card or file instead, "
                   "because this rotation names no key for them.");
     add_sentences(out, terms->unsealed != NULL || terms->relayed != NULL,

@@ -77,11 +77,8 @@ lk_status lk_invitation_issue(lk_buf *token, const lk_terms *terms, const lk_inv
     randombytes_buf(code, sizeof code);
     json_auto_t *claims = json_pack("{s:s, s:s}", "url", inviter->url, "pin", inviter->pin);
     lk_json_set(&claims, "code", lk_json_base64url(code, sizeof code));
-    if (inviter->server_key != NULL) {
-        lk_json_set(&claims, "dealer",
-                    json_string(lk_paserk_of(&inviter->signer->public_key).text));
-    }
-    if (inviter->server_key != NULL && terms->purpose != LK_PURPOSE_DRILL) {
+    lk_json_set(&claims, "dealer", json_string(lk_paserk_of(&inviter->signer->public_key).text));
+    if (terms->purpose != LK_PURPOSE_DRILL) {
         lk_json_set(&claims, "reply_key", reply_key_json(terms, inviter, code));
     }
     sodium_memzero(code, sizeof code);
@@ -99,12 +96,6 @@ lk_status lk_invitation_issue(lk_buf *token, const lk_terms *terms, const lk_inv
                                ? LK_LATER_INVITATION_VERSION
                                : LK_FORMAT_VERSION;
     return lk_token_sign_text(token, LK_TOKEN_INVITATION, version, &text, inviter->signer, err);
-}
-
-lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url, const char *pin,
-                             const lk_signer *signer, lk_error *err)
-{
-    return lk_invitation_issue(token, terms, &(lk_inviter){url, pin, signer, NULL}, err);
 }
 
 void lk_invitation_file_write(lk_buf *out, const lk_terms *terms, const lk_buf *token)

@@ -38,10 +38,6 @@ LK_MUST lk_status lk_invitation_issue(lk_buf *token, const lk_terms *terms,
 void lk_reply_identity(lk_age_identity *identity, const uint8_t *server_key,
                        const lk_ceremony_id *id, const uint8_t code[LK_CODE_BYTES]);
 
-/* The same for an invitation that takes no replies. */
-LK_MUST lk_status lk_invitation_sign(lk_buf *token, const lk_terms *terms, const char *url,
-                                     const char *pin, const lk_signer *signer, lk_error *err);
-
 /* Appends the file that holders get: the terms for a person, then the token. */
 void lk_invitation_file_write(lk_buf *out, const lk_terms *terms, const lk_buf *token);
 

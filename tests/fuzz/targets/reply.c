@@ -48,15 +48,13 @@ static void deal_blindly(void)
     json_auto_t *json = quoted_json("{'policy':'ann and bob','single_entry':true,'delay':60,"
                                     "'secret':'" SAMPLE_BASE64 "'}");
     LK_AUTO(lk_deal_request) request = {0};
-    lk_signer forgotten;
-    lk_signer_generate(&forgotten);
     lk_age_identity_generate(&recoverer);
-    REQUIRE(lk_deal_request_read(&request, json, NULL) == LK_OK);
+    REQUIRE(lk_deal_request_from_json(&request, json, NULL) == LK_OK);
     request.blind = true;
     request.inviter = sample_dealer()->public_key;
     REQUIRE(lk_recipients_add(&request.recoverers, "rita",
                               lk_age_recipient_text(&recoverer.recipient).text, NULL) == LK_OK);
-    REQUIRE(lk_deal_make(&deal, &request, &forgotten, NULL) == LK_OK);
+    REQUIRE(lk_deal_make(&deal, &request, NULL, NULL, NULL) == LK_OK);
     pool = pool_of(&deal, "ann", NULL);
     REQUIRE(lk_pool_single(pool, NULL) == LK_OK);
     share = lk_pool_verdict(pool)->shares[0];

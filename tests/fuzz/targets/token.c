@@ -117,8 +117,8 @@ static void start_ceremonies(void)
         lk_terms terms;
         lk_buf_free(&token);
         REQUIRE(lk_terms_read(&terms, json, NULL) == LK_OK);
-        REQUIRE(lk_invitation_sign(&token, &terms, "https://dealer", "pin", &dealer, NULL) ==
-                LK_OK);
+        const lk_inviter inviter = {"https://dealer", "pin", &dealer, (const uint8_t[32]){0}};
+        REQUIRE(lk_invitation_issue(&token, &terms, &inviter, NULL) == LK_OK);
         seed_claims(INVITATION, &token);
         lk_invitation_file_write(&file, &terms, &token);
         fuzz_seed(INVITATION_FILE, file.data, file.length);
