@@ -197,8 +197,8 @@ static lk_status read_text(lk_invitation *invitation, const lk_buf *text,
                        "the invitation is for deal %s, and the share is of deal %s", deal.text,
                        manifest->deal.text);
     }
-    return lk_invitation_verify(invitation, lk_buf_text(text), text->length, &manifest->inviter,
-                                err);
+    lk_invitation_free(invitation);
+    return read_token(invitation, lk_buf_text(text), text->length, &manifest->inviter, err);
 }
 
 static lk_status read_block(lk_invitation *invitation, const lk_block *block,
@@ -218,6 +218,11 @@ static lk_status read_block(lk_invitation *invitation, const lk_block *block,
                        "the LATINKEY INVITATION block is not signed by the dealer of this share: "
                        "it was changed, or is forged. Ask the operator for another copy");
     }
+    if (status == LK_E_INPUT) {
+        const lk_error cause = *err;
+        return LK_FAIL(err, LK_E_INVITATION, "the dealer signed it, but it is unsound: %s",
+                       cause.message);
+    }
     return status;
 }
 
@@ -225,7 +230,7 @@ static lk_status read_block(lk_invitation *invitation, const lk_block *block,
 static lk_status consider_block(lk_invitation *kept, const lk_block *block,
                                 const lk_manifest *manifest, lk_error *flaw, lk_error *err)
 {
-    lk_invitation next = {0};
+    LK_AUTO(lk_invitation) next = {0};
     const lk_status status = read_block(&next, block, manifest, flaw);
     if (status != LK_OK) {
         return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;

@@ -24,7 +24,6 @@ static const struct {
     [LK_TOKEN_VETO] = {"latinkey veto", LK_E_PROOF},
     [LK_TOKEN_RECEIPT] = {"latinkey receipt", LK_E_NETWORK},
     [LK_TOKEN_ROSTER] = {"latinkey roster", LK_E_INPUT},
-    [LK_TOKEN_APPOINTMENT] = {"latinkey appointment", LK_E_SHARE},
     [LK_TOKEN_KEY_CHANGE] = {"latinkey key change", LK_E_LOG_BROKEN},
 };
 

@@ -46,18 +46,17 @@ bool lk_digest_equal(const lk_digest *a, const lk_digest *b);
 
 /* Each kind has its own implicit assertion, so no token passes for another kind. */
 typedef enum {
-    LK_TOKEN_SHARE,       /* "latinkey share"; a bad one gives LK_E_SHARE */
-    LK_TOKEN_MANIFEST,    /* "latinkey manifest"; LK_E_SHARE */
-    LK_TOKEN_INVITATION,  /* "latinkey invitation"; LK_E_INVITATION */
-    LK_TOKEN_PROOF,       /* "latinkey proof", signed with a possession key; LK_E_PROOF */
-    LK_TOKEN_TLS,         /* "latinkey tls"; LK_E_NETWORK */
-    LK_TOKEN_LOG_HEAD,    /* "latinkey log head"; LK_E_LOG_BROKEN */
-    LK_TOKEN_APPROVAL,    /* "latinkey approval", signed with a possession key; LK_E_PROOF */
-    LK_TOKEN_VETO,        /* "latinkey veto", likewise; LK_E_PROOF */
-    LK_TOKEN_RECEIPT,     /* "latinkey receipt"; LK_E_NETWORK */
-    LK_TOKEN_ROSTER,      /* "latinkey roster"; LK_E_INPUT */
-    LK_TOKEN_APPOINTMENT, /* "latinkey appointment"; LK_E_SHARE */
-    LK_TOKEN_KEY_CHANGE   /* "latinkey key change"; LK_E_LOG_BROKEN */
+    LK_TOKEN_SHARE,      /* "latinkey share"; a bad one gives LK_E_SHARE */
+    LK_TOKEN_MANIFEST,   /* "latinkey manifest"; LK_E_SHARE */
+    LK_TOKEN_INVITATION, /* "latinkey invitation"; LK_E_INVITATION */
+    LK_TOKEN_PROOF,      /* "latinkey proof", signed with a possession key; LK_E_PROOF */
+    LK_TOKEN_TLS,        /* "latinkey tls"; LK_E_NETWORK */
+    LK_TOKEN_LOG_HEAD,   /* "latinkey log head"; LK_E_LOG_BROKEN */
+    LK_TOKEN_APPROVAL,   /* "latinkey approval", signed with a possession key; LK_E_PROOF */
+    LK_TOKEN_VETO,       /* "latinkey veto", likewise; LK_E_PROOF */
+    LK_TOKEN_RECEIPT,    /* "latinkey receipt"; LK_E_NETWORK */
+    LK_TOKEN_ROSTER,     /* "latinkey roster"; LK_E_INPUT */
+    LK_TOKEN_KEY_CHANGE  /* "latinkey key change"; LK_E_LOG_BROKEN */
 } lk_token_kind;
 
 /* Appends what a signature covers: PASETO's encoding of header, message, footer and assertion. */

@@ -68,6 +68,17 @@ def signing_seed(dealer):
     return unpack(json.loads((dealer.state / "dealer.key").read_text())["signing_seed"])
 
 
+def take_bare_shares(ceremony, tables=None):
+    """Makes the invitation one of release 1. With `tables`, the dealer knows it too."""
+    claims = {name: value for name, value in ceremony.claims.items() if name not in ("dealer", "reply_key")}
+    token = sign_token(claims, b"latinkey invitation", signing_seed(ceremony.dealer))
+    ceremony.invitation.write_text(armored("INVITATION", token))
+    if tables:
+        blob = ("'\\x{}'" if tables.postgres else "x'{}'").format(digest(token.encode()))
+        tables.sql(f"UPDATE ceremonies SET invitation = {blob} WHERE id = '{ceremony.id}'")
+    return ceremony
+
+
 @contextmanager
 def stand_in(certificate, key):
     """Has a `url`, keeps each (path, headers, body) in `heard`, and gives `answer` with `status`."""

@@ -7,8 +7,9 @@ import ssl
 import textwrap
 import threading
 
-from ceremonies import Ceremony, records, token_of
+from ceremonies import Ceremony, Tables, records, token_of
 from harness import PATIENCE, SECRET, wait_for
+from replies import take_bare_shares
 from terminal import Terminal
 from test_recovering import FORMS
 from wire import make_certificate
@@ -93,8 +94,8 @@ class Impostor:
                 pass
 
 
-def test_a_server_with_another_key_hears_only_a_challenge(dealer, start_dealer, lk):
-    ceremony = Ceremony(dealer, dealer.deal())
+def test_a_server_with_another_key_hears_a_challenge_and_no_bare_share(dealer, start_dealer, lk):
+    ceremony = take_bare_shares(Ceremony(dealer, dealer.deal()))
     another = start_dealer()
     assert "does not vouch" in ceremony.submit("ann", "--url", another.url, status=1).stderr
     replayed = dealer.get(f"/v1/dealer/tls?challenge={'a' * 64}", status=200).json
@@ -106,15 +107,17 @@ def test_a_server_with_another_key_hears_only_a_challenge(dealer, start_dealer, 
     assert heard.startswith(b"GET /v1/dealer/tls?challenge=") and b"v4.public" not in heard
 
 
-def test_an_open_ceremony_survives_a_certificate_with_a_new_key(start_dealer, database, tmp_path):
+def test_an_open_ceremony_survives_a_certificate_with_a_new_key(start_dealer, database, tmp_path, request):
     authority, authority_key = make_certificate(tmp_path, "authority")
     issued = ["-CA", authority, "-CAkey", authority_key]
     certificate, key = make_certificate(tmp_path, "server", *issued)
     dealer = start_dealer("--tls-cert", certificate, "--tls-key", key, "--tls-ca", authority, database=database)
-    ceremony = Ceremony(dealer, dealer.deal(policy="ann and bob"))
+    deal = dealer.deal(policy="ann and bob")
+    ceremony, by_replies = take_bare_shares(Ceremony(dealer, deal), Tables(dealer, request)), Ceremony(dealer, deal)
     assert "new TLS key" not in ceremony.submit("ann").stderr
     make_certificate(tmp_path, "server", *issued)
     dealer.process.send_signal(signal.SIGHUP)
     wait_for(lambda: dealer.get("/v1/dealer").json["tls_pin"] != ceremony.claims["pin"], "the reload")
     assert "new TLS key" in ceremony.submit("bob").stderr
+    assert "is counted" in by_replies.submit("bob").text
     assert ceremony.collect().stdout == SECRET

@@ -13,6 +13,7 @@ import pytest
 from ceremonies import Ceremony, sign_token, state_of
 from harness import SECRET, block_of
 from release_1 import OLD, needs_release_1
+from replies import take_bare_shares
 from terminal import Terminal
 from test_keys import gpg, plugin, public, ssh  # noqa: F401
 from wire import make_certificate, pin_of
@@ -273,7 +274,7 @@ def impostor(folder, status, answer):
 @pytest.mark.parametrize("status", [200, 403])
 def test_a_forged_invitation_gets_only_itself(dealer, status):
     deal = dealer.deal("--cards", policy=TRIO)
-    ceremony = Ceremony(dealer, deal)
+    ceremony = take_bare_shares(Ceremony(dealer, deal))
     answer = {"kit": (deal.folder / "deal.kit").read_text(), "code": "forbidden", "detail": "Mail us",
               "warnings": ["Mail us"]}
     with impostor(dealer.lk.folder, status, answer) as (url, pin, received):

@@ -4,7 +4,7 @@ import json
 import subprocess
 
 from ceremonies import Ceremony, sign_token, token_of
-from kits import age_open, entries_of
+from kits import age_open, entries_of, message_of
 from replies import age_block, armored, blind_id, signing_seed, stand_in
 
 
@@ -89,7 +89,7 @@ def test_a_hostile_kit_gets_no_card_and_no_share(dealer, lk):
     grafted = own
     for holder, entry in entries_of(own).items():
         grafted = grafted.replace(entry, entries_of(real)[holder])
-    own_share = age_open(key, (planted.folder / "bob.share.age").read_bytes())
+    own_share = age_open(key, message_of(entries_of(own)["bob"]))
     with stand_in(dealer.state / "tls.pem", dealer.state / "tls.key") as server:
         thief = Thief(dealer, deal, recoverer, server)
         bare = {"blind": None, "version": 1, "id": "0" * 32, "reply_key": None, "dealer": None}
@@ -102,4 +102,4 @@ def test_a_hostile_kit_gets_no_card_and_no_share(dealer, lk):
                     assert set(fetch) == {"invitation"}
                     shares += [body["share"] for body in more]
         # All that it ever gets is the share that it dealt itself.
-        assert shares and all(share in "".join(own_share.split()) for share in shares)
+        assert set(shares) == {own_share}
