@@ -1,4 +1,4 @@
-"""Replies as docs/replies.md gives them, and a server that says whatever a test likes."""
+"""Replies as docs/ceremonies.md gives them, and a server that says whatever a test likes."""
 
 import base64
 import hashlib
