@@ -16,7 +16,7 @@ STATIC_PACKAGES = $(foreach name,libc6-dev libjansson-dev libnauty-dev libnauty2
 # Each file is SOURCE:PLACE, with its place under PREFIX. The docs keep the layout of the source
 # tree, so that their links and commands still work.
 DOC_PLACE := share/doc/latinkey
-DOCS = LICENSE README.md CONTRIBUTING.md proto/openapi.yaml \
+DOCS = LICENSE README.md CONTRIBUTING.md proto/openapi.yaml config/nginx.conf \
 	$(sort $(shell find docs examples config/examples -type f))
 INSTALLED_PROGRAMS := $(foreach name,latinkey latinkeyd latinkey-recover,$(BUILD)/$(name):bin/$(name))
 INSTALLED_LINKS = $(LIBDIR)/$(SONAME) $(LIBDIR)/liblatinkey.so
