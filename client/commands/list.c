@@ -83,7 +83,9 @@ static lk_status print_table(const json_t *all, lk_error *err)
         const char *policy = lk_member_text(deal, "policy");
         lk_table_cell(&table, "%s", lk_member_text(deal, "id"));
         lk_table_cell(&table, "%.10s", lk_member_text(deal, "created"));
-        lk_table_cell(&table, "%s%s%s", lk_condition_word(deal),
+        lk_table_cell(&table, "%s%s%s%s%s", lk_condition_word(deal),
+                      json_is_true(json_object_get(deal, "blind")) ? ", blind" : "",
+                      json_is_integer(json_object_get(deal, "delay")) ? ", delay" : "",
                       lk_condition_exposed(deal) ? ", exposed" : "",
                       needs_old_key(deal) ? ", old key" : "");
         old_keys += needs_old_key(deal);

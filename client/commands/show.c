@@ -52,6 +52,7 @@ static void describe(lk_buf *out, const json_t *deal)
     lk_labelled_write(out, LK_USUAL_COLUMNS,
                       "Policy:", policy[0] == '\0' ? "set by a layout" : policy);
     lk_add_field(out, "Recovery", recovery_words(deal));
+    lk_condition_add_rules(out, deal);
     lk_add_field(out, "Warning",
                  lk_condition_obstacle(deal) == NULL ? "" : lk_condition_obstacle(deal));
     lk_condition_add_marks(out, deal);
