@@ -3,12 +3,19 @@
 import json
 import os
 import threading
+import time
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from harness import b64, wait_for
+import harness
+from harness import b64
 
 SECRET_PATH = "T0-kept-from-logs"
+
+
+def wait_for(condition, what="the condition"):
+    """As the harness's, but it asks less often: couriers and rounds take up to a second."""
+    return harness.wait_for(lambda: condition() or time.sleep(0.15), what)
 
 
 def new_secret():
@@ -75,7 +82,7 @@ class Receiver(ThreadingHTTPServer):
         self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
-        threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=[0.2], daemon=True).start()
 
     def __exit__(self, *_):
         self.shutdown()

@@ -4,14 +4,15 @@ import itertools
 
 import pytest
 
-from faults import DISK, MEMORY, Line, Plan, faulty_programs
-from harness import wait_for
-from receiver import Receiver, webhook_flags
+from faults import ALL, DISK, MEMORY, Line, Plan, faulty_programs
+from receiver import Receiver, wait_for, webhook_flags
+
+SCENES = {"memory-sqlite": (MEMORY, "sqlite")}
+if ALL:
+    SCENES |= {"memory-postgresql": (MEMORY, "postgresql"), "disk": (DISK, "sqlite")}
 
 
-@pytest.mark.parametrize(
-    "kind, database", [(MEMORY, "sqlite"), (MEMORY, "postgresql"), (DISK, "sqlite")],
-    ids=["memory-sqlite", "memory-postgresql", "disk"], indirect=["database"])
+@pytest.mark.parametrize("kind, database", SCENES.values(), ids=SCENES.keys(), indirect=["database"])
 def test_a_notice_stands_or_falls_with_its_act(start_dealer, database, kind, tmp_path):
     plan, numbers = Plan.create(tmp_path), itertools.count()
     with Receiver() as receiver, faulty_programs():

@@ -7,8 +7,8 @@ import subprocess
 
 import pytest
 from ceremonies import Ceremony, Tables, appoint, records
-from harness import PATIENCE, ROOT, SECRET, b64, replica_of, wait_for
-from receiver import SECRET_PATH, Receiver, new_secret, webhook_flags
+from harness import PATIENCE, ROOT, SECRET, b64, replica_of
+from receiver import SECRET_PATH, Receiver, new_secret, wait_for, webhook_flags
 
 HOSTILE = "<!here> @all <https://a.example|x> *b* _c_ `d` [e](f) www.g.example &amp; :x: ” v4 .public.AA"
 
