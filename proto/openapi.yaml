@@ -437,10 +437,6 @@ paths:
                   deal: {$ref: "#/components/schemas/DealId"}
                   already_retired: {type: boolean}
                   enforced: {type: boolean, description: As for the deal}
-        blind: {type: boolean, description: The dealer has never seen a share}
-        recoverers: {$ref: "#/components/schemas/Recoverers"}
-        delay: {$ref: "#/components/schemas/Span"}
-        drill_every: {$ref: "#/components/schemas/Span"}
                   cancelled: {type: array, items: {type: string}, description: Ceremonies' ids}
         default: {$ref: "#/components/responses/Problem"}
 
