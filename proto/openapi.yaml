@@ -1227,6 +1227,10 @@ components:
       properties:
         exposure: {$ref: "#/components/schemas/Exposure"}
         enforced: {type: boolean, description: As for the deal}
+        blind: {type: boolean, description: The dealer has never seen a share}
+        recoverers: {$ref: "#/components/schemas/Recoverers"}
+        delay: {$ref: "#/components/schemas/Span"}
+        drill_every: {$ref: "#/components/schemas/Span"}
         deal: {$ref: "#/components/schemas/DealId"}
         state: {$ref: "#/components/schemas/DealState"}
         label: {type: [string, "null"]}
