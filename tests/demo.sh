@@ -98,4 +98,19 @@ wait "$dealer"
 dealer=
 run 'latinkey-recover shares/{director,eve,dan}.share | cmp - root.key && echo identical'
 
+say 'The dealer need not be trusted either. A blind deal is made here, and names who may recover.'
+start_dealer
+run 'rita=$(latinkey keygen --out rita.key 2>/dev/null)'
+run 'deal=$(latinkey deal --blind --recoverer "rita=$rita" --threshold 2 --holders ann,bob,cat \
+    --out blind < root.key)'
+run 'id=$(latinkey ceremony open "$deal" --out blind.txt 2>/dev/null)'
+
+say "Holders encrypt their shares to Rita. Cat's machine has no network, so her reply is carried."
+run 'latinkey submit --invitation blind.txt --yes blind/ann.share'
+run 'latinkey submit --invitation blind.txt --yes blind/cat.share --out cat.reply 2>/dev/null'
+run 'latinkey submit --invitation blind.txt --reply cat.reply 2>/dev/null'
+
+say "The dealer only counted their approvals. Rita's machine completes the square."
+run 'latinkey ceremony collect "$id" --identity rita.key | cmp - root.key && echo identical'
+
 say 'Done. The temporary folder is removed.'
