@@ -6,6 +6,7 @@
 
 extern const lk_command lk_log_list_command;
 extern const lk_command lk_log_head_command;
+extern const lk_command lk_log_export_command;
 extern const lk_command lk_log_verify_command;
 
 #endif

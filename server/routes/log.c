@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "proto/text/timestamp.h"
+#include "server/dealer/acts/export.h"
 #include "server/http/route.h"
 
 static lk_status read_time(const lk_request *request, const char *name, int64_t *time,
@@ -61,6 +62,14 @@ static lk_status verify_log(lk_dealer *dealer, lk_request *request, lk_error *er
     return lk_reply_json(request, 200, answer, err);
 }
 
+static lk_status export_log(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    json_t *answer = NULL;
+    LK_TRY(lk_request_query_only(request, (const char *const[]){"after", NULL}, err));
+    LK_TRY(lk_view_export(&answer, dealer, lk_request_query(request, "after"), err));
+    return lk_reply_json(request, 200, answer, err);
+}
+
 static lk_status maintain(lk_dealer *dealer, lk_error *err)
 {
     return lk_store_maintain(dealer->store, err);
@@ -70,6 +79,7 @@ static const lk_route rows[] = {
     {"GET", "/v1/log", LK_FOR_AUDITOR, LK_LANE_READ, 0, list_records},
     {"GET", "/v1/log/head", LK_FOR_AUDITOR, LK_LANE_READ, 0, show_head},
     {"GET", "/v1/log/verification", LK_FOR_AUDITOR, LK_LANE_HEAVY, 0, verify_log},
+    {"GET", "/v1/log/export", LK_FOR_AUDITOR, LK_LANE_HEAVY, 0, export_log},
 };
 
 const lk_route_group lk_routes_log = {
