@@ -56,7 +56,7 @@ size_t lk_evidence_places(lk_evidence_place places[LK_MAX_PLACES], const json_t 
         !lk_evidence_id(&place.ceremony, json_string_value(ceremony))) {
         return 1;
     }
-    const size_t count = kind == LK_EVIDENCE_APPOINTED ? 2 : 1;
+    const size_t count = kind == LK_EVIDENCE_APPOINTED || kind == LK_EVIDENCE_COLLECTED ? 2 : 1;
     places[count - 1] = place;
     return count;
 }

@@ -44,8 +44,8 @@ typedef enum {
 lk_evidence_kind lk_evidence_kind_of(const json_t *record);
 
 /*
- * Where the record must be repeated; returns how many places. An appointment has two, since it
- * changes the deal and ends a ceremony. A record that names no deal has none.
+ * Where the record must be repeated; returns how many places. An appointment and a collection have
+ * two, since they may change who holds the deal. A record that names no deal has none.
  */
 size_t lk_evidence_places(lk_evidence_place places[LK_MAX_PLACES], const json_t *record);
 
