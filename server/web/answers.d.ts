@@ -12,7 +12,15 @@ interface Deal {
   fault: 'damaged' | 'erased' | 'locked_out' | null
   exposure: { kind: string; ends_enforcement: boolean; text: string }[]
   enforced: boolean
+  recoverable: boolean
   replaces: string | null
+  blind: boolean
+  recoverers: Record<string, string> | null
+  delay: number | null
+  drill_every: number | null
+  /** These two come only in a list. */
+  drilled?: string | null
+  drill_overdue?: boolean
 }
 
 interface Holder {
@@ -56,8 +64,9 @@ interface Hierarchy {
 
 interface Ceremony {
   id: string
+  deal: string
   purpose: 'recover' | 'appoint' | 'rotate' | 'drill'
-  state: 'open' | 'complete' | 'cancelled' | 'expired'
+  state: 'open' | 'complete' | 'cancelled' | 'expired' | 'vetoed'
   opener: string
   reason: string | null
   recipient: string | null
@@ -67,6 +76,13 @@ interface Ceremony {
   collected: string | null
   submitted: { holder: string; time: string }[]
   new_deal: string | null
+  blind?: boolean
+  delay?: number
+  releases_at: string | null
+  releases_in?: number | null
+  /** The page's own words for `releases_in`. */
+  countdown?: string | null
+  vetoed_by: string | null
   appointee?: string
   stands_for?: string
   rotation?: { policy?: string | null }

@@ -1,15 +1,15 @@
 // A deal's ceremonies, with the progress of those that are open.
 
+import { TITLES, withCountdown } from './activity.js'
 import { get } from './api.js'
-import { badge, dealLink, el, facts, given, names, when } from './dom.js'
+import { badge, dealLink, el, facts, given, names, span, when } from './dom.js'
 import { pager } from './pager.js'
 
 const PAGE = 5
 
 /** @typedef {{ceremonies: Ceremony[], next: Cursor}} Page */
 
-const TITLES = { recover: 'Recovery', appoint: 'Appointment', rotate: 'Rotation', drill: 'Drill' }
-const TONES = /** @type {const} */ ({ open: 'warn', complete: 'good', cancelled: 'plain', expired: 'plain' })
+const TONES = /** @type {const} */ ({ open: 'warn', complete: 'good', cancelled: 'plain', expired: 'plain', vetoed: 'bad' })
 
 /**
  * @param {string} deal
@@ -22,7 +22,7 @@ async function load(deal, after) {
   const withProgress = page.ceremonies.map((ceremony) =>
     ceremony.state === 'open' ? /** @type {Promise<Ceremony>} */ (get(`ceremonies/${ceremony.id}`)) : ceremony,
   )
-  return { ceremonies: await Promise.all(withProgress), next: page.next }
+  return { ceremonies: (await Promise.all(withProgress)).map(withCountdown), next: page.next }
 }
 
 /** @param {Ceremony} ceremony */
@@ -42,13 +42,19 @@ function progress({ state, purpose, submitted, absent, advice, quorum }) {
 /** @param {Ceremony} ceremony */
 function card(ceremony) {
   const { purpose, state, appointee, stands_for, reason, recipient, completed, collected, new_deal } = ceremony
+  const { blind, delay, countdown, releases_at, vetoed_by } = ceremony
   const policy = ceremony.rotation?.policy
   return el('article', { class: 'card' },
     el('h3', {},
       TITLES[purpose] ?? purpose,
       appointee && stands_for && [' of ', given(appointee), ' for ', given(stands_for)],
       ' ',
-      badge(state, TONES[state]),
+      countdown ? badge('waiting', 'warn') : badge(state, TONES[state]),
+      blind && [' ', badge('blind')],
+    ),
+    countdown && releases_at && el('p', { class: 'notice warn', 'aria-live': 'off' },
+      el('strong', {}, `The result is released in ${countdown}`), ', at ', when(releases_at),
+      '. Until then any holder can stop it with ', el('code', {}, 'latinkey veto'), '.',
     ),
     reason && el('blockquote', {}, given(reason)),
     progress(ceremony),
@@ -56,6 +62,8 @@ function card(ceremony) {
       ['Opened', [when(ceremony.opened), ' by ', given(ceremony.opener)]],
       ['Deadline', !completed && when(ceremony.deadline)],
       ['Completed', completed && when(completed)],
+      ['Delay', !!delay && span(delay)],
+      ['Vetoed by', vetoed_by && given(vetoed_by)],
       ['Collected', collected && when(collected)],
       ['New policy', policy && given(policy)],
       ['New deal', new_deal && dealLink(new_deal)],

@@ -81,6 +81,20 @@ export function counted(count, noun) {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
 }
 
+const UNITS = /** @type {const} */ ([[86400, 'd'], [3600, 'h'], [60, 'min'], [1, 's']])
+
+/**
+ * A span of time in its two largest units, such as "1 d 23 h".
+ * @param {number} seconds
+ */
+export function span(seconds) {
+  const largest = UNITS.findIndex(([size]) => seconds >= size)
+  if (largest < 0) return '0 s'
+  const counts = UNITS.map(([size], index) => Math.floor((index > 0 ? seconds % UNITS[index - 1][0] : seconds) / size))
+  return UNITS.map(([, name], index) => counts[index] > 0 && `${counts[index]} ${name}`)
+    .slice(largest, largest + 2).filter(Boolean).join(' ')
+}
+
 /** @param {string} time RFC 3339, in UTC */
 export function when(time) {
   return el('time', { datetime: time }, time.replace('T', ' ').replace('Z', ''))

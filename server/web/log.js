@@ -2,6 +2,7 @@
 
 import { get, messageOf } from './api.js'
 import { badge, counted, dealLink, el, fill, given, table, when } from './dom.js'
+import { downloadRow, filterForm } from './log-tools.js'
 import { pager } from './pager.js'
 
 const PAGE = 20
@@ -47,6 +48,12 @@ function standing({ sequence }, report) {
 }
 
 /**
+ * A signed token, such as an approval, would fill the screen. The download has it whole.
+ * @param {string} text
+ */
+const shortened = (text) => (/^v4\.public\.[\w-]{200,}$/.test(text) ? `v4.public.…${text.slice(-8)}` : text)
+
+/**
  * Each member that has a value, those of nested objects included.
  * @param {object} members
  * @returns {Content[]}
@@ -57,7 +64,7 @@ function details(members) {
     if (value === null) return null
     const label = el('span', { class: 'quiet' }, given(name.replaceAll('_', ' ')))
     if (typeof value === 'object' && !Array.isArray(value)) return el('div', { class: 'nested' }, label, ': ', details(value))
-    const shown = [value].flat().map(text).join(', ')
+    const shown = [value].flat().map(text).map(shortened).join(', ')
     return shown && [el('span', { class: 'detail' }, label, ' ', given(shown)), ' ']
   })
 }
@@ -68,6 +75,7 @@ function details(members) {
  * @param {boolean} ofOneDeal
  */
 function recordTable(records, report, ofOneDeal) {
+  if (records.length === 0) return el('p', { class: 'quiet' }, 'No record matches.')
   const rows = records.map((record) => [
     String(record.sequence),
     when(record.time),
@@ -86,16 +94,22 @@ function recordTable(records, report, ofOneDeal) {
 export function logPanel(deal) {
   /** @type {Verification | null} */
   let report = null
+  /** @type {import('./log-tools.js').Filter} */
+  let filter = {}
   const state = el('div', { id: 'verification', role: 'status' })
   const again = el('button', { type: 'button' }, 'Check again')
 
   /** @param {Cursor} before */
   async function load(before) {
     /** @type {{records: LogRecord[], next: Cursor}} */
-    const { records, next } = await get('log', { deal, before, order: 'newest', limit: PAGE })
+    const { records, next } = await get('log', { ...filter, deal: deal ?? filter.deal ?? null, before, order: 'newest', limit: PAGE })
     return { records, next, report }
   }
   const list = pager('records', load, (page) => recordTable(page.records, page.report, deal !== null))
+  const form = filterForm(deal !== null, (wanted) => {
+    filter = wanted
+    list.restart()
+  })
 
   async function showCheck() {
     state.className = 'notice plain'
@@ -123,6 +137,7 @@ export function logPanel(deal) {
     'That is the dealer’s word. To check it yourself, and find a cut tail, run ',
     el('code', {}, 'latinkey log verify --head FILE'), '.',
   )
-  const element = el('div', { class: 'log' }, state, el('div', { class: 'row' }, caveat, again), list.element)
+  const element = el('div', { class: 'log' },
+    state, el('div', { class: 'row' }, caveat, again), deal === null && downloadRow(), form, list.element)
   return { element, refresh: list.refresh }
 }

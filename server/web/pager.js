@@ -8,7 +8,7 @@ import { el, fill, onChange } from './dom.js'
  * @param {string} subject such as "deals"
  * @param {(cursor: Cursor) => Promise<Page>} load
  * @param {(page: Page) => Content} draw
- * @returns {Panel}
+ * @returns {Panel & {restart: () => void}}
  */
 export function pager(subject, load, draw) {
   /** @type {Cursor[]} of every page up to the one that is wanted */
@@ -40,10 +40,13 @@ export function pager(subject, load, draw) {
   /** @param {Cursor[]} wanted */
   function turn(wanted) {
     trail = wanted
-    refresh().catch((error) => showPlace(messageOf(error)))
+    refresh().catch((error) => {
+      controls.hidden = false
+      showPlace(messageOf(error))
+    })
   }
 
   newer.addEventListener('click', () => shown.trail.length > 1 && turn(shown.trail.slice(0, -1)))
   older.addEventListener('click', () => shown.next !== null && turn([...shown.trail, shown.next]))
-  return { element: el('div', {}, body, controls), refresh }
+  return { element: el('div', {}, body, controls), refresh, restart: () => turn([null]) }
 }

@@ -1,14 +1,16 @@
 // The three views: all deals, one deal, and the whole log.
 
+import { loadUnderWay, stage } from './activity.js'
 import { get } from './api.js'
 import { ceremoniesPanel } from './ceremonies.js'
-import { badge, dealLink, el, facts, fill, given, onChange, section, table, when } from './dom.js'
-import { drills } from './drills.js'
+import { badge, counted, dealLink, el, facts, fill, given, onChange, section, span, table, when } from './dom.js'
+import { drillAge, drills } from './drills.js'
 import { hierarchyView } from './hierarchy.js'
 import { logPanel } from './log.js'
 import { pager } from './pager.js'
 
 const PAGE = 20
+const MOST_UNDER_WAY = 10
 const TONES = /** @type {const} */ ({ active: 'good', pending: 'warn', retired: 'plain' })
 const NOTICES = {
   active: null,
@@ -31,9 +33,10 @@ const titleOf = ({ label, id }) => (label ? given(label) : `Deal ${id.slice(0, 8
 const policyOf = ({ policy }) => el('code', {}, policy === null ? 'set by a layout' : given(policy))
 
 /** @param {Deal} deal */
-const stateOf = ({ state, fault, online_only, exposure }) => [
+const stateOf = ({ state, fault, online_only, blind, delay, exposure }) => [
   fault ? badge(fault.replace('_', ' '), fault === 'erased' ? 'plain' : 'bad') : badge(state, TONES[state]),
-  online_only && [' ', badge('online only')],
+  blind && [' ', badge('blind')],
+  delay ? [' ', badge(`delay ${span(delay)}`)] : online_only && [' ', badge('online only')],
   exposure.some((mark) => mark.ends_enforcement) && [' ', badge('exposed', 'warn')],
 ]
 
@@ -46,24 +49,51 @@ function exposureOf({ exposure }) {
   )
 }
 
-/** @param {{deals: Deal[]}} page */
-function dealTable({ deals }) {
+/** @typedef {{deals: Deal[], underWay: Ceremony[], next: Cursor}} DealsPage */
+
+/**
+ * Those of every deal, since the one that matters may be on another page. Countdowns come first.
+ * @param {DealsPage} page
+ */
+function underWayNotice({ deals, underWay }) {
+  const sorted = [...underWay].sort((a, b) => Number(!a.countdown) - Number(!b.countdown))
+  const item = (/** @type {Ceremony} */ ceremony) => {
+    const deal = deals.find(({ id }) => id === ceremony.deal)
+    const link = dealLink(ceremony.deal, deal && titleOf(deal))
+    link.dataset.key = ceremony.id
+    return el('li', {}, stage(ceremony), ' ', link, ', opened ', when(ceremony.opened), ' by ', given(ceremony.opener))
+  }
+  const more = sorted.length - MOST_UNDER_WAY
+  return sorted.length > 0 && el('section', { class: 'card under-way', 'aria-label': 'Under way' },
+    el('h2', {}, 'Under way'),
+    el('ul', {}, sorted.slice(0, MOST_UNDER_WAY).map(item)),
+    more > 0 && el('p', { class: 'quiet' }, `And ${counted(more, 'other')}.`),
+  )
+}
+
+/** @param {DealsPage} page */
+function dealTable({ deals, underWay }) {
   if (deals.length === 0) return el('p', { class: 'quiet' }, 'This dealer has made no deal yet.')
   const rows = deals.map((deal) => [
     dealLink(deal.id, titleOf(deal)),
     el('span', { class: 'clamped' }, policyOf(deal)),
     String(deal.holder_count),
     when(deal.created),
-    stateOf(deal),
+    drillAge(deal),
+    [stateOf(deal), underWay.filter((each) => each.deal === deal.id).slice(0, MOST_UNDER_WAY).map((each) => [' ', stage(each)])],
   ])
-  return table(['Deal', 'Policy', 'Holders', 'Dealt', 'State'], rows)
+  return table(['Deal', 'Policy', 'Holders', 'Dealt', 'Drilled', 'State'], rows)
 }
 
 /** @returns {Panel} */
 export function dealsView() {
-  /** @type {(after: Cursor) => Promise<{deals: Deal[], next: Cursor}>} */
-  const load = (after) => get('deals', { after, limit: PAGE })
-  const list = pager('deals', load, dealTable)
+  /** @type {(after: Cursor) => Promise<DealsPage>} */
+  const load = async (after) => {
+    /** @type {[{deals: Deal[], next: Cursor}, Ceremony[]]} */
+    const [page, underWay] = await Promise.all([get('deals', { after, limit: PAGE }), loadUnderWay()])
+    return { ...page, underWay }
+  }
+  const list = pager('deals', load, (page) => [underWayNotice(page), dealTable(page)])
   return { element: el('div', { class: 'deals' }, heading('Deals'), list.element), refresh: list.refresh }
 }
 
@@ -71,6 +101,15 @@ export function dealsView() {
 export function logView() {
   const log = logPanel(null)
   return { element: el('div', {}, heading('Audit log'), log.element), refresh: log.refresh }
+}
+
+/** @param {Deal} deal a blind one */
+function recoverersOf({ recoverers }) {
+  return el('div', { id: 'recoverers', class: 'notice plain' },
+    el('strong', {}, 'The dealer never holds a share of this deal.'),
+    ' Holders encrypt theirs to a key that they vouch for themselves, or to a recoverer:',
+    el('ul', {}, Object.entries(recoverers ?? {}).map(([name, key]) => el('li', {}, given(name), ' ', el('code', {}, given(key))))),
+  )
 }
 
 /** @param {Deal} deal */
@@ -83,7 +122,11 @@ function about(deal) {
       ['Deal', el('code', {}, deal.id)],
       ['Dealt', [when(deal.created), ' by ', given(deal.creator)]],
       ['Replaces', deal.replaces && dealLink(deal.replaces)],
+      ['Drill every', !!deal.drill_every && span(deal.drill_every)],
     ]),
+    !!deal.delay && el('p', { class: 'quiet' },
+      `A result is released ${span(deal.delay)} after its quorum, and until then any holder can veto it.`),
+    deal.blind && recoverersOf(deal),
     notice && el('p', { class: `notice ${deal.fault && deal.fault !== 'erased' ? 'bad' : 'warn'}` }, notice),
     exposureOf(deal),
   ]

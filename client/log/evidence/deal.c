@@ -4,7 +4,7 @@
 
 #include "core/base/memory.h"
 #include "host/cli/output.h"
-#include "proto/deal/roster.h"
+#include "proto/share/roster.h"
 #include "proto/json/fields.h"
 #include "proto/share/structure.h"
 
@@ -50,7 +50,7 @@ static lk_status read_keys(lk_public_key *keys, const lk_proved_deal *deal, json
     const lk_access *dealt = &deal->manifest.description.access;
     if (deal->manifest.blind) {
         const char *token = lk_member_text(deal->line, "roster");
-        return broken(lk_roster_read(keys, &deal->manifest, token, strlen(token), err),
+        return broken(lk_roster_read(keys, &deal->manifest, token, err),
                       "the file has no good roster", err);
     }
     for (size_t i = 0; i < dealt->holder_count; i++) {
