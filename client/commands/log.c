@@ -8,6 +8,6 @@ const lk_command lk_command_log = {
     .section = LK_SECTION_DEALER,
     .examples = LK_EXAMPLES({"See what happened last", "latinkey log list"},
                             {"Check that nobody has changed the log", "latinkey log verify"}),
-    .subcommands =
-        LK_SUBCOMMANDS(&lk_log_list_command, &lk_log_head_command, &lk_log_export_command, &lk_log_verify_command),
+    .subcommands = LK_SUBCOMMANDS(&lk_log_list_command, &lk_log_head_command,
+                                  &lk_log_export_command, &lk_log_verify_command),
 };

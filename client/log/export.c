@@ -85,7 +85,7 @@ const lk_command lk_log_export_command = {
     .flags = {LK_FLAGS({"out", "FILE", .help = "Write to FILE, which must be new; - for a pipe",
                         .required = true}),
               lk_profile_flags},
-    .examples = LK_EXAMPLES({"Hand the log to an outside auditor",
-                             "latinkey log export --out evidence.jsonl"}),
+    .examples = LK_EXAMPLES(
+        {"Hand the log to an outside auditor", "latinkey log export --out evidence.jsonl"}),
     .run = run,
 };

@@ -104,7 +104,7 @@ def forgeries(told):
     def made_up_key(log):
         details = submission(log, told.blind, "bob")
         details["approval"] = resigned(details["approval"])
-        log.deals[told.blind_deal]["keys"]["bob"] = paserk(bytes(range(32)))
+        log.deals[told.blind_deal]["keys"] = {"bob": paserk(bytes(range(32)))}
 
     def appended(log, ceremony, deal, action, **details):
         log.records.append({**log.records[-1], "deal": deal, "action": action, "details": {"ceremony": ceremony, **details}})

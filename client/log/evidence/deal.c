@@ -4,8 +4,8 @@
 
 #include "core/base/memory.h"
 #include "host/cli/output.h"
-#include "proto/share/roster.h"
 #include "proto/json/fields.h"
+#include "proto/share/roster.h"
 #include "proto/share/structure.h"
 
 static lk_status broken(lk_status status, const char *what, lk_error *err)

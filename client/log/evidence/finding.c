@@ -56,10 +56,9 @@ const char *lk_finding_verdict(const lk_finding *finding)
 
 static json_t *moment_json(lk_moment moment)
 {
-    return moment.sequence == 0
-               ? json_null()
-               : json_pack("{s:I, s:s}", "sequence", (json_int_t)moment.sequence, "time",
-                           lk_time_text(moment.time).text);
+    return moment.sequence == 0 ? json_null()
+                                : json_pack("{s:I, s:s}", "sequence", (json_int_t)moment.sequence,
+                                            "time", lk_time_text(moment.time).text);
 }
 
 static json_t *text_or_null(const char *text)
@@ -101,9 +100,9 @@ json_t *lk_finding_json(const lk_finding *finding, const lk_proved_deal *deal,
         lk_finding_verdict(finding), "keys", key_source(finding, deal));
     lk_json_set(&json, "ceremony", text_or_null(ceremony->text));
     lk_json_set(&json, "terms", terms == NULL ? json_null() : json_incref(terms->json));
-    lk_json_set(&json, "recoverer",
-                text_or_null(terms == NULL ? NULL
-                                           : lk_manifest_recoverer(manifest, terms->recipient)));
+    lk_json_set(
+        &json, "recoverer",
+        text_or_null(terms == NULL ? NULL : lk_manifest_recoverer(manifest, terms->recipient)));
     lk_json_set(&json, "approved", names_json(deal, &finding->approved, false));
     lk_json_set(&json, "appointees", names_json(deal, &finding->approved, true));
     lk_json_set(&json, "unproved", names_json(deal, &finding->unproved, false));

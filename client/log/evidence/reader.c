@@ -16,9 +16,10 @@ static void note_layout(lk_export_reader *reader, const char *what)
 
 static lk_status not_an_export(lk_error *err)
 {
-    return LK_FAIL(err, LK_E_INPUT,
-                   "this is not a file that `latinkey log export` wrote, or it was saved in another "
-                   "encoding than UTF-8; ask for the original");
+    return LK_FAIL(
+        err, LK_E_INPUT,
+        "this is not a file that `latinkey log export` wrote, or it was saved in another "
+        "encoding than UTF-8; ask for the original");
 }
 
 static lk_status read_opening(lk_export_reader *reader, const json_t *line, lk_error *err)
@@ -223,7 +224,8 @@ static lk_status read_line(lk_export_reader *reader, lk_error *err)
 {
     const char *text = lk_buf_text(&reader->line);
     const size_t mark = strlen(BYTE_ORDER_MARK);
-    size_t start = reader->line_number++ == 0 && strncmp(text, BYTE_ORDER_MARK, mark) == 0 ? mark : 0;
+    size_t start =
+        reader->line_number++ == 0 && strncmp(text, BYTE_ORDER_MARK, mark) == 0 ? mark : 0;
     start += strspn(text + start, " \t\r");
     if (start == reader->line.length) {
         return LK_OK;

@@ -34,7 +34,7 @@ typedef struct {
     lk_buf head;
     uint8_t sum_key[32];
     uint8_t sum[32];
-    int64_t owed;            /* places that the chain calls for, less those that came */
+    int64_t owed; /* places that the chain calls for, less those that came */
     size_t faults_in_findings;
     lk_evidence_place place; /* of the last repeated record */
     lk_proved_deal deal;

@@ -87,9 +87,9 @@ static lk_status add_opening(lk_tx *tx, piece *made, lk_error *err)
     made->visited = 0;
     LK_TRY(lk_log_list(tx, &(lk_log_filter){.limit = 1, .newest_first = true}, visit, made, err));
     made->now.last = made->visited > 0 ? made->visited : 0;
-    json_t *line = json_pack("{s:s, s:i, s:s}", "format", LK_EXPORT_FORMAT, "version",
-                             LK_EXPORT_VERSION, "dealer",
-                             lk_paserk_of(&made->dealer->signer->public_key).text);
+    json_t *line =
+        json_pack("{s:s, s:i, s:s}", "format", LK_EXPORT_FORMAT, "version", LK_EXPORT_VERSION,
+                  "dealer", lk_paserk_of(&made->dealer->signer->public_key).text);
     lk_json_set(&line, "head", lk_json_text(lk_buf_text(&head)));
     return add_line(made, line, err);
 }
@@ -130,7 +130,8 @@ static lk_status add_deal(lk_tx *tx, piece *made, lk_error *err)
     LK_TRY(status);
     json_t *line = json_pack("{s:s}", "deal", id);
     lk_json_set(&line, "manifest", lk_json_text(deal.manifest));
-    lk_json_set(&line, "keys", keys_json(&deal));
+    lk_json_set(&line, deal.blind ? "roster" : "keys",
+                deal.blind ? lk_json_text(deal.roster) : keys_json(&deal));
     return add_line(made, line, err);
 }
 
