@@ -115,7 +115,7 @@ def forgeries(told):
     def replayed(log):
         log.records += copy.deepcopy([each for each in log.records if each["details"].get("ceremony") == told.approved])
 
-    def before_quorum(ceremony, action, **details):
+    def before_quorum(ceremony, action, /, **details):
         return lambda log: log.insert_before(log.find("ceremony.completed", ceremony), action, **details)
 
     unapproved = {"bad_approval", "no_quorum"}

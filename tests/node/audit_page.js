@@ -223,7 +223,9 @@ await step('names, labels and reasons that look like markup stay text', async ()
   await see(MARKUP, region('Log'))
   assert.equal(await page.locator('main :is(img, script)').count(), 0)
   await visit('', 'Backup key 20')
-  await page.getByRole('link', { name: MARKUP, exact: true }).waitFor()
+  for (const place of [page.getByRole('table'), region('Under way')]) {
+    await place.getByRole('link', { name: MARKUP, exact: true }).waitFor()
+  }
 })
 
 await step('so would a name of markup, which the dealer refuses to deal', async () => {
@@ -308,6 +310,56 @@ await step('a deal that nobody can recover is not green, and exposure is said', 
   await picture('damaged')
   await visit(`deals/${exposed}`, 'The secret was recovered')
   await picture('exposed')
+})
+
+await step('the list shows countdowns, the age of drills, and blind deals with their recoverers', async () => {
+  const will = lk('deal', '--policy', 'ann and bob', '--blind', '--recoverer', `${QUOTED_NAME}=${recipient}`, '--delay', '48h',
+    '--drill-every', '1s', '--label', 'Inheritance', '--out', 'will')
+  const waiting = open(will, 'will.invitation', '--recipient', recipient)
+  await visit('', 'Inheritance')
+  const row = (name) => page.getByRole('row', { name })
+  await see('Recovery open', row('Inheritance'))
+  for (const holder of ['ann', 'bob']) submit('will.invitation', `will/${holder}`)
+  await see(/^Recovery in (2 d|1 d 23 h)$/, region('Under way').getByRole('listitem').first())
+  for (const text of ['blind', 'delay 2 d', 'Never', 'overdue', 'Recovery in']) await see(text, row('Inheritance'))
+  await see('Today', row('Root key'))
+  execFileSync('sqlite3', ['-cmd', '.timeout 60000', `${setting.state}/latinkey.db`,
+    `UPDATE holders SET proved = proved - 40 * 86400 WHERE proved > 0`])
+  await picture('under-way')
+  await row('Inheritance').getByRole('link').click()
+  await see(`${QUOTED_NAME} ${recipient}`, page.locator('#recoverers'))
+  await see('The result is released in', region('Ceremonies'))
+  await picture('blind')
+  lk('veto', waiting, '--url', setting.url, 'will/bob.share')
+  await page.reload()
+  await see('Vetoed by', region('Ceremonies'))
+  await visit('', '40 days ago')
+  assert.equal(await page.getByText('Recovery in').count(), 0)
+})
+
+await step('the log is filtered, and downloaded as the client exports it', async () => {
+  const shown = (column) => page.locator(`tbody td:nth-child(${column})`).allTextContents()
+  async function filter(fields, rows) {
+    for (const [name, value] of Object.entries(fields)) await page.getByLabel(name, { exact: true }).fill(value)
+    await button('Filter').click()
+    await page.waitForFunction((count) => document.querySelectorAll('tbody tr').length === count, rows)
+  }
+  await visit('log', 'ceremony.vetoed')
+  await button('Older records').click()
+  await see('Page 2')
+  await filter({ Action: 'share.submitted', Actor: ' holder:José ' }, 1)
+  assert.deepEqual(await shown(4), ['holder:José'])
+  await filter({ Actor: '', Deal: root }, 4)
+  const day = (await shown(2))[0].slice(0, 10)
+  await picture('filter')
+  await filter({ Through: '2001-01-01' }, 0)
+  await see('No record matches.')
+  await filter({ Through: day, 'From (UTC)': '2001-01-01' }, 4)
+  await filter({ 'From (UTC)': '2999-01-01' }, 0)
+  const [download] = await Promise.all([page.waitForEvent('download'), button('Download evidence').click()])
+  assert.equal(readFileSync(await download.path(), 'utf8').trim(), lk('log', 'export', '--out', '-'))
+  await button('Clear').click()
+  await see('ceremony.vetoed')
 })
 
 await step('an unknown deal and a lost connection are said, and the page heals', async () => {
