@@ -88,7 +88,6 @@ static void add_course(lk_buf *out, const json_t *finding)
     add_moment(out, "Vetoed:", json_object_get(finding, "vetoed"));
     add_text(out, "Vetoed by:", lk_member_text(finding, "vetoed_by"));
     add_moment(out, "Released:", released);
-    add_text(out, "Released:", json_is_null(released) && sound ? "no" : "");
     if (delay > 0) {
         add_label(out, "Delay:");
         lk_buf_printf(out, "%" JSON_INTEGER_FORMAT " s%s\n", delay,
@@ -102,9 +101,13 @@ static void add_course(lk_buf *out, const json_t *finding)
 
 static void add_finding(lk_buf *out, const json_t *finding)
 {
-    lk_buf_printf(out, "%s of %sdeal %s: %s\n", title_of(finding),
+    lk_buf_printf(out, "%s of %sdeal %s: %s%s\n", title_of(finding),
                   json_is_true(json_object_get(finding, "blind_deal")) ? "blind " : "",
-                  lk_member_text(finding, "deal"), lk_member_text(finding, "verdict"));
+                  lk_member_text(finding, "deal"), lk_member_text(finding, "verdict"),
+                  json_is_null(json_object_get(finding, "released")) &&
+                          !member_is(finding, "verdict", "faulty")
+                      ? ", not released"
+                      : "");
     add_text(out, "Label:", lk_member_text(finding, "label"));
     add_terms(out, finding);
     add_names(out, "Approved by:", json_object_get(finding, "approved"),
@@ -165,8 +168,11 @@ void lk_findings_sum_up(lk_buf *out, const lk_findings_report *report, bool inta
                              "seen a share can sign with it.\n");
     }
     if (report->approved_blind > 0) {
-        lk_buf_add_text(out, "  The dealer has seen no share of a blind deal, and cannot have "
-                             "forged its approvals.\n");
+        lk_buf_printf(out,
+                      "  The dealer has seen no share of a blind deal, and cannot have "
+                      "forged its approvals%s.\n",
+                      report->faulty > 0 ? ", but for those of a faulty appointment's appointee"
+                                         : "");
     }
     if (report->approved > report->approved_blind) {
         lk_buf_add_text(out, "  The dealer made the shares of a deal that is not blind, so those "
