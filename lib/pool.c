@@ -271,8 +271,15 @@ lk_status lk_pool_recover(lk_pool *pool, lk_buf *secret, lk_error *err)
         const lk_share *share = verdict->shares[i];
         holdings[share->stands_for.text[0] != '\0' ? first++ : --last] = &share->holdings;
     }
-    return lk_recover_holdings(secret, verdict->manifest, verdict->sealed, holdings,
-                               verdict->share_count, err);
+    const lk_status status = lk_recover_holdings(secret, verdict->manifest, verdict->sealed,
+                                                 holdings, verdict->share_count, err);
+    for (size_t i = 0; status == LK_E_SHARE && i < verdict->share_count; i++) {
+        if (lk_share_is_endorsed(&verdict->shares[i]->token)) {
+            lk_error_prefix(err, "try without %s, whose appointment nobody could check",
+                            verdict->shares[i]->holder.text);
+        }
+    }
+    return status;
 }
 
 lk_status lk_pool_single(lk_pool *pool, lk_error *err)

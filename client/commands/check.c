@@ -4,6 +4,7 @@
 #include "client/cli/input.h"
 #include "client/shares/recovery.h"
 #include "host/cli/output.h"
+#include "lib/endorsed.h"
 #include "lib/report.h"
 
 /* The deal's holders whose own shares did not count. An appointee proves nothing about them. */
@@ -91,6 +92,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     LK_TRY(lk_flags_exclude(args, "file", "key-only", err));
     LK_TRY(lk_recover_operands(&secret, &gathering, args, err));
     const lk_verdict *verdict = lk_pool_verdict(gathering.pool);
+    LK_TRY(lk_endorsed_check(verdict, err));
     const lk_recovered recovered = {&secret, verdict->manifest->file, &gathering, NULL};
     json_auto_t *report = lk_verdict_json(verdict);
     lk_json_set(&report, "unproved", unproved_json(verdict));

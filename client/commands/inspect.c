@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "client/bigfile/age_file.h"
+#include "client/hierarchy/condition.h"
 #include "client/shares/gather.h"
-#include "client/shares/guard_view.h"
 #include "host/cli/output.h"
 #include "lib/report.h"
 #include "proto/text/labelled.h"
@@ -31,7 +31,7 @@ static void describe(lk_buf *out, const json_t *json, const lk_verdict *verdict)
     lk_add_field(out, "Recovery",
                  manifest->online_only ? "only through the dealer"
                                        : "with no server, by 'latinkey combine'");
-    lk_guard_view(out, json);
+    lk_condition_add_rules(out, json);
     lk_labelled_write(out, LK_USUAL_COLUMNS, "Big file:", manifest->file);
     lk_add_field(out, "Square", square);
     lk_add_field(out, "Dealer", lk_member_text(json, "inviter"));

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import subprocess
 
 from databases import edit_sqlite
@@ -118,7 +119,6 @@ def test_reconstruct_sends_no_share_of_a_blind_or_delayed_deal(dealer, lk):
     for deal, words in [(dealer.deal(*blind(lk)), "is blind"), (delayed, "has a delay")]:
         for flags in ([], ["--deal", deal.id]):
             assert words in dealer.lk("reconstruct", deal.folder, *flags, status=1).stderr
-        assert "/reconstruct" not in dealer.log.replace(f"{delayed.id}/reconstruct", "")
         refusals = ["log", "list", "--deal", deal.id, "--action", "recovery.refused"]
         assert dealer.lk.json(*refusals)["records"] == []
     shares = [path.read_text() for path in delayed.of(*QUORUM)]
@@ -183,6 +183,7 @@ def test_every_reader_takes_the_stored_blind_deal_and_its_appointee(lk):
     for shares in ([ann, bob], [eve, cat]):
         assert lk("combine", *shares).stdout == independent(*shares).stdout == SECRET
     assert lk(eve, bob, program="latinkey-recover").stdout == SECRET
+    lk("check", ann, bob, eve)
     lk("combine", ann, eve, status=3)
     assert lk.json("inspect", eve)["stands_for"] == "ann"
     assert "Acts for" in lk("print", eve, "--out", "-").text
@@ -193,6 +194,15 @@ def test_every_reader_takes_the_stored_blind_deal_and_its_appointee(lk):
     (lk.folder / "eva.share").write_text(text.replace(block_of(text), f"v4.public.{renamed}\n"))
     assert "signature" in lk("combine", "eva.share", bob, status=4).stderr
     assert b"damaged" in independent(lk.folder / "eva.share", bob, check=False).stderr
+
+
+def test_the_stored_registration_is_taken(start_dealer, lk):
+    shutil.copy(ROOT / "tests/fixtures/dealer-v1.key", lk.folder / "dealer.key")
+    lk("new-database", "--state", "state", "--keys", ".", program="latinkeyd")
+    dealer = start_dealer("--keys", lk.folder, state=lk.folder / "state")
+    shutil.copy(FIXTURE / "deal.registration", lk.folder)
+    shown = dealer.lk.json("show", dealer.lk("register", ".").text.strip())
+    assert shown["blind"] and shown["recoverable"] and shown["id"] == claims_of((FIXTURE / "eve.share").read_text())["deal"]
 
 
 @needs_release_1

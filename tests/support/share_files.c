@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/memory.h"
 #include "host/startup.h"
 
 static void insist(bool condition, const char *what)
@@ -59,6 +60,20 @@ lk_deal sample_deal(const char *request)
     lk_deal deal;
     lk_error err;
     insist(try_deal(&deal, request, &err) == LK_OK, err.message);
+    return deal;
+}
+
+lk_deal sample_blind_deal(const char *policy, bool compact, bool cards)
+{
+    static const char key[] = "age1zvkyg2lqzraa2lnjvqej32nkuu0ues2s82hzrye869xeexvn73equnujwj";
+    LK_AUTO(lk_deal_request) request = {
+        .compact = compact, .cards = cards, .blind = true, .inviter = sample_dealer()->public_key};
+    lk_buf_add(&request.secret, SAMPLE_SECRET, sizeof SAMPLE_SECRET - 1);
+    lk_deal deal;
+    insist(lk_text_keep(&request.policy, policy) &&
+               lk_recipients_add(&request.recoverers, "ops", key, NULL) == LK_OK &&
+               lk_deal_make(&deal, &request, NULL, NULL, NULL) == LK_OK,
+           "cannot deal blind");
     return deal;
 }
 

@@ -27,6 +27,9 @@ json_t *quoted_json(const char *text);
 LK_MUST lk_status try_deal(lk_deal *deal, const char *request, lk_error *err);
 lk_deal sample_deal(const char *request);
 
+/* A blind deal of SAMPLE_SECRET, with sample_dealer as its inviter and one recoverer. */
+lk_deal sample_blind_deal(const char *policy, bool compact, bool cards);
+
 const lk_buf *file_of(const lk_deal *deal, const char *holder);
 
 /* A new pool with the files of these holders, "ann bob", each under its holder's name. */

@@ -73,6 +73,20 @@ def verify(token: str, assertion: str, key: bytes | None = None) -> tuple[Claims
     return claims, key
 
 
+def read_share(token: str, manifest: Claims, dealer: bytes) -> Claims:
+    """An appointee of a blind deal has the inviter's endorsement for a signature."""
+    body = unpack(token.removeprefix(HEADER))
+    if "inviter" not in manifest or not body.startswith(b'{"version":2,"salt":"'):
+        return verify(token, "latinkey share", dealer)[0]
+    share: Claims = json.loads(body[:-64])
+    named = f"latinkey appointee 1\n{share['deal']}\n{share['holder']}\n{share['stands_for']}\n"
+    inviter = VerifyKey(unpack(manifest["inviter"].removeprefix("k4.public.")))
+    inviter.verify(named.encode() + blake2b(256, body[:-64]), body[-64:])
+    if share["holder"] in manifest["holders"]:
+        fail("an appointee has the name of a holder")
+    return share
+
+
 def parse_theta(text: str, order: int) -> Theta:
     pi, rest = text[1:-2].split(";(")
     theta = []
@@ -233,7 +247,7 @@ def recover(files: list[str]) -> bytes:
         fail("the deal id or the sealed secret does not match the manifest")
     held = {}
     for text in files:
-        share, _ = verify(block(text, "SHARE"), "latinkey share", dealer)
+        share = read_share(block(text, "SHARE"), manifest, dealer)
         if share["deal"] != deal.hex() or unpack(share["manifest"]) != blake2b(256, token.encode()):
             fail("the shares are of different deals")
         held.update({part["part"]: part for part in share["parts"]})

@@ -69,7 +69,7 @@ static lk_status set_marks(lk_tx *tx, lk_stored_deal *deal, lk_stored_deal *old,
     if (!rotated || deal->blind) {
         deal->exposure = lk_exposure_of_delivery(&made->manifest, delivery) |
                          (key_shown(made) ? LK_EXPOSED_KEY_SHOWN : 0U) |
-                         (rotated ? LK_EXPOSED_REPLIES : 0U);
+                         (rotated ? LK_EXPOSED_RECOVERED | LK_EXPOSED_REPLIES : 0U);
     }
     if (deal->state != LK_DEAL_PENDING) {
         return LK_OK;
