@@ -55,6 +55,7 @@ def test_a_blind_deal_is_stored_shown_checked_and_exported(any_dealer, latinkeyd
     assert shown["online_only"] and shown["recoverable"] and marks(dealer, deal) == ["unsealed_shares"]
     for text in (dealer.lk("show", deal.id).text, lk("inspect", deal["ann"]).text):
         assert flags[-1].split("=")[1] in text and re.search(r"Delay: +2d", text)
+    assert "active, blind, delay" in dealer.lk("list").text
 
     asked = [{"token": shown["roster"], "key": manifest["dealer"], "assertion": "latinkey roster"}]
     keys = node("verify.js", json.dumps(asked).encode())[0]["keys"]
