@@ -65,9 +65,9 @@ def test_a_blind_deal_is_stored_shown_checked_and_exported(any_dealer, latinkeyd
 
     assert "online-only" in lk("combine", *deal.of(*QUORUM), status=None).stderr
     latinkeyd("check", dealer.state, database=dealer.database)
-    latinkeyd("backup", dealer.state, "--out", "saved", database=dealer.database)
-    latinkeyd("restore", lk.folder / "restored", "--from", "saved", "--keys", dealer.state)
-    latinkeyd("export-sealed", lk.folder / "restored", deal.id, "--out", "sealed", "--keys", dealer.state)
+    latinkeyd("backup", dealer.state, "saved", "--with-keys", database=dealer.database)
+    latinkeyd("restore", lk.folder / "restored", "saved")
+    latinkeyd("export-sealed", lk.folder / "restored", deal.id, "--out", "sealed")
     assert lk("combine", "sealed", *deal.of(*QUORUM)).stdout == SECRET
 
 
