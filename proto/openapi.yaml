@@ -786,6 +786,29 @@ paths:
                   head: {$ref: "#/components/schemas/LogHead"}
         default: {$ref: "#/components/responses/Problem"}
 
+  /v1/log/export:
+    get:
+      operationId: exportLog
+      summary: A piece of the file that `latinkey log export` writes
+      description: >
+        Join the texts of all pieces. They make the file as of the first request, whatever is logged
+        meanwhile, and any replica can give the next. docs/evidence.md describes it.
+      x-role: auditor
+      parameters:
+        - {name: after, in: query, description: The `next` of the piece before, schema: {type: string}}
+      responses:
+        "200":
+          description: Whole lines, about 2 MiB of them
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [text, next]
+                properties:
+                  text: {type: string}
+                  next: {type: [string, "null"]}
+        default: {$ref: "#/components/responses/Problem"}
+
   /v1/log/verification:
     get:
       operationId: verifyLog
@@ -1174,6 +1197,10 @@ components:
           type: [string, "null"]
           description: Checked against the manifest for this answer
           examples: [damaged, erased, locked_out]
+        drilled:
+          type: [string, "null"]
+          description: Only in a list. Since when a quorum has proved its shares; null unless `recoverable`
+        drill_overdue: {type: boolean, description: Only in a list. Active and not drilled within `drill_every`}
 
     Deal:
       allOf:

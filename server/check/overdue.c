@@ -43,12 +43,9 @@ static lk_status read_last_drill(lk_tx *tx, const finding *found, int64_t *since
     if (status != LK_OK) {
         return status == LK_E_MEMORY || status == LK_E_UNAVAILABLE ? status : LK_OK;
     }
-    json_auto_t *drills = lk_drills_json(&deal);
-    int64_t proved = 0;
-    if (lk_time_parse(&proved, lk_member_text(drills, "since"))) {
-        *since = proved;
-    }
-    return drills == NULL ? LK_NO_MEMORY(err) : LK_OK;
+    const int64_t drilled = lk_drilled_since(&deal);
+    *since = drilled != 0 ? drilled : *since;
+    return LK_OK;
 }
 
 /* A lapse is told when it begins, and again after each further interval, but at most daily. */

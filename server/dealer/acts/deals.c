@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "lib/report.h"
+#include "proto/text/timestamp.h"
 #include "server/dealer/acts.h"
+#include "server/dealer/ceremony/drills.h"
 #include "server/dealer/deals/loaded.h"
 #include "server/dealer/deals/record.h"
 
@@ -47,6 +49,19 @@ static void set_keys(json_t **summary, const lk_dealer *dealer, const lk_manifes
     lk_recoverers_set(summary, manifest == NULL ? &(lk_manifest){0} : manifest);
 }
 
+/* Drills vouch for nothing in a deal that the dealer cannot recover. */
+static void set_drills(json_t **summary, const lk_loaded_deal *deal, const char *fault)
+{
+    const lk_stored_deal *stored = &deal->stored;
+    const int64_t drilled =
+        fault == NULL && stored->state != LK_DEAL_RETIRED ? lk_drilled_since(deal) : 0;
+    const int64_t age = lk_time_now() - (drilled != 0 ? drilled : stored->created);
+    lk_json_set(summary, "drilled", lk_time_or_null(drilled));
+    lk_json_set(summary, "drill_overdue",
+                json_boolean(stored->state == LK_DEAL_ACTIVE && stored->drill_every > 0 &&
+                             age > (int64_t)stored->drill_every));
+}
+
 /* Each listed deal is checked as it is now: a remembered verdict could vouch for a lost secret. */
 static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *dealer, json_t *row,
                              lk_error *err)
@@ -58,7 +73,9 @@ static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *deale
         return status;
     }
     json_incref(row);
-    set_fault(&row, deal.stored.state, status == LK_OK ? fault_of(&deal) : "damaged");
+    const char *fault = status == LK_OK ? fault_of(&deal) : "damaged";
+    set_fault(&row, deal.stored.state, fault);
+    set_drills(&row, &deal, fault);
     set_keys(&row, dealer, status == LK_OK ? &deal.manifest : NULL);
     lk_json_append(checked, row);
     return *checked == NULL ? LK_NO_MEMORY(err) : LK_OK;

@@ -10,6 +10,9 @@ LK_MUST lk_status lk_drill_check_deal(const lk_loaded_deal *deal, lk_error *err)
 /* The holders, not revoked, whose last proof of possession is no older than `time`. */
 lk_holder_set lk_proved_since(const lk_loaded_deal *deal, int64_t time);
 
+/* The latest time since which the proofs make a quorum, or 0: old proofs say little. */
+int64_t lk_drilled_since(const lk_loaded_deal *deal);
+
 /* {"answered", "recoverable", "since"}, or NULL when out of memory. */
 json_t *lk_drills_json(const lk_loaded_deal *deal);
 
