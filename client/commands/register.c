@@ -1,6 +1,6 @@
+#include <string.h>
 #include <sys/stat.h>
 
-#include "client/cli/input.h"
 #include "client/shares/registering.h"
 #include "host/cli/output.h"
 #include "host/files.h"
@@ -8,6 +8,23 @@
 enum {
     MAX_REGISTRATION = 100 * 1024 * 1024
 };
+
+static lk_status read_body(json_t **body, const char *path, lk_error *err)
+{
+    if (!lk_path_exists(path)) {
+        return LK_FAIL(err, LK_E_IO,
+                       "there is no %s. It is removed once the dealer has the deal, which "
+                       "'latinkey list' then shows.",
+                       path);
+    }
+    LK_AUTO(lk_buf) bytes = {0};
+    LK_TRY(lk_file_read(&bytes, path, MAX_REGISTRATION, err));
+    const lk_status status = lk_json_load_saved(body, lk_buf_text(&bytes), bytes.length, err);
+    if (status == LK_E_INPUT) {
+        lk_error_prefix(err, "%s is no intact " LK_REGISTRATION_FILE, path);
+    }
+    return status;
+}
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
@@ -18,20 +35,23 @@ static lk_status run(const lk_args *args, lk_error *err)
         LK_TRY(lk_path_join(&inside, path, LK_REGISTRATION_FILE, err));
         path = inside.text;
     }
-    LK_AUTO(lk_buf) bytes = {0};
     json_auto_t *body = NULL;
     json_auto_t *answer = NULL;
     LK_AUTO_REMOTE lk_remote *dealer = NULL;
-    LK_TRY(lk_file_read(&bytes, path, MAX_REGISTRATION, err));
-    LK_TRY(lk_input_blame(lk_json_load_saved(&body, lk_buf_text(&bytes), bytes.length, err), path,
-                          err));
+    LK_TRY(read_body(&body, path, err));
     LK_TRY(lk_remote_open(&dealer, args, err));
     LK_TRY(lk_register(&answer, dealer, body, path, err));
     if (args->json) {
         return lk_print_json(answer, err);
     }
-    lk_say("The dealer has the deal, and the registration is removed. Hand out the shares now.");
-    return lk_print_line(err, "%s", lk_member_text(answer, "id"));
+    const char *id = lk_member_text(answer, "id");
+    lk_say("The dealer has the deal. Hand out the shares now.");
+    if (strcmp(lk_member_text(answer, "state"), "pending") == 0) {
+        lk_say("The old deal stays in force until this one has passed a drill: latinkey ceremony "
+               "open %s --drill --out drill.txt",
+               id);
+    }
+    return lk_print_line(err, "%s", id);
 }
 
 const lk_command lk_command_register = {

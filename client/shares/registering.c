@@ -1,7 +1,7 @@
 #include "client/shares/registering.h"
 
-#include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "host/cli/output.h"
@@ -56,10 +56,12 @@ static lk_status send_body(json_t **answer, lk_remote *dealer, const json_t *bod
     return LK_OK;
 }
 
+/* Not a link, a pipe or a device, such as /dev/stdin. */
 static void remove_file(const char *path)
 {
-    if (unlink(path) != 0 && errno != ENOENT) {
-        lk_warn("could not remove %s. Delete it, and give it to no holder.", path);
+    struct stat about;
+    if (lstat(path, &about) != 0 || !S_ISREG(about.st_mode) || unlink(path) != 0) {
+        lk_warn("%s was not removed. Delete every copy of it, and give it to no holder.", path);
     }
 }
 

@@ -119,6 +119,10 @@ void lk_share_file_write(lk_buf *out, const lk_share_form *form, const lk_share 
     lk_fact_write(out, "Holder:", share->holder.text);
     lk_fact_write(out, "Acts for:", share->stands_for.text);
     lk_buf_add(out, form->about.data, form->about.length);
+    if (lk_share_is_endorsed(&share->token)) {
+        lk_buf_add_text(
+            out, "Use a recent latinkey: its first release takes this share for damaged.\n\n");
+    }
     lk_armor_write(out, LK_BLOCK_SHARE, &share->token);
     lk_buf_add(out, form->blocks.data, form->blocks.length);
 }

@@ -140,6 +140,10 @@ def test_nothing_is_lost_when_registering_fails_or_its_answer_is_lost(dealer, lk
     assert len(list(folder.glob("deal.*"))) == 2
     answer = dealer.lk.json("register", folder)
     assert answer == {"id": claims_in(body["manifest"])["deal"], "state": "active", "already_registered": True}
+    assert "removed once" in dealer.lk("register", folder, status=1).stderr
+    (lk.folder / "copy").write_text(json.dumps(body))
+    (lk.folder / "link").symlink_to("copy")
+    assert "not removed" in dealer.lk("register", "link").stderr and (lk.folder / "link").exists()
     assert list(folder.glob("deal.*")) == [] and states(dealer) == {answer["id"]: "active"}
 
     # A copy that is damaged or retired is no reason to remove the last good one.
