@@ -79,6 +79,15 @@ typedef struct {
     char *path; /* of a file that holds just that text, or NULL */
 } lk_foreign_identity;
 
+/* What follows the type of an ssh-ed25519 or ssh-rsa stanza. Borrowed, and not ended by a NUL. */
+typedef struct {
+    bool rsa;
+    const char *arguments;
+    size_t arguments_length;
+    const char *body; /* lines of base64 */
+    size_t body_length;
+} lk_ssh_stanza;
+
 /* Secret. Start from {0}. */
 typedef struct lk_age_identities {
     size_t count;
@@ -93,6 +102,9 @@ typedef struct lk_age_identities {
      */
     lk_status (*hook)(lk_buf *out, const lk_encrypted *file, unsigned kinds,
                       const struct lk_age_identities *identities, lk_error *err);
+    /* May be NULL. For a program with no `age`: true if it has stored the 16 bytes of the key. */
+    bool (*open_ssh)(uint8_t *file_key, const lk_ssh_stanza *stanza,
+                     const struct lk_age_identities *identities);
     lk_buf *typed;  /* owned; the passphrases that the hook was given, as above */
     bool uninvited; /* for now the hook must neither ask for a passphrase nor run gpg */
     bool keyring;   /* the user asked for gpg, so it is run even where other shares are enough */

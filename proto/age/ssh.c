@@ -13,8 +13,7 @@ enum {
     LONGEST_EXPONENT = 3 /* bytes; age reads no longer one */
 };
 
-/* A length of four bytes, then so many bytes. */
-static bool take_string(lk_ssh_number *string, lk_ssh_number *rest)
+bool lk_ssh_take_string(lk_ssh_number *string, lk_ssh_number *rest)
 {
     if (rest->length < 4) {
         return false;
@@ -32,7 +31,7 @@ static bool take_string(lk_ssh_number *string, lk_ssh_number *rest)
 /* An odd, positive number in its shortest spelling: a stanza's tag is a hash of that. */
 static bool take_odd_number(lk_ssh_number *number, lk_ssh_number *rest)
 {
-    if (!take_string(number, rest) || number->length == 0 || number->bytes[0] >= 0x80 ||
+    if (!lk_ssh_take_string(number, rest) || number->length == 0 || number->bytes[0] >= 0x80 ||
         number->bytes[number->length - 1] % 2 == 0) {
         return false;
     }
@@ -47,7 +46,7 @@ static bool read_blob(lk_ssh_key *key, bool rsa)
 {
     lk_ssh_number rest = {key->blob.data, key->blob.length};
     lk_ssh_number field;
-    if (!take_string(&field, &rest) || field.length != strlen(key->type) ||
+    if (!lk_ssh_take_string(&field, &rest) || field.length != strlen(key->type) ||
         memcmp(field.bytes, key->type, field.length) != 0) {
         return false;
     }
@@ -57,7 +56,7 @@ static bool read_blob(lk_ssh_key *key, bool rsa)
                rest.length == 0 && key->exponent.length <= LONGEST_EXPONENT &&
                (key->exponent.length > 1 || key->exponent.bytes[0] > 1);
     }
-    return take_string(&field, &rest) && rest.length == 0 &&
+    return lk_ssh_take_string(&field, &rest) && rest.length == 0 &&
            field.length == crypto_sign_ed25519_PUBLICKEYBYTES &&
            crypto_sign_ed25519_pk_to_curve25519(key->montgomery.key, field.bytes) == 0;
 }

@@ -10,6 +10,9 @@ typedef struct {
     size_t length;
 } lk_ssh_number;
 
+/* Takes a length of four bytes, then so many bytes. */
+LK_MUST bool lk_ssh_take_string(lk_ssh_number *string, lk_ssh_number *rest);
+
 /* Start from {0}, and free it even on failure. */
 typedef struct {
     const char *type; /* "ssh-ed25519" or "ssh-rsa" */

@@ -178,6 +178,23 @@ lk_status lk_age_unwrap_x25519(lk_age_file_key *file_key, bool *opened, const ui
     return LK_OK;
 }
 
+lk_status lk_age_unwrap_ed25519(lk_age_file_key *file_key, bool *opened, const uint8_t *share,
+                                const uint8_t *wrapped, const lk_age_identity *identity,
+                                const lk_buf *blob, lk_error *err)
+{
+    LK_AUTO_FREE workspace *work = NULL;
+    LK_TRY(new_workspace(&work, err));
+    uint8_t tweak[KEY_BYTES];
+    lk_age_hkdf(tweak, "", 0, blob->data, blob->length, LABEL("ssh-ed25519"));
+    if (crypto_scalarmult(work->derived, identity->secret, share) != 0 ||
+        crypto_scalarmult(work->shared, tweak, work->derived) != 0) {
+        return LK_FAIL(err, LK_E_DECRYPT, "the age header is damaged or cut off");
+    }
+    derive_from_shared(work, share, &identity->recipient, LABEL("ssh-ed25519"));
+    *opened = unwrap(file_key, wrapped, work);
+    return LK_OK;
+}
+
 lk_status lk_age_unwrap_scrypt(lk_age_file_key *file_key, bool *opened, const uint8_t *salt,
                                const uint8_t *wrapped, const lk_age_passphrase *passphrase,
                                lk_error *err)

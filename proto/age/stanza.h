@@ -48,6 +48,12 @@ typedef struct {
 LK_MUST lk_status lk_age_unwrap_x25519(lk_age_file_key *file_key, bool *opened,
                                        const uint8_t *share, const uint8_t *wrapped,
                                        const lk_age_identity *identity, lk_error *err);
+/* `identity` is the SSH key on the Montgomery curve, and `blob` its public half as SSH spells it.
+ */
+LK_MUST lk_status lk_age_unwrap_ed25519(lk_age_file_key *file_key, bool *opened,
+                                        const uint8_t *share, const uint8_t *wrapped,
+                                        const lk_age_identity *identity, const lk_buf *blob,
+                                        lk_error *err);
 LK_MUST lk_status lk_age_unwrap_scrypt(lk_age_file_key *file_key, bool *opened, const uint8_t *salt,
                                        const uint8_t *wrapped, const lk_age_passphrase *passphrase,
                                        lk_error *err);

@@ -165,8 +165,14 @@ static lk_status try_stanza(workspace *work, span arguments, span body,
         return read_scrypt(work, arguments, body) ? LK_OK : damaged(err);
     }
     if (!take_type(&arguments, "X25519")) {
-        const bool ssh = take_type(&arguments, "ssh-ed25519") || take_type(&arguments, "ssh-rsa");
+        const bool rsa = take_type(&arguments, "ssh-rsa");
+        const bool ssh = rsa || take_type(&arguments, "ssh-ed25519");
         work->kinds |= ssh ? LK_FOR_SSH : LK_FOR_PLUGIN;
+        if (ssh && !work->opened && identities->open_ssh != NULL) {
+            const lk_ssh_stanza stanza = {rsa, arguments.text, arguments.length, body.text,
+                                          body.length};
+            work->opened = identities->open_ssh(work->file_key.bytes, &stanza, identities);
+        }
         return LK_OK;
     }
     work->kinds |= LK_FOR_X25519;
