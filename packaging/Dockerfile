@@ -3,9 +3,9 @@
 FROM debian:bookworm-slim AS build
 WORKDIR /src
 COPY packaging/install-packages.sh packaging/packages.txt packaging/
-RUN packaging/install-packages.sh build
+RUN packaging/install-packages.sh build page
 COPY . .
-RUN make -j"$(nproc)" install DESTDIR=/stage && strip /stage/usr/local/bin/*
+RUN make -j"$(nproc)" install WITH_PAGE=1 DESTDIR=/stage && strip /stage/usr/local/bin/*
 
 FROM debian:bookworm-slim
 COPY packaging/install-packages.sh packaging/packages.txt /setup/

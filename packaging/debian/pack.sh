@@ -1,17 +1,19 @@
 #!/bin/sh
-# Usage: pack.sh FOLDER VERSION STATICALLY_LINKED_PACKAGE...
+# Usage: pack.sh FOLDER VERSION PAGE_SOURCES STATICALLY_LINKED_PACKAGE...
 # Makes three packages, beside FOLDER, of what `make deb` has installed in FOLDER/debian/tmp.
+# PAGE_SOURCES is a file that lists the source packages in the recovery page.
 set -eu
 umask 022
 
 here=$(cd "$(dirname "$0")" && pwd)
 version=$2
+page_sources=$3
 root=debian/tmp
 doc=$root/usr/share/doc/latinkey
 : "${SOURCE_DATE_EPOCH:=$(git -C "$here" log -1 --format=%ct 2>/dev/null || date +%s)}"
 export SOURCE_DATE_EPOCH
 cd "$1"
-shift 2
+shift 3
 
 cp "$here/control" debian/
 cat >debian/changelog <<END
@@ -56,7 +58,7 @@ rmdir "$root/$libdir"
 echo "liblatinkey 1 liblatinkey1 (>= $version)" >debian/liblatinkey1/DEBIAN/shlibs
 echo 'activate-noawait ldconfig' >debian/liblatinkey1/DEBIAN/triggers
 
-static=$(dpkg-query -W -f '${source:Package} (= ${source:Version}), ' "$@")
+static=$(dpkg-query -W -f '${source:Package} (= ${source:Version})\n' "$@" | sort -u - "$page_sources" | tr '\n' ,)
 # The client uses the options of the libcurl that it was compiled against.
 curl=$(dpkg-query -W -f '${source:Upstream-Version}' libcurl4-openssl-dev)
 

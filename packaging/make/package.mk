@@ -56,14 +56,15 @@ uninstall:
 DEB_FOLDER ?= $(BUILD)
 
 deb:
-	@$(NEED) build deb
+	@$(NEED) build deb page
 	@rm -rf "$(DEB_FOLDER)/deb"
-	@$(SUBMAKE) install DESTDIR="$(DEB_FOLDER)/deb/debian/tmp" PREFIX=/usr \
+	@$(SUBMAKE) install WITH_PAGE=1 DESTDIR="$(DEB_FOLDER)/deb/debian/tmp" PREFIX=/usr \
 		ZSH_COMPLETIONS=share/zsh/vendor-completions LIBDIR="lib/$$($(CC) -print-multiarch)"
-	@packaging/debian/pack.sh "$(DEB_FOLDER)/deb" $(VERSION) $(STATIC_PACKAGES)
+	@packaging/debian/pack.sh "$(DEB_FOLDER)/deb" $(VERSION) $(abspath $(VENDOR)/versions) \
+		wasi-libc $(STATIC_PACKAGES)
 
 proofs:
-	@$(NEED) build proof
-	@$(SUBMAKE) all
+	@$(NEED) build proof page
+	@$(SUBMAKE) all WITH_PAGE=1
 	LK_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/e2e $(PYTHON) -B -m pytest -v \
 		-p no:cacheprovider tests/proofs $(PYTEST_FLAGS)

@@ -79,12 +79,12 @@ endif
 
 $(BUILD)/unit/daemon: $(SERVER)
 
-# The audit page: its files become arrays in latinkeyd.
-WEB_FILES := $(sort $(wildcard $(addprefix server/web/*.,html css js svg)))
+# The audit page and the delivery page: their files become arrays in latinkeyd.
+WEB_FILES := $(sort $(wildcard $(foreach page,web deliver,$(addprefix server/$(page)/*.,html css js svg))))
 
 # The folder is a prerequisite so that removing a file counts as a change.
 GENERATED += $(BUILD)/gen/web_files.h
-$(BUILD)/gen/web_files.h: $(WEB_FILES) server/web
+$(BUILD)/gen/web_files.h: $(WEB_FILES) server/web server/deliver
 	@mkdir -p $(@D)
 	@set -e; for file in $(WEB_FILES); do \
 		echo "{\"$${file##*/}\", $$(wc -c <$$file), (const uint8_t[]){"; \
@@ -139,3 +139,5 @@ demo:
 census: $(BUILD)/latinkey
 	@$(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey $(SQUARES) \
 		$(if $(SQUARES),,>$(BUILD)/census.csv && mv $(BUILD)/census.csv docs/census.csv)
+
+include packaging/make/page.mk

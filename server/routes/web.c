@@ -1,4 +1,4 @@
-/* The audit page. Its files are public; what it shows, it reads with the auditor's token. */
+/* The audit page, and the page that delivers replies. Their files are public and hold no data. */
 #include <string.h>
 
 #include "server/http/route.h"
@@ -34,8 +34,6 @@ static const struct {
     {"Referrer-Policy", "no-referrer"},
 };
 
-static const char page_name[] = "index.html";
-
 static const char *type_of(const char *name)
 {
     for (size_t i = 0; i < LK_COUNT(types); i++) {
@@ -53,7 +51,7 @@ static lk_status reply_file(lk_request *request, const char *name, lk_error *err
         at++;
     }
     if (at == LK_COUNT(files)) {
-        return LK_FAIL(err, LK_E_NOT_FOUND, "the audit page has no such file");
+        return LK_FAIL(err, LK_E_NOT_FOUND, "the pages have no such file");
     }
     lk_reply_static(request, 200, type_of(name), files[at].bytes, files[at].length);
     for (size_t i = 0; i < LK_COUNT(headers); i++) {
@@ -65,19 +63,26 @@ static lk_status reply_file(lk_request *request, const char *name, lk_error *err
 static lk_status show_page(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
     (void)dealer;
-    return reply_file(request, page_name, err);
+    return reply_file(request, "index.html", err);
+}
+
+static lk_status show_delivery(lk_dealer *dealer, lk_request *request, lk_error *err)
+{
+    (void)dealer;
+    return reply_file(request, "deliver.html", err);
 }
 
 static lk_status show_file(lk_dealer *dealer, lk_request *request, lk_error *err)
 {
     const char *name = lk_request_path(request, "file");
     (void)dealer;
-    /* The page's links are relative to the root, so it has that one address. */
-    return reply_file(request, strcmp(name, page_name) == 0 ? "" : name, err);
+    /* A page's links are relative to the root, so it has just its own address. */
+    return reply_file(request, strstr(name, ".html") != NULL ? "" : name, err);
 }
 
 static const lk_route rows[] = {
     {"GET", "/", LK_FOR_ANYONE, LK_LANE_NETWORK, 0, show_page},
+    {"GET", "/reply", LK_FOR_ANYONE, LK_LANE_NETWORK, 0, show_delivery},
     {"GET", "/web/{file}", LK_FOR_ANYONE, LK_LANE_NETWORK, 0, show_file},
 };
 
