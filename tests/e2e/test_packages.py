@@ -78,7 +78,8 @@ def test_the_debian_package_declares_what_it_holds_and_needs(tmp_path):
     linked = make("-s", "--eval=libraries:; @echo $(COMMON_LIBS) $(STUDY_LIBS)", "libraries").stdout
     for library in re.findall(r"-l(?::lib)?(\w+)", linked):
         assert {"m": "libc6", "z": "zlib"}.get(library, library) in notices
-    assert "glibc (= " in control["Built-Using"]
+    assert "glibc (= " in control["Built-Using"] and "bearssl (= " in control["Built-Using"]
+    assert "Recover a secret" in run(root / "usr/bin/latinkey", "page", "--out", "-").stdout
 
     assert (root / "DEBIAN/conffiles").read_text() == "/etc/latinkey/latinkeyd.conf\n"
     assert "\nstate = /var/lib/latinkey\n" in (root / "etc/latinkey/latinkeyd.conf").read_text()

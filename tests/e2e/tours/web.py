@@ -1,3 +1,3 @@
 def tour(dealer):
-    for path in ["/", "/web/main.js", "/web/page.css", "/web/icon.svg"]:
+    for path in ["/", "/reply", "/web/main.js", "/web/page.css", "/web/icon.svg"]:
         dealer.get(path, token=None, status=200)
