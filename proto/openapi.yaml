@@ -28,10 +28,24 @@ paths:
               schema: {type: string}
         default: {$ref: "#/components/responses/Problem"}
 
+  /reply:
+    get:
+      operationId: getDeliveryPage
+      summary: The page that delivers a holder's reply or veto
+      x-role: open
+      security: []
+      responses:
+        "200":
+          description: The page
+          content:
+            text/html:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
   /web/{file}:
     get:
       operationId: getAuditPageFile
-      summary: A file of the audit page. The names may change with any release.
+      summary: A file of those two pages. The names may change with any release.
       x-role: open
       security: []
       parameters:

@@ -98,7 +98,7 @@ $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(SUPPORT) $(STUDY) $(COMMON)
 bench-build: all $(BENCH_PROGRAMS)
 
 bench:
-	@$(NEED) build bench
+	@$(NEED) build page bench
 	@$(SUBMAKE) bench-build tests/node/node_modules/.installed
 	@missed=; for name in $(BENCHES); do \
 		echo "== $$name"; \

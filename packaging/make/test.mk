@@ -16,7 +16,7 @@ $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT) $(STUDY) $(COMMON)
 		$(SAT_LIBS) $(STUDY_LIBS) $(COMMON_LIBS)
 
 test:
-	@$(NEED) build test
+	@$(NEED) build page test
 	@$(SUBMAKE) test-build
 	@$(SUBMAKE) --output-sync test-unit
 	@$(SUBMAKE) test-e2e
