@@ -4,7 +4,8 @@
 # make test    every test; add SANITIZE=1 for AddressSanitizer and UBSan
 # make bench   speed figures, each beside its peer
 # make lint    formatting and static analysis
-# make install, make uninstall, make deb: see docs/install.md
+# make page    the recovery page
+# make install, make uninstall, make deb, make recover-aarch64: see docs/install.md
 #
 # The rules are in packaging/make/, by subject.
 
@@ -24,7 +25,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wf
 	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wundef \
 	-Wimplicit-fallthrough $(if $(WERROR),-Werror)
 HARDENING := -fPIC -fvisibility=hidden -fstack-protector-strong -fstack-clash-protection \
-	$(if $(filter x86_64,$(shell uname -m)),-fcf-protection)
+	$(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),-fcf-protection)
 ifdef SANITIZE
 INSTRUMENT := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 else
@@ -85,7 +86,7 @@ clean:
 
 # A fragment adds to GENERATED what must exist before any source is compiled or linted.
 GENERATED :=
-include $(addprefix packaging/make/,programs.mk test.mk checks.mk package.mk)
+include $(addprefix packaging/make/,programs.mk cross.mk test.mk checks.mk package.mk)
 generated: $(GENERATED)
 $(call objects,$(call sources,client server tests)): | $(GENERATED)
 

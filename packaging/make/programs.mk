@@ -38,7 +38,9 @@ $(BUILD)/latinkey: $(call objects,client/main.c) $(CLIENT) $(STUDY) $(COMMON)
 $(BUILD)/gen/recover-page: $(call objects,client/manual/recover_page.c) $(CLIENT) $(COMMON)
 	@$(CC) $(LK_LDFLAGS) -o $@ $^ $(COMMON_LIBS)
 
-$(BUILD)/gen/recover_man.o: $(BUILD)/gen/recover-page
+# A cross-build is given a writer that runs here.
+RECOVER_PAGE ?= $(BUILD)/gen/recover-page
+$(BUILD)/gen/recover_man.o: $(RECOVER_PAGE)
 	@$< --man >$(@:.o=.1)
 	@{ echo 'const char lk_recover_man_page[] = {'; \
 		od -An -v -to1 $(@:.o=.1) | sed "s/[0-7][0-7]*/'\\\\&',/g"; echo '0};'; } | \
