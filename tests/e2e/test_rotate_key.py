@@ -81,6 +81,28 @@ def test_old_deals_keep_working_across_two_changes(any_dealer):
     assert daemon(dealer, "check", "--json").json["sound"]
 
 
+def test_a_blind_deal_and_its_evidence_outlive_the_key(dealer):
+    lk, first = dealer.lk, key_of(dealer)
+    identity, recipient = lk.keygen("olga")
+    deal = dealer.deal("--blind", "--recoverer", f"olga={recipient}", policy=POLICY)
+    ceremony = Ceremony(dealer, deal, "--recipient", recipient)
+    ceremony.submit("ann")
+    dealer.stop()
+    second = new_key(dealer)
+    assert marks(dealer.start()) == {deal.id: (first, True)}
+    ceremony.submit("bob")
+    assert ceremony.run("collect", "--identity", identity).stdout == SECRET
+
+    rotation = Ceremony(dealer, deal, "--rotate", "--recipient", recipient)
+    for holder in ("ann", "cat"):
+        rotation.submit(holder)
+    new = rotation.run("collect", "--identity", identity, "--out", "new").text.strip()
+    assert marks(dealer)[new] == (second, False)
+    lk("log", "export", "--out", "evidence")
+    for key in (first, second):
+        assert lk.json("log", "verify", "evidence", "--dealer", key, "--strict")["dealer"] == second
+
+
 def test_backups_and_replicas_from_before_and_after(start_dealer, postgres, tmp_path):
     dealer = start_dealer()
     deal = dealer.deal("--online-only", policy=POLICY)
