@@ -73,14 +73,13 @@ static lk_status sort(lk_item *item, lk_keyring *keys, lk_error *err)
     }
     unsigned blocks = 0;
     LK_TRY(binary ? LK_OK : find_blocks(&blocks, &item->bytes, err));
-    item->encrypted = binary || (blocks & 1U << LK_BLOCK_AGE) != 0;
     if ((blocks & (1U << LK_BLOCK_APPROVAL | 1U << LK_BLOCK_VETO)) != 0 &&
         (blocks & (1U << LK_BLOCK_SHARE | 1U << LK_BLOCK_INVITATION)) == 0) {
         set_aside(item, "this is a holder's finished answer. Send it to whoever asked for it");
         return LK_OK;
     }
     lk_error why;
-    const lk_status status = lk_keyring_add(keys, &item->bytes, &why);
+    const lk_status status = lk_keyring_add(keys, &item->unlocked, &item->bytes, &why);
     if (status != LK_OK && status != LK_E_NOT_FOUND) {
         item->problem = why;
     }
@@ -113,8 +112,7 @@ static lk_status offer(lk_desk *desk, lk_item *item, lk_error *err)
     }
     /* One message may hold a share too. A key file that was unlocked must not pass for a share. */
     const bool more =
-        item->kind == LK_ITEM_INVITATION ||
-        (item->kind == LK_ITEM_KEY && (!item->encrypted || item->problem.status != LK_OK));
+        item->kind == LK_ITEM_INVITATION || (item->kind == LK_ITEM_KEY && !item->unlocked);
     return more ? lk_pool_add_found(desk->pool, item->name, bytes, item->bytes.length, err) : LK_OK;
 }
 

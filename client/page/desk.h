@@ -21,8 +21,8 @@ typedef enum {
 typedef struct {
     char *name; /* safe to print */
     lk_buf bytes;
-    bool partial; /* only the start of a file that is too large to be a share */
-    bool encrypted;
+    bool partial;  /* only the start of a file that is too large to be a share */
+    bool unlocked; /* a key file that was encrypted */
     lk_item_kind kind;
     lk_error problem; /* besides the pool's notes */
 } lk_item;

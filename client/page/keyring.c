@@ -193,7 +193,7 @@ static lk_status add_ssh(lk_keyring *ring, const char *text, lk_error *err)
 }
 
 /* Why a text that was meant as a key gave none. */
-static lk_status blame(const lk_buf *bytes, lk_error *err)
+static lk_status blame(const char *start, lk_error *err)
 {
     static const char *const causes[][2] = {
         {"AGE-SECRET-KEY-1", "this key was mistyped or cut off. Compare it with the original"},
@@ -203,9 +203,6 @@ static lk_status blame(const lk_buf *bytes, lk_error *err)
                            "OpenSSH key, and add that file"},
         {"PRIVATE KEY-", "this key is cut off, or of a kind that this page cannot use"},
     };
-    LK_AUTO(lk_buf) text = {0};
-    LK_TRY(lk_text_decode(&text, bytes->data, bytes->length, LK_TEXT_TYPED | LK_TEXT_LOSSY, err));
-    const char *start = lk_buf_text(&text);
     for (size_t i = 0; i < LK_COUNT(causes); i++) {
         if (strstr(start, causes[i][0]) != NULL) {
             return LK_FAIL(err, LK_E_INPUT, "%s", causes[i][1]);
@@ -220,15 +217,32 @@ static lk_status blame(const lk_buf *bytes, lk_error *err)
     return LK_E_NOT_FOUND;
 }
 
-lk_status lk_keyring_add(lk_keyring *ring, const lk_buf *bytes, lk_error *err)
+/* Keys in the clear come first, because one message may hold a key and the share that it opens. */
+static lk_status read_keys(lk_age_identities *identities, bool *unlocked, const lk_buf *bytes,
+                           lk_error *err)
+{
+    LK_AUTO(lk_buf) text = {0};
+    bool locked = lk_age_is_binary(bytes->data, bytes->length);
+    LK_TRY(lk_text_decode(&text, lk_buf_text(bytes), locked ? 0 : bytes->length,
+                          LK_TEXT_TYPED | LK_TEXT_LOSSY, err));
+    for (char *at = (char *)text.data; at != NULL && (at = strstr(at, "ENCRYPTED")) != NULL;) {
+        *at = 'e';
+        locked = true;
+    }
+    lk_status status = lk_age_identities_read(identities, lk_buf_text(&text), text.length, err);
+    if (status == LK_E_INPUT && locked) {
+        status = lk_age_identities_read(identities, bytes->data, bytes->length, err);
+        *unlocked = status == LK_OK;
+    }
+    return status == LK_OK || status == LK_E_MEMORY ? status : blame(lk_buf_text(&text), err);
+}
+
+lk_status lk_keyring_add(lk_keyring *ring, bool *unlocked, const lk_buf *bytes, lk_error *err)
 {
     lk_age_identities *identities = &ring->identities;
     const size_t first = identities->foreign_count;
-    const lk_status status =
-        lk_age_identities_read(identities, lk_buf_text(bytes), bytes->length, err);
-    if (status != LK_OK) {
-        return status == LK_E_MEMORY ? status : blame(bytes, err);
-    }
+    *unlocked = false;
+    LK_TRY(read_keys(identities, unlocked, bytes, err));
     lk_status worst = LK_OK;
     for (size_t i = first; i < identities->foreign_count; i++) {
         const lk_foreign_identity *added = &identities->foreign[i];

@@ -16,8 +16,12 @@ typedef struct {
 /* Starts a zeroed keyring, or drops its keys. The passphrases stay, with what they have opened. */
 LK_MUST lk_status lk_keyring_reset(lk_keyring *ring, lk_error *err);
 
-/* LK_E_NOT_FOUND if the bytes hold no key. Another failure is about a key that cannot be used. */
-LK_MUST lk_status lk_keyring_add(lk_keyring *ring, const lk_buf *bytes, lk_error *err);
+/*
+ * LK_E_NOT_FOUND if the bytes hold no key. Another failure is about a key that cannot be used.
+ * `*unlocked` tells whether the keys came out of an age file.
+ */
+LK_MUST lk_status lk_keyring_add(lk_keyring *ring, bool *unlocked, const lk_buf *bytes,
+                                 lk_error *err);
 
 LK_MUST lk_status lk_keyring_add_passphrase(lk_keyring *ring, const char *passphrase,
                                             lk_error *err);

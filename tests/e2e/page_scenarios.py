@@ -206,6 +206,10 @@ def keys_and_passphrases(page):
     page.fill("#passphrase", "sésame", "#unlock")
     page.recovers()
 
+    page.start()
+    page.paste(key.read_text() + deal["ann"].read_text())
+    page.see("#status", "Counted: ann")
+
     # A share that stays shut may be of another deal, as for `combine`.
     page.start()
     page.add(*(FIXTURES / f"v1/policy/{name}.share" for name in ("director", "ann", "bob")), FIXTURES / "page/jose.share.age")
