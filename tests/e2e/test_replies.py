@@ -74,12 +74,14 @@ def test_an_approval_cannot_be_moved(dealer, lk):
     changes = [{"terms": terms_digest({**terms, name: value})} for name, value in
                [("reason", "another"), ("recipient", other.claims["recipient"]), ("blind", True), ("delay", 1)]]
     changes += [{"invitation": claims_of(elsewhere, "APPROVAL")["invitation"]}, {"ceremony": other.id},
-                {"deal": other.id}, {"holder": "bob"}, {"share": None}]
+                {"deal": other.id}]
     wrong = [elsewhere, text.replace(share, age_block(elsewhere)), signed_by(os.urandom(32), claims) + share,
              signed_by(possession_seed(deal["bob"]), claims) + share,
              *(signed_by(seed, {**claims, **change}) + share for change in changes)]
     for reply in wrong:
         assert ceremony.post(422, reply=reply)["code"] == "invalid_proof"
+    for change in [{"holder": "bob"}, {"share": None}]:
+        assert ceremony.post(422, reply=signed_by(seed, {**claims, **change}) + share)["code"] == "invalid_share"
     assert ceremony.submitted == other.submitted == []
     assert ceremony.post(reply=signed_by(seed, claims) + share)["outcome"] == "counted"
 

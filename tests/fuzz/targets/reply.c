@@ -29,6 +29,7 @@ static lk_pool *pool;
 static const lk_share *share;
 static lk_signer possession;
 static lk_age_identity recoverer;
+static lk_age_address stranger;
 static lk_invitation invitation;
 static lk_reply reply;
 
@@ -48,6 +49,9 @@ static void deal_blindly(void)
     json_auto_t *json = quoted_json("{'policy':'ann and bob','single_entry':true,'delay':60,"
                                     "'secret':'" SAMPLE_BASE64 "'}");
     LK_AUTO(lk_deal_request) request = {0};
+    lk_age_identity other;
+    lk_age_identity_generate(&other);
+    stranger = lk_age_recipient_text(&other.recipient);
     lk_age_identity_generate(&recoverer);
     REQUIRE(lk_deal_request_from_json(&request, json, NULL) == LK_OK);
     request.blind = true;
@@ -113,6 +117,27 @@ void fuzz_start(void)
     seed_claims(RECEIPT, LK_TOKEN_RECEIPT, json_string_value(json_object_get(answer, "receipt")));
 }
 
+/* Whatever a holder makes can be read back, and a receipt is good for one statement alone. */
+static void check_round_trips(const lk_reply *made, const lk_ceremony_id *ceremony)
+{
+    LK_AUTO(lk_buf) file = {0};
+    LK_AUTO(lk_reply) again = {0};
+    LK_AUTO(lk_veto) veto = {0};
+    LK_AUTO(lk_veto) carried = {0};
+    lk_reply_write(&file, made);
+    REQUIRE(lk_veto_make(&veto, ceremony, &deal.manifest, share, NULL) == LK_OK);
+    lk_veto_write(&file, &veto);
+    REQUIRE(lk_reply_read(&again, file.data, file.length, NULL) == LK_OK);
+    REQUIRE(again.share.length == made->share.length);
+    REQUIRE(lk_veto_read(&carried, file.data, file.length, NULL) == LK_OK);
+    json_auto_t *sent = quoted_json("{'outcome':'vetoed'}");
+    json_auto_t *answer = NULL;
+    REQUIRE(lk_receipt_check(&answer, sent, &carried.by, &carried.dealer, NULL) == LK_E_NETWORK);
+    REQUIRE(lk_receipt_add(sent, &veto.by, sample_dealer(), NULL) == LK_OK);
+    REQUIRE(lk_receipt_check(&answer, sent, &again.approval.by, &carried.dealer, NULL) != LK_OK);
+    REQUIRE(lk_receipt_check(&answer, sent, &carried.by, &carried.dealer, NULL) == LK_OK);
+}
+
 static void answer_invitation(const lk_buf *token)
 {
     LK_AUTO(lk_invitation) hostile = {0};
@@ -137,6 +162,11 @@ static void answer_invitation(const lk_buf *token)
                 lk_age_decrypt(&text, made.share.data, made.share.length, &only, NULL) == LK_OK);
         REQUIRE(lk_approval_check(&made.approval, &hostile.terms, &possession.public_key, NULL) ==
                 LK_OK);
+        check_round_trips(&made, &hostile.terms.id);
+        lk_replier vouching = replier;
+        vouching.vouched = stranger.text;
+        REQUIRE(hostile.terms.purpose == LK_PURPOSE_DRILL ||
+                lk_reply_check(&vouching, NULL) == LK_E_INVITATION);
     }
 }
 
