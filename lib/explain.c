@@ -121,7 +121,12 @@ static lk_status note_repairs(lk_verdict *verdict, const lk_evidence *evidence, 
                               lk_error *err)
 {
     const lk_manifest *manifest = verdict->manifest;
-    if (manifest == NULL || evidence->inputs->items[index].from_kit) {
+    const lk_share_input *input = &evidence->inputs->items[index];
+    if (input->mended.status != LK_OK) {
+        return add_note(verdict, evidence, index, LK_NOTE_REPAIRED, &input->mended, err);
+    }
+    /* Paper says that one holder's copy of the public blocks will do. */
+    if (manifest == NULL || input->from_kit || input->on_paper) {
         return LK_OK;
     }
     LK_TRY(note_repair(verdict, evidence, index, LK_BLOCK_MANIFEST, &manifest->digest, err));

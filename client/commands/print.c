@@ -1,34 +1,37 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "client/paper/html.h"
 #include "client/paper/page.h"
 #include "client/paper/wallet.h"
 #include "client/shares/gather.h"
 #include "host/cli/output.h"
 #include "host/files.h"
 
-static lk_status make_page(lk_buf *page, const lk_pool *pool, const char *kit_at, lk_error *err)
+static lk_status make_page(lk_buf *page, const lk_pool *pool, const lk_args *args, lk_error *err)
 {
+    const char *kit_at = lk_flag_text(args, "kit-at");
+    const char *note = lk_flag_text(args, "note");
     const lk_verdict *verdict = lk_pool_verdict(pool);
     const lk_manifest *manifest = verdict->manifest;
     const lk_share *share = verdict->shares[0];
     const lk_card *card = lk_pool_card(pool, share);
     if (card != NULL) {
-        return lk_wallet_page(page, card, &share->holder, manifest, kit_at, err);
+        return lk_wallet_page(page, card, &share->holder, manifest, kit_at, note, err);
     }
     if (kit_at != NULL) {
         return LK_FAIL(err, LK_E_USAGE,
                        "--kit-at is for a card; this share prints whole, and needs no kit");
     }
     return lk_paper_page(page, share, manifest, manifest->online_only ? NULL : verdict->sealed,
-                         err);
+                         note, err);
 }
 
-static lk_status write_page(const lk_pool *pool, const char *kit_at, const char *path,
+static lk_status write_page(const lk_pool *pool, const lk_args *args, const char *path,
                             lk_error *err)
 {
     LK_AUTO(lk_buf) page = {0};
-    LK_TRY(make_page(&page, pool, kit_at, err));
+    LK_TRY(make_page(&page, pool, args, err));
     if (path == NULL || strcmp(path, "-") == 0) {
         LK_TRY(lk_print(&page, err));
         lk_warn_if_exposed("share");
@@ -71,13 +74,19 @@ static lk_status run(const lk_args *args, lk_error *err)
         return LK_FAIL(err, LK_E_USAGE, "--kit-at needs 1 to %d bytes, to fit on the card",
                        LK_MAX_KIT_PLACE);
     }
+    const char *note = lk_flag_text(args, "note");
+    if (note != NULL && strlen(note) > LK_MAX_NOTE) {
+        return LK_FAIL(err, LK_E_USAGE, "--note takes at most %d bytes, to fit on the page",
+                       LK_MAX_NOTE);
+    }
     LK_AUTO(lk_gathering) gathering = {0};
     LK_TRY(lk_gather_intact(&gathering, args, err));
-    return write_page(gathering.pool, kit_at, path, err);
+    return write_page(gathering.pool, args, path, err);
 }
 
 static const lk_flag flags[] = {
     {"out", "FILE", .help = "Write the page to a new, private HTML file", .letter = 'o'},
+    {"note", "TEXT", .help = "Print your own words for whoever finds it; never a secret"},
     {"kit-at", "TEXT", .help = "Say on a card where its kit is kept"},
     {0},
 };

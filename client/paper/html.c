@@ -44,3 +44,23 @@ void lk_html_head(lk_buf *out, const char *kind, const char *holder)
     lk_html_text(out, holder);
     lk_buf_add_text(out, "</title>\n");
 }
+
+void lk_html_note(lk_buf *out, const char *note)
+{
+    if (note == NULL || *note == '\0') {
+        return;
+    }
+    lk_buf_add_text(out, "<div class=\"note\" dir=\"auto\">");
+    while (*note != '\0') {
+        LK_AUTO(lk_buf) line = {0};
+        lk_buf_add(&line, note, strcspn(note, "\r\n"));
+        note += strcspn(note, "\r\n");
+        note += strspn(note, "\r\n");
+        LK_AUTO(lk_buf) disarmed = {0};
+        lk_text_disarm(&disarmed, lk_buf_text(&line));
+        lk_html_text(out, lk_buf_text(&disarmed));
+        lk_buf_add_text(out, *note == '\0' ? "" : "<br>");
+        out->failed |= line.failed || disarmed.failed;
+    }
+    lk_buf_add_text(out, "</div>\n");
+}

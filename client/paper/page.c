@@ -22,18 +22,21 @@ static const char style[] =
     "border-bottom:.5mm solid;padding-bottom:1.5mm}\n"
     "header p{flex:none;font-weight:bold}\n"
     "h1{font-size:15pt;line-height:1.15;margin:0}\n"
-    ".way{font-size:8pt;margin-top:3mm;padding-top:1.5mm;border-top:.2mm solid;break-after:avoid}\n"
-    "h2{display:inline;font-size:9pt}\n"
+    "aside{float:left;width:59mm;font-size:7.5pt;line-height:1.25}\n"
+    "h2{display:inline;font-size:inherit}\n"
+    "section{margin-top:1.5mm}\n"
+    ".note{border:.3mm solid;padding:1mm 1.5mm;margin-top:2mm;font-size:8pt}\n"
     "h3{font-size:7.5pt;margin:0;padding-top:1mm;break-after:avoid}\n"
     "p{margin:1mm 0 0}\n"
-    ".policy{font-size:10pt;margin:2mm 0}\n"
+    ".policy{font-size:9pt;margin:2mm 0}\n"
     "dl{display:flex;flex-wrap:wrap;gap:0 6mm;margin:2mm 0 0;font-size:8pt}\n"
     "dt,dd{display:inline;margin:0}dt{font-weight:bold}dd{border-bottom:.1mm dotted}\n"
-    ".codes{display:grid;grid-template-columns:repeat(3,1fr)}\n"
-    "figure{margin:0;padding-top:3mm;text-align:center;break-inside:avoid}\n"
-    "svg{display:block;margin:0 auto 2.5mm}\n"
-    "figcaption{font-size:7.5pt;line-height:1}\n"
-    ".lines{columns:2;column-gap:8mm;margin-top:1mm;font-size:7.5pt;line-height:3.25mm}\n"
+    ".codes{font-size:0;text-align:right}\n"
+    "figure{display:inline-block;width:61.8mm;margin:0;padding-top:2.5mm;text-align:center}\n"
+    "svg{display:block;margin:0 auto 2.3mm}\n"
+    "figcaption{font-size:6.5pt;line-height:1}\n"
+    ".lines{clear:both;columns:2;column-gap:8mm;margin-top:1mm;font-size:7.5pt;line-height:3.25mm}"
+    "\n"
     ".lines div{white-space:nowrap;word-spacing:-.17em;break-inside:avoid}\n"
     ".lines .fifth{padding-bottom:.8mm}\n"
     ".lines b{margin-right:.8mm}.lines span{margin-left:.8mm;font-weight:bold}\n";
@@ -82,37 +85,56 @@ static void add_about(lk_buf *out, const lk_share *share, const lk_manifest *man
     lk_html_fact(out, "Replaces", manifest->replaces.text);
     lk_html_fact(out, "File", manifest->file);
     lk_buf_add_text(out, "</dl>\n");
+}
+
+static void add_guide(lk_buf *out, const lk_manifest *manifest, const char *note)
+{
+    lk_buf_add_text(out, "<aside>\n");
     add_policy(out, manifest);
-    lk_buf_add_text(out, "<p><b>What to do.</b> Lock this paper away: whoever sees it can copy the "
-                         "share. To use it, scan or type it into a text file, and check that with "
-                         "<code>latinkey inspect FILE</code>. ");
-    lk_buf_add_text(out, manifest->online_only
-                             ? "Only the dealer can recover this secret: when you are invited, run "
-                               "<code>latinkey submit --invitation INVITATION FILE</code>."
-                             : "With enough holders&#8217; files, run <code>latinkey combine "
-                               "FILE FILE</code>.");
+    lk_html_note(out, note);
     lk_buf_add_text(out,
-                    manifest->file != NULL
-                        ? " The secret is the key to the file named above; keep that too.</p>\n"
-                        : "</p>\n");
+                    "<section><h2>What this is.</h2> One piece of a secret, such as a key or a "
+                    "password, that was split with the free program latinkey. Lock it away: "
+                    "whoever sees it can copy it.");
+    lk_buf_add_text(out, manifest->file != NULL
+                             ? " The secret opens the file named above; keep that too."
+                             : "");
+    lk_buf_add_text(out,
+                    "</section>\n<section><h2>How to use it.</h2> Ask whoever gave you this for "
+                    "latinkey&#8217;s recovery page, one file that opens in any browser with "
+                    "no network. Give it a photograph of this sheet, ");
+    lk_buf_add_text(out, manifest->online_only
+                             ? "and the invitation that you were sent. Only the dealer who sent "
+                               "that can recover this secret.</section>\n"
+                             : "and the other holders&#8217; pieces. Never use a web site or an "
+                               "online scanner.</section>\n");
+    lk_buf_printf(out,
+                  "<section><h2>With a terminal.</h2> <code>latinkey page</code> writes that page. "
+                  "<code>latinkey inspect FILE</code> checks a scan, and <code>latinkey %s</code> "
+                  "uses it.</section>\n<section><h2>If two codes are spoilt,</h2> type the lines "
+                  "below, each with its number. Case, spaces and one slip a line do not matter. "
+                  "There is no letter I, L, O or U. One holder&#8217;s %s lines will do for "
+                  "all.</section>\n</aside>\n",
+                  manifest->online_only ? "submit" : "combine",
+                  manifest->online_only ? "M" : "M and E");
 }
 
 static lk_status add_codes(lk_buf *out, const lk_sheet *sheet, const lk_sheet_name *name,
                            lk_error *err)
 {
     const size_t count = lk_piece_count(sheet);
-    lk_buf_add_text(
-        out,
-        "<div class=\"way\"><h2>Either scan every code,</h2> in any order, with a scanner that "
-        "works offline: <code>zbarimg scan.png &gt;FILE</code></div>\n"
-        "<div class=\"codes\">\n");
-    for (size_t number = 1; number <= count; number++) {
+    lk_buf_add_text(out, "<div class=\"codes\">\n");
+    for (size_t place = 1; place <= count + 1; place++) {
         LK_AUTO(lk_buf) text = {0};
-        lk_piece_write(&text, sheet, name, number);
+        lk_piece_write(&text, sheet, name, place <= count ? place : LK_SPARE_PIECE);
         lk_buf_add_text(out, "<figure>");
         LK_TRY(lk_qr_svg(out, &text, err));
-        lk_buf_printf(out, "<figcaption>Code %zu of %zu, sheet %s</figcaption></figure>\n", number,
-                      count, name->text);
+        if (place <= count) {
+            lk_buf_printf(out, "<figcaption>Code %zu of %zu", place, count);
+        } else {
+            lk_buf_add_text(out, "<figcaption>Spare for any one code");
+        }
+        lk_buf_printf(out, ", sheet %s</figcaption></figure>\n", name->text);
     }
     lk_buf_add_text(out, "</div>\n");
     return LK_OK;
@@ -131,13 +153,7 @@ static void add_line(lk_buf *out, const lk_line *line)
 
 static void add_lines(lk_buf *out, const lk_sheet *sheet)
 {
-    lk_buf_printf(out,
-                  "<div class=\"way\"><h2>Or type every line,</h2> with the number at its start "
-                  "and the check "
-                  "at its end; latinkey names any line with a slip. Case and spaces do not matter, "
-                  "and there is no letter I, L, O or U. The %s lines are the same for all holders, "
-                  "so one copy will do.</div>\n<div class=\"lines\">\n",
-                  sheet->lines[LK_BLOCK_SEALED] > 0 ? "M and E" : "M");
+    lk_buf_add_text(out, "<div class=\"lines\">\n");
     lk_line line;
     for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED && sheet->lines[kind] > 0; kind++) {
         lk_buf_printf(out, "<h3>%s, %zu lines</h3>\n", lk_block_label(kind), sheet->lines[kind]);
@@ -156,7 +172,7 @@ static void free_sheet(lk_sheet *sheet)
 }
 
 lk_status lk_paper_page(lk_buf *out, const lk_share *share, const lk_manifest *manifest,
-                        const lk_buf *sealed, lk_error *err)
+                        const lk_buf *sealed, const char *note, lk_error *err)
 {
     LK_CLEANUP(free_sheet) lk_sheet sheet = {0};
     lk_sheet_name name;
@@ -164,6 +180,7 @@ lk_status lk_paper_page(lk_buf *out, const lk_share *share, const lk_manifest *m
     LK_TRY(lk_sheet_name_of(&name, &sheet.symbols, err));
     add_head(out, share, &name);
     add_about(out, share, manifest);
+    add_guide(out, manifest, note);
     LK_TRY(add_codes(out, &sheet, &name, err));
     add_lines(out, &sheet);
     lk_buf_add_text(out, "</body>\n</html>\n");

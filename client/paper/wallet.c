@@ -21,7 +21,7 @@ static const char style[] =
     ".card code{font-size:11pt;line-height:1.6;font-weight:bold;white-space:pre}\n"
     ".card svg{margin:1.5mm 0}\n"
     ".blank{height:5.5mm;border-bottom:.1mm dotted}\n"
-    ".how{font-size:9pt;margin-top:4mm;width:171.2mm}\n";
+    ".how,.note{font-size:9pt;margin-top:4mm;width:171.2mm}\n";
 
 static lk_status add_front(lk_buf *out, const lk_card *card, const lk_name *holder,
                            const lk_manifest *manifest, lk_error *err)
@@ -61,18 +61,23 @@ static void add_back(lk_buf *out, const lk_manifest *manifest, const char *kit_a
                   "</div>\n<p>%s and type the characters. Case and spaces do not matter, and there "
                   "is no I, L, O or U. Type ? for up to four that you cannot read.</p></section>\n",
                   manifest->online_only
-                      ? "When invited, run <code>latinkey submit --invitation FILE -</code>"
-                      : "With enough holders, run <code>latinkey combine deal.kit -</code>");
+                      ? "When invited, open latinkey&#8217;s recovery page in a browser, or run "
+                        "<code>latinkey submit --invitation FILE -</code>"
+                      : "With enough holders, open latinkey&#8217;s recovery page in a browser, or "
+                        "run <code>latinkey combine deal.kit -</code>");
 }
 
 lk_status lk_wallet_page(lk_buf *out, const lk_card *card, const lk_name *holder,
-                         const lk_manifest *manifest, const char *kit_at, lk_error *err)
+                         const lk_manifest *manifest, const char *kit_at, const char *note,
+                         lk_error *err)
 {
     lk_html_head(out, "card", holder->text);
     lk_buf_printf(out, "<style>\n%s</style>\n<body translate=\"no\">\n<main>\n", style);
     LK_TRY(add_front(out, card, holder, manifest, err));
     add_back(out, manifest, kit_at);
     lk_buf_add_text(out, "</main>\n<p class=\"how\">Cut along the solid line. Fold along the "
-                         "dashed one, with the print inside.</p>\n</body>\n</html>\n");
+                         "dashed one, with the print inside.</p>\n");
+    lk_html_note(out, note);
+    lk_buf_add_text(out, "</body>\n</html>\n");
     return lk_buf_check(out, err);
 }

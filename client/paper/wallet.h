@@ -11,6 +11,7 @@ enum {
 
 /* Appends self-contained HTML, as secret as the card. Without `kit_at` it has lines to write on. */
 LK_MUST lk_status lk_wallet_page(lk_buf *out, const lk_card *card, const lk_name *holder,
-                                 const lk_manifest *manifest, const char *kit_at, lk_error *err);
+                                 const lk_manifest *manifest, const char *kit_at, const char *note,
+                                 lk_error *err);
 
 #endif

@@ -99,6 +99,7 @@ void lk_share_inputs_free(lk_share_inputs *inputs)
     for (size_t i = 0; i < inputs->block_count; i++) {
         lk_buf_free(&inputs->blocks[i].text);
     }
+    lk_paper_lines_free(&inputs->spare_lines);
     lk_free(inputs->items);
     lk_free(inputs->blocks);
     *inputs = (lk_share_inputs){0};

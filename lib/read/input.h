@@ -7,7 +7,8 @@
 
 #include "proto/kit/entry.h"
 #include "proto/kit/mend.h"
-#include "proto/paper/pieces.h"
+#include "proto/paper/lines.h"
+#include "proto/paper/scan.h"
 
 enum {
     LK_MAX_POOL_SHARES = 1024,
@@ -52,6 +53,8 @@ typedef struct {
     lk_scan *scan;       /* if it comes as QR codes */
     lk_card_input *card; /* if it comes as a card */
     bool from_kit;       /* a card or a key has taken the token from a kit */
+    bool on_paper;       /* typed or scanned */
+    lk_error mended;     /* LK_OK, or which typed lines were mended */
     lk_error unreadable; /* LK_OK; or LK_E_SHARE, LK_E_DECRYPT or LK_E_VERSION, and why */
 } lk_share_input;
 
@@ -63,11 +66,12 @@ typedef struct {
     lk_public_block *blocks;
     size_t entry_count;
     lk_entry_input *entries;
-    size_t piece_count;   /* QR codes and kits' entries, repeats included */
-    size_t card_budget;   /* tries that mending may still make */
-    size_t vain_searches; /* for a card in text that held none */
-    size_t paper_budget;  /* bytes that paper may still unpack to */
-    bool decrypted;       /* a key has opened some file */
+    size_t piece_count;         /* QR codes and kits' entries, repeats included */
+    size_t card_budget;         /* tries that mending may still make */
+    size_t vain_searches;       /* for a card in text that held none */
+    size_t paper_budget;        /* bytes that paper may still unpack to */
+    lk_paper_lines spare_lines; /* see lk_typed_next */
+    bool decrypted;             /* a key has opened some file */
 } lk_share_inputs;
 
 /* Adds an empty input, valid until the next is added. LK_E_LIMIT past LK_MAX_POOL_SHARES. */

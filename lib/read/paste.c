@@ -62,6 +62,13 @@ static bool sheet_is_whole(const lk_buf *text)
         lk_decode_paper(&inputs, "", text, &normal, NULL) != LK_OK) {
         return false;
     }
+    for (size_t i = 0; i < inputs.count; i++) {
+        const lk_share_input *input = &inputs.items[i];
+        const bool typing = input->mended.status != LK_OK && text->data[text->length - 1] != '\n';
+        if (typing || (i + 1 == inputs.count && input->scan != NULL && input->scan->missing > 0)) {
+            return false;
+        }
+    }
     for (size_t i = 0; i < inputs.block_count; i++) {
         const lk_public_block *each = &inputs.blocks[i];
         const lk_block block = {.text = each->text.data, .length = each->text.length};

@@ -13,7 +13,8 @@
 enum {
     LINE_BYTES = LK_LINE_SYMBOLS * 5 / 8,
     HEADER_BYTES = 3, /* the version, and the number of lines */
-    MOST_GROWTH = 16  /* so that a short text cannot claim much memory */
+    ZLIB_START = 0x78,
+    MOST_GROWTH = 16 /* so that a short text cannot claim much memory */
 };
 
 static const char token_prefix[] = LK_TOKEN_HEADER;
@@ -111,6 +112,14 @@ lk_status lk_sheet_block_lines(size_t *lines, const char *first, lk_error *err)
         return LK_FAIL(err, LK_E_SHARE, "its first line is not the start of a block");
     }
     return LK_OK;
+}
+
+size_t lk_sheet_block_seems(const char *line)
+{
+    uint8_t bytes[LK_RUN_BYTES];
+    const bool starts = lk_symbols_decode_run(bytes, line) && bytes[0] == LK_PAPER_VERSION &&
+                        bytes[HEADER_BYTES] == ZLIB_START;
+    return starts ? bytes[1] | (size_t)bytes[2] << 8U : 0;
 }
 
 /* LK_E_SHARE unless the stream is whole, fits in `limit`, and has only padding after it. */

@@ -30,6 +30,9 @@ LK_MUST lk_status lk_sheet_pack(lk_sheet *sheet, const lk_buf *share, const lk_b
 /* From a block's first line: how many it has. LK_E_SHARE or LK_E_VERSION otherwise. */
 LK_MUST lk_status lk_sheet_block_lines(size_t *lines, const char *first, lk_error *err);
 
+/* The same, or 0, for a line that may be any: it must also start a zlib stream. */
+size_t lk_sheet_block_seems(const char *line);
+
 /* A block as it was read from paper. Secret. Start from {0}. */
 typedef struct {
     bool present;

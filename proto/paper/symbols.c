@@ -5,7 +5,6 @@
 
 enum {
     SYMBOL_BITS = 5,
-    RUN_BYTES = 5,
     RUN_SYMBOLS = 8
 };
 
@@ -29,10 +28,10 @@ static void spell(char *symbols, size_t count, uint64_t bits)
 
 void lk_symbols_encode(lk_buf *symbols, const uint8_t *bytes, size_t length)
 {
-    char *next = (char *)lk_buf_extend(symbols, length / RUN_BYTES * RUN_SYMBOLS);
-    for (size_t at = 0; next != NULL && at + RUN_BYTES <= length; at += RUN_BYTES) {
+    char *next = (char *)lk_buf_extend(symbols, length / LK_RUN_BYTES * RUN_SYMBOLS);
+    for (size_t at = 0; next != NULL && at + LK_RUN_BYTES <= length; at += LK_RUN_BYTES) {
         uint64_t bits = 0;
-        for (size_t i = 0; i < RUN_BYTES; i++) {
+        for (size_t i = 0; i < LK_RUN_BYTES; i++) {
             bits = bits << 8U | bytes[at + i];
         }
         spell(next, RUN_SYMBOLS, bits);
@@ -40,24 +39,46 @@ void lk_symbols_encode(lk_buf *symbols, const uint8_t *bytes, size_t length)
     }
 }
 
+bool lk_symbols_decode_run(uint8_t bytes[LK_RUN_BYTES], const char *symbols)
+{
+    uint64_t bits = 0;
+    for (size_t i = 0; i < RUN_SYMBOLS; i++) {
+        const char *place = memchr(alphabet, symbols[i], sizeof alphabet - 1);
+        if (place == NULL) {
+            return false;
+        }
+        bits = bits << SYMBOL_BITS | (uint64_t)(place - alphabet);
+    }
+    for (size_t i = LK_RUN_BYTES; i-- > 0; bits >>= 8U) {
+        bytes[i] = (uint8_t)bits;
+    }
+    return true;
+}
+
 bool lk_symbols_decode(lk_buf *bytes, const char *symbols, size_t length)
 {
-    uint8_t *next = lk_buf_extend(bytes, length / RUN_SYMBOLS * RUN_BYTES);
+    uint8_t *next = lk_buf_extend(bytes, length / RUN_SYMBOLS * LK_RUN_BYTES);
     for (size_t at = 0; next != NULL && at + RUN_SYMBOLS <= length; at += RUN_SYMBOLS) {
-        uint64_t bits = 0;
-        for (size_t i = 0; i < RUN_SYMBOLS; i++) {
-            const char *place = memchr(alphabet, symbols[at + i], sizeof alphabet - 1);
-            if (place == NULL) {
-                return false;
-            }
-            bits = bits << SYMBOL_BITS | (uint64_t)(place - alphabet);
+        if (!lk_symbols_decode_run(next, symbols + at)) {
+            return false;
         }
-        for (size_t i = RUN_BYTES; i-- > 0; bits >>= 8U) {
-            next[i] = (uint8_t)bits;
-        }
-        next += RUN_BYTES;
+        next += LK_RUN_BYTES;
     }
     return length % RUN_SYMBOLS == 0;
+}
+
+static size_t value_of(int symbol)
+{
+    return (size_t)(strchr(alphabet, symbol) - alphabet);
+}
+
+void lk_symbols_xor(lk_buf *sum, const char *symbols, size_t length)
+{
+    const size_t common = sum->length < length ? sum->length : length;
+    for (size_t i = 0; i < common; i++) {
+        sum->data[i] = (uint8_t)alphabet[value_of(sum->data[i]) ^ value_of(symbols[i])];
+    }
+    lk_buf_add(sum, symbols + common, length - common);
 }
 
 lk_check lk_check_of(const char *heading, const char *symbols, size_t length)

@@ -7,7 +7,8 @@
 #define LK_SYMBOLS "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 
 enum {
-    LK_CHECK_SYMBOLS = 5
+    LK_CHECK_SYMBOLS = 5,
+    LK_RUN_BYTES = 5
 };
 
 typedef struct {
@@ -28,6 +29,12 @@ void lk_symbols_encode(lk_buf *symbols, const uint8_t *bytes, size_t length);
 
 /* The reverse, for a multiple of 8. False if one is no symbol. Check `bytes` for LK_E_MEMORY. */
 LK_MUST bool lk_symbols_decode(lk_buf *bytes, const char *symbols, size_t length);
+
+/* The same for 8 symbols. */
+LK_MUST bool lk_symbols_decode_run(uint8_t bytes[LK_RUN_BYTES], const char *symbols);
+
+/* XORs the values of the symbols into those of `sum`, which grows to their length. */
+void lk_symbols_xor(lk_buf *sum, const char *symbols, size_t length);
 
 /* The check of `heading` followed by the symbols. It finds slips; signatures find forgeries. */
 lk_check lk_check_of(const char *heading, const char *symbols, size_t length);

@@ -5,7 +5,8 @@
 #include "core/base/memory.h"
 
 enum {
-    MOST_NAMED = 6 /* faults of one block, so that those of all three fit in a message */
+    MOST_NAMED = 6, /* faults of one block, so that those of all three fit in a message */
+    MOST_SPARES = 2 * LK_MAX_LINES
 };
 
 /* The best line met for each number of a block. */
@@ -20,7 +21,9 @@ static bool place(block_lines *blocks, const lk_line *line)
     block_lines *block = &blocks[line->kind];
     const lk_line **held = &block->by_number[line->number];
     if (*held != NULL && (*held)->good) {
-        return !line->good || memcmp((*held)->symbols, line->symbols, LK_LINE_SYMBOLS) == 0;
+        const bool same = memcmp((*held)->symbols, line->symbols, LK_LINE_SYMBOLS) == 0;
+        *held = line->good && same && (*held)->mended ? line : *held;
+        return !line->good || same;
     }
     *held = line;
     if (line->good && line->number > block->highest) {
@@ -107,20 +110,80 @@ static lk_status assemble(lk_paper_block *out, const block_lines *block, lk_bloc
     return lk_paper_block_unpack(out, kind, lk_buf_text(&symbols), count, budget, err);
 }
 
-lk_status lk_typed_next(lk_paper_block blocks[LK_SHEET_BLOCKS], const lk_paper_lines *lines,
-                        size_t *at, size_t *budget, lk_error *err)
+/* Tries the block again with spares in its gaps. They may be another deal's, and then fail. */
+static lk_status fill_gaps(lk_paper_block *out, block_lines *placed, lk_block_kind kind,
+                           const lk_paper_lines *spares, size_t *budget, lk_error *err)
+{
+    for (size_t i = spares->count; i-- > 0;) {
+        if (spares->items[i].kind == kind) {
+            place(placed, &spares->items[i]);
+        }
+    }
+    const lk_error fault = out->fault;
+    out->fault.status = LK_OK;
+    out->fault.message[0] = '\0';
+    LK_TRY(assemble(out, &placed[kind], kind, budget, err));
+    if (out->fault.status != LK_OK) {
+        out->fault = fault;
+    }
+    return LK_OK;
+}
+
+static void name_mended(lk_error *words, const block_lines *placed)
+{
+    size_t count = 0;
+    for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED; kind++) {
+        for (size_t number = 1; number <= placed[kind].highest; number++) {
+            const lk_line *line = placed[kind].by_number[number];
+            if (line == NULL || !line->mended || count++ >= MOST_NAMED) {
+                continue;
+            }
+            lk_error where = {.message = "its number"};
+            if (line->slip_group > 0) {
+                lk_error_set(&where, LK_OK, "group %u", line->slip_group);
+            }
+            lk_error_set(words, LK_E_SHARE, "%s%sline %s (%s)", words->message,
+                         count == 1 ? "a slip was mended in " : ", ",
+                         lk_line_label_of(kind, number).text, where.message);
+        }
+    }
+    if (count > MOST_NAMED) {
+        lk_error_set(words, LK_E_SHARE, "%s and %zu more", words->message, count - MOST_NAMED);
+    }
+}
+
+lk_status lk_typed_next(lk_read_sheet *sheet, const lk_paper_lines *lines, size_t *at,
+                        lk_paper_lines *spares, size_t *budget, lk_error *err)
 {
     LK_AUTO_FREE block_lines *placed = NULL;
     LK_TRY(LK_NEW(placed, LK_SHEET_BLOCKS, err));
-    const size_t end = sheet_end(placed, lines, *at);
+    const size_t start = *at;
+    *at = sheet_end(placed, lines, start);
     memset(placed, 0, LK_SHEET_BLOCKS * sizeof *placed);
-    for (; *at < end; ++*at) {
-        place(placed, &lines->items[*at]);
+    for (size_t i = start; i < *at; i++) {
+        place(placed, &lines->items[i]);
     }
+    name_mended(&sheet->mended, placed);
     for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED; kind++) {
+        lk_paper_block *block = &sheet->blocks[kind];
         if (placed[kind].highest > 0) {
-            LK_TRY(assemble(&blocks[kind], &placed[kind], kind, budget, err));
+            LK_TRY(assemble(block, &placed[kind], kind, budget, err));
+        }
+        if (kind != LK_BLOCK_SHARE && block->fault.status == LK_E_SHARE) {
+            LK_TRY(fill_gaps(block, placed, kind, spares, budget, err));
+        }
+    }
+    for (size_t i = start; i < *at && spares->count < MOST_SPARES; i++) {
+        const lk_line *line = &lines->items[i];
+        if (line->good && line->kind != LK_BLOCK_SHARE &&
+            sheet->blocks[line->kind].fault.status != LK_OK) {
+            LK_TRY(lk_paper_lines_add(spares, line, err));
         }
     }
     return LK_OK;
+}
+
+void lk_read_sheet_free(lk_read_sheet *sheet)
+{
+    lk_paper_blocks_free(sheet->blocks);
 }

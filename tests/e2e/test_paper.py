@@ -112,22 +112,16 @@ def test_each_kind_of_mistake_is_located(lk):
     last = max(i for i, line in enumerate(lines) if line[0] == "S")
     third = lines[2]
     for changed, words in [
-        ({2: slip(third, 24)}, "SHARE block, line S03 has a slip in group 4"),
-        ({2: slip(third, 55)}, "line S03 has a slip in group 9"),
-        ({0: slip(lines[0], 5)}, "line S01 has a slip in group 1"),
-        ({2: third[:10] + "U" + third[11:]}, "line S03 has a slip in group 2"),
-        ({2: slip(slip(third, 5), 24)}, "line S03 does not match its check"),
-        ({2: third[:12] + third[13:]}, "line S03 has 44 characters"),
-        ({2: third[:12] + "X" + third[12:]}, "line S03 has 46 characters"),
+        ({2: slip(slip(third, 5), 24)}, "SHARE block, line S03 does not match its check"),
+        ({2: third[:12] + third[14:]}, "line S03 has 43 characters"),
+        ({2: third[:12] + "XX" + third[12:]}, "line S03 has 47 characters"),
         ({2: ""}, "line S03 is missing"),
         ({last: ""}, f"line S{last + 1} is missing"),
         ({2: "", 3: "", 4: ""}, "lines S03 to S05 are missing"),
         ({2: lines[1]}, "line S03 is missing"),
         ({2: "S03" + lines[1][3:]}, "line S03 has the text of line S02"),
-        ({2: "S03" + lines[3][3:], 3: "S04" + third[3:]},
-         "line S03 has the text of line S04; line S04 has the text of line S03"),
         ({2: "", last + 2: ""}, "line S03 is missing. In the LATINKEY MANIFEST block, line M02 is missing"),
-        ({last + 2: slip(lines[last + 2], 5)}, "MANIFEST block is damaged (line M02 has a slip in group 1)"),
+        ({last + 2: slip(slip(lines[last + 2], 5), 6)}, "MANIFEST block is damaged (line M02 does not match"),
         ({len(lines) - 1: ""}, "SEALED SECRET block is damaged (line E08 is missing)"),
         ({2: typed("bob")[2]}, "are they of two sheets?"),
     ]:
@@ -136,17 +130,64 @@ def test_each_kind_of_mistake_is_located(lk):
         assert not any(group in message for group in third.split()[1:])
 
 
-def test_one_holder_types_the_common_blocks(lk):
+SLIPS = {
+    "wrong": slip,
+    "no symbol": lambda line, at: line[:at] + "U" + line[at + 1:],
+    "unreadable": lambda line, at: line[:at] + "?" + line[at + 1:],
+    "dropped": lambda line, at: line[:at] + line[at + 1:],
+    "added": lambda line, at: line[:at] + "X" + line[at:],
+    "swapped": lambda line, at: line[:at - 1] + line[at] + line[at - 1] + line[at + 1:],
+}
+
+
+@pytest.mark.parametrize("joined", [lambda text: text, lambda text: text.replace(" ", ""),
+                                    lambda text: text.replace("\n", " ")], ids=["lines", "no spaces", "one line"])
+def test_one_slip_in_every_line_is_mended(lk, joined):
+    places = [at for at, character in enumerate(typed("ann")[0]) if at > 4 and character != " "]
+    for name, make in SLIPS.items():
+        text = "".join(make(line, places[-i % len(places)]) + "\n" for i, line in enumerate(typed("ann")))
+        report = lk.json("inspect", stdin=joined(text))
+        assert report["holder"] == "ann", name
+        assert "a slip was mended in line S0" in json.dumps(report["notes"]), name
+
+
+def test_the_note_locates_a_slip_and_quotes_nothing(lk):
+    lines = typed("ann")
+    for changed, words in [
+        ({2: slip(lines[2], 24)}, "line S03 (group 4)"),
+        ({2: "503" + lines[2][3:]}, "line S03 (its number)"),
+        ({2: "S08" + lines[2][3:]}, "line S03 (its number)"),
+        ({2: "M03" + lines[2][3:]}, "line S03 (its number)"),
+        ({2: "S03" + lines[3][3:], 3: "S04" + lines[2][3:]}, "line S03 (its number), line S04 (its number)"),
+    ]:
+        save(lk, "ann.txt", [changed.get(i, line) for i, line in enumerate(lines)])
+        done = lk("ann.txt", SHARES / "bob.share", SHARES / "director.share", program="latinkey-recover")
+        assert done.stdout == SECRET and done.stderr.endswith(f"ann.txt: a slip was mended in {words}.\n")
+
+
+def test_a_line_that_passes_its_check_still_needs_the_signature(lk):
+    token = "".join(block_of((SHARES / "ann.share").read_text()).split()).removeprefix("v4.public.")
+    lines = spell("S", base64.urlsafe_b64decode(token + "==").replace(b'"ann"', b'"bob"'))
+    message = refusal(lk, [slip(lines[0], 5), *lines[1:], *(line for line in typed("ann") if line[0] != "S")])
+    assert "SHARE block is damaged" in message
+
+
+def test_lines_that_another_sheet_supplies_are_not_warned_about(lk):
     own = [line for holder in ["bob", "director"] for line in typed(holder) if line[0] == "S"]
-    assert lk("combine", save(lk, "all.txt", own + typed("ann"))).stdout == SECRET
+    done = lk("combine", save(lk, "all.txt", own + typed("ann")))
+    assert (done.stdout, done.stderr) == (SECRET, "")
+    gaps = {"ann": ("M01", "E02"), "bob": ("M07", "E01"), "director": ("M", "E")}
+    done = lk("combine", *(save(lk, f"{holder}.txt", [line for line in typed(holder) if not line.startswith(lost)])
+                           for holder, lost in gaps.items()))
+    assert (done.stdout, done.stderr) == (SECRET, "")
 
 
-def test_a_slip_in_one_sheet_of_a_file_spares_the_next(lk):
+def test_a_bad_line_in_one_sheet_of_a_file_spares_the_next(lk):
     ann = typed("ann")
-    lines = [slip(ann[0], 30), *ann[1:], *typed("bob"), *typed("director")]
+    lines = [slip(slip(ann[0], 30), 31), *ann[1:], *typed("bob"), *typed("director")]
     done = lk("combine", save(lk, "all.txt", lines), SHARES / "jose.share")
     assert done.stdout == SECRET
-    assert "all.txt, share 1: in the LATINKEY SHARE block, line S01 has a slip" in done.stderr
+    assert "all.txt, share 1: in the LATINKEY SHARE block, line S01 does not match" in done.stderr
 
 
 def test_pieces_come_in_any_order_from_any_files(lk):
@@ -172,6 +213,40 @@ def test_a_missing_or_altered_piece_is_named(lk):
     for bad in [slip(second, 100), second[:-20]]:
         assert f"code 2 of {count} is cut off or altered" in refusal(lk, [first, bad, *rest])
         assert lk.json("inspect", save(lk, "again.txt", [first, bad, second, *rest]))["holder"] == "ann"
+
+
+def pieces_of(lines, count):
+    """The texts of a sheet's codes, with the spare first."""
+    symbols = "".join("".join(line.split()[1:9]) for line in lines)
+    pieces = [symbols[len(symbols) * i // count:len(symbols) * (i + 1) // count] for i in range(count)]
+    spare = [0] * max(map(len, pieces))
+    for piece in pieces:
+        for at, symbol in enumerate(piece):
+            spare[at] ^= ALPHABET.index(symbol)
+    texts = [f"LATINKEY QR/1/00000000/{number}/{count}/{piece}"
+             for number, piece in enumerate(["".join(ALPHABET[value] for value in spare), *pieces])]
+    return [f"{text}/{check(text)}" for text in texts]
+
+
+def test_the_spare_code_stands_in_for_any_one(lk):
+    printed = (FIXTURE / "with-spare.txt").read_text().splitlines()
+    for pieces in [printed, pieces_of(typed("ann"), 1), pieces_of(typed("ann"), 7)]:
+        for lost in range(len(pieces)):
+            assert lk.json("inspect", save(lk, "ann.txt", pieces[lost + 1:] + pieces[:lost]))["notes"] == []
+    assert "code 1 of 7 is missing; code 2 of 7" in refusal(lk, [pieces[0], *pieces[3:]])
+
+
+def test_whole_blocks_count_when_other_codes_are_missing(lk):
+    """ann's codes give her own block alone, and the rest of José's sheet gives the public ones."""
+    ann = pieces_of(typed("ann"), 7)[1:4]
+    jose = [piece.replace("/00000000/", "/11111111/")[:-6]
+            for piece in pieces_of(lines_of(lk("print", SHARES / "jose.share").text), 7)[2:]]
+    own = [line for holder in ["bob", "director"] for line in typed(holder) if line[0] == "S"]
+    files = [save(lk, "own.txt", own), *(save(lk, f"ann{i}.txt", [piece]) for i, piece in enumerate(ann))]
+    assert "code 4 of 7 is missing" in lk("combine", *files, status=4).stderr
+    done = lk("combine", *files, save(lk, "jose.txt", [f"{piece}/{check(piece)}" for piece in jose]))
+    assert done.stdout == SECRET
+    assert "ann" not in done.stderr and "code 1 of 7 is missing" in done.stderr
 
 
 def test_a_later_format_is_named_as_such(lk):
@@ -229,8 +304,10 @@ def test_names_and_labels_stay_text(lk):
     tags, texts, parser = set(), [], HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.update([tag, *dict(attributes)])
     parser.handle_data = texts.append
-    parser.feed(lk("print", deal["O'Neil"]).text)
-    assert {label, "O'Neil"} <= set(texts)
+    note = "Ring <b>Kim</b> & the bank first.\nLove, Dad"
+    parser.feed(lk("print", deal["O'Neil"], "--note", note).text)
+    assert {label, "O'Neil", *note.split("\n")} <= set(texts)
+    assert "at most 400" in lk("print", deal["bob"], "--note", "x" * 401, status=2).stderr
     assert not tags & {"img", "script", "link", "src", "href", "onerror"}
 
 
@@ -247,7 +324,7 @@ def test_printed_scanned_and_combined(lk):
     jobs = [("A4", key[holders[0]]), ("Letter", key[holders[1]]), ("Letter", key[holders[2]]),
             ("A4", large["ann"])]
     for i, (_, share) in enumerate(jobs):
-        lk("print", share, "--out", f"{i}.html")
+        lk("print", share, "--out", f"{i}.html", "--note", "Ring Kim at the bank first. " * 6)
     run("node", ROOT / "tests/node/print.js", chromium(), json.dumps(OFFLINE),
         *(f"{paper}:{lk.folder}/{i}.html" for i, (paper, _) in enumerate(jobs)))
     pages = []
@@ -262,3 +339,7 @@ def test_printed_scanned_and_combined(lk):
     for form in ["scan", "txt"]:
         assert lk("combine", *(f"{i}.{form}" for i in range(3))).stdout == key.secret
         assert lk("combine", f"3.{form}").stdout == large.secret
+    codes = (lk.folder / "0.scan").read_text().splitlines()
+    assert len(codes) == 4
+    for lost in codes:
+        assert lk.json("inspect", save(lk, "torn.txt", set(codes) - {lost}))["holder"] == holders[0]

@@ -22,7 +22,7 @@ TARGETS = {
     "square": (4096, "proto/square/{text,grid}.c"),
     "share": (8192, "proto/text/{text,escape,plain,armor,dashes}.c "
                     "lib/{pool,explain}.c lib/read/{input,unwrap,decode,verify,judge,paste}.c "
-                    "proto/paper/{lines,pieces,sheet,symbols,typed}.c"),
+                    "proto/paper/{line,lines,mend,pieces,scan,sheet,symbols,typed}.c"),
     "kit": (8192, "proto/kit/{entry,find,mend}.c lib/read/{cards,rivals}.c lib/explain_kit.c"),
     "token": (4096, "proto/token/paseto.c proto/share/{manifest,structure,share}.c "
                     "proto/ceremony/{terms,invitation,proof}.c"),

@@ -57,18 +57,21 @@ static bool comes_back(const lk_buf *sealed, size_t budget)
 {
     lk_sheet sheet = {0};
     lk_paper_lines lines = {0};
-    lk_paper_block blocks[LK_SHEET_BLOCKS] = {0};
+    lk_paper_lines spares = {0};
+    lk_read_sheet read = {0};
+    const lk_paper_block *blocks = read.blocks;
     lk_buf expected = {0};
     size_t at = 0;
     assert_int_equal(pack_sealed(&sheet, sealed), LK_OK);
     type_block(&lines, &sheet, LK_BLOCK_SEALED);
-    assert_int_equal(lk_typed_next(blocks, &lines, &at, &budget, NULL), LK_OK);
+    assert_int_equal(lk_typed_next(&read, &lines, &at, &spares, &budget, NULL), LK_OK);
     lk_base64_add(&expected, sealed->data, sealed->length, LK_BASE64);
     const bool same =
         strcmp(lk_buf_text(&blocks[LK_BLOCK_SEALED].text), lk_buf_text(&expected)) == 0;
     assert_int_equal(blocks[LK_BLOCK_SEALED].fault.status, same ? LK_OK : LK_E_SHARE);
     lk_buf_free(&expected);
-    lk_paper_blocks_free(blocks);
+    lk_read_sheet_free(&read);
+    lk_paper_lines_free(&spares);
     lk_paper_lines_free(&lines);
     lk_buf_free(&sheet.symbols);
     return same;
