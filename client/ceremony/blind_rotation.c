@@ -104,9 +104,15 @@ static void advise(const lk_collecting *work, const lk_deal_id *id)
             "%s%s",
             id->text, lk_flag_text(work->args, "to"), old->deal.text,
             old->online_only ? " --force" : "");
-    } else {
-        lk_rotation_say_next(id->text);
+        return;
     }
+    const char *earlier = lk_member_text(work->ceremony, "new_deal");
+    if (earlier[0] != '\0') {
+        lk_warn("each collection of a blind rotation deals afresh. This one has retired deal %s, "
+                "so destroy the shares of that one.",
+                earlier);
+    }
+    lk_rotation_say_next(id->text);
 }
 
 lk_status lk_blind_rotation_finish(lk_collecting *work, lk_error *err)
