@@ -10,21 +10,6 @@ enum {
     LIFETIME_SLACK = 60 /* seconds between the dealer's two looks at its clock */
 };
 
-lk_status lk_manifest_fetch(lk_manifest *manifest, lk_remote *dealer, const lk_deal_id *deal,
-                            lk_error *err)
-{
-    json_auto_t *answer = NULL;
-    const lk_call request = {.path = "/v1/deals/{}", .ids = {deal->text}};
-    LK_TRY(lk_remote_call(dealer, &request, &answer, err));
-    const char *token = lk_member_text(answer, "manifest");
-    const lk_status status = lk_manifest_read(manifest, token, strlen(token), err);
-    if (status == LK_E_SHARE || (status == LK_OK && strcmp(manifest->deal.text, deal->text) != 0)) {
-        return LK_FAIL(err, LK_E_PROOF, "the dealer's answer has no manifest of deal %s",
-                       deal->text);
-    }
-    return status;
-}
-
 static bool same_name(const char *typed, const char *name)
 {
     lk_name one;

@@ -2,12 +2,7 @@
 #ifndef LK_CLIENT_CEREMONY_ASKED_H
 #define LK_CLIENT_CEREMONY_ASKED_H
 
-#include "client/net/dealer.h"
 #include "proto/ceremony/invitation.h"
-
-/* The deal's id vouches for the manifest, so a dealer cannot hide that the deal is blind. */
-LK_MUST lk_status lk_manifest_fetch(lk_manifest *manifest, lk_remote *dealer,
-                                    const lk_deal_id *deal, lk_error *err);
 
 /* Replaces a recoverer's name in the request's "recipient" by their key, or picks the only one. */
 LK_MUST lk_status lk_request_choose_recipient(json_t **request, const lk_manifest *manifest,

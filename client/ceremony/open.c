@@ -7,6 +7,7 @@
 #include "client/ceremony/screen.h"
 #include "client/cli/batch.h"
 #include "client/net/ids.h"
+#include "client/net/manifest.h"
 #include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "proto/text/span.h"

@@ -55,7 +55,7 @@ def test_open_refuses_an_invitation_that_it_did_not_ask_for(lk, dealer):
         claims = Ceremony(front, deal).claims
         assert claims["blind"] and claims["recipient"] == manifest_of(deal)["recoverers"]["rita"]
         front.change = changing(deal.id, lambda answer: answer.update(manifest=token_of(ordinary["ann"], "MANIFEST")))
-        assert "no manifest of deal" in refused_opening(front, deal, status=4)
+        assert "another deal" in refused_opening(front, deal, status=1)
 
 
 def test_collect_gives_the_true_secret_or_none(lk, dealer):
