@@ -59,12 +59,14 @@ FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-rec
 # Of the daemon and the client, only what the targets reach is built.
 FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
+	client/ceremony/replies.c \
 	server/notices/message.c server/notices/sentence.c \
 	server/net/address.c server/http/act.c $(FUZZED_ROUTES:%=server/routes/%.c) \
 	$(call sources,server/config server/dealer server/observe server/storage tests/fuzz/routes)
 
 $(BUILD)/libfuzzed.a: $(call objects,$(FUZZED_SOURCES))
 
+$(BUILD)/fuzzers/collected: FUZZ_LDFLAGS = -Wl,--wrap=lk_warn
 $(BUILD)/fuzzers/small: FUZZ_LDFLAGS = -Wl,--wrap=lk_file_read
 $(BUILD)/fuzzers/request: FUZZ_LDFLAGS = -Wl,--wrap=lk_store_write
 $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/targets/%.o $(call objects,$(wildcard tests/fuzz/*.c)) \

@@ -28,6 +28,7 @@ TARGETS = {
                     "proto/ceremony/{terms,invitation,proof}.c"),
     "blind": (8192, "lib/registration.c proto/share/{roster,appointee}.c"),
     "reply": (4096, "proto/ceremony/{statement,approval,reply_file,veto,receipt}.c lib/reply.c"),
+    "collected": (8192, "client/ceremony/replies.c"),
     "age": (2048, "proto/age/{keys,age,stream}.c"),
     "request": (8192, "proto/json/{load,load_saved,fields,fields_unknown}.c proto/deal/{request,layout}.c "
                       "server/dealer/acts/{opening,submissions}.c"),
