@@ -2,6 +2,7 @@
 
 #include "client/net/ids.h"
 #include "client/net/kit.h"
+#include "client/net/manifest.h"
 #include "client/shares/result.h"
 #include "host/cli/output.h"
 #include "lib/report.h"
@@ -11,22 +12,14 @@
 static lk_status fetch_manifest(lk_manifest *manifest, lk_remote *dealer, const lk_deal_id *id,
                                 lk_error *err)
 {
-    json_auto_t *answer = NULL;
-    const lk_call request = {.path = "/v1/deals/{}", .ids = {id->text}};
-    const lk_status status = lk_remote_call(dealer, &request, &answer, err);
+    const lk_status status = lk_manifest_fetch(manifest, dealer, id, err);
     if (status == LK_E_NOT_FOUND) {
         return LK_FAIL(err, LK_E_NOT_FOUND,
                        "this dealer does not know deal %s, so no share was sent. 'latinkey "
                        "combine' recovers with no dealer.",
                        id->text);
     }
-    LK_TRY(status);
-    const char *token = lk_member_text(answer, "manifest");
-    LK_TRY(lk_manifest_read(manifest, token, strlen(token), err));
-    if (strcmp(manifest->deal.text, id->text) != 0) {
-        return LK_FAIL(err, LK_E_NETWORK, "the dealer answered for another deal");
-    }
-    return LK_OK;
+    return status;
 }
 
 /* The tokens alone: the dealer has the rest, and files that were set aside stay here. */
