@@ -132,7 +132,8 @@ static lk_status find_big_file(lk_desk *desk, lk_error *err)
     if (known && wanted != NULL) {
         LK_TRY(lk_age_identities_read(&key, desk->secret.data, desk->secret.length, err));
     }
-    for (lk_item *item = desk->items; item < desk->items + desk->count; item++) {
+    for (size_t i = 0; i < desk->count; i++) {
+        lk_item *item = &desk->items[i];
         if (item->kind != LK_ITEM_SHUT && item->kind != LK_ITEM_BIG_FILE) {
             continue;
         }
@@ -162,7 +163,8 @@ static lk_status conclude(lk_desk *desk, lk_error *err)
     recover(desk);
     LK_TRY(find_big_file(desk, err));
     bool more = false;
-    for (lk_item *item = desk->items; item < desk->items + desk->count; item++) {
+    for (size_t i = 0; i < desk->count; i++) {
+        lk_item *item = &desk->items[i];
         if (item->kind == LK_ITEM_SHUT) {
             item->kind = LK_ITEM_SHARES;
             more = true;

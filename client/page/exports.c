@@ -90,7 +90,8 @@ static json_t *items_json(void)
         [LK_ITEM_OTHER] = "other",
     };
     json_t *items = json_array();
-    for (const lk_item *item = desk.items; item < desk.items + desk.count; item++) {
+    for (size_t i = 0; i < desk.count; i++) {
+        const lk_item *item = &desk.items[i];
         json_t *json = json_object();
         lk_json_set(&json, "name", lk_json_text(item->name));
         lk_json_set(&json, "kind", json_string(kinds[item->kind]));
