@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "client/page/formats.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
 #include "proto/text/text.h"
+#include "proto/wrap/kind.h"
 
 static const lk_hints hints = {
     .without_key = "it is locked for its holder. Add their key file",
@@ -46,6 +46,19 @@ static void set_aside(lk_item *item, const char *why)
     lk_error_set(&item->problem, LK_E_INPUT, "%s", why);
 }
 
+/* The script reads the QR codes of every picture that the browser can open. */
+static const char *next_step(const lk_file_kind *kind)
+{
+    if (kind->family == LK_FILE_PICTURE) {
+        return "this browser cannot open it. Save it as JPEG or PNG, or take a screenshot of it, "
+               "and add that";
+    }
+    return kind->family == LK_FILE_PDF
+               ? "open it, then copy all of its text and paste that here. If it is a scan, add a "
+                 "large screenshot of each QR code"
+               : kind->next;
+}
+
 /* A bit for each kind of armored block. */
 static lk_status find_blocks(unsigned *kinds, const lk_buf *bytes, lk_error *err)
 {
@@ -62,11 +75,14 @@ static lk_status find_blocks(unsigned *kinds, const lk_buf *bytes, lk_error *err
 static lk_status sort(lk_item *item, lk_keyring *keys, lk_error *err)
 {
     const bool binary = lk_age_is_binary(item->bytes.data, item->bytes.length);
-    const lk_format *format = binary ? NULL : lk_format_of(&item->bytes);
+    const lk_file_kind kind = lk_binary_kind_of(lk_buf_text(&item->bytes), item->bytes.length);
     item->kind = item->partial ? LK_ITEM_BIG_FILE : LK_ITEM_SHARES;
     item->problem = (lk_error){0};
-    if (format != NULL || (item->partial && !binary)) {
-        set_aside(item, format != NULL ? format->advice : "this file is too large to be a share");
+    if (!binary && kind.family != LK_FILE_UNKNOWN) {
+        item->kind = LK_ITEM_OTHER;
+        lk_error_set(&item->problem, LK_E_INPUT, "this is %s; %s", kind.name, next_step(&kind));
+    } else if (!binary && item->partial) {
+        set_aside(item, "this file is too large to be a share");
     }
     if (item->kind != LK_ITEM_SHARES) {
         return LK_OK;

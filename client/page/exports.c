@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "client/page/answer.h"
-#include "client/page/formats.h"
 #include "lib/advice.h"
 #include "lib/report.h"
+#include "proto/wrap/kind.h"
 
 static lk_desk desk;
 static lk_buf input;
@@ -55,8 +55,8 @@ lk_status lk_page_start(void)
 
 lk_status lk_page_sniff(void)
 {
-    const lk_format *format = lk_format_of(&input);
-    lk_buf_add_text(&output, format != NULL && format->picture ? "picture" : "");
+    const lk_file_kind kind = lk_binary_kind_of(lk_buf_text(&input), input.length);
+    lk_buf_add_text(&output, kind.family == LK_FILE_PICTURE ? "picture" : "");
     return finish(LK_OK);
 }
 

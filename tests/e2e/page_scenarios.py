@@ -175,8 +175,8 @@ def photographs_and_other_files(page):
     page.browser.resize(1100, 900)
     page.start()
     (lk.folder / "blank.png").write_bytes(page.browser.screenshot())
-    others = {"a.pdf": (b"%PDF-1.7\n", "is a PDF. Open it"), "b.heic": (b"\0\0\0\x18ftypheic", "HEIC.*Save it as JPEG"),
-              "c.zip": (b"PK\3\4\0", "ZIP.*Unpack"), "d.jpg": (b"\xff\xd8\xff\0", "picture is damaged"),
+    others = {"a.pdf": (b"%PDF-1.7\n", "is a PDF; open it"), "b.heic": (b"\0\0\0\x18ftypheic", "HEIC.*Save it as JPEG"),
+              "c.zip": (b"PK\3\4\0", "ZIP.*unpack"), "d.jpg": (b"\xff\xd8\xff\0", "JPEG.*cannot open it"),
               "e.txt": (b"", "is empty"), "f.key": (b"AGE-SECRET-KEY-1QQQQ\n", "key was mistyped"),
               "<b>g&amp;.txt": (b"Dear all", "not a share")}
     for name, (content, _) in others.items():

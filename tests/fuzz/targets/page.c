@@ -107,8 +107,7 @@ void fuzz_start(void)
     fuzz_seed_text(ITEM, "-----BEGIN PRIVATE KEY-----\nProc-Type:\n-----END PRIVATE KEY-----");
     fuzz_seed_text(ITEM, "-----BEGIN LATINKEY INVITATION-----\nv4\n-----END LATINKEY INVITATION-");
     fuzz_seed_text(ITEM, "%PDF-1.7");
-    fuzz_seed(ITEM, "MM\0*", 4);
-    fuzz_seed(ITEM, "BMsize\0\0\0\0", 10);
+    fuzz_seed_text(ITEM, "GIF89a");
     REQUIRE(lk_page_start() == LK_OK);
     add_item(deal.kit.data, deal.kit.length);
     add_item(deal.shares[0].text.data, deal.shares[0].text.length);
