@@ -32,7 +32,7 @@ TARGETS = {
     "age": (2048, "proto/age/{keys,age,stream}.c"),
     "request": (8192, "proto/json/{load,load_saved,fields,fields_unknown}.c proto/deal/{request,layout}.c "
                       "server/dealer/acts/{opening,submissions}.c"),
-    "page": (8192, "client/page/{ssh_key,formats}.c"),
+    "page": (8192, "client/page/ssh_key.c"),
     "notice": (1024, "server/config/webhooks.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
                     "host/profile.c proto/{problem,text/timestamp,log/record,log/check}.c"),
