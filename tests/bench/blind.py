@@ -52,7 +52,8 @@ def recover(meter: Meter, deal: Deal, recipient: str, blind: bool) -> str:
 def main() -> bool:
     costs: dict[bool, list[float]] = {False: [], True: []}
     with running_dealer() as dealer:
-        deal = dealer.deal(policy="3 of (ann, bob, cat, dan, eve)")
+        dealer.flags += ["--open-rate", "10000"]  # every holder here has the same address
+        deal = dealer.restart().deal(policy="3 of (ann, bob, cat, dan, eve)")
         key, recipient = dealer.lk.keygen("recipient")
         for _ in range(ROUNDS):  # in turns, so that a drift of the machine touches both alike
             for blind, runs in costs.items():
