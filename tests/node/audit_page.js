@@ -322,6 +322,9 @@ await step('the list shows countdowns, the age of drills, and blind deals with t
   for (const holder of ['ann', 'bob']) submit('will.invitation', `will/${holder}`)
   await see(/^Recovery in (2 d|1 d 23 h)$/, region('Under way').getByRole('listitem').first())
   for (const text of ['blind', 'delay 2 d', 'Never', 'overdue', 'Recovery in']) await see(text, row('Inheritance'))
+  await see('Never', row('Root key')) // since ann was revoked, those who answered are no quorum
+  submit('drill.invitation', 'root/cat')
+  await page.reload()
   await see('Today', row('Root key'))
   execFileSync('sqlite3', ['-cmd', '.timeout 60000', `${setting.state}/latinkey.db`,
     `UPDATE holders SET proved = proved - 40 * 86400 WHERE proved > 0`])
