@@ -70,7 +70,7 @@ export function downloadRow() {
   const button = el('button', { type: 'button' }, 'Download evidence')
   const note = el('p', { class: 'quiet', role: 'status' })
   const explain = () => fill(note,
-    'One file with the whole log and the holders’ approvals. Anybody can check it with ',
+    'The whole log, with the holders’ approvals. Check it with ',
     el('code', {}, 'latinkey log verify FILE --dealer KEY'), '.',
   )
   let link = ''
