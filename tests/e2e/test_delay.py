@@ -103,6 +103,11 @@ def test_who_can_veto_and_what_starts_the_delay_again(dealer, start_dealer, requ
     deal = dealer.deal("--delay", "30d", policy="2 of (ann, bob, cat, dan)")
     month = 30 * 24 * HOUR
     assert "set its delay to 0" in refused_opening(dealer, deal, "--rotate", "--offline", status=2)
+    wish = {"purpose": "rotate", "recipient": dealer.lk.keygen("next")[1]}
+    for old, delay in (deal, 0), (dealer.deal(), HOUR):
+        opened = dealer.post(f"/v1/deals/{old.id}/ceremonies", {**wish, "rotation": {"delay": delay}}).json
+        assert (opened["rotation"]["delay"], opened["rotation"]["online_only"]) == (delay, True)
+        assert any("delay" in warning for warning in opened["warnings"]) == (old is deal)
     dealer.lk("revoke", deal.id, "dan")
     drill, early = Ceremony(dealer, deal, "--drill"), Ceremony(dealer, deal)
     assert "delay" not in drill.claims

@@ -108,6 +108,7 @@ static lk_status keep_times(lk_deal_request *request, const lk_manifest *old, co
                        "a deal with a delay is online-only; to make the new one offline, set its "
                        "delay to 0 too");
     }
+    request->online_only |= request->delay > 0;
     /* The database would hold those entries and the sealed secret unwrapped, throughout the wait.
      */
     if (old->delay > 0 && !request->online_only && request->cards &&
