@@ -81,10 +81,11 @@ static lk_status check_recoverers(json_t *recoverers, lk_error *err)
 
 static lk_status read_manifest(lk_deal *deal, const char *token, lk_error *err)
 {
-    const lk_status status = lk_manifest_read(&deal->manifest, token, strlen(token), err);
+    lk_error cause;
+    const lk_status status = lk_manifest_read(&deal->manifest, token, strlen(token), &cause);
     if (status != LK_OK) {
-        lk_error_prefix(err, "the manifest");
-        return status == LK_E_SHARE ? LK_E_INPUT : status;
+        const lk_status told = status == LK_E_SHARE ? LK_E_INPUT : status;
+        return LK_FAIL(err, told, "the manifest: %s", cause.message);
     }
     if (!deal->manifest.blind) {
         return LK_FAIL(err, LK_E_INPUT, "the manifest names no inviter, so its deal is not blind");
