@@ -61,6 +61,7 @@ FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tok
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
 	client/ceremony/replies.c \
 	server/notices/message.c server/notices/sentence.c \
+	$(call sources,client/log/evidence) \
 	server/net/address.c server/http/act.c $(FUZZED_ROUTES:%=server/routes/%.c) \
 	$(call sources,server/config server/dealer server/observe server/storage tests/fuzz/routes)
 

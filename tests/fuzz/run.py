@@ -34,6 +34,7 @@ TARGETS = {
                       "server/dealer/acts/{opening,submissions}.c"),
     "page": (8192, "client/page/ssh_key.c"),
     "notice": (1024, "server/config/webhooks.c"),
+    "export": (98304, "client/log/evidence/{reader,deal,ceremony,finding}.c proto/evidence/format.c"),
     "small": (2048, "server/config/{config,settings}.c client/log/saved.c "
                     "host/profile.c proto/{problem,text/timestamp,log/record,log/check}.c"),
 }
