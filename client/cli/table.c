@@ -36,7 +36,7 @@ void lk_table_cell(lk_table *table, const char *format, ...)
     }
 }
 
-void lk_table_finish(lk_table *table, lk_buf *out)
+void lk_table_flush(lk_table *table, lk_buf *out)
 {
     out->failed |= table->cells.failed;
     const char *cell = lk_buf_text(&table->cells);
@@ -54,5 +54,11 @@ void lk_table_finish(lk_table *table, lk_buf *out)
         }
     }
     lk_buf_free(&table->cells);
+    table->cell_count = 0;
+}
+
+void lk_table_finish(lk_table *table, lk_buf *out)
+{
+    lk_table_flush(table, out);
     *table = (lk_table){.columns = table->columns};
 }

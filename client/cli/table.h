@@ -18,6 +18,9 @@ typedef struct {
 /* Adds the next cell, row by row, and escapes it. */
 void lk_table_cell(lk_table *table, const char *format, ...) LK_PRINTF(2, 3);
 
+/* Appends the rows so far and forgets them. Later rows get columns that are at least as wide. */
+void lk_table_flush(lk_table *table, lk_buf *out);
+
 /* Appends the table and frees it. A failed allocation shows in `out`. */
 void lk_table_finish(lk_table *table, lk_buf *out);
 

@@ -190,6 +190,14 @@ static lk_status find_start(listing *list, lk_remote *dealer, const lk_args *arg
     return LK_OK;
 }
 
+static lk_status print_page(listing *list, lk_error *err)
+{
+    lk_table_flush(&list->table, &list->out);
+    LK_TRY(lk_print(&list->out, err));
+    lk_buf_truncate(&list->out, 0);
+    return LK_OK;
+}
+
 static lk_status print_news(listing *list, lk_remote *dealer, const lk_args *args, lk_error *err)
 {
     do {
@@ -197,12 +205,7 @@ static lk_status print_news(listing *list, lk_remote *dealer, const lk_args *arg
         list->last = list->after;
         LK_TRY(add_page(list, dealer, args, err));
         list->after = list->last;
-        size_t widths[LK_TABLE_COLUMNS];
-        memcpy(widths, list->table.widths, sizeof widths);
-        lk_table_finish(&list->table, &list->out);
-        memcpy(list->table.widths, widths, sizeof widths);
-        LK_TRY(lk_print(&list->out, err));
-        lk_buf_truncate(&list->out, 0);
+        LK_TRY(print_page(list, err));
     } while (list->next != 0);
     return LK_OK;
 }
@@ -270,6 +273,7 @@ static lk_status run(const lk_args *args, lk_error *err)
     lk_buf_add_text(&list.out, args->json ? "{\"records\": [" : "");
     do {
         LK_TRY(add_page(&list, dealer, args, err));
+        LK_TRY(print_page(&list, err));
     } while (list.next != 0 && list.left > 0);
     if (args->json) {
         char number[NUMBER_TEXT];
@@ -277,8 +281,6 @@ static lk_status run(const lk_args *args, lk_error *err)
         lk_buf_printf(&list.out, "\n], \"next\": %s}\n", next == NULL ? "null" : next);
         return lk_print(&list.out, err);
     }
-    lk_table_finish(&list.table, &list.out);
-    LK_TRY(lk_print(&list.out, err));
     if (list.count == 0) {
         lk_say("No record matches.");
     } else if (list.next != 0) {

@@ -32,19 +32,25 @@ lk_status lk_print_line(lk_error *err, const char *format, ...)
     return lk_print(&line, err);
 }
 
-lk_status lk_print_json(const json_t *value, lk_error *err)
+lk_status lk_json_for_output(lk_buf *text, const json_t *value, lk_error *err)
 {
-    LK_AUTO(lk_buf) text = {0};
-    LK_TRY(lk_json_dump(&text, value, JSON_INDENT(2), err));
+    LK_TRY(lk_json_dump(text, value, JSON_INDENT(2), err));
     /* JSON lets C1 controls and direction marks through, and a terminal obeys them. */
-    for (size_t at = 0, length = 0; at < text.length; at += length + 1) {
-        length = strcspn(lk_buf_text(&text) + at, "\n");
-        if (!lk_text_is_plain(lk_buf_text(&text) + at, length)) {
-            lk_buf_truncate(&text, 0);
-            LK_TRY(lk_json_dump(&text, value, JSON_INDENT(2) | JSON_ENSURE_ASCII, err));
+    for (size_t at = 0, length = 0; at < text->length; at += length + 1) {
+        length = strcspn(lk_buf_text(text) + at, "\n");
+        if (!lk_text_is_plain(lk_buf_text(text) + at, length)) {
+            lk_buf_truncate(text, 0);
+            LK_TRY(lk_json_dump(text, value, JSON_INDENT(2) | JSON_ENSURE_ASCII, err));
             break;
         }
     }
+    return LK_OK;
+}
+
+lk_status lk_print_json(const json_t *value, lk_error *err)
+{
+    LK_AUTO(lk_buf) text = {0};
+    LK_TRY(lk_json_for_output(&text, value, err));
     lk_buf_add_byte(&text, '\n');
     return lk_print(&text, err);
 }

@@ -19,6 +19,9 @@ LK_MUST lk_status lk_print_line(lk_error *err, const char *format, ...) LK_PRINT
  */
 LK_MUST lk_status lk_print_json(const json_t *value, lk_error *err);
 
+/* Fills an empty `text` with what that would print, less the last line end. */
+LK_MUST lk_status lk_json_for_output(lk_buf *text, const json_t *value, lk_error *err);
+
 /* Whether any result has been written. */
 bool lk_has_printed(void);
 

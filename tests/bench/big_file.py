@@ -1,7 +1,7 @@
 """A big file through `split` and `combine`, beside age and gfsplit. LK_BENCH_MIB sets its size.
 
-Every program reads its input from the page cache. latinkey's times include getting the output onto
-the disk. The targets are against its peers' times without that, since they leave it to the kernel.
+Every program reads its input from the page cache. latinkey returns only once its output is on the
+disk. Its peers leave that to the kernel, so the times that are compared include a `sync` of the output.
 """
 
 import os
@@ -44,11 +44,10 @@ def measure(command, source, runs=RUNS):
 
 
 def compare(work, own, name, peer, factor):
-    met = judge(f"{work} {MIB} MiB: {own.seconds:.2f} s, {name}: {peer.seconds:.2f} s, "
-                f"{peer.seconds / own.seconds:.2f} times as fast (target: {factor})",
-                own.seconds * factor <= peer.seconds)
-    print(f"  with both outputs on the disk: {own.seconds_synced:.2f} s and "
-          f"{peer.seconds_synced:.2f} s, {peer.seconds_synced / own.seconds_synced:.2f} times as fast")
+    met = judge(f"{work} {MIB} MiB: {own.seconds_synced:.2f} s, {name}: {peer.seconds_synced:.2f} s, "
+                f"{peer.seconds_synced / own.seconds_synced:.2f} times as fast (target: {factor})",
+                own.seconds_synced * factor <= peer.seconds_synced)
+    print(f"  {name} returns after {peer.seconds:.2f} s, before its output is on the disk")
     return met
 
 
@@ -75,8 +74,8 @@ def main():
 
     peak = max(split.peak_mib, combine.peak_mib)
     met = [
-        compare("split", split, "age", encrypt, 1),
-        compare("combine", combine, "age -d", decrypt, 1),
+        compare("split", split, "age", encrypt, 1.3),
+        compare("combine", combine, "age -d", decrypt, 1.3),
         compare("split", split, "gfsplit", gfsplit, 5),
         judge(f"peak memory: {peak:.1f} MiB, age: {max(encrypt.peak_mib, decrypt.peak_mib):.1f} MiB "
               f"(target: under {MEMORY_LIMIT_MIB})", peak < MEMORY_LIMIT_MIB),

@@ -1,13 +1,16 @@
-"""Latency with 100,000 stored deals against 10,000. Every one is really dealt."""
+"""Latency, and the memory of listings, with 100,000 stored deals against 10,000. Every one is really dealt."""
 
 import sqlite3
+import subprocess
 import sys
 from contextlib import closing
 from statistics import median
 
 from _load import THREE_OF_FIVE, judge, running_dealer, usual_requests, wrk
+from _programs import LATINKEY
 
 SIZES, TARGET, SAMPLE, ROUNDS = (10_000, 100_000), 1.5, 500, 3
+LISTINGS, SAME_MEMORY = ["list", "list --json", "log list --all", "log list --all --json"], 1.05
 FILLER = ("POST", "/v1/deals", {**THREE_OF_FIVE, "policy": "ann and bob", "single_entry": True})
 
 
@@ -34,6 +37,12 @@ def fill(dealer, size):
     }
 
 
+def peak_mib(dealer, command):
+    done = subprocess.run(["time", "-f", "%M", LATINKEY, *command.split()], env=dealer.lk.environment(),
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return int(done.stderr.splitlines()[-1]) / 1024
+
+
 def main():
     with running_dealer() as small, running_dealer() as large:
         work = [(dealer, fill(dealer, size)) for dealer, size in zip((small, large), SIZES)]
@@ -46,6 +55,10 @@ def main():
             errors = sum(run.errors for runs in rounds for run in runs)
             met.append(judge(f"{name:12} {few:6} µs {many:6} µs  {many / few:.2f} times, target {TARGET};"
                              f" {errors} errors", many <= TARGET * few and errors == 0))
+        for command in LISTINGS:
+            few, many = (peak_mib(dealer, command) for dealer in (small, large))
+            met.append(judge(f"{command:22} {few:5.1f} MiB {many:5.1f} MiB  {many / few:.2f} times,"
+                             f" target {SAME_MEMORY}", many <= SAME_MEMORY * few))
     return all(met)
 
 
