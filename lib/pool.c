@@ -7,6 +7,7 @@
 #include "lib/read/cards.h"
 #include "lib/read/recover.h"
 #include "lib/read/rivals.h"
+#include "lib/read/strays.h"
 #include "lib/read/unwrap.h"
 
 /* Tries at mending, of which the worst card takes a million. A dealer serves others too. */
@@ -124,6 +125,27 @@ lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token
     lk_share_input *input = NULL;
     LK_TRY(watch(pool, lk_inputs_add(&pool->inputs, source, &input, err)));
     return watch(pool, lk_input_set_block(input, &pool->inputs, &block, NULL, err));
+}
+
+lk_status lk_pool_add_unopened(lk_pool *pool, const char *source, const char *why, lk_error *err)
+{
+    return watch(pool, lk_inputs_add_unreadable(&pool->inputs, source, LK_E_SHARE, why, err));
+}
+
+size_t lk_pool_size(const lk_pool *pool)
+{
+    return pool->inputs.count + pool->inputs.piece_count;
+}
+
+lk_status lk_pool_drop_strays(lk_pool *pool, size_t *dropped, lk_error *err)
+{
+    lk_verdict_free(&pool->verdict);
+    if (pool->ran_out) {
+        return LK_NO_MEMORY(err);
+    }
+    LK_TRY(watch(pool, lk_verify(&pool->verified, &pool->inputs, pool->expected.manifest, err)));
+    *dropped += lk_strays_drop(&pool->inputs, &pool->verified, &pool->expected);
+    return LK_OK;
 }
 
 lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *err)

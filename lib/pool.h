@@ -55,6 +55,16 @@ LK_MUST lk_status lk_pool_add_found(lk_pool *pool, const char *source, const voi
 LK_MUST lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token,
                                     size_t length, lk_error *err);
 
+/* Notes a file that the caller could not open. */
+LK_MUST lk_status lk_pool_add_unopened(lk_pool *pool, const char *source, const char *why,
+                                       lk_error *err);
+
+/* Grows with every file that brings anything, even a note. */
+size_t lk_pool_size(const lk_pool *pool);
+
+/* Makes room as lib/read/strays.h says, and adds to `dropped`. The verdict is forgotten. */
+LK_MUST lk_status lk_pool_drop_strays(lk_pool *pool, size_t *dropped, lk_error *err);
+
 /* Sets this holder's share aside, and leaves them out of the advice. */
 LK_MUST lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *err);
 
