@@ -97,8 +97,11 @@ void lk_census_show_table(lk_buf *out, const json_t *report, const void *square)
 }
 
 /* No text here holds a quotation mark. */
-static void add_csv_class(lk_buf *out, const json_t *class)
+static void add_csv_class(lk_buf *out, const json_t *class, size_t square_number)
 {
+    if (square_number > 0) {
+        lk_buf_printf(out, "%zu,", square_number);
+    }
     if (json_object_get(class, "class") != NULL) {
         lk_buf_printf(out, "%zu", lk_member_count(class, "class"));
     }
@@ -107,20 +110,18 @@ static void add_csv_class(lk_buf *out, const json_t *class)
                   lk_member_text(class, "cycle_structure"));
 }
 
-void lk_census_show_csv(lk_buf *out, const json_t *report, const void *square)
+static void add_csv_square(lk_buf *out, const json_t *report, const lk_square *square,
+                           size_t number)
 {
     const json_t *classes = json_object_get(report, "classes");
     const json_t *undecided = json_object_get(report, "undecided");
-    lk_buf_add_text(out,
-                    "class,theta,kind,order,cycle_structure,orbits,tau,scs,lcs,gaps,size,count,"
-                    "example,undecided\n");
     for (size_t i = 0; i < json_array_size(classes); i++) {
         const json_t *class = json_array_get(classes, i);
         for (size_t size = 0; size <= LK_MAX_CENSUS_ORBITS; size++) {
             if (count_of(class, size) == 0) {
                 continue;
             }
-            add_csv_class(out, class);
+            add_csv_class(out, class, number);
             lk_buf_printf(out, "%zu,%zu,%zu,%zu,", lk_member_count(class, "orbits"),
                           lk_member_count(class, "tau"), lk_member_count(class, "scs"),
                           lk_member_count(class, "lcs"));
@@ -131,8 +132,21 @@ void lk_census_show_csv(lk_buf *out, const json_t *report, const void *square)
         }
     }
     for (size_t i = 0; i < json_array_size(undecided); i++) {
-        add_csv_class(out, json_array_get(undecided, i));
+        add_csv_class(out, json_array_get(undecided, i), number);
         lk_buf_printf(out, ",,,,,,,,\"%s\"\n",
                       lk_member_text(json_array_get(undecided, i), "reason"));
+    }
+}
+
+void lk_census_show_csv(lk_buf *out, const json_t *reports, const void *squares)
+{
+    const lk_square_list *list = squares;
+    const bool many = list->count > 1;
+    lk_buf_add_text(out, many ? "square," : "");
+    lk_buf_add_text(out,
+                    "class,theta,kind,order,cycle_structure,orbits,tau,scs,lcs,gaps,size,count,"
+                    "example,undecided\n");
+    for (size_t i = 0; i < list->count; i++) {
+        add_csv_square(out, json_array_get(reports, i), &list->squares[i], many ? i + 1 : 0);
     }
 }

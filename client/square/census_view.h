@@ -8,8 +8,10 @@
 /* Adds "orbits", "scs", "lcs", "gaps", "sizes" and "examples" to a class. */
 void lk_census_json_add(json_t **class, const lk_census *census);
 
-/* Views of a report with "classes" and "undecided". The context is the square. */
+/* The view of one square's report, with "classes" and "undecided". The context is the square. */
 void lk_census_show_table(lk_buf *out, const json_t *report, const void *square);
-void lk_census_show_csv(lk_buf *out, const json_t *report, const void *square);
+
+/* The view of an array of such reports. The context is the lk_square_list. */
+void lk_census_show_csv(lk_buf *out, const json_t *reports, const void *squares);
 
 #endif

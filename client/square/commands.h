@@ -10,6 +10,7 @@ extern const lk_command lk_square_random_command;
 extern const lk_command lk_square_orbits_command;
 extern const lk_command lk_square_theta_command;
 extern const lk_command lk_square_group_command;
+extern const lk_command lk_square_classes_command;
 extern const lk_command lk_square_census_command;
 
 #endif

@@ -71,20 +71,38 @@ static lk_status list_classes(json_t **list, const lk_group *apar, lk_error *err
     return LK_OK;
 }
 
-static lk_status describe(const lk_args *args, const lk_square *square, lk_error *err)
+/* A group with too many elements to list still has an order and generators to show. */
+static lk_status describe(json_t **reports, const lk_square *square, lk_error *unlisted,
+                          lk_error *err)
 {
     LK_AUTO(lk_group) apar = {0};
     LK_AUTO(lk_group) atop = {0};
     LK_TRY(lk_apar_of(&apar, square, err));
     LK_TRY(lk_atop_of(&atop, square, err));
-    /* A group with too many elements to list still has an order and generators to show. */
     json_t *classes = json_null();
-    const lk_status listing = list_classes(&classes, &apar, err);
+    (void)list_classes(&classes, &apar, unlisted);
     json_t *report = group_json(&apar);
     lk_json_set(&report, "atop", group_json(&atop));
     lk_json_set(&report, "classes", classes);
-    LK_TRY(lk_report_print(args, report, show_group, NULL, err));
-    return listing;
+    lk_json_append(reports, report);
+    return LK_OK;
+}
+
+static lk_status describe_each(const lk_args *args, lk_error *err)
+{
+    LK_AUTO(lk_square_list) list = {0};
+    LK_TRY(lk_square_list_read(&list, args->operands[0], err));
+    json_auto_t *reports = json_array();
+    lk_error failure = {0};
+    for (size_t i = 0; i < list.count; i++) {
+        lk_error unlisted = {0};
+        LK_TRY(lk_in_square(&list, i, describe(&reports, &list.squares[i], &unlisted, err), err));
+        if (lk_in_square(&list, i, unlisted.status, &unlisted) != LK_OK) {
+            failure = unlisted;
+        }
+    }
+    LK_TRY(lk_reports_print(args, json_incref(reports), show_group, &list, err));
+    return failure.status == LK_OK ? LK_OK : LK_FAIL(err, failure.status, "%s", failure.message);
 }
 
 static void show_comparison(lk_buf *out, const json_t *report, const void *context)
@@ -98,13 +116,15 @@ static void show_comparison(lk_buf *out, const json_t *report, const void *conte
     }
 }
 
-static lk_status compare(const lk_args *args, const lk_square *square, lk_error *err)
+static lk_status compare(const lk_args *args, lk_error *err)
 {
+    LK_AUTO(lk_square) square = {0};
     LK_AUTO(lk_square) other = {0};
     lk_theta phi;
     bool same = false;
+    LK_TRY(lk_square_file_read(&square, args->operands[0], true, err));
     LK_TRY(lk_square_file_read(&other, args->operands[1], true, err));
-    LK_TRY(lk_same_main_class(&same, &phi, square, &other, err));
+    LK_TRY(lk_same_main_class(&same, &phi, &square, &other, err));
     json_t *report = json_object();
     lk_json_set(&report, "same_main_class", json_boolean(same));
     lk_json_set(&report, "paratopism", same ? lk_theta_json(&phi) : json_null());
@@ -113,16 +133,14 @@ static lk_status compare(const lk_args *args, const lk_square *square, lk_error 
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    LK_AUTO(lk_square) square = {0};
-    LK_TRY(lk_square_file_read(&square, args->operands[0], true, err));
-    return args->operand_count == 1 ? describe(args, &square, err) : compare(args, &square, err);
+    return args->operand_count == 1 ? describe_each(args, err) : compare(args, err);
 }
 
 const lk_command lk_square_group_command = {
     .name = "group",
     .summary = "List a square's symmetries, or compare two squares",
     .description = "Gives the autoparatopism group Apar(L), its isotopisms Atop(L), and one theta "
-                   "from each conjugacy class of Apar(L).\n"
+                   "from each conjugacy class of Apar(L). The file may hold many squares.\n"
                    "With two files it says whether the squares share a main class, and if so "
                    "gives a paratopism from the first to the second.",
     .operands = "FILE [OTHER-FILE]",

@@ -7,6 +7,7 @@
 #include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "host/files.h"
+#include "proto/square/list.h"
 #include "proto/square/text.h"
 #include "proto/text/text.h"
 
@@ -44,20 +45,59 @@ static lk_status in_file(const char *path, lk_status status, lk_error *err)
     return status;
 }
 
-lk_status lk_square_file_read(lk_square *square, const char *path, bool full, lk_error *err)
+static lk_status read_squares(lk_square_list *list, const char *path, bool full, lk_error *err)
 {
     LK_AUTO(lk_buf) text = {0};
     LK_TRY(lk_input_text(&text, path, MAX_FILE, DECODING, err));
-    bool from_zero = false;
-    LK_TRY(in_file(path, lk_square_parse(square, lk_buf_text(&text), &from_zero, err), err));
-    if (full) {
-        LK_TRY(in_file(path, lk_square_check(square, true, err), err));
-    }
-    if (from_zero) {
+    lk_notation notation;
+    LK_TRY(in_file(path, lk_square_list_parse(list, lk_buf_text(&text), &notation, err), err));
+    LK_TRY(in_file(path, lk_square_check(&list->squares[0], full, err), err));
+    if (notation.from_zero) {
         lk_say("%s counts its symbols from 0. Theta and the results count them from 1.",
                lk_text_brief(lk_input_name(path)).text);
     }
+    if (notation.letters) {
+        lk_say("%s has letters as symbols. Theta and the results number them from 1, in "
+               "alphabetical order.",
+               lk_text_brief(lk_input_name(path)).text);
+    }
     return LK_OK;
+}
+
+lk_status lk_square_list_read(lk_square_list *list, const char *path, lk_error *err)
+{
+    return read_squares(list, path, true, err);
+}
+
+lk_status lk_in_square(const lk_square_list *list, size_t index, lk_status status, lk_error *err)
+{
+    if (status != LK_OK && list->count > 1) {
+        lk_error_prefix(err, "square %zu", index + 1);
+    }
+    return status;
+}
+
+static lk_status take_only_square(lk_square *square, lk_square_list *list, lk_error *err)
+{
+    if (list->count > 1) {
+        return LK_FAIL(err, LK_E_INPUT, "it holds %zu squares, where one is needed", list->count);
+    }
+    *square = LK_TAKE(list->squares[0]);
+    return LK_OK;
+}
+
+lk_status lk_square_file_read(lk_square *square, const char *path, bool full, lk_error *err)
+{
+    LK_AUTO(lk_square_list) list = {0};
+    LK_TRY(read_squares(&list, path, full, err));
+    return in_file(path, take_only_square(square, &list, err), err);
+}
+
+lk_status lk_theta_read(lk_theta *theta, const lk_args *args, uint16_t order, lk_error *err)
+{
+    const char *text = lk_flag_text(args, "theta");
+    lk_theta_identity(theta, order);
+    return text == NULL ? LK_OK : lk_theta_parse(theta, text, order, err);
 }
 
 lk_status lk_steps_read(uint64_t *steps, const lk_args *args, lk_error *err)
@@ -73,9 +113,7 @@ lk_status lk_square_input_read(lk_square_input *input, const lk_args *args, bool
 {
     LK_TRY(lk_steps_read(&input->steps, args, err));
     LK_TRY(lk_square_file_read(&input->square, args->operands[0], full, err));
-    const char *theta = lk_flag_text(args, "theta");
-    lk_theta_identity(&input->theta, input->square.order);
-    return theta == NULL ? LK_OK : lk_theta_parse(&input->theta, theta, input->square.order, err);
+    return lk_theta_read(&input->theta, args, input->square.order, err);
 }
 
 void lk_square_input_free(lk_square_input *input)
@@ -146,6 +184,22 @@ static lk_status parse_report(lk_entry **entries, size_t *count, const char *tex
     return parse_list(entries, count, text, order, err);
 }
 
+static lk_status parse_partial(lk_entry **entries, size_t *count, const char *text, size_t order,
+                               lk_error *err)
+{
+    LK_AUTO(lk_square_list) list = {0};
+    LK_AUTO(lk_square) partial = {0};
+    lk_notation notation;
+    lk_free(LK_TAKE(*entries));
+    LK_TRY(lk_square_list_parse(&list, text, &notation, err));
+    LK_TRY(take_only_square(&partial, &list, err));
+    if (partial.order != order) {
+        return LK_FAIL(err, LK_E_INPUT, "the set's square has order %u, not %zu", partial.order,
+                       order);
+    }
+    return lk_square_entries(&partial, entries, count, err);
+}
+
 static lk_status parse_set_file(lk_entry **entries, size_t *count, const char *text, size_t order,
                                 lk_error *err)
 {
@@ -153,16 +207,18 @@ static lk_status parse_set_file(lk_entry **entries, size_t *count, const char *t
         return parse_report(entries, count, text, order, err);
     }
     LK_AUTO(lk_square) partial = {0};
-    const lk_status status = lk_square_parse(&partial, text, NULL, err);
-    if (status == LK_OK && partial.order == order) {
-        return lk_square_entries(&partial, entries, count, err);
+    const lk_status as_rows = lk_square_parse(&partial, text, NULL, NULL);
+    if (as_rows == LK_E_MEMORY) {
+        return LK_NO_MEMORY(err);
     }
-    /* A list may happen to read as a square of another order. */
-    if ((status == LK_OK || status == LK_E_INPUT) && is_list(text)) {
-        return parse_list(entries, count, text, order, err);
+    /* A list may happen to read as a square of another order, or as one written on a line. */
+    const bool listed = is_list(text) && (as_rows != LK_OK || partial.order != order);
+    const lk_status as_list = listed ? parse_list(entries, count, text, order, err) : LK_E_INPUT;
+    if (as_list != LK_E_INPUT) {
+        return as_list;
     }
-    LK_TRY(status);
-    return LK_FAIL(err, LK_E_INPUT, "the set's square has order %u, not %zu", partial.order, order);
+    const lk_status status = parse_partial(entries, count, text, order, listed ? NULL : err);
+    return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : listed && status != LK_OK ? as_list : status;
 }
 
 lk_status lk_set_read(lk_entry **entries, size_t *count, const char *list_or_path,

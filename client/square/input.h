@@ -2,6 +2,7 @@
 #ifndef LK_CLIENT_SQUARE_INPUT_H
 #define LK_CLIENT_SQUARE_INPUT_H
 
+#include "core/latin/square_list.h"
 #include "core/latin/theta.h"
 #include "host/cli/command.h"
 
@@ -23,6 +24,17 @@ void lk_square_input_free(lk_square_input *input);
 /* Start from {0}, and free the square even on failure. */
 LK_MUST lk_status lk_square_file_read(lk_square *square, const char *path, bool full,
                                       lk_error *err);
+
+/* One full square or more. Free the list even on failure. */
+LK_MUST lk_status lk_square_list_read(lk_square_list *list, const char *path, lk_error *err);
+
+/* Passes `status` on. If the list has several squares, a failure's message names this one. */
+LK_MUST lk_status lk_in_square(const lk_square_list *list, size_t index, lk_status status,
+                               lk_error *err);
+
+/* From --theta, or else the trivial one. */
+LK_MUST lk_status lk_theta_read(lk_theta *theta, const lk_args *args, uint16_t order,
+                                lk_error *err);
 LK_MUST lk_status lk_steps_read(uint64_t *steps, const lk_args *args, lk_error *err);
 
 /* From --seed, or else from the system. End with lk_rng_wipe. */

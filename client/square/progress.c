@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 enum {
-    LINE_COLUMNS = 60
+    LINE_COLUMNS = 70
 };
 
 static const double seconds_between_draws = 0.25;
@@ -31,16 +31,20 @@ lk_progress lk_progress_start(void)
 static void draw(lk_progress *progress, lk_census_stage stage, uint64_t done, uint64_t total)
 {
     char class[64] = "Census";
+    char square[32] = "";
     char share[32] = "";
-    char line[128];
+    char line[160];
     if (progress->class_number > 0) {
         snprintf(class, sizeof class, "Class %zu of %zu", progress->class_number,
                  progress->class_count);
     }
+    if (progress->square_number > 0) {
+        snprintf(square, sizeof square, "Square %zu. ", progress->square_number);
+    }
     if (total > 0) {
         snprintf(share, sizeof share, ", %.1f%%", 100.0 * (double)done / (double)total);
     }
-    snprintf(line, sizeof line, "%s: %s%s", class,
+    snprintf(line, sizeof line, "%s%s: %s%s", square, class,
              stage == LK_STAGE_TRADES ? "finding trades" : "counting critical sets", share);
     fprintf(stderr, "\r%-*s", LINE_COLUMNS, line);
     progress->drawn = true;

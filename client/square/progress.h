@@ -5,7 +5,8 @@
 #include "core/study/census.h"
 
 typedef struct {
-    size_t class_number; /* from 1, or 0 if there is just one */
+    size_t square_number; /* from 1, or 0 if there is just one */
+    size_t class_number;  /* likewise */
     size_t class_count;
     bool on_terminal;
     bool drawn;

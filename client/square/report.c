@@ -54,6 +54,17 @@ void lk_add_entries(lk_buf *out, const json_t *entries, size_t order)
     }
 }
 
+void lk_add_square_line(lk_buf *out, const json_t *rows)
+{
+    const size_t order = json_array_size(rows);
+    for (size_t cell = 0; cell < order * order; cell++) {
+        const json_t *symbol = json_array_get(json_array_get(rows, cell / order), cell % order);
+        lk_buf_add_text(out, cell % order == 0 ? (cell == 0 ? "" : "/") : order > 9 ? " " : "");
+        lk_buf_printf(out, "%d", (int)json_integer_value(symbol));
+    }
+    lk_buf_add_byte(out, '\n');
+}
+
 lk_status lk_report_print(const lk_args *args, json_t *report, lk_report_view view,
                           const void *context, lk_error *err)
 {
@@ -64,4 +75,39 @@ lk_status lk_report_print(const lk_args *args, json_t *report, lk_report_view vi
     LK_AUTO(lk_buf) text = {0};
     view(&text, owned, context);
     return lk_print(&text, err);
+}
+
+typedef struct {
+    lk_report_view view;
+    const lk_square_list *list;
+} each_square;
+
+static void show_each(lk_buf *out, const json_t *report, const void *context)
+{
+    const each_square *each = context;
+    for (size_t i = 0; i < each->list->count; i++) {
+        const json_t *one = json_array_get(json_object_get(report, "squares"), i);
+        lk_buf_printf(out, "%sSquare %zu: ", i == 0 ? "" : "\n", i + 1);
+        lk_add_square_line(out, json_object_get(one, "square"));
+        each->view(out, one, &each->list->squares[i]);
+    }
+}
+
+lk_status lk_reports_print(const lk_args *args, json_t *reports, lk_report_view view,
+                           const lk_square_list *list, lk_error *err)
+{
+    json_auto_t *owned = reports;
+    if (list->count == 1) {
+        return lk_report_print(args, json_incref(json_array_get(owned, 0)), view, list->squares,
+                               err);
+    }
+    json_t *squares = json_array();
+    for (size_t i = 0; i < list->count; i++) {
+        json_t *one = json_incref(json_array_get(owned, i));
+        lk_json_set(&one, "square", lk_square_json(&list->squares[i]));
+        lk_json_append(&squares, one);
+    }
+    json_t *report = json_object();
+    lk_json_set(&report, "squares", squares);
+    return lk_report_print(args, report, show_each, &(each_square){view, list}, err);
 }

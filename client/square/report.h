@@ -2,6 +2,7 @@
 #ifndef LK_SQUARE_REPORT_H
 #define LK_SQUARE_REPORT_H
 
+#include "core/latin/square_list.h"
 #include "host/cli/command.h"
 #include "host/cli/output.h"
 #include "proto/square/json.h"
@@ -22,10 +23,21 @@ void lk_add_entry(lk_buf *out, const json_t *entry, size_t order);
 /* With spaces between them; `{}` for none. */
 void lk_add_entries(lk_buf *out, const json_t *entries, size_t order);
 
+/* A square of JSON as one line: `123/231/312`, with spaces between the symbols past order 9. */
+void lk_add_square_line(lk_buf *out, const json_t *rows);
+
 typedef void (*lk_report_view)(lk_buf *out, const json_t *report, const void *context);
 
 /* Prints the report as JSON or through `view`, and releases it. NULL gives LK_E_MEMORY. */
 LK_MUST lk_status lk_report_print(const lk_args *args, json_t *report, lk_report_view view,
                                   const void *context, lk_error *err);
+
+/*
+ * Prints the reports on a file's squares, which are an array with one for each, and releases them.
+ * One square's is printed as it is. Several go under "squares", each with its "square", or through
+ * `view` under a heading each. The view's context is the square.
+ */
+LK_MUST lk_status lk_reports_print(const lk_args *args, json_t *reports, lk_report_view view,
+                                   const lk_square_list *list, lk_error *err);
 
 #endif

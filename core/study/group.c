@@ -39,20 +39,23 @@ static void join(sparsegraph *graph, size_t a, size_t b)
 }
 
 /* Call square_graph_free whatever the result. */
-static lk_status build_graph(square_graph *g, const lk_square *square, lk_error *err)
+static lk_status build_graph(square_graph *g, const lk_square *square, bool full, lk_error *err)
 {
     const size_t n = square->order;
     const size_t points = 3 * n;
-    const size_t vertices = points + 3 + n * n;
+    size_t vertices = points + 3;
     const size_t ends = 2 * points * (n + 1);
     *g = (square_graph){0};
-    LK_TRY(lk_square_check(square, true, err));
+    LK_TRY(lk_square_check(square, full, err));
     if (n > LK_MAX_GROUP_SQUARE) {
         return LK_FAIL(err, LK_E_LIMIT, "the order is %zu; groups are computed up to order %d", n,
                        LK_MAX_GROUP_SQUARE);
     }
+    for (size_t cell = 0; cell < n * n; cell++) {
+        vertices += square->cells[cell] != LK_EMPTY;
+    }
     g->graph = (sparsegraph){.nv = (int)vertices,
-                             .nde = ends,
+                             .nde = 2 * (points + 3 * (vertices - points - 3)),
                              .v = lk_alloc(vertices, sizeof(size_t)),
                              .d = lk_alloc(vertices, sizeof(int)),
                              .e = lk_alloc(ends, sizeof(int)),
@@ -69,15 +72,17 @@ static lk_status build_graph(square_graph *g, const lk_square *square, lk_error 
         g->graph.v[vertex] = start;
         start += vertex < points ? n + 1 : vertex < points + 3 ? n : 3;
         g->labels[vertex] = (int)vertex;
-        g->partition[vertex] = vertex != points - 1 && vertex != points + 2 && start != ends;
+        g->partition[vertex] =
+            vertex != points - 1 && vertex != points + 2 && vertex != vertices - 1;
     }
     for (size_t point = 0; point < points; point++) {
         join(&g->graph, point, points + point / n);
     }
-    for (size_t cell = 0; cell < n * n; cell++) {
-        for (size_t i = 0; i < 3; i++) {
-            join(&g->graph, points + 3 + cell, i * n + lk_square_entry(square, cell).at[i]);
+    for (size_t cell = 0, vertex = points + 3; cell < n * n; cell++) {
+        for (size_t i = 0; i < 3 && square->cells[cell] != LK_EMPTY; i++) {
+            join(&g->graph, vertex, i * n + lk_square_entry(square, cell).at[i]);
         }
+        vertex += square->cells[cell] != LK_EMPTY;
     }
     return LK_OK;
 }
@@ -121,7 +126,7 @@ static lk_status find_group(lk_group *group, const lk_square *square, bool isoto
 {
     *group = (lk_group){.n = square->order};
     LK_AUTO(square_graph) g = {0};
-    LK_TRY(build_graph(&g, square, err));
+    LK_TRY(build_graph(&g, square, true, err));
     DEFAULTOPTIONS_TRACES(options);
     TracesStats stats;
     options.defaultptn = FALSE;
@@ -173,14 +178,33 @@ static void label_canonically(square_graph *g)
     release_nauty();
 }
 
+lk_status lk_main_class_form(lk_square *form, const lk_square *square, lk_error *err)
+{
+    LK_AUTO(square_graph) g = {0};
+    LK_TRY(build_graph(&g, square, false, err));
+    label_canonically(&g);
+    /* The coordinates, and the points of each, are numbered in the order of their labels. */
+    const int n = square->order;
+    lk_theta phi;
+    uint16_t numbered[3] = {0};
+    lk_theta_identity(&phi, square->order);
+    for (int i = 0; i < 3 * n; i++) {
+        phi.f[g.labels[i] / n][g.labels[i] % n] = numbered[g.labels[i] / n]++;
+    }
+    for (int i = 0; i < 3; i++) {
+        phi.pi[i] = (uint8_t)(g.labels[3 * n + i] - 3 * n);
+    }
+    return lk_theta_image(form, &phi, square, err);
+}
+
 lk_status lk_same_main_class(bool *same, lk_theta *phi, const lk_square *from, const lk_square *to,
                              lk_error *err)
 {
     *same = false;
     LK_AUTO(square_graph) first = {0};
     LK_AUTO(square_graph) second = {0};
-    LK_TRY(build_graph(&first, from, err));
-    LK_TRY(build_graph(&second, to, err));
+    LK_TRY(build_graph(&first, from, true, err));
+    LK_TRY(build_graph(&second, to, true, err));
     const uint16_t n = from->order;
     *same = n == to->order;
     if (*same) {

@@ -24,6 +24,12 @@ LK_MUST lk_status lk_apar_of(lk_group *group, const lk_square *square, lk_error 
 LK_MUST lk_status lk_atop_of(lk_group *group, const lk_square *square, lk_error *err);
 void lk_group_free(lk_group *group);
 
+/*
+ * A paratope of a partial square that is the same for its whole main class. Which one it is depends
+ * on nauty's version. Free it even on failure.
+ */
+LK_MUST lk_status lk_main_class_form(lk_square *form, const lk_square *square, lk_error *err);
+
 /* If the squares share a main class, `*phi` maps `from` onto `to`. */
 LK_MUST lk_status lk_same_main_class(bool *same, lk_theta *phi, const lk_square *from,
                                      const lk_square *to, lk_error *err);

@@ -13,7 +13,9 @@
 enum {
     /* Room for titles and for a spreadsheet's padding around the largest square. */
     MAX_CELLS = 4 * LK_MAX_ORDER * LK_MAX_ORDER,
-    HUGE_NUMBER = 100000
+    MAX_CELLS_OF_MANY = 1 << 22,
+    HUGE_NUMBER = 100000,
+    UNKNOWN = '@' /* stands for a character that is no symbol */
 };
 
 typedef struct {
@@ -45,7 +47,7 @@ static uint8_t plain_character(utf8proc_int32_t point)
     case UTF8PROC_CATEGORY_PF:
         return 0;
     default:
-        return point == 0xB7 ? '.' : 'w';
+        return point == 0xB7 ? '.' : point == 0x2212 ? '-' : UNKNOWN;
     }
 }
 
@@ -57,7 +59,7 @@ static void simplify(lk_buf *plain, const char *text)
     for (size_t left = strlen(text); left > 0;) {
         utf8proc_int32_t point = 0;
         const utf8proc_ssize_t length = utf8proc_iterate(at, (utf8proc_ssize_t)left, &point);
-        uint8_t character = length < 1 ? 'w' : plain_character(point);
+        uint8_t character = length < 1 ? UNKNOWN : plain_character(point);
         at += length < 1 ? 1 : length;
         left -= length < 1 ? 1 : (size_t)length;
         if (character == '\r') {
@@ -73,13 +75,19 @@ static void simplify(lk_buf *plain, const char *text)
     }
 }
 
-static int32_t cell_of(const char *token, size_t length)
+static int32_t cell_of(const reader *in, const char *token, size_t length)
 {
     static const char *const marks[] = {".", "_", "-", "*", "?", "none", "null", "nan", "fail"};
     for (size_t i = 0; i < LK_COUNT(marks); i++) {
         if (strlen(marks[i]) == length && strncasecmp(marks[i], token, length) == 0) {
             return LK_CELL_MARK;
         }
+    }
+    if (in->style.letters && length == 1 && isalpha((unsigned char)*token)) {
+        return LK_CELL_LETTER + (*token < 'a' ? *token - 'A' : *token - 'a' + LK_ALPHABET);
+    }
+    if (length > 1 && token[0] == '-' && token[1] == '1') {
+        return cell_of(in, token + 1, length - 1) == 1 ? LK_CELL_MINUS_ONE : LK_CELL_WORD;
     }
     /* Tables of floats write 3 as 3.0 or 3.000e+00. */
     char number[64] = "";
@@ -96,7 +104,10 @@ static int32_t cell_of(const char *token, size_t length)
 static lk_status add_cell(reader *in, int32_t cell)
 {
     lk_grid *grid = in->grid;
-    if (grid->cell_count == MAX_CELLS) {
+    if (grid->cell_count == MAX_CELLS_OF_MANY) {
+        return LK_FAIL(in->err, LK_E_LIMIT, "too many cells: divide the squares among more files");
+    }
+    if (grid->cell_count == MAX_CELLS && !in->style.many) {
         return LK_FAIL(in->err, LK_E_LIMIT, "too many cells: the order can be at most %d",
                        LK_MAX_ORDER);
     }
@@ -106,7 +117,7 @@ static lk_status add_cell(reader *in, int32_t cell)
 }
 
 /* GAP prints a row that counts up as `1 .. 5`. */
-static bool is_range(const char *field, int32_t *from, int32_t *to)
+static bool is_range(const reader *in, const char *field, int32_t *from, int32_t *to)
 {
     const size_t digits = strspn(field, "0123456789");
     const char *dots = field + digits + strspn(field + digits, " ");
@@ -118,8 +129,8 @@ static bool is_range(const char *field, int32_t *from, int32_t *to)
     if (last_digits == 0 || last[last_digits + strspn(last + last_digits, " ")] != '\0') {
         return false;
     }
-    *from = cell_of(field, digits);
-    *to = cell_of(last, last_digits);
+    *from = cell_of(in, field, digits);
+    *to = cell_of(in, last, last_digits);
     return true;
 }
 
@@ -132,15 +143,15 @@ static lk_status add_field(reader *in, const char *field)
     }
     int32_t from = 0;
     int32_t to = 0;
-    if (in->style != LK_GRID_COMPACT && is_range(field, &from, &to)) {
+    if (in->style.cut != LK_GRID_COMPACT && is_range(in, field, &from, &to)) {
         for (int32_t cell = from; cell <= to; cell++) {
             LK_TRY(add_cell(in, cell));
         }
         return LK_OK;
     }
     while (*field != '\0') {
-        const size_t length = in->style == LK_GRID_COMPACT ? 1 : strcspn(field, spaces);
-        LK_TRY(add_cell(in, cell_of(field, length)));
+        const size_t length = in->style.cut == LK_GRID_COMPACT ? 1 : strcspn(field, spaces);
+        LK_TRY(add_cell(in, cell_of(in, field, length)));
         field += length + strspn(field + length, spaces);
     }
     return LK_OK;
@@ -149,7 +160,8 @@ static lk_status add_field(reader *in, const char *field)
 /* A blank line, a table's rule or a Markdown fence. */
 static bool is_decoration(const reader *in, const char *row)
 {
-    return row[strspn(row, in->style == LK_GRID_FIELDS ? " \n\f\x1a" : " \n\f\x1a\t")] == '\0' ||
+    return row[strspn(row, in->style.cut == LK_GRID_FIELDS ? " \n\f\x1a" : " \n\f\x1a\t")] ==
+               '\0' ||
            (row[strspn(row, " \t-=+|:")] == '\0' && (strstr(row, "--") || strstr(row, "=="))) ||
            strstr(row, "```") != NULL;
 }
@@ -160,8 +172,8 @@ static lk_status add_row(reader *in, char *row)
     if (is_decoration(in, row)) {
         return LK_OK;
     }
-    const char *separators = ",;|";
-    if (strpbrk(row, separators) == NULL && strchr(row, '\t') && in->style == LK_GRID_FIELDS) {
+    const char *separators = in->style.many ? ",;|/" : ",;|";
+    if (strpbrk(row, separators) == NULL && strchr(row, '\t') && in->style.cut == LK_GRID_FIELDS) {
         separators = "\t";
         grid->sparse = true;
     }
@@ -189,7 +201,8 @@ static lk_status read_lines(reader *in, char *text)
     const char *start = text + strspn(text, " \t\n");
     const char *end = start + strcspn(start, "\n");
     const bool one_line = end[strspn(end, " \t\n")] == '\0';
-    const bool matrix = *start == '[' && strchr(start, ']') != NULL && strchr(start, ';') != NULL;
+    const bool matrix = *start == '[' && strchr(start, ']') != NULL &&
+                        (strchr(start, ';') != NULL || (one_line && in->style.many));
     if (matrix) {
         *strchr(text, '[') = ' ';
         *strchr(text, ']') = ' ';
@@ -197,7 +210,7 @@ static lk_status read_lines(reader *in, char *text)
     for (; text != NULL; in->line++) {
         char *line = strsep(&text, "\n");
         while (line != NULL) {
-            LK_TRY(add_row(in, strsep(&line, one_line || matrix ? "/;" : "")));
+            LK_TRY(add_row(in, strsep(&line, (one_line || matrix) && !in->style.many ? "/;" : "")));
         }
     }
     return LK_OK;
@@ -228,13 +241,13 @@ static lk_status read_brackets(reader *in, char *text, const char pair[2])
 }
 
 /* Whether two or more of these brackets open on a cell or a bracket, and so are not a title's. */
-static bool holds_rows(const char *text, char opening)
+static bool holds_rows(const reader *in, const char *text, char opening)
 {
     size_t count = 0;
     for (const char *at = strchr(text, opening); at && count < 2; at = strchr(at + 1, opening)) {
         const char *next = at + 1 + strspn(at + 1, " \t\n");
         const size_t length = strcspn(next, " \t\n,;()[]{}");
-        count += length == 0 || cell_of(next, length) != LK_CELL_WORD;
+        count += length == 0 || cell_of(in, next, length) != LK_CELL_WORD;
     }
     return count >= 2;
 }
@@ -250,11 +263,36 @@ lk_status lk_grid_read(lk_grid *grid, const char *text, lk_grid_style style, lk_
     reader in = {grid, style, 1, err};
     char *rows = (char *)plain.data;
     for (size_t i = 0; i < LK_COUNT(pairs); i++) {
-        if (holds_rows(rows, pairs[i][0])) {
+        if (holds_rows(&in, rows, pairs[i][0])) {
             return read_brackets(&in, rows, pairs[i]);
         }
     }
     return read_lines(&in, rows);
+}
+
+int32_t lk_grid_cell(const lk_grid *grid, size_t row, size_t column)
+{
+    const lk_grid_row *cells = &grid->rows[row];
+    return column < cells->count ? grid->cells[cells->first + column] : LK_CELL_BLANK;
+}
+
+size_t lk_grid_count(const lk_grid *grid, size_t row, int32_t cell)
+{
+    size_t count = 0;
+    for (size_t column = 0; column < grid->rows[row].count; column++) {
+        count += lk_grid_cell(grid, row, column) == cell;
+    }
+    return count;
+}
+
+lk_status lk_grid_check_words(const lk_grid *grid, size_t row, lk_error *err)
+{
+    if (lk_grid_count(grid, row, LK_CELL_WORD) > 0) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "line %zu has a cell that is neither a number nor . for an empty cell",
+                       grid->rows[row].line);
+    }
+    return LK_OK;
 }
 
 void lk_grid_free(lk_grid *grid)

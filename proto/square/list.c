@@ -1,0 +1,214 @@
+/*
+ * A text that is not one square of numbers is read in every style, with letters and without. The
+ * reading that finds most squares stands, with its error if it has one: no square is passed over.
+ */
+#include "proto/square/list.h"
+
+#include "core/base/limits.h"
+#include "proto/square/latex.h"
+#include "proto/square/text.h"
+
+enum {
+    /* A reading's merit: for cells in the shape of a square, and for a good square. */
+    SHAPED = 1,
+    LATIN = 2,
+    /* With this many symbols, a line with words may be a mistyped square of order 3 or more. */
+    TITLE_SYMBOLS = 8
+};
+
+typedef struct {
+    lk_square_list list;
+    lk_notation notation;
+    size_t merit;
+    lk_error failure; /* the first */
+} reading;
+
+static void reading_free(reading *tried)
+{
+    lk_square_list_free(&tried->list);
+}
+
+static lk_status add_square(reading *into, const lk_grid *grid, bool full, lk_error *err)
+{
+    LK_AUTO(lk_square) square = {0};
+    lk_notation notation;
+    LK_TRY(lk_square_of_grid(&square, grid, &notation, err));
+    LK_TRY(lk_square_check(&square, full, err));
+    into->notation.from_zero |= notation.from_zero;
+    into->notation.letters |= notation.letters;
+    into->merit += square.order > 1 ? LATIN : 0;
+    return lk_square_list_add(&into->list, &square, err);
+}
+
+static lk_status read_one(reading *into, const char *text, lk_grid_style style)
+{
+    LK_AUTO(lk_grid) grid = {0};
+    LK_TRY(lk_square_shape(&grid, text, style, &into->failure));
+    into->merit = grid.row_count > 1 ? SHAPED : 0;
+    return add_square(into, &grid, false, &into->failure);
+}
+
+/* The order of the square that the row would be if it were written on one line, or 0. */
+static size_t order_on_a_line(const lk_grid_row *row)
+{
+    size_t order = 2;
+    while (order * order < row->count && order < LK_MAX_ORDER) {
+        order++;
+    }
+    return order * order == row->count ? order : 0;
+}
+
+/* A row of a full square repeats nothing, and a whole square on a line repeats its first cell. */
+static bool repeats_first_cell(const lk_grid *grid, size_t row)
+{
+    return lk_grid_count(grid, row, lk_grid_cell(grid, row, 0)) > 1;
+}
+
+static bool is_title(const lk_grid *grid, size_t row)
+{
+    const size_t words = lk_grid_count(grid, row, LK_CELL_WORD);
+    const size_t others = grid->rows[row].count - words - lk_grid_count(grid, row, LK_CELL_BLANK);
+    if (words == 0) {
+        /* Blank, or the order of the square below. */
+        return others == 0 || (grid->rows[row].count == 1 && row + 1 < grid->row_count &&
+                               grid->rows[row + 1].count > 1 &&
+                               lk_grid_cell(grid, row, 0) == (int32_t)grid->rows[row + 1].count);
+    }
+    return lk_grid_cell(grid, row, 0) == LK_CELL_WORD && (others < TITLE_SYMBOLS || words > others);
+}
+
+/* Drops the titles, and the blank cells that a table's borders or margins leave. */
+static void keep_symbols(lk_grid *grid)
+{
+    size_t kept = 0;
+    for (size_t row = 0; row < grid->row_count; row++) {
+        lk_grid_row *cells = &grid->rows[row];
+        while (grid->row_count > 1 && cells->count > 0 &&
+               lk_grid_cell(grid, row, cells->count - 1) == LK_CELL_BLANK) {
+            cells->count--;
+        }
+        while (grid->row_count > 1 && cells->count > 0 &&
+               lk_grid_cell(grid, row, 0) == LK_CELL_BLANK) {
+            cells->first++;
+            cells->count--;
+        }
+    }
+    for (size_t row = 0; row < grid->row_count; row++) {
+        if (!is_title(grid, row)) {
+            grid->rows[kept++] = grid->rows[row];
+        }
+    }
+    grid->row_count = kept;
+}
+
+/* Reads the square that starts at `*row`, and moves past the rows that it took. */
+static lk_status read_next(reading *into, const lk_grid *grid, size_t *row, lk_error *err)
+{
+    const size_t start = (*row)++;
+    const lk_grid_row first = grid->rows[start];
+    const bool alone = grid->row_count == 1;
+    const size_t folded = alone || repeats_first_cell(grid, start) ? order_on_a_line(&first) : 0;
+    lk_grid_row rows[LK_MAX_ORDER];
+    lk_grid square = {.cells = grid->cells, .rows = rows, .row_count = folded};
+    for (size_t i = 0; i < folded; i++) {
+        rows[i] = (lk_grid_row){first.line, first.first + i * folded, folded};
+    }
+    if (folded == 0) {
+        while (*row < grid->row_count && *row - start < first.count &&
+               grid->rows[*row].count == first.count && !repeats_first_cell(grid, start)) {
+            ++*row;
+        }
+        square.rows = grid->rows + start;
+        square.row_count = *row - start;
+    }
+    for (size_t i = start; i < *row; i++) {
+        LK_TRY(lk_grid_check_words(grid, i, err));
+    }
+    if (folded == 0 && square.row_count != first.count) {
+        return LK_FAIL(err, LK_E_INPUT,
+                       "not a square: it has %zu row%s of %zu cells. Write every row in full",
+                       square.row_count, square.row_count == 1 ? "" : "s", first.count);
+    }
+    into->merit += alone && folded > 0 ? SHAPED : 0;
+    return add_square(into, &square, !alone, err);
+}
+
+static lk_status read_many(reading *into, const char *text, lk_grid_style style)
+{
+    LK_AUTO(lk_grid) grid = {0};
+    style.many = true;
+    LK_TRY(lk_grid_read(&grid, text, style, &into->failure));
+    keep_symbols(&grid);
+    for (size_t row = 0; row < grid.row_count;) {
+        const lk_grid_row first = grid.rows[row];
+        lk_error *err = into->failure.status == LK_OK ? &into->failure : NULL;
+        const lk_status status = read_next(into, &grid, &row, err);
+        if (status == LK_E_MEMORY) {
+            return LK_NO_MEMORY(&into->failure);
+        }
+        if (status != LK_OK && err != NULL && grid.row_count > 1) {
+            lk_error_prefix(err, "square %zu (line %zu)", into->list.count + 1, first.line);
+        } else if (status != LK_OK && err != NULL) {
+            lk_error_prefix(err, "its one line of %zu cells, read as a whole square", first.count);
+        }
+    }
+    return into->failure.status;
+}
+
+static lk_status try_style(reading *best, const char *text, lk_grid_style style, lk_error *err)
+{
+    for (size_t many = 0; many < 2; many++) {
+        LK_AUTO(reading) tried = {0};
+        const lk_status status = (many ? read_many : read_one)(&tried, text, style);
+        if (status == LK_E_MEMORY) {
+            return LK_NO_MEMORY(err);
+        }
+        const bool mends = status == LK_OK && best->failure.status != LK_OK && tried.merit > 0;
+        if (tried.merit > best->merit || (tried.merit == best->merit && mends)) {
+            reading_free(best);
+            *best = LK_TAKE(tried);
+        }
+    }
+    return LK_OK;
+}
+
+/* LK_E_INPUT and LK_E_LIMIT are left in `best`, for a better reading to replace. */
+static lk_status read_numbers(reading *best, const char *text, lk_error *err)
+{
+    LK_AUTO(lk_square) square = {0};
+    best->failure.status = LK_OK;
+    const lk_status status =
+        lk_square_parse(&square, text, &best->notation.from_zero, &best->failure);
+    best->failure.status = status;
+    if (status == LK_OK) {
+        return lk_square_list_add(&best->list, &square, err);
+    }
+    return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
+}
+
+lk_status lk_square_list_parse(lk_square_list *list, const char *text, lk_notation *notation,
+                               lk_error *err)
+{
+    static const lk_grid_cut cuts[] = {LK_GRID_FIELDS, LK_GRID_ALIGNED, LK_GRID_COMPACT};
+    *list = (lk_square_list){0};
+    LK_AUTO(reading) best = {0};
+    LK_AUTO(lk_buf) table = {0};
+    LK_TRY(read_numbers(&best, text, err));
+    if (best.list.count == 0) {
+        LK_TRY(lk_latex_rows(&table, text, err));
+    }
+    if (table.length > 0) {
+        text = lk_buf_text(&table);
+        LK_TRY(read_numbers(&best, text, err));
+    }
+    const size_t styles = best.list.count == 0 ? 2 * LK_COUNT(cuts) : 0;
+    for (size_t i = 0; i < styles; i++) {
+        LK_TRY(try_style(&best, text, (lk_grid_style){cuts[i / 2], .letters = i % 2}, err));
+    }
+    if (best.failure.status != LK_OK) {
+        return LK_FAIL(err, best.failure.status, "%s", best.failure.message);
+    }
+    *notation = best.notation;
+    *list = LK_TAKE(best.list);
+    return LK_OK;
+}
