@@ -89,14 +89,8 @@ static lk_unwrapping unwrapping(const lk_pool *pool, const char *source, bool fo
 static lk_status add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                      bool found, lk_error *err)
 {
-    lk_share_inputs *inputs = &pool->inputs;
-    const size_t before = inputs->count;
     const lk_unwrapping how = unwrapping(pool, source, found);
-    const lk_status status = watch(pool, lk_unwrap(inputs, &how, bytes, length, err));
-    for (size_t i = before; i < inputs->count && inputs->count - before > 1; i++) {
-        inputs->items[i].number = i - before + 1;
-    }
-    return status;
+    return watch(pool, lk_unwrap(&pool->inputs, &how, bytes, length, err));
 }
 
 lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes, size_t length,
@@ -108,14 +102,7 @@ lk_status lk_pool_add_found(lk_pool *pool, const char *source, const void *bytes
 lk_status lk_pool_add(lk_pool *pool, const char *source, const void *bytes, size_t length,
                       lk_error *err)
 {
-    const size_t before = pool->inputs.count + pool->inputs.piece_count;
-    LK_TRY(add(pool, source, bytes, length, false, err));
-    if (pool->inputs.count + pool->inputs.piece_count > before) {
-        return LK_OK;
-    }
-    const char *why =
-        length == 0 ? "it is empty" : "it has no LATINKEY SHARE block, so it is not a share file";
-    return watch(pool, lk_inputs_add_unreadable(&pool->inputs, source, LK_E_SHARE, why, err));
+    return add(pool, source, bytes, length, false, err);
 }
 
 lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token, size_t length,

@@ -6,6 +6,7 @@
 #include "host/cli/output.h"
 #include "proto/ceremony/terms.h"
 #include "proto/text/armor.h"
+#include "proto/wrap/peel.h"
 
 #define WITH_OWN_KIT "ask the operator for the kit, and name it after your card or key"
 
@@ -86,7 +87,7 @@ static lk_status find_copies(json_t *copies, const lk_buf *file, lk_error *err)
 {
     LK_AUTO(lk_buf) normal = {0};
     LK_AUTO(lk_buf) text = {0};
-    LK_TRY(lk_armor_normalise(&normal, lk_buf_text(file), file->length, err));
+    LK_TRY(lk_peel_normalise(&normal, lk_buf_text(file), file->length, err));
     lk_block block;
     for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {
         const bool usable = block.kind == LK_BLOCK_INVITATION && block.state == LK_BLOCK_WHOLE;

@@ -90,6 +90,9 @@ lk_status lk_entries_add(lk_share_inputs *inputs, const char *source, const lk_b
     LK_AUTO(lk_kit_entry) entry = {0};
     LK_TRY(lk_kit_entry_read(&entry, block, err));
     inputs->piece_count++;
+    if (entry.fault != LK_OK && inputs->origin.spare && inputs->entry_count > 0) {
+        return LK_OK;
+    }
     for (size_t i = 0; i < inputs->entry_count; i++) {
         if (is_same(&inputs->entries[i].entry, &entry)) {
             return LK_OK;

@@ -17,6 +17,7 @@ lk_status lk_inputs_add(lk_share_inputs *inputs, const char *source, lk_share_in
     if (!lk_text_keep(&(*input)->source, lk_text_brief(source).text)) {
         return LK_NO_MEMORY(err);
     }
+    (*input)->origin = inputs->origin;
     inputs->count++;
     return LK_OK;
 }

@@ -40,10 +40,18 @@ typedef struct {
     bool opened;
 } lk_entry_input;
 
+/* Where in a file's wrappers something was found. All 0 if it came from no file. */
+typedef struct {
+    size_t file;  /* from 1 */
+    size_t layer; /* from 1 */
+    bool spare;   /* a wrapper or a guess, read only in case the core has lost something */
+} lk_layer_place;
+
 /* One share file, or what came in its place. */
 typedef struct {
     char *source;  /* safe to print */
     size_t number; /* among several of one source, else 0 */
+    lk_layer_place origin;
     struct {
         bool present;
         lk_block_state state;
@@ -53,6 +61,7 @@ typedef struct {
     lk_scan *scan;       /* if it comes as QR codes */
     lk_card_input *card; /* if it comes as a card */
     bool from_kit;       /* a card or a key has taken the token from a kit */
+    bool not_a_share;    /* `unreadable` says what it is instead */
     bool on_paper;       /* typed or scanned */
     lk_error mended;     /* LK_OK, or which typed lines were mended */
     lk_error unreadable; /* LK_OK; or LK_E_SHARE, LK_E_DECRYPT or LK_E_VERSION, and why */
@@ -72,6 +81,8 @@ typedef struct {
     size_t paper_budget;        /* bytes that paper may still unpack to */
     lk_paper_lines spare_lines; /* see lk_typed_next */
     bool decrypted;             /* a key has opened some file */
+    size_t file_count;
+    lk_layer_place origin; /* of the inputs that are being added */
 } lk_share_inputs;
 
 /* Adds an empty input, valid until the next is added. LK_E_LIMIT past LK_MAX_POOL_SHARES. */

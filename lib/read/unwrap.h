@@ -1,4 +1,4 @@
-/* Step 1 of reading: takes encryption off a share, and passes the text on. */
+/* Step 1 of reading: takes wrappers and encryption off a share, and passes the text on. */
 #ifndef LK_LIB_READ_UNWRAP_H
 #define LK_LIB_READ_UNWRAP_H
 
@@ -13,7 +13,10 @@ typedef struct {
     bool found;                          /* in a folder, so it may be any file at all */
 } lk_unwrapping;
 
-/* Adds whatever the file holds. Bad content is no error, but an unreadable input. */
+/*
+ * Adds whatever the file holds. Bad content is no error, but an unreadable input, and so is a file
+ * that holds nothing, unless it was `found`.
+ */
 LK_MUST lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, const void *bytes,
                             size_t length, lk_error *err);
 

@@ -6,6 +6,7 @@
 #include "proto/text/armor.h"
 #include "proto/text/encoding.h"
 #include "proto/text/text.h"
+#include "proto/wrap/peel.h"
 
 #define BLANKS " \t\r\n"
 #define AROUND_KEYS BLANKS ",;\"'`"
@@ -134,7 +135,7 @@ static lk_status find_age_file(lk_buf *binary, const lk_encrypted *file, lk_erro
         return lk_buf_check(binary, err);
     }
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_normalise(&normal, file->bytes, file->length, err));
+    LK_TRY(lk_peel_normalise(&normal, file->bytes, file->length, err));
     lk_block block;
     if (!lk_armor_next(&block, &normal, &(size_t){0}) || block.kind != LK_BLOCK_AGE) {
         return LK_OK;

@@ -6,6 +6,7 @@
 #include "proto/ceremony/consent.h"
 #include "proto/json/fields.h"
 #include "proto/text/armor.h"
+#include "proto/wrap/peel.h"
 
 /* Release 1 shows a holder's several keys as none. */
 static void warn_of_spare_keys(lk_buf *warning, json_t *recipients)
@@ -253,7 +254,7 @@ lk_status lk_invitation_read(lk_invitation *invitation, const void *bytes, size_
     lk_error flaw = {LK_E_INVITATION,
                      "it has no LATINKEY INVITATION block, so it is not an invitation"};
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
+    LK_TRY(lk_peel_normalise(&normal, bytes, length, err));
     lk_block block;
     for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {
         if (block.kind == LK_BLOCK_INVITATION) {
@@ -281,7 +282,7 @@ lk_status lk_invitation_find(lk_invitation *invitation, const void *bytes, size_
     *invitation = (lk_invitation){0};
     LK_AUTO(lk_buf) normal = {0};
     LK_AUTO(lk_buf) text = {0};
-    LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
+    LK_TRY(lk_peel_normalise(&normal, bytes, length, err));
     lk_block block;
     for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {
         const bool usable = block.kind == LK_BLOCK_INVITATION && block.state == LK_BLOCK_WHOLE;

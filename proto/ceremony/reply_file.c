@@ -1,6 +1,7 @@
 #include "proto/ceremony/reply_file.h"
 
 #include "proto/text/encoding.h"
+#include "proto/wrap/peel.h"
 
 void lk_reply_write(lk_buf *out, const lk_reply *reply)
 {
@@ -43,7 +44,7 @@ lk_status lk_reply_read(lk_reply *reply, const void *bytes, size_t length, lk_er
 {
     *reply = (lk_reply){0};
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
+    LK_TRY(lk_peel_normalise(&normal, bytes, length, err));
     LK_TRY(lk_approval_find(&reply->approval, &normal, err));
     return reply->approval.has_share ? find_share(reply, &normal, err) : LK_OK;
 }

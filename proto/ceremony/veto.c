@@ -1,4 +1,5 @@
 #include "proto/ceremony/veto.h"
+#include "proto/wrap/peel.h"
 
 static lk_status read_dealer(lk_veto *veto, lk_error *err)
 {
@@ -29,7 +30,7 @@ lk_status lk_veto_read(lk_veto *veto, const void *bytes, size_t length, lk_error
 {
     *veto = (lk_veto){0};
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_normalise(&normal, bytes, length, err));
+    LK_TRY(lk_peel_normalise(&normal, bytes, length, err));
     LK_TRY(lk_statement_find(&veto->by, LK_TOKEN_VETO, &normal, err));
     return read_dealer(veto, err);
 }
