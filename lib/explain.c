@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "lib/advice.h"
 #include "lib/explain_kit.h"
+#include "lib/read/copies.h"
 
 enum {
     MOST_NAMED = 4 /* deals or files in one error message */
@@ -242,7 +243,19 @@ static lk_status refuse_mixed(const lk_evidence *evidence, lk_error *err)
                    deals.message, evidence->hints->choose_deal);
 }
 
-static lk_status refuse_too_few(const lk_verdict *verdict, const lk_hints *hints, lk_error *err)
+/* A file of another kind is not called damaged, though programs know its note by that name. */
+static const char *word_for(const lk_note *note, const lk_share_inputs *inputs)
+{
+    for (size_t i = 0; i < inputs->count; i++) {
+        if (inputs->items[i].source == note->source && inputs->items[i].not_a_share) {
+            return "not read";
+        }
+    }
+    return lk_note_kind_name(note->kind);
+}
+
+static lk_status refuse_too_few(const lk_verdict *verdict, const lk_evidence *evidence,
+                                lk_error *err)
 {
     if (verdict->share_count == 0 && verdict->note_count == 0) {
         return LK_FAIL(err, LK_E_NOT_ENOUGH,
@@ -264,7 +277,7 @@ static lk_status refuse_too_few(const lk_verdict *verdict, const lk_hints *hints
         if (named < MOST_NAMED) {
             lk_error_set(&aside, LK_OK, "%s%s%s (%s)", aside.message,
                          named == 0 ? " after setting aside " : ", ", each->source,
-                         lk_note_kind_name(each->kind));
+                         word_for(each, evidence->inputs));
         } else if (named == MOST_NAMED) {
             lk_error_set(&aside, LK_OK, "%s and more", aside.message);
         }
@@ -274,7 +287,7 @@ static lk_status refuse_too_few(const lk_verdict *verdict, const lk_hints *hints
     const char *progress = lk_buf_text(&verdict->progress);
     if (worst == LK_NOTE_ENCRYPTED) {
         return LK_FAIL(err, status, "Not enough shares%s: %s To open encrypted shares, %s.",
-                       aside.message, progress, hints->give_key);
+                       aside.message, progress, evidence->hints->give_key);
     }
     return LK_FAIL(err, status, "Not enough shares%s: %s%s", aside.message, progress,
                    worst == LK_NOTE_NO_KIT ? " Cards need their kit." : "");
@@ -287,7 +300,9 @@ lk_status lk_explain(lk_verdict *verdict, lk_status judged, const lk_evidence *e
         return judged;
     }
     for (size_t i = 0; i < evidence->verified->count; i++) {
-        LK_TRY(note_finding(verdict, evidence, i, err));
+        if (!lk_is_mere_copy(evidence->inputs, evidence->verified, verdict->findings, i)) {
+            LK_TRY(note_finding(verdict, evidence, i, err));
+        }
     }
     if (judged != LK_OK) {
         return judged == LK_E_VERSION ? refuse_later_version(evidence, err)
@@ -297,7 +312,7 @@ lk_status lk_explain(lk_verdict *verdict, lk_status judged, const lk_evidence *e
     if (evidence->inputs->count == 0 && evidence->inputs->entry_count > 0) {
         return lk_explain_kit_alone(evidence->inputs, err);
     }
-    return verdict->quorum ? LK_OK : refuse_too_few(verdict, evidence->hints, err);
+    return verdict->quorum ? LK_OK : refuse_too_few(verdict, evidence, err);
 }
 
 lk_status lk_explain_no_sealed(const lk_verdict *verdict, const lk_evidence *evidence,

@@ -6,6 +6,7 @@
 #include "proto/age/age.h"
 #include "proto/text/text.h"
 #include "proto/wrap/kind.h"
+#include "proto/wrap/peel.h"
 
 static const lk_hints hints = {
     .without_key = "it is locked for its holder. Add their key file",
@@ -63,7 +64,7 @@ static const char *next_step(const lk_file_kind *kind)
 static lk_status find_blocks(unsigned *kinds, const lk_buf *bytes, lk_error *err)
 {
     LK_AUTO(lk_buf) normal = {0};
-    LK_TRY(lk_armor_normalise(&normal, bytes->data, bytes->length, err));
+    LK_TRY(lk_peel_normalise(&normal, bytes->data, bytes->length, err));
     lk_block block;
     for (size_t at = 0; lk_armor_next(&block, &normal, &at);) {
         *kinds |= 1U << block.kind;
