@@ -1,6 +1,7 @@
 /* latinkey: the command-line client. Each file of client/commands is one command. */
 #include "client/bigfile/age_file.h"
 #include "client/bigfile/pipeline.h"
+#include "client/cli/input.h"
 #include "host/cli/man.h"
 
 #define LK_COMMAND(name) extern const lk_command lk_command_##name;
@@ -31,5 +32,6 @@ static const lk_command latinkey = {
 int main(int argc, char **argv)
 {
     lk_age_file_use(lk_pipeline_open);
+    lk_input_use(lk_unpack);
     return lk_cli_main(&latinkey, lk_man_page_add, argc, argv);
 }

@@ -36,7 +36,7 @@ static lk_status carry(const lk_args *args, const lk_ceremony_id *named, lk_erro
     if (!lk_flag_given(args, "url")) {
         return LK_FAIL(err, LK_E_USAGE, "--reply needs the dealer's address, with --url URL");
     }
-    LK_TRY(lk_input_bytes(&file, path, LK_MAX_CARRIED_FILE, err));
+    LK_TRY(lk_input_carried(&file, path, LK_MAX_CARRIED_FILE, err));
     LK_TRY(lk_input_blame(lk_veto_read(&veto, lk_buf_text(&file), file.length, err), path, err));
     if (named->text[0] != '\0' && strcmp(named->text, veto.by.ceremony.text) != 0) {
         return LK_FAIL(err, LK_E_INPUT, "nothing was sent: that file vetoes ceremony %s",

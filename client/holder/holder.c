@@ -102,7 +102,7 @@ lk_status lk_holder_open(lk_holder *holder, const lk_args *args, lk_error *err)
     const char *path = lk_flag_text(args, "invitation");
     LK_TRY(open_output(holder, err));
     if (path != NULL) {
-        LK_TRY(lk_input_bytes(&holder->invitation_file, path, LK_MAX_CARRIED_FILE, err));
+        LK_TRY(lk_input_carried(&holder->invitation_file, path, LK_MAX_CARRIED_FILE, err));
     }
     LK_TRY(open_share(holder, err));
     holder->manifest = lk_pool_verdict(holder->gathering.pool)->manifest;

@@ -66,15 +66,15 @@ static void stop(void *context)
     kill(((const child *)context)->id, SIGTERM);
 }
 
-/* Whether it succeeded. */
-static bool reap(child *running)
+/* Returns its wait status. */
+static int reap(child *running)
 {
     lk_undo_remove(&running->on_interrupt);
     int status = -1;
     while (waitpid(running->id, &status, 0) < 0 && errno == EINTR) {
     }
     running->id = 0;
-    return status == 0;
+    return status;
 }
 
 static void child_free(child *running)
@@ -125,6 +125,36 @@ static int spawn(child *running, char *const *arguments)
     return error;
 }
 
+/* The same with `prepare`. No handler of ours may run in the copy: it would undo our work. */
+static int spawn_prepared(child *running, const lk_program *program, char *const *arguments)
+{
+    sigset_t signals;
+    sigset_t before;
+    sigfillset(&signals);
+    sigprocmask(SIG_SETMASK, &signals, &before);
+    const pid_t id = fork();
+    if (id != 0) {
+        const int error = id < 0 ? errno : 0;
+        sigprocmask(SIG_SETMASK, &before, NULL);
+        running->id = id < 0 ? 0 : id;
+        return error;
+    }
+    for (int number = 1; number < NSIG; number++) {
+        signal(number, SIG_DFL);
+    }
+    bool ready = sigprocmask(SIG_UNBLOCK, &signals, NULL) == 0;
+    for (size_t i = 0; i < running->count; i++) {
+        close_end(&running->ours[i].fd);
+    }
+    for (size_t i = 0; i < running->count; i++) {
+        ready &= dup2(running->theirs[i], (int)i) >= 0;
+    }
+    if (ready && program->prepare(program->context)) {
+        execvp(arguments[0], arguments);
+    }
+    _exit(EXIT_FAILURE);
+}
+
 static lk_status start(child *running, const lk_program *program, lk_error *err)
 {
     LK_TRY(lk_buf_check(&program->arguments, err));
@@ -141,7 +171,8 @@ static lk_status start(child *running, const lk_program *program, lk_error *err)
     }
     memcpy(running->unsent + LK_PROGRAM_FIRST_FD, program->inputs, sizeof program->inputs);
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, the exit status would be lost */
-    errno = spawn(running, arguments);
+    errno = program->prepare != NULL ? spawn_prepared(running, program, arguments)
+                                     : spawn(running, arguments);
     if (errno == ENOENT) {
         return LK_FAIL(err, LK_E_IO,
                        "that takes the program `%s`, which is not in PATH; install it", all);
@@ -238,7 +269,8 @@ lk_status lk_program_run(lk_buf *out, lk_program *program, const void *bytes, si
     const lk_status exchanged = exchange(&output, &running, program, err);
     signal(SIGPIPE, on_broken_pipe);
     LK_TRY(exchanged);
-    if (!reap(&running) || running.unsent[STDIN_FILENO].length > 0 || output.length == 0) {
+    program->ended = reap(&running);
+    if (program->ended != 0 || running.unsent[STDIN_FILENO].length > 0 || output.length == 0) {
         return LK_FAIL(err, failure, "`%s` failed (%s)", lk_buf_text(&program->arguments),
                        program->complaint.length > 0 ? lk_buf_text(&program->complaint)
                                                      : "it gave no reason");

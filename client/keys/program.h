@@ -19,6 +19,10 @@ typedef struct {
     } inputs[LK_PROGRAM_INPUTS];
     bool (*is_notice)(const char *line); /* or NULL; such lines of standard error show at once */
     lk_buf complaint;                    /* the other lines, joined */
+    /* Or NULL. Runs in the new process, before the program, which false keeps from starting. */
+    bool (*prepare)(const void *context);
+    const void *context;
+    int ended; /* as waitpid tells it */
 } lk_program;
 
 void lk_program_add(lk_program *program, const char *format, ...) LK_PRINTF(2, 3);

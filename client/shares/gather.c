@@ -38,13 +38,23 @@ static lk_status add_operands(lk_gathering *gathering, const lk_args *args, bool
         }
     }
     const bool at_terminal = isatty(STDIN_FILENO);
-    LK_TRY(at_terminal ? lk_gather_waiting(gathering, just_one, err) : LK_OK);
+    LK_TRY(at_terminal ? lk_gather_postponed(gathering, just_one, err) : LK_OK);
     if (from_input || (at_terminal && lk_has_only_kit(gathering->pool))) {
         LK_TRY(lk_gather_named(gathering, "-", just_one, err));
     }
-    LK_TRY(lk_gather_waiting(gathering, just_one, err));
+    LK_TRY(lk_gather_postponed(gathering, just_one, err));
     LK_TRY(lk_gather_dealers_kit(gathering, args->operand_count == 0 && key_will_do, err));
     return lk_buf_check(&gathering->folders, err);
+}
+
+static lk_status finish(lk_gathering *gathering, bool just_one, lk_error *err)
+{
+    LK_TRY(lk_gather_tell_dropped(gathering, err));
+    const lk_passed_over *passed = &gathering->passed_over;
+    if (passed->count + passed->plain > 0 && lk_gather_wants_more(gathering, just_one)) {
+        lk_passed_over_tell(passed);
+    }
+    return LK_OK;
 }
 
 lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_error *err)
@@ -53,13 +63,15 @@ lk_status lk_gather_operands(lk_gathering *gathering, const lk_args *args, lk_er
     LK_TRY(add_operands(gathering, args, false, err));
     LK_TRY(lk_buf_check(&gathering->age_files, err));
     LK_TRY(lk_gather_age_files(gathering, args, false, err));
-    return lk_gather_age_files(gathering, args, true, err);
+    LK_TRY(lk_gather_age_files(gathering, args, true, err));
+    return finish(gathering, false, err);
 }
 
 lk_status lk_gather_one(lk_gathering *gathering, const lk_args *args, lk_error *err)
 {
     LK_TRY(start(gathering, args, true, err));
     LK_TRY(add_operands(gathering, args, true, err));
+    LK_TRY(finish(gathering, true, err));
     LK_TRY(lk_pool_single(gathering->pool, err));
     lk_gather_warn(gathering);
     return LK_OK;
@@ -78,6 +90,7 @@ void lk_gathering_free(lk_gathering *gathering)
     lk_buf_free(&gathering->folders);
     lk_buf_free(&gathering->age_files);
     lk_buf_free(&gathering->waiting);
+    lk_buf_free(&gathering->put_off);
     lk_buf_free(&gathering->shown);
     *gathering = (lk_gathering){0};
 }

@@ -3,6 +3,7 @@
 #define LK_SHARES_GATHER_H
 
 #include "client/keys/identities.h"
+#include "client/shares/passed_over.h"
 #include "lib/pool.h"
 
 /* --deal. */
@@ -20,8 +21,12 @@ typedef struct {
     bool pasted;
     lk_buf folders;   /* where shares lay, and so where a big file may; each ends with a NUL */
     lk_buf age_files; /* those met that are no shares, likewise */
-    lk_buf waiting;   /* files that are opened only if the others are too few, likewise */
     lk_buf shown;     /* the warnings so far, likewise */
+    lk_buf waiting;   /* files that may ask a question, and so wait for the others */
+    lk_buf put_off;   /* slow files of folders: for each, an lk_unpack_scope, a path and a NUL */
+    lk_passed_over passed_over;
+    size_t dropped; /* strays */
+    size_t size_after_drop;
 } lk_gathering;
 
 /*

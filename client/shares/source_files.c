@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 #include "client/bigfile/age_file.h"
-#include "client/cli/input.h"
-#include "client/keys/welcome.h"
+#include "client/shares/glance.h"
 #include "host/cli/output.h"
+#include "host/files.h"
 
 /* A wildcard names a deal's big file too. A share that stock age sealed looks the same. */
 static bool is_big_file(const lk_gathering *gathering, const char *path, off_t size)
@@ -21,83 +21,81 @@ static bool is_big_file(const lk_gathering *gathering, const char *path, off_t s
 }
 
 /* A kit holds every share of its deal. */
-static size_t limit_of(const char *path, bool found)
+static size_t limit_of(const char *path)
 {
     const char *extension = strrchr(path, '.');
     const bool is_kit = extension != NULL && strcmp(extension, ".kit") == 0;
-    return found && !is_kit ? LK_MAX_FOUND_FILE : LK_MAX_NAMED_FILE;
+    return is_kit ? LK_MAX_NAMED_FILE : LK_MAX_FOUND_FILE;
 }
 
-/* A file that would ask a question may wait until the others are judged. */
-typedef enum {
-    FIRST_TURN,
-    NEEDED,
-    NOT_NEEDED
-} turn;
-
-static lk_status add_file(lk_gathering *gathering, const char *path, bool found, turn now,
-                          lk_error *err)
+/* The other files may be enough. */
+static lk_status add_leniently(lk_gathering *gathering, const char *path, lk_unpack_scope scope,
+                               lk_error *err)
 {
-    LK_AUTO(lk_buf) bytes = {0};
-    const lk_status status = lk_input_bytes(&bytes, path, limit_of(path, found), err);
-    if (status == LK_E_LIMIT) {
-        return LK_FAIL(err, LK_E_SHARE, "%s is too large to be a share", lk_input_name(path));
-    }
-    LK_TRY(status);
-    if (bytes.length == 0 && strcmp(path, "-") == 0) {
-        return LK_FAIL(err, LK_E_USAGE, "no share came on standard input; name the share files");
-    }
-    lk_gather_note_deal(gathering, &bytes);
-    const lk_welcome welcome = now == FIRST_TURN
-                                   ? lk_welcome_of(path, &bytes, found, &gathering->identities)
-                               : now == NEEDED ? LK_WELCOME_NOW
-                                               : LK_WELCOME_NEVER;
-    if (welcome == LK_WELCOME_IF_NEEDED) {
-        lk_gather_remember(&gathering->waiting, path);
+    const lk_status status =
+        lk_gather_file(gathering, &(lk_source_file){path, scope, .found = true}, err);
+    if (status == LK_E_IO || status == LK_E_SHARE) {
+        lk_warn("%s", err->message);
         return LK_OK;
     }
-    gathering->identities.uninvited = welcome == LK_WELCOME_NEVER;
-    if (welcome == LK_WELCOME_NEVER) {
-        lk_welcome_warn(path, &bytes);
-    }
-    const lk_status added = (found ? lk_pool_add_found : lk_pool_add)(
-        gathering->pool, lk_input_name(path), lk_buf_text(&bytes), bytes.length, err);
-    gathering->identities.uninvited = false;
-    return added;
-}
-
-lk_status lk_gather_waiting(lk_gathering *gathering, bool just_one, lk_error *err)
-{
-    LK_AUTO(lk_buf) files = LK_TAKE(gathering->waiting);
-    LK_TRY(lk_buf_check(&files, err));
-    const lk_status judged = files.length == 0 ? LK_OK : lk_pool_judge(gathering->pool, err);
-    const bool enough =
-        judged == LK_OK || (just_one && lk_pool_verdict(gathering->pool)->share_count > 0);
-    const char *all = lk_buf_text(&files);
-    for (size_t at = 0; at < files.length; at += strlen(all + at) + 1) {
-        LK_TRY(add_file(gathering, all + at, enough, enough ? NOT_NEEDED : NEEDED, err));
-    }
-    return LK_OK;
+    return status;
 }
 
 static lk_status add_found(lk_gathering *gathering, const char *path, lk_error *err)
 {
+    lk_passed_over *passed = &gathering->passed_over;
     struct stat about;
     if (stat(path, &about) != 0 || !S_ISREG(about.st_mode)) {
+        lk_pass_over(passed, path, "it is a folder or a broken link; name a folder to search it");
         return LK_OK;
     }
     if (is_big_file(gathering, path, about.st_size)) {
-        lk_gather_remember(&gathering->age_files, path);
+        lk_buf_add(&gathering->age_files, path, strlen(path) + 1);
         return LK_OK;
     }
-    const lk_status status = (size_t)about.st_size > limit_of(path, true)
-                                 ? LK_OK
-                                 : add_file(gathering, path, true, FIRST_TURN, err);
-    if (status == LK_E_IO) {
-        lk_warn("%s", err->message); /* the other files may be enough */
-        return LK_OK;
+    lk_file_kind kind;
+    const size_t size = (size_t)about.st_size;
+    const lk_glance seen = lk_glance_at(&kind, path, size, limit_of(path));
+    if (seen == LK_GLANCE_TOO_SHORT) {
+        lk_pass_over(passed, path, "this is an age file that is too short to hold a share");
+    } else if (size > LK_MAX_NAMED_FILE) {
+        lk_pass_over(passed, path, "it is too large; if it holds a share, take that out");
+    } else if (seen == LK_GLANCE_LATER) {
+        lk_gather_put_off(gathering, path, LK_UNPACK_ALL);
+    } else if (size > limit_of(path)) {
+        lk_pass_over(passed, path, "it is too large to be searched unasked; name it to read it");
+    } else {
+        return add_leniently(gathering, path, LK_UNPACK_QUICK, err);
     }
-    return status;
+    return LK_OK;
+}
+
+bool lk_gather_wants_more(lk_gathering *gathering, bool just_one)
+{
+    lk_error ignored;
+    const lk_status judged = lk_pool_judge(gathering->pool, &ignored);
+    if (judged == LK_E_MEMORY || judged == LK_E_MIXED_DEALS || judged == LK_E_VERSION) {
+        return false;
+    }
+    return just_one ? lk_pool_verdict(gathering->pool)->share_count == 0
+                    : judged != LK_OK || (gathering->manifest == NULL &&
+                                          lk_pool_check_sealed(gathering->pool, &ignored) != LK_OK);
+}
+
+lk_status lk_gather_postponed(lk_gathering *gathering, bool just_one, lk_error *err)
+{
+    LK_TRY(lk_gather_waiting(gathering, just_one, err));
+    LK_AUTO(lk_buf) files = LK_TAKE(gathering->put_off);
+    LK_TRY(lk_buf_check(&files, err));
+    const char *all = lk_buf_text(&files);
+    for (size_t at = 0; at < files.length && lk_gather_wants_more(gathering, just_one);
+         at += strlen(all + at) + 1) {
+        if (isatty(STDERR_FILENO)) {
+            lk_say("Looking for a share in %s", lk_text_brief(all + at + 1).text);
+        }
+        LK_TRY(add_leniently(gathering, all + at + 1, (lk_unpack_scope)all[at], err));
+    }
+    return lk_gather_waiting(gathering, just_one, err);
 }
 
 static int is_visible(const struct dirent *entry)
@@ -136,9 +134,10 @@ static lk_status add_folder(lk_gathering *gathering, const char *folder, lk_erro
 
 lk_status lk_gather_named(lk_gathering *gathering, const char *path, bool just_one, lk_error *err)
 {
+    lk_source_file file = {path, LK_UNPACK_ALL, .needed = true};
     if (strcmp(path, "-") == 0) {
         return isatty(STDIN_FILENO) ? lk_gather_pasted(gathering, just_one, err)
-                                    : add_file(gathering, path, false, NEEDED, err);
+                                    : lk_gather_file(gathering, &file, err);
     }
     struct stat about;
     if (stat(path, &about) != 0) {
@@ -152,7 +151,8 @@ lk_status lk_gather_named(lk_gathering *gathering, const char *path, bool just_o
         lk_gather_remember(&gathering->age_files, path);
         return LK_OK;
     }
-    return add_file(gathering, path, false, S_ISREG(about.st_mode) ? FIRST_TURN : NEEDED, err);
+    file.needed = !S_ISREG(about.st_mode);
+    return lk_gather_file(gathering, &file, err);
 }
 
 static bool is_operand(const lk_args *args, const char *path)
@@ -178,12 +178,11 @@ lk_status lk_gather_age_files(lk_gathering *gathering, const lk_args *args, bool
     }
     const char *all = lk_buf_text(files);
     for (size_t at = 0; at < files->length; at += strlen(all + at) + 1) {
-        const turn now = is_operand(args, all + at) ? NEEDED : FIRST_TURN;
-        const lk_status status = lk_age_file_is_x25519(all + at) == x25519
-                                     ? add_file(gathering, all + at, true, now, err)
-                                     : LK_OK;
-        if (status != LK_E_SHARE) {
-            LK_TRY(status);
+        const lk_source_file file = {all + at, LK_UNPACK_ALL, true, is_operand(args, all + at)};
+        struct stat about;
+        if (stat(file.path, &about) == 0 && about.st_size <= LK_MAX_FOUND_FILE &&
+            lk_age_file_is_x25519(file.path) == x25519) {
+            LK_TRY(lk_gather_file(gathering, &file, err));
         }
     }
     return lk_gather_waiting(gathering, false, err);

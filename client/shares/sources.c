@@ -21,8 +21,11 @@ void lk_gather_warn(lk_gathering *gathering)
 {
     const lk_verdict *verdict = lk_pool_verdict(gathering->pool);
     for (size_t i = 0; i < verdict->note_count; i++) {
-        if (lk_gather_remember(&gathering->shown, verdict->notes[i].message)) {
-            lk_warn("%s", verdict->notes[i].message);
+        const lk_note *note = &verdict->notes[i];
+        const bool read_twice =
+            note->kind == LK_NOTE_DUPLICATE && strstr(note->source, LK_UNPACK_CODES) != NULL;
+        if (!read_twice && lk_gather_remember(&gathering->shown, note->message)) {
+            lk_warn("%s", note->message);
         }
     }
 }

@@ -3,6 +3,7 @@
 #define LK_CLIENT_SHARES_SOURCES_H
 
 #include "client/shares/gather.h"
+#include "client/unpack/unpack.h"
 #include "lib/deal.h"
 
 enum {
@@ -29,12 +30,36 @@ LK_MUST lk_status lk_gather_dealers_kit(lk_gathering *gathering, bool for_key, l
 
 LK_MUST lk_status lk_gather_pasted(lk_gathering *gathering, bool just_one, lk_error *err);
 
+/* In source_bytes.c. */
+
+typedef struct {
+    const char *path;
+    lk_unpack_scope scope;
+    bool found;  /* in a folder */
+    bool needed; /* so it does not wait for the others before it asks a question */
+} lk_source_file;
+
+LK_MUST lk_status lk_gather_file(lk_gathering *gathering, const lk_source_file *file,
+                                 lk_error *err);
+
+LK_MUST lk_status lk_gather_waiting(lk_gathering *gathering, bool just_one, lk_error *err);
+
+void lk_gather_put_off(lk_gathering *gathering, const char *path, lk_unpack_scope scope);
+
+/* If strays were dropped to make room, drops the rest and says how many. */
+LK_MUST lk_status lk_gather_tell_dropped(lk_gathering *gathering, lk_error *err);
+
 /* In source_files.c. */
 
 LK_MUST lk_status lk_gather_named(lk_gathering *gathering, const char *path, bool just_one,
                                   lk_error *err);
 
-LK_MUST lk_status lk_gather_waiting(lk_gathering *gathering, bool just_one, lk_error *err);
+/* Judges. Whether another file could help. */
+bool lk_gather_wants_more(lk_gathering *gathering, bool just_one);
+
+/* Gives their turn to the files that wait, and then to those put off, while the shares are too few.
+ */
+LK_MUST lk_status lk_gather_postponed(lk_gathering *gathering, bool just_one, lk_error *err);
 
 /*
  * A large share that no X25519 identity opens looks like a big file. If there is no quorum, gives
