@@ -116,7 +116,9 @@ lk_status lk_pool_add_token(lk_pool *pool, const char *source, const void *token
 
 lk_status lk_pool_add_unopened(lk_pool *pool, const char *source, const char *why, lk_error *err)
 {
-    return watch(pool, lk_inputs_add_unreadable(&pool->inputs, source, LK_E_SHARE, why, err));
+    LK_TRY(watch(pool, lk_inputs_add_unreadable(&pool->inputs, source, LK_E_SHARE, why, err)));
+    pool->inputs.items[pool->inputs.count - 1].not_a_share = true;
+    return LK_OK;
 }
 
 size_t lk_pool_size(const lk_pool *pool)

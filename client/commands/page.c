@@ -38,7 +38,7 @@ static lk_status compose(lk_buf *page, lk_page_kit *kit, const lk_args *args, lk
     lk_buf_add(page, lk_embedded_page, (size_t)(place - lk_embedded_page));
     if (args->operand_count > 0) {
         LK_AUTO(lk_buf) file = {0};
-        LK_TRY(lk_input_bytes(&file, args->operands[0], MAX_KIT, err));
+        LK_TRY(lk_input_carried(&file, args->operands[0], MAX_KIT, err));
         LK_TRY(lk_input_blame(lk_page_kit_read(kit, &file, err), args->operands[0], err));
         LK_TRY(add_kit(page, kit, err));
     }

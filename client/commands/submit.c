@@ -171,8 +171,8 @@ static lk_status carry(const lk_args *args, lk_error *err)
     LK_AUTO(lk_invitation) invitation = {0};
     json_auto_t *answer = NULL;
     LK_TRY(lk_courier_check(args, 0, err));
-    LK_TRY(lk_input_bytes(&reply_file, reply_path, LK_MAX_CARRIED_FILE, err));
-    LK_TRY(lk_input_bytes(&file, path, LK_MAX_CARRIED_FILE, err));
+    LK_TRY(lk_input_carried(&reply_file, reply_path, LK_MAX_CARRIED_FILE, err));
+    LK_TRY(lk_input_carried(&file, path, LK_MAX_CARRIED_FILE, err));
     LK_TRY(lk_input_blame(lk_reply_read(&reply, lk_buf_text(&reply_file), reply_file.length, err),
                           reply_path, err));
     const lk_status found = lk_invitation_find(&invitation, lk_buf_text(&file), file.length,

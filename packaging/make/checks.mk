@@ -59,7 +59,7 @@ FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-rec
 # Of the daemon and the client, only what the targets reach is built.
 FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
-	client/ceremony/replies.c \
+	client/ceremony/replies.c client/unpack/archive.c \
 	server/notices/message.c server/notices/sentence.c \
 	$(call sources,client/log/evidence) \
 	server/net/address.c server/http/act.c $(FUZZED_ROUTES:%=server/routes/%.c) \
