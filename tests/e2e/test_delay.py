@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 from ceremonies import Ceremony, Tables, records, refused_opening, signed_again, state_of
-from harness import replica_of
+from harness import Deal, replica_of
 
 POLICY = "2 of (ann, bob, cat)"
 HOUR = 3600
@@ -153,3 +153,17 @@ def test_an_appointee_whose_entries_came_by_another_way_counts_for_nothing_yet(d
     for refusal in recovery.post(409, reply=approval), recovery.act("veto", {"veto": veto}, status=409):
         assert f"eve comes from ceremony {appointment.id}" in refusal["detail"]
     assert recovery.submitted == []
+
+
+def test_a_rotation_that_comes_into_force_ends_the_old_deals_countdowns(dealer, request):
+    """Its holders are now told to destroy the shares with which they could veto."""
+    deal = dealer.deal("--delay", "1s", policy=POLICY)
+    rotation = at_quorum(dealer, deal, "--rotate")
+    folder = dealer.lk.folder / "new"
+    new = Deal(rotation.collect("--wait", "--out", folder).text.strip(), folder, deal.secret)
+    recovery, drill = at_quorum(dealer, deal), Ceremony(dealer, new, "--drill")
+    Tables(dealer, request).sql(f"UPDATE ceremonies SET releases = releases + {HOUR} WHERE id = '{recovery.id}'")
+    drill.outcomes("ann", "bob")
+    assert state_of(dealer, deal.id) == "retired"
+    assert recovery.act("collect", status=410)["code"] == "ceremony_closed"
+    assert rotation.status["closed"] is None

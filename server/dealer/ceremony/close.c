@@ -28,11 +28,12 @@ static lk_status erase(lk_tx *tx, lk_stored_ceremony *ceremony, lk_ceremony_stat
     return lk_log_act(tx, actor, action, ceremony->deal, ending_json(ceremony), err);
 }
 
-static lk_status cancel_if_open(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
-                                lk_error *err)
+/* The holders of a retired deal destroy their shares, and could then not veto. */
+static lk_status cancel_unreleased(lk_tx *tx, lk_stored_ceremony *ceremony, void *context,
+                                   lk_error *err)
 {
     const char *const *actor = context;
-    return ceremony->state == LK_CEREMONY_OPEN
+    return ceremony->state == LK_CEREMONY_OPEN || lk_ceremony_is_waiting(ceremony)
                ? erase(tx, ceremony, LK_CEREMONY_CANCELLED, *actor, err)
                : LK_OK;
 }
@@ -43,7 +44,7 @@ lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const 
     LK_TRY(lk_deals_set_state(tx, deal, LK_DEAL_RETIRED, err));
     LK_TRY(lk_log_act(tx, actor, "deal.retired", deal,
                       json_pack("{s:s, s:s?}", "reason", reason, "by", by), err));
-    return lk_ceremonies_unclosed(tx, deal, cancel_if_open, (void *)&actor, err);
+    return lk_ceremonies_unclosed(tx, deal, cancel_unreleased, (void *)&actor, err);
 }
 
 lk_status lk_rotation_check_way_back(lk_tx *tx, const lk_dealer *dealer, const char *id,

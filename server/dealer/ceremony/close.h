@@ -16,7 +16,9 @@ LK_MUST lk_status lk_ceremony_close(lk_tx *tx, lk_stored_ceremony *ceremony,
 LK_MUST lk_status lk_ceremony_veto(lk_tx *tx, lk_stored_ceremony *ceremony, const char *holder,
                                    const char *token, lk_error *err);
 
-/* Retires a deal, logs it, and cancels its open ceremonies. `by` is the deal in its place, or NULL.
+/*
+ * Retires a deal, logs it, and cancels its ceremonies that are open or wait out a delay. `by` is
+ * the deal in its place, or NULL.
  */
 LK_MUST lk_status lk_deal_retire(lk_tx *tx, const char *deal, const char *reason, const char *by,
                                  const char *actor, lk_error *err);
