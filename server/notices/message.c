@@ -12,9 +12,9 @@
 
 /* Chosen by name, so that no token and no long list of a record goes out. */
 static const char *const facts[] = {
-    "ceremony",  "purpose",    "deadline", "recipient",   "blind",    "delay",
-    "appointee", "stands_for", "holders",  "releases_at", "holder",   "reason",
-    "locks_out", "name",       "role",     "due",         "subjects", "damaged_deals",
+    "ceremony",   "purpose", "deadline",    "recipient",     "blind",  "delay",     "appointee",
+    "stands_for", "holders", "releases_at", "holder",        "reason", "locks_out", "name",
+    "role",       "due",     "subjects",    "damaged_deals", "old",    "new",
 };
 
 static json_t *data_of(json_t *record, const char *label)

@@ -24,6 +24,7 @@ static const char *const sentences[][2] = {
     {"holder.appointed", "<actor> appointed <holder> to stand for <stands_for> in " DEAL "."},
     {"token.created", "<actor> made the admin token <name>."},
     {"token.revoked", "<actor> revoked the {role} token <name>."},
+    {"key.changed", "The dealer's signing key was changed."},
     {"check.failed", "A check of the dealer failed ({subjects}). Run latinkeyd check for details."},
     {"drill.overdue", "A drill of " DEAL " has been overdue since {due}."},
 };

@@ -8,9 +8,9 @@
 static bool is_told(const lk_event *event)
 {
     static const char *const actions[] = {
-        "ceremony.opened",    "ceremony.completed", "ceremony.vetoed",
-        "ceremony.collected", "holder.revoked",     "holder.appointed",
-        "token.revoked",      "check.failed",       "drill.overdue",
+        "ceremony.opened", "ceremony.completed", "ceremony.vetoed", "ceremony.collected",
+        "holder.revoked",  "holder.appointed",   "token.revoked",   "check.failed",
+        "drill.overdue",   "key.changed",
     };
     for (size_t i = 0; i < LK_COUNT(actions); i++) {
         if (strcmp(event->action, actions[i]) == 0) {

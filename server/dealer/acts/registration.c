@@ -32,15 +32,14 @@ static lk_status confirm(lk_tx *tx, const registering *work, const lk_stored_dea
     return lk_deal_verify(tx, work->call->dealer, stored->id, err);
 }
 
+/* An old key will do: the shares are written by now, and this may be the secret's only copy. */
 static lk_status check_inviter(const lk_dealer *dealer, const lk_manifest *manifest, lk_error *err)
 {
-    if (memcmp(&manifest->inviter, &dealer->signer->public_key, sizeof manifest->inviter) == 0) {
-        return LK_OK;
-    }
-    return LK_FAIL(err, LK_E_CONFLICT, "deal %s was made for %s", manifest->deal.text,
-                   lk_dealer_signer(dealer, &manifest->inviter) == NULL
-                       ? "another dealer; use that dealer's profile"
-                       : "a key that this dealer has since replaced; deal the secret again");
+    return lk_dealer_signer(dealer, &manifest->inviter) != NULL
+               ? LK_OK
+               : LK_FAIL(err, LK_E_CONFLICT,
+                         "deal %s was made for another dealer; use that dealer's profile",
+                         manifest->deal.text);
 }
 
 /* A deal that replaces one of another dealer's has moved here, and is in force at once. */
