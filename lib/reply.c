@@ -82,6 +82,13 @@ static lk_status check_kind(const lk_replier *replier, lk_error *err)
 static lk_status check_recipient(const lk_replier *replier, lk_error *err)
 {
     const char *recipient = replier->invitation->terms.recipient;
+    /* Otherwise the share goes to a key of the dealer's, whatever recipient the terms name. */
+    if (replier->vouched != NULL && !replier->invitation->terms.blind) {
+        return LK_FAIL(err, LK_E_INVITATION,
+                       "you gave the key that is to get your share, but this ceremony is not "
+                       "blind: the dealer would see it. Ask the key's owner whether they meant "
+                       "that, and only then answer without the key");
+    }
     if (replier->vouched != NULL) {
         LK_AUTO(lk_buf) vouched = {0};
         LK_TRY(lk_native_key_spell(&vouched, replier->vouched, err));
@@ -183,6 +190,13 @@ lk_status lk_veto_make(lk_veto *veto, const lk_ceremony_id *ceremony, const lk_m
                        "deal %s has no delay, so its ceremonies cannot be vetoed. Do not take "
                        "part, and ask the operator to cancel it",
                        manifest->deal.text);
+    }
+    /* A veto that is carried would otherwise fail where its holder does not see it. */
+    if (lk_ceremony_id_is_blind(ceremony) && !lk_blind_id_matches(ceremony, &manifest->deal)) {
+        return LK_FAIL(err, LK_E_FOREIGN_SHARE,
+                       "ceremony %s is not of this share's deal, %s. Use your share of the deal "
+                       "that the invitation or the notice names",
+                       ceremony->text, manifest->deal.text);
     }
     return lk_veto_sign(veto, ceremony, manifest, share, err);
 }

@@ -17,7 +17,7 @@ typedef struct {
     const lk_manifest *manifest;
     const lk_share *share;
     const lk_invitation *invitation; /* from lk_invitation_read with that manifest */
-    const char *vouched; /* a key that the holder supplied as the recipient's, or NULL */
+    const char *vouched; /* the holder's own word on the one key that may see the share, or NULL */
     lk_rsa_encrypt *rsa; /* without it, a reply to an ssh-rsa key fails */
 } lk_replier;
 

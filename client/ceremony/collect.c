@@ -32,7 +32,6 @@ static bool fills_folder(const lk_collecting *work)
                                   (work->terms.cards && !lk_flag_given(work->args, "encrypted")));
 }
 
-/* The id, and not the dealer, says whether a ceremony is blind: an ordinary result has no proof. */
 static lk_status read_terms(lk_collecting *work, lk_error *err)
 {
     const lk_args *args = work->args;
@@ -48,18 +47,12 @@ static lk_status read_terms(lk_collecting *work, lk_error *err)
         return LK_FAIL(err, LK_E_USAGE,
                        "a drill has no result; `latinkey ceremony status` shows who has answered");
     }
-    if (strcmp(work->terms.id.text, work->id.text) != 0 ||
-        (lk_ceremony_id_is_blind(&work->id) && !work->terms.blind)) {
+    if (strcmp(work->terms.id.text, work->id.text) != 0) {
         return LK_FAIL(err, LK_E_PROOF,
                        "the dealer's answer cannot be trusted: it does not describe ceremony %s",
                        work->id.text);
     }
-    if (work->terms.blind && strlen(args->operands[0]) < strlen(work->id.text)) {
-        lk_warn("the dealer completed the id, and so chose the deal: %s. The whole id rules that "
-                "out.",
-                work->terms.deal.text);
-    }
-    return LK_OK;
+    return lk_blind_check_ids(work, err);
 }
 
 static lk_status check_flags(const lk_collecting *work, lk_error *err)
@@ -160,7 +153,8 @@ static void say_appointed(const lk_collecting *work)
         lk_say("Earlier copies of the kit lack the share of %s, so replace them.",
                terms->appointee.text);
     } else if (work->dealer == NULL) {
-        lk_say("That is the share of %s. Keep it private.", terms->appointee.text);
+        lk_say("That is the share of %s, who stands for %s in deal %s. Keep it private.",
+               terms->appointee.text, terms->stands_for.text, terms->deal.text);
         return;
     } else {
         lk_say("That is the share of %s. Give it to them, then delete it here.",
@@ -257,6 +251,8 @@ static const lk_flag flags[] = {
      .help =
          "Instead of --identity: write the result as an age file, or a blind ceremony's replies"},
     {"from", "FILE", .help = "Complete a blind ceremony from such replies, and ask no dealer"},
+    {"deal", "ID",
+     .help = "Take only a result of the deal with this whole id, as a share shows it"},
     {"recipient", "NAME=KEY",
      .help = "For a blind rotation: the holders' keys. For another, its plugin, post-quantum or "
              "OpenPGP keys again",

@@ -27,6 +27,9 @@ typedef struct {
 /* For --from: reads the replies, and sets `ceremony`. */
 LK_MUST lk_status lk_blind_read_file(lk_collecting *work, lk_error *err);
 
+/* The ids, and not the dealer, say whether a ceremony is blind: an ordinary result has no proof. */
+LK_MUST lk_status lk_blind_check_ids(const lk_collecting *work, lk_error *err);
+
 /* Takes the replies out of `ceremony`, which is the answer to a collection, and sets `terms`. */
 LK_MUST lk_status lk_blind_take_answer(lk_collecting *work, lk_error *err);
 

@@ -67,9 +67,9 @@ static lk_status complete_request(opening *work, const lk_deal_id *deal, lk_erro
                        "the holders' keys to that command, and not here");
     }
     if (strlen(work->args->operands[0]) < strlen(deal->text)) {
-        lk_warn("the dealer completed the id, and so chose the deal: %s. The whole id rules that "
-                "out.",
-                deal->text);
+        return LK_FAIL(err, LK_E_USAGE,
+                       "a blind ceremony needs the deal's whole id, or the dealer would choose the "
+                       "deal. 'latinkey inspect' shows it in a share or the kit");
     }
     lk_json_set(&work->body, "blind", json_true());
     return work->body == NULL ? LK_NO_MEMORY(err) : LK_OK;

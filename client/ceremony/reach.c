@@ -67,6 +67,10 @@ static const char *refusal_words(lk_status status)
         return "the ceremony has expired, or was cancelled or vetoed";
     case LK_E_REVOKED:
         return "this share was revoked";
+    case LK_E_FOREIGN_SHARE:
+        return "this share is of another deal than the ceremony";
+    case LK_E_CEREMONY_WAITING:
+        return "this share takes part in nothing until its appointment has been collected";
     case LK_E_DEAL_RETIRED:
         return "the deal is retired";
     case LK_E_INVITATION:

@@ -166,6 +166,11 @@ static lk_status check_giver(const lk_replies *replies, const lk_approval *appro
                 holder);
         return LK_OK;
     }
+    if (strcmp(holder, replies->terms.stands_for.text) != 0) {
+        return LK_FAIL(err, LK_E_PROOF,
+                       "the dealer has passed on entries that come from %s, not from %s", holder,
+                       replies->terms.stands_for.text);
+    }
     lk_public_key keys[LK_MAX_HOLDERS];
     LK_TRY(lk_roster_read(keys, &replies->manifest, lk_member_text(replies->json, "roster"), err));
     if (memcmp(&keys[index], &approval->by.key, sizeof keys[index]) != 0) {

@@ -245,9 +245,8 @@ static const lk_flag flags[] = {
     {"out", "REPLY", .help = "Write the reply to this file, and use no network", .letter = 'o'},
     {"reply", "REPLY", .help = "Deliver a reply that --out wrote; it needs no share"},
     {"recipient", "KEY",
-     .help = "The recipient's public key or its file, as its owner gave it to you. A blind deal "
-             "needs it for a "
-             "key that is no recoverer's"},
+     .help = "Answer only a blind ceremony for this public key or file, which its owner gave you. "
+             "A blind deal needs it for a key that is no recoverer's"},
     {0},
 };
 
