@@ -12,8 +12,8 @@ const lk_command lk_command_square = {
     .examples = LK_EXAMPLES(
         {"List a square's symmetries", "latinkey square group square.txt"},
         {"Count its critical sets under each of them", "latinkey square census square.txt"}),
-    .subcommands = LK_SUBCOMMANDS(&lk_square_complete_command, &lk_square_critical_command,
-                                  &lk_square_random_command, &lk_square_orbits_command,
-                                  &lk_square_theta_command, &lk_square_group_command,
-                                  &lk_square_classes_command, &lk_square_census_command),
+    .subcommands = LK_SUBCOMMANDS(
+        &lk_square_complete_command, &lk_square_critical_command, &lk_square_random_command,
+        &lk_square_orbits_command, &lk_square_theta_command, &lk_square_group_command,
+        &lk_square_classes_command, &lk_square_census_command, &lk_square_smallest_command),
 };

@@ -12,5 +12,6 @@ extern const lk_command lk_square_theta_command;
 extern const lk_command lk_square_group_command;
 extern const lk_command lk_square_classes_command;
 extern const lk_command lk_square_census_command;
+extern const lk_command lk_square_smallest_command;
 
 #endif

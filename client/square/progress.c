@@ -44,8 +44,13 @@ static void draw(lk_progress *progress, lk_census_stage stage, uint64_t done, ui
     if (total > 0) {
         snprintf(share, sizeof share, ", %.1f%%", 100.0 * (double)done / (double)total);
     }
-    snprintf(line, sizeof line, "%s%s: %s%s", square, class,
-             stage == LK_STAGE_TRADES ? "finding trades" : "counting critical sets", share);
+    if (progress->set_size != NULL) {
+        snprintf(line, sizeof line, "%sTrying sets of %zu entries%s", square, *progress->set_size,
+                 share);
+    } else {
+        snprintf(line, sizeof line, "%s%s: %s%s", square, class,
+                 stage == LK_STAGE_TRADES ? "finding trades" : "counting critical sets", share);
+    }
     fprintf(stderr, "\r%-*s", LINE_COLUMNS, line);
     progress->drawn = true;
     progress->next_draw = now() + seconds_between_draws;

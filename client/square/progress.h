@@ -8,6 +8,7 @@ typedef struct {
     size_t square_number; /* from 1, or 0 if there is just one */
     size_t class_number;  /* likewise */
     size_t class_count;
+    const size_t *set_size; /* in the search for scs, the size that it is trying; else NULL */
     bool on_terminal;
     bool drawn;
     double next_draw;

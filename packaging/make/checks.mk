@@ -91,7 +91,9 @@ fuzz fuzz-brief fuzz-coverage: fuzz-build
 .PHONY: bench bench-build
 
 BENCH_PROGRAMS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench/*.c))
-BENCHES ?= $(sort $(basename $(notdir $(wildcard tests/bench/*.c tests/bench/[!_]*.py))))
+BENCHES_ON_REQUEST := smallest_7
+BENCHES ?= $(filter-out $(BENCHES_ON_REQUEST), \
+	$(sort $(basename $(notdir $(wildcard tests/bench/*.c tests/bench/[!_]*.py)))))
 
 $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(SUPPORT) $(STUDY) $(COMMON)
 	@mkdir -p $(@D)
@@ -110,3 +112,10 @@ bench:
 		LK_BUILD=$(abspath $(BUILD)) $$run || missed="$$missed $$name"; \
 	done; \
 	[ -z "$$missed" ] || { echo "Missed a target:$$missed"; exit 1; }
+
+# `make smallest` writes docs/smallest-7.csv, which the benchmark smallest_7 checks.
+.PHONY: smallest
+
+smallest: $(BUILD)/latinkey
+	@$< square classes --order 7 | $< square smallest - --csv >$(BUILD)/smallest-7.csv
+	@mv $(BUILD)/smallest-7.csv docs/
