@@ -24,7 +24,8 @@ static const char *const wrappers[][2] = {
     {"{\\rtf1{\\fonttbl a}{\\*\\b c}\\uc1\\u-3?\\'96\\_\\{\\tab\\emdash\\par \xC3\xBC", "}"},
     {"{\"a\":\"\\u0041\\x41\\n\\/\\q", "\"}"},
     {"\x1B]0;title\a\x1B[1;31m\x1B(Ba\bb^[[0m", ""},
-    {"-----BEGIN LATINKEY SHARE-----\nv4.public.abcdefgh\n2\nPage 2\nabc\n-----END LATINKEY SHARE-----\n",
+    {"-----BEGIN LATINKEY SHARE-----\nv4.public.abcdefgh\n2\nPage 2\nabc\n-----END LATINKEY "
+     "SHARE-----\n",
      ""},
     {"S01\nS02\n04800 Y6TND B2MJS D5B7C SKTKP 8SD8M EA9GP 53CJJ\nTH846\n", ""},
     {"", ""},
