@@ -39,7 +39,8 @@ lk_entry lk_element_apply(const lk_elements *elements, size_t index, lk_entry en
     lk_entry image = {{0}};
     for (size_t i = 0; i < 3; i++) {
         const uint8_t point = lk_element(elements, index)[i * n + entry.at[i]];
-        image.at[point / n] = (uint16_t)(point % n);
+        const int coordinate = (point >= n) + (point >= 2 * n);
+        image.at[coordinate] = (uint16_t)(point - coordinate * n);
     }
     return image;
 }
@@ -236,6 +237,17 @@ lk_status lk_classes_of(lk_class **classes, size_t *count, const lk_group *group
     return LK_OK;
 }
 
+/* Whether Φ maps each cycle of Θ into one, as it must to normalise Θ. Most fail at once. */
+static bool keeps_cycles(const uint8_t *phi, const uint8_t *theta, const uint8_t *cycle_of,
+                         size_t points)
+{
+    size_t point = 0;
+    while (point < points && cycle_of[phi[point]] == cycle_of[phi[theta[point]]]) {
+        point++;
+    }
+    return point == points;
+}
+
 lk_status lk_normaliser_of(uint32_t **members, size_t *count, const lk_elements *elements,
                            const lk_theta *theta, lk_error *err)
 {
@@ -248,17 +260,20 @@ lk_status lk_normaliser_of(uint32_t **members, size_t *count, const lk_elements 
     }
     uint8_t map[LK_MAX_POINTS] = {0};
     uint8_t power[LK_MAX_POINTS];
+    uint8_t cycle_of[LK_MAX_POINTS] = {0}; /* its largest point */
     map_of_theta(map, theta);
     memcpy(power, map, sizeof power);
     for (uint32_t slot = *slot_of(elements, power); slot != 0 && !lk_bits_has(powers, slot - 1);
          slot = *slot_of(elements, power)) {
         lk_bits_add(powers, slot - 1);
         for (size_t point = 0; point < points_of(elements); point++) {
+            cycle_of[point] = power[point] > cycle_of[point] ? power[point] : cycle_of[point];
             power[point] = map[power[point]];
         }
     }
     for (uint32_t phi = 0; phi < elements->count; phi++) {
-        if (lk_bits_has(powers, conjugate(elements, map, lk_element(elements, phi)))) {
+        if (keeps_cycles(lk_element(elements, phi), map, cycle_of, points_of(elements)) &&
+            lk_bits_has(powers, conjugate(elements, map, lk_element(elements, phi)))) {
             (*members)[(*count)++] = phi;
         }
     }

@@ -7,14 +7,21 @@ typedef struct {
     const lk_square *square;
     const lk_orbits *orbits;
     lk_cover cover;
-    uint32_t *swap_of_option;
-    uint8_t owner[LK_MAX_ITEMS + 1]; /* the orbit that covers each item in L */
+    uint32_t *swap_of_entry;
+    uint8_t owner[LK_MAX_ITEMS]; /* the orbit that covers each item in L */
+    uint64_t owned[LK_MAX_CENSUS_ORBITS][LK_ITEM_WORDS];
 } source;
 
 static void source_free(source *from)
 {
     lk_cover_free(&from->cover);
-    lk_free(from->swap_of_option);
+    lk_free(from->swap_of_entry);
+}
+
+static uint32_t *swap_of(const source *from, lk_entry entry)
+{
+    const size_t n = from->square->order;
+    return &from->swap_of_entry[lk_entry_cell(entry, n) * n + entry.at[LK_SYMBOL]];
 }
 
 static void add_swap(lk_swaps *swaps, const source *from, const lk_option *option)
@@ -30,12 +37,13 @@ static void add_swap(lk_swaps *swaps, const source *from, const lk_option *optio
         lk_bits_add(&swap->displaces, from->owner[item]);
         lk_bits_add(swaps->covering + item * swaps->words, index);
         lk_bits_add(swaps->displacing + from->owner[item] * swaps->words, index);
+        lk_bits_join(swap->opens, from->owned[from->owner[item]], LK_ITEM_WORDS);
     }
-    for (size_t item = 0; item < item_count; item++) {
-        if (lk_bits_has(&swap->displaces, from->owner[item])) {
-            lk_bits_add(swap->opens, item);
-        }
-    }
+    lk_entry entry = option->entry;
+    do {
+        *swap_of(from, entry) = (uint32_t)index;
+        entry = lk_theta_apply(from->cover.lines.theta, entry);
+    } while (!lk_entry_equal(entry, option->entry));
 }
 
 static lk_status list_swaps(lk_swaps *swaps, source *from, lk_error *err)
@@ -47,19 +55,23 @@ static lk_status list_swaps(lk_swaps *swaps, source *from, lk_error *err)
     swaps->swaps = lk_alloc(cover->option_count, sizeof *swaps->swaps);
     swaps->covering = lk_alloc(cover->lines.item_count * swaps->words, sizeof(uint64_t));
     swaps->displacing = lk_alloc(orbit_count * swaps->words, sizeof(uint64_t));
-    from->swap_of_option = lk_alloc(cover->option_count, sizeof *from->swap_of_option);
-    if (!swaps->swaps || !swaps->covering || !swaps->displacing || !from->swap_of_option) {
+    from->swap_of_entry =
+        lk_alloc(lk_square_size(from->square) * from->square->order, sizeof(uint32_t));
+    if (!swaps->swaps || !swaps->covering || !swaps->displacing || !from->swap_of_entry) {
         return LK_NO_MEMORY(err);
     }
     for (size_t orbit = 0; orbit < orbit_count; orbit++) {
         const uint32_t option = lk_cover_find(cover, from->orbits->orbits[orbit].first);
         for (size_t i = 0; i < 3; i++) {
-            from->owner[cover->options[option].items[i]] = (uint8_t)orbit;
+            const uint32_t item = cover->options[option].items[i];
+            if (item < cover->lines.item_count) {
+                from->owner[item] = (uint8_t)orbit;
+                lk_bits_add(from->owned[orbit], item);
+            }
         }
     }
     for (size_t option = 0; option < cover->option_count; option++) {
         if (!lk_square_has(from->square, cover->options[option].entry)) {
-            from->swap_of_option[option] = (uint32_t)swaps->count;
             add_swap(swaps, from, &cover->options[option]);
         }
     }
@@ -71,14 +83,13 @@ static void group_swaps(lk_swaps *swaps, const source *from, const lk_elements *
 {
     for (size_t option = 0; option < from->cover.option_count; option++) {
         const lk_entry entry = from->cover.options[option].entry;
-        const uint32_t swap = from->swap_of_option[option];
+        const uint32_t swap = *swap_of(from, entry);
         if (lk_square_has(from->square, entry) || swaps->swaps[swap].first_alike != swap) {
             continue;
         }
         for (size_t i = 0; i < count; i++) {
             const lk_entry image = lk_element_apply(apar, members[i], entry);
-            swaps->swaps[from->swap_of_option[lk_cover_find(&from->cover, image)]].first_alike =
-                swap;
+            swaps->swaps[*swap_of(from, image)].first_alike = swap;
         }
     }
 }

@@ -6,13 +6,13 @@
  */
 #include "core/study/census/trades.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/study/census/pruners.h"
 
 enum {
-    PRUNERS = 2048, /* more would cost more to look through than they save */
+    FEWEST_PRUNERS = 16,
     TICKET_DEPTH = 3,
     BATCH = 1024,
     STEPS_A_REPORT = 1 << 14,
@@ -20,27 +20,24 @@ enum {
     LEVELS = LK_MAX_ITEMS + 2
 };
 
+/* LK_SWAP_STRIDE words of a set of swaps. */
+typedef uint64_t stride __attribute__((vector_size(8 * LK_SWAP_STRIDE), aligned(8), may_alias));
+
 typedef struct {
+    lk_pruners pruners;
     const lk_swaps *swaps;
     lk_workers *workers;
     lk_mask_set *trades;
     int size_limit;
     atomic_bool limited; /* the limit cut some branch short */
-    size_t pruner_count;
-    uint64_t *pruners; /* the smallest trades, in order of size */
 } hunt;
-
-static void hunt_free(hunt *job)
-{
-    lk_free(job->pruners);
-}
 
 typedef struct {
     uint64_t changed;
+    uint64_t free; /* the orbits that may still change */
     uint64_t covered[LK_ITEM_WORDS];
     uint64_t opened[LK_ITEM_WORDS];
-    const uint64_t *pruners; /* those with no orbit that must stay */
-    size_t pruner_count;
+    const lk_pruner_set *live; /* the pruners with no orbit that must stay */
 } growth;
 
 typedef struct {
@@ -52,8 +49,7 @@ typedef struct {
     bool stopped;
     size_t found_count;
     uint64_t found[BATCH];
-    uint64_t *usable;  /* for each level, the set of swaps that can still be made */
-    uint64_t *pruners; /* for each level */
+    uint64_t *usable; /* for each level, the set of swaps that can still be made */
 } grower;
 
 /* The set stays closed under the symmetry, so only a new trade needs its images. */
@@ -87,40 +83,22 @@ static void report(grower *self)
     self->steps = 0;
 }
 
-/* Narrows the pruners and the usable swaps. False if a known trade lies within the changed orbits.
- */
-static inline bool prune(const grower *self, growth *node, size_t level, uint64_t *usable)
+/* Narrows the pruners and the usable swaps. False if the changed orbits hold a known trade. */
+__attribute__((always_inline)) static inline bool prune(const hunt *job, growth *node,
+                                                        lk_pruner_set *live, uint64_t *usable)
 {
-    const lk_swaps *swaps = self->job->swaps;
-    const uint64_t *known = node->pruners;
-    const size_t count = node->pruner_count;
-    const uint64_t unchanged = ~node->changed;
-    uint64_t staying = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t lacking = known[i] & unchanged;
-        if ((lacking & (lacking - 1)) == 0) {
-            if (lacking == 0) {
-                return false;
-            }
-            staying |= lacking;
-        }
+    const lk_swaps *swaps = job->swaps;
+    const uint64_t free = node->free &= ~node->changed;
+    *live = *node->live;
+    node->live = live;
+    if (!lk_pruners_narrow(&job->pruners, live, &node->free)) {
+        return false;
     }
-    if (staying == 0) {
-        return true;
-    }
-    uint64_t *kept = self->pruners + level * self->job->pruner_count;
-    size_t kept_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        kept[kept_count] = known[i];
-        kept_count += (known[i] & staying) == 0;
-    }
-    node->pruners = kept;
-    node->pruner_count = kept_count;
-    for (; staying != 0; staying &= staying - 1) {
+    for (uint64_t staying = free & ~node->free; staying != 0; staying &= staying - 1) {
         const uint64_t *barred =
             swaps->displacing + (size_t)__builtin_ctzll(staying) * swaps->words;
-        for (size_t w = 0; w < swaps->words; w++) {
-            usable[w] &= ~barred[w];
+        for (size_t w = 0; w < swaps->words; w += LK_SWAP_STRIDE) {
+            *(stride *)(usable + w) &= ~*(const stride *)(barred + w);
         }
     }
     return true;
@@ -178,12 +156,15 @@ LK_WIDE static void grow(grower *self, const growth *parent, size_t level, const
         report(self);
     }
     uint64_t *usable = self->usable + level * words;
-    for (size_t w = 0; w < words; w++) {
-        usable[w] = usable[w - words] & ~(swaps->covering[swap->items[0] * words + w] |
-                                          swaps->covering[swap->items[1] * words + w] |
-                                          swaps->covering[swap->items[2] * words + w]);
+    for (size_t w = 0; w < words; w += LK_SWAP_STRIDE) {
+        const uint64_t *covering = swaps->covering + w;
+        *(stride *)(usable + w) = *(const stride *)(usable + w - words) &
+                                  ~(*(const stride *)(covering + swap->items[0] * words) |
+                                    *(const stride *)(covering + swap->items[1] * words) |
+                                    *(const stride *)(covering + swap->items[2] * words));
     }
-    if (node.changed != parent->changed && !prune(self, &node, level, usable)) {
+    lk_pruner_set live;
+    if (node.changed != parent->changed && !prune(self->job, &node, &live, usable)) {
         return;
     }
     lk_bits_join(node.covered, swap->covers, LK_ITEM_WORDS);
@@ -206,7 +187,8 @@ static void grow_all(grower *self)
 {
     const hunt *job = self->job;
     const lk_swaps *swaps = job->swaps;
-    const growth root = {.pruners = job->pruners, .pruner_count = job->pruner_count};
+    const growth root = {.free = (UINT64_C(1) << swaps->symmetry.orbit_count) - 1,
+                         .live = &job->pruners.all};
     memset(self->usable, 0xFF, swaps->words * sizeof *self->usable);
     for (size_t first = 0; first < swaps->count; first++) {
         if (swaps->swaps[first].first_alike != first) {
@@ -226,8 +208,7 @@ static uint64_t walk(hunt *job, bool rehearse)
 {
     grower self = {.job = job, .ticket = rehearse ? UINT64_MAX : lk_workers_ticket(job->workers)};
     self.usable = lk_alloc(LEVELS * job->swaps->words, sizeof *self.usable);
-    self.pruners = lk_alloc(LEVELS * job->pruner_count, sizeof *self.pruners);
-    if (self.usable == NULL || self.pruners == NULL) {
+    if (self.usable == NULL) {
         lk_workers_fail_for_memory(job->workers);
     } else {
         grow_all(&self);
@@ -237,7 +218,6 @@ static uint64_t walk(hunt *job, bool rehearse)
         atomic_store(&job->limited, true);
     }
     lk_free(self.usable);
-    lk_free(self.pruners);
     return self.passed;
 }
 
@@ -247,45 +227,27 @@ static void *work(void *job)
     return NULL;
 }
 
-static int compare_masks(const void *left, const void *right)
+/*
+ * Each round repeats the work of those before it, so the last one comes as soon as there are this
+ * many pruners: 32 for 21 orbits and 256 for 28, which measured best.
+ */
+static size_t enough_pruners(size_t orbits)
 {
-    const uint64_t a = *(const uint64_t *)left;
-    const uint64_t b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
-/* Adds the trades of the round that has ended. */
-static lk_status add_pruners(hunt *job, lk_error *err)
-{
-    const lk_mask_set *trades = job->trades;
-    uint64_t *pruners = lk_grow(job->pruners, trades->count, sizeof *pruners);
-    if (pruners == NULL) {
-        return LK_NO_MEMORY(err);
-    }
-    job->pruners = pruners;
-    const size_t before = job->pruner_count;
-    for (size_t i = 0; i < trades->capacity; i++) {
-        if (__builtin_popcountll(trades->slots[i]) == job->size_limit) {
-            pruners[job->pruner_count++] = trades->slots[i];
-        }
-    }
-    /* The order in the set depends on the threads; the steps that a census takes should not. */
-    qsort(pruners + before, job->pruner_count - before, sizeof *pruners, compare_masks);
-    job->pruner_count = job->pruner_count < PRUNERS ? job->pruner_count : PRUNERS;
-    return LK_OK;
+    const size_t enough = ((size_t)1 << (3 * orbits / 7)) / 16;
+    return enough < FEWEST_PRUNERS ? FEWEST_PRUNERS : enough > LK_PRUNERS ? LK_PRUNERS : enough;
 }
 
 lk_status lk_trades_find(lk_mask_set *trades, const lk_swaps *swaps, lk_workers *workers,
                          lk_error *err)
 {
-    LK_AUTO(hunt) job = {.swaps = swaps, .workers = workers, .trades = trades, .limited = true};
+    hunt job = {.swaps = swaps, .workers = workers, .trades = trades, .limited = true};
     while (atomic_exchange(&job.limited, false)) {
-        const bool last = job.pruner_count == PRUNERS;
+        const bool last = job.pruners.count >= enough_pruners(swaps->symmetry.orbit_count);
         job.size_limit = last ? LK_MAX_CENSUS_ORBITS : job.size_limit + 1;
         LK_TRY(
             lk_workers_run(workers, LK_STAGE_TRADES, last ? walk(&job, true) : 0, work, &job, err));
         if (!last) {
-            LK_TRY(add_pruners(&job, err));
+            LK_TRY(lk_pruners_add(&job.pruners, trades, job.size_limit, err));
         }
     }
     return LK_OK;
