@@ -166,6 +166,14 @@ static bool is_decoration(const reader *in, const char *row)
            strstr(row, "```") != NULL;
 }
 
+/* Whether the row starts like `Square`. */
+static bool is_capitalised(const char *row)
+{
+    row += strspn(row, " \t");
+    return isupper((unsigned char)row[0]) && islower((unsigned char)row[1]) &&
+           islower((unsigned char)row[2]);
+}
+
 static lk_status add_row(reader *in, char *row)
 {
     lk_grid *grid = in->grid;
@@ -177,9 +185,16 @@ static lk_status add_row(reader *in, char *row)
         separators = "\t";
         grid->sparse = true;
     }
+    /* Where each letter is a cell, only its capital gives a title away. */
+    reader cells = *in;
+    cells.style.letters &= in->style.cut != LK_GRID_COMPACT || !is_capitalised(row);
     const size_t first = grid->cell_count;
     while (row != NULL) {
-        LK_TRY(add_field(in, strsep(&row, separators)));
+        LK_TRY(add_field(&cells, strsep(&row, separators)));
+    }
+    /* Alone it is the row `-1` of a compact square of order 2. */
+    if (grid->cell_count == first + 1 && grid->cells[first] == LK_CELL_MINUS_ONE) {
+        grid->cells[first] = LK_CELL_WORD;
     }
     LK_TRY(LK_GROW(grid->rows, grid->row_count + 1, in->err));
     grid->rows[grid->row_count++] = (lk_grid_row){in->line, first, grid->cell_count - first};

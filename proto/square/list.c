@@ -9,9 +9,11 @@
 #include "proto/square/text.h"
 
 enum {
-    /* A reading's merit: for cells in the shape of a square, and for a good square. */
-    SHAPED = 1,
-    LATIN = 2,
+    /* A reading's merit: for symbols in no shape, for cells that make a square, and for a good one.
+     */
+    MISSHAPEN = 1,
+    SHAPED = 2,
+    LATIN = 3,
     /* With this many symbols, a line with words may be a mistyped square of order 3 or more. */
     TITLE_SYMBOLS = 8
 };
@@ -40,12 +42,48 @@ static lk_status add_square(reading *into, const lk_grid *grid, bool full, lk_er
     return lk_square_list_add(&into->list, &square, err);
 }
 
+static bool has_numbers(const lk_grid *grid)
+{
+    bool found = false;
+    for (size_t row = 0; row < grid->row_count; row++) {
+        for (size_t column = 0; column < grid->rows[row].count; column++) {
+            const int32_t cell = lk_grid_cell(grid, row, column);
+            found = found || (cell >= 0 && cell < LK_CELL_LETTER);
+        }
+    }
+    return found;
+}
+
+/* Drops the headings of a full multiplication table. With them it could not be Latin. */
+static void drop_headings(lk_grid *grid)
+{
+    const size_t size = grid->row_count;
+    bool headed = size > 2 && lk_grid_cell(grid, 0, 0) < 0;
+    for (size_t i = 1; i < size && headed; i++) {
+        const int32_t heading = lk_grid_cell(grid, i, 0);
+        headed = grid->rows[i].count == size && heading >= 0 &&
+                 lk_grid_cell(grid, 0, i) == heading && lk_grid_count(grid, i, heading) == 2;
+    }
+    for (size_t i = 1; i < size && headed; i++) {
+        grid->rows[i - 1] = (lk_grid_row){grid->rows[i].line, grid->rows[i].first + 1, size - 1};
+    }
+    grid->row_count -= headed;
+}
+
 static lk_status read_one(reading *into, const char *text, lk_grid_style style)
 {
     LK_AUTO(lk_grid) grid = {0};
-    LK_TRY(lk_square_shape(&grid, text, style, &into->failure));
-    into->merit = grid.row_count > 1 ? SHAPED : 0;
-    return add_square(into, &grid, false, &into->failure);
+    const lk_status shape = lk_square_shape(&grid, text, style, &into->failure);
+    if (shape != LK_OK) {
+        const bool lettered = style.letters && grid.row_count > 1 && !has_numbers(&grid);
+        into->merit = lettered && style.cut == LK_GRID_FIELDS ? MISSHAPEN : 0;
+        return shape;
+    }
+    drop_headings(&grid);
+    const lk_status status = add_square(into, &grid, false, &into->failure);
+    /* A stray letter among numbers is a slip, which the first reading has named with its line. */
+    into->merit += grid.row_count > 1 && (status == LK_OK || !has_numbers(&grid)) ? SHAPED : 0;
+    return status;
 }
 
 /* The order of the square that the row would be if it were written on one line, or 0. */
@@ -58,10 +96,11 @@ static size_t order_on_a_line(const lk_grid_row *row)
     return order * order == row->count ? order : 0;
 }
 
-/* A row of a full square repeats nothing, and a whole square on a line repeats its first cell. */
-static bool repeats_first_cell(const lk_grid *grid, size_t row)
+/* A row of a full square repeats nothing, and a square on a line everything but a slip. */
+static bool repeats_cells(const lk_grid *grid, size_t row)
 {
-    return lk_grid_count(grid, row, lk_grid_cell(grid, row, 0)) > 1;
+    return lk_grid_count(grid, row, lk_grid_cell(grid, row, 0)) > 1 ||
+           lk_grid_count(grid, row, lk_grid_cell(grid, row, grid->rows[row].count - 1)) > 1;
 }
 
 static bool is_title(const lk_grid *grid, size_t row)
@@ -107,7 +146,7 @@ static lk_status read_next(reading *into, const lk_grid *grid, size_t *row, lk_e
     const size_t start = (*row)++;
     const lk_grid_row first = grid->rows[start];
     const bool alone = grid->row_count == 1;
-    const size_t folded = alone || repeats_first_cell(grid, start) ? order_on_a_line(&first) : 0;
+    const size_t folded = alone || repeats_cells(grid, start) ? order_on_a_line(&first) : 0;
     lk_grid_row rows[LK_MAX_ORDER];
     lk_grid square = {.cells = grid->cells, .rows = rows, .row_count = folded};
     for (size_t i = 0; i < folded; i++) {
@@ -115,7 +154,7 @@ static lk_status read_next(reading *into, const lk_grid *grid, size_t *row, lk_e
     }
     if (folded == 0) {
         while (*row < grid->row_count && *row - start < first.count &&
-               grid->rows[*row].count == first.count && !repeats_first_cell(grid, start)) {
+               grid->rows[*row].count == first.count && !repeats_cells(grid, start)) {
             ++*row;
         }
         square.rows = grid->rows + start;
@@ -123,6 +162,11 @@ static lk_status read_next(reading *into, const lk_grid *grid, size_t *row, lk_e
     }
     for (size_t i = start; i < *row; i++) {
         LK_TRY(lk_grid_check_words(grid, i, err));
+    }
+    if (alone && folded == 0 && first.count > 1 && has_numbers(grid)) {
+        into->merit += MISSHAPEN;
+        return LK_FAIL(err, LK_E_INPUT,
+                       "a square has 4, 9, 16, 25 or another square number of cells");
     }
     if (folded == 0 && square.row_count != first.count) {
         return LK_FAIL(err, LK_E_INPUT,
@@ -186,6 +230,15 @@ static lk_status read_numbers(reading *best, const char *text, lk_error *err)
     return status == LK_E_MEMORY ? LK_NO_MEMORY(err) : LK_OK;
 }
 
+static bool is_empty(const lk_square *square)
+{
+    bool empty = true;
+    for (size_t cell = 0; cell < lk_square_size(square); cell++) {
+        empty = empty && square->cells[cell] == LK_EMPTY;
+    }
+    return empty;
+}
+
 lk_status lk_square_list_parse(lk_square_list *list, const char *text, lk_notation *notation,
                                lk_error *err)
 {
@@ -201,7 +254,12 @@ lk_status lk_square_list_parse(lk_square_list *list, const char *text, lk_notati
         text = lk_buf_text(&table);
         LK_TRY(read_numbers(&best, text, err));
     }
-    const size_t styles = best.list.count == 0 ? 2 * LK_COUNT(cuts) : 0;
+    /* Letters above a spreadsheet's blank rows are no title of an empty square. */
+    if (best.list.count == 1 && is_empty(best.list.squares)) {
+        best.merit = SHAPED;
+        LK_TRY(try_style(&best, text, (lk_grid_style){LK_GRID_FIELDS, .letters = true}, err));
+    }
+    const size_t styles = best.merit == 0 && best.list.count == 0 ? 2 * LK_COUNT(cuts) : 0;
     for (size_t i = 0; i < styles; i++) {
         LK_TRY(try_style(&best, text, (lk_grid_style){cuts[i / 2], .letters = i % 2}, err));
     }

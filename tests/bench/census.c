@@ -5,6 +5,10 @@
 #include "tests/support/census_race.h"
 #include "tests/support/figures.h"
 
+enum {
+    TARGET = 100
+};
+
 int main(void)
 {
     if (lk_startup(0, NULL, NULL) != LK_OK) {
@@ -18,6 +22,6 @@ int main(void)
     char label[32];
     snprintf(label, sizeof label, "%zu classes", all.classes);
     race_print_heading();
-    const bool met = race_print(label, &all);
+    const bool met = race_print(label, &all, TARGET);
     return race_print_memory() && met ? 0 : 1;
 }

@@ -11,6 +11,7 @@
 #include "tests/support/figures.h"
 
 enum {
+    TARGET = 10,
     MOST_SECONDS = 120
 };
 
@@ -36,7 +37,7 @@ int main(void)
         }
         race_result result = {0};
         census_race(&result, name, true);
-        met = race_print(name, &result) && met;
+        met = race_print(name, &result, TARGET) && met;
         total.wall += result.census.wall;
         total.cpu += result.census.cpu;
         count++;

@@ -12,7 +12,6 @@
 #include "tests/support/plain_census.h"
 
 enum {
-    TARGET = 10,
     MOST_MIB = 1024
 };
 
@@ -23,8 +22,7 @@ static double seconds(clockid_t clock)
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-/* Call with -1 at the start and 1 at the end. */
-static void stamp(race_time *time, double sign)
+void race_stamp(race_time *time, double sign)
 {
     time->wall += sign * seconds(CLOCK_MONOTONIC);
     time->cpu += sign * seconds(CLOCK_PROCESS_CPUTIME_ID);
@@ -43,38 +41,73 @@ static bool differs_from_paper(const char *square_name, const lk_census *census)
     return false;
 }
 
-void census_race(race_result *sum, const char *square_name, bool trivial)
+race_group race_group_of(const lk_square *square)
 {
-    lk_square square = figure_square(square_name);
-    lk_group group;
-    lk_elements elements;
-    lk_class *classes = NULL;
-    size_t count = 0;
-    const lk_census_options options = {.symmetries = &elements,
-                                       .threads = (size_t)sysconf(_SC_NPROCESSORS_ONLN)};
-    stamp(&sum->census, -1);
-    if (lk_apar_of(&group, &square, NULL) != LK_OK ||
-        lk_elements_list(&elements, &group, NULL) != LK_OK ||
-        lk_classes_of(&classes, &count, &group, &elements, NULL) != LK_OK) {
+    race_group group = {0};
+    LK_AUTO(lk_group) apar = {0};
+    if (lk_apar_of(&apar, square, NULL) != LK_OK ||
+        lk_elements_list(&group.elements, &apar, NULL) != LK_OK ||
+        lk_classes_of(&group.classes, &group.count, &apar, &group.elements, NULL) != LK_OK) {
         abort();
     }
-    for (size_t i = trivial ? 0 : 1; i < (trivial ? 1 : count); i++) {
-        lk_census census;
-        sum->wrong |= lk_census_take(&census, &square, &classes[i].theta, &options, NULL) != LK_OK;
-        stamp(&sum->census, 1);
-        stamp(&sum->plain, -1);
-        const plain_result plain = plain_census(&square, &classes[i].theta);
-        stamp(&sum->plain, 1);
-        sum->wrong |= memcmp(plain.counts, census.counts, sizeof plain.counts) != 0 ||
-                      (trivial && differs_from_paper(square_name, &census));
-        sum->classes++;
-        stamp(&sum->census, -1);
+    return group;
+}
+
+void race_group_free(race_group *group)
+{
+    lk_free(group->classes);
+    lk_elements_free(&group->elements);
+}
+
+lk_census race_census(const lk_square *square, const race_group *group, size_t index)
+{
+    static size_t cores;
+    cores = cores > 0 ? cores : (size_t)sysconf(_SC_NPROCESSORS_ONLN);
+    const lk_census_options options = {.symmetries = &group->elements, .threads = cores};
+    lk_census census;
+    if (index >= group->count ||
+        lk_census_take(&census, square, &group->classes[index].theta, &options, NULL) != LK_OK) {
+        abort();
     }
-    stamp(&sum->census, 1);
-    lk_free(classes);
-    lk_elements_free(&elements);
-    lk_group_free(&group);
-    lk_square_free(&square);
+    return census;
+}
+
+static race_group timed_group(race_result *sum, const lk_square *square)
+{
+    race_stamp(&sum->census, -1);
+    const race_group group = race_group_of(square);
+    race_stamp(&sum->census, 1);
+    return group;
+}
+
+static lk_census race(race_result *sum, const lk_square *square, const race_group *group,
+                      size_t index)
+{
+    race_stamp(&sum->census, -1);
+    const lk_census census = race_census(square, group, index);
+    race_stamp(&sum->census, 1);
+    race_stamp(&sum->plain, -1);
+    const plain_result plain = plain_census(square, &group->classes[index].theta);
+    race_stamp(&sum->plain, 1);
+    sum->wrong |= memcmp(plain.counts, census.counts, sizeof plain.counts) != 0;
+    sum->classes++;
+    return census;
+}
+
+void census_race_class(race_result *sum, const lk_square *square, size_t index)
+{
+    LK_AUTO(race_group) group = timed_group(sum, square);
+    race(sum, square, &group, index);
+}
+
+void census_race(race_result *sum, const char *square_name, bool trivial)
+{
+    LK_AUTO(lk_square) square = figure_square(square_name);
+    LK_AUTO(race_group) group = timed_group(sum, &square);
+    for (size_t i = trivial ? 0 : 1; i < (trivial ? 1 : group.count); i++) {
+        const lk_census census = race(sum, &square, &group, i);
+        sum->wrong |= trivial && differs_from_paper(square_name, &census);
+    }
 }
 
 void race_print_heading(void)
@@ -83,16 +116,16 @@ void race_print_heading(void)
     printf("%-14s %10s %10s %10s %10s %8s %8s\n", "", "wall", "CPU", "wall", "CPU", "wall", "CPU");
 }
 
-bool race_print(const char *label, const race_result *result)
+bool race_print(const char *label, const race_result *result, int target)
 {
     const double ratio = result->plain.wall / result->census.wall;
     printf("%-14s %10.3f %10.3f %10.2f %10.2f %8.1f %8.1f  ", label, result->census.wall,
            result->census.cpu, result->plain.wall, result->plain.cpu, ratio,
            result->plain.cpu / result->census.cpu);
-    printf("target %d: %s\n", TARGET,
-           result->wrong ? "THE COUNTS DIFFER" : (ratio >= TARGET ? "met" : "MISSED"));
+    printf("target %d: %s\n", target,
+           result->wrong ? "THE COUNTS DIFFER" : (ratio >= target ? "met" : "MISSED"));
     fflush(stdout);
-    return !result->wrong && ratio >= TARGET;
+    return !result->wrong && ratio >= target;
 }
 
 bool race_print_memory(void)

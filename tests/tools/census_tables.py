@@ -1,5 +1,6 @@
 """Prints docs/census.csv. Usage: census_tables.py LATINKEY [SQUARE...]
 
+The square `7` stands for docs/census-7.csv, and names such as `7.12` for parts of it.
 Every figure comes from `latinkey square`. The paper's file gives only the squares and the labels.
 """
 
@@ -16,6 +17,8 @@ PAPER = json.loads(
 
 COLUMNS = ["square", "rows", "apar_order", "atop_order", "class", "paper", "theta", "orbits", "tau",
            "scs", "lcs", "gaps", "sizes"]
+COLUMNS_7 = ["square", "rows", "apar_order", "atop_order", "class", "theta", "kind",
+             "cycle_structure", "orbits", "tau", "scs", "lcs", "gaps", "sizes", "examples"]
 
 # A paratopism as a permutation of 3n points: point i * n + x is the value x of coordinate i.
 Points = tuple[int, ...]
@@ -49,35 +52,56 @@ def conjugacy_class(theta: Points, generators: list[Points]) -> set[Points]:
     return members
 
 
-def ask(latinkey: str, command: str, rows: list[list[int]]) -> Any:
-    return json.loads(subprocess.run([latinkey, "square", command, "-", "--json"], check=True,
-                                     input=json.dumps(rows), stdout=subprocess.PIPE, text=True).stdout)
+def ask(latinkey: str, squares: Any, *words: str) -> Any:
+    return json.loads(subprocess.run([latinkey, "square", *words, "--json"], check=True, text=True,
+                                     input=json.dumps(squares), stdout=subprocess.PIPE).stdout)
 
 
-def table(latinkey: str, name: str) -> list[list[Any]]:
+def row(name: str, rows: list[list[int]], group: Any, found: Any) -> dict[str, Any]:
+    return {
+        **found, "square": f"L{name}", "rows": "/".join("".join(map(str, line)) for line in rows),
+        "apar_order": group["order"], "atop_order": group["atop"]["order"],
+        "theta": found["theta"].replace(" ", ""), "gaps": " ".join(map(str, found["gaps"])),
+        "sizes": "; ".join(f"{size}: {count}" for size, count in found["sizes"].items()),
+        "examples": "; ".join(" ".join("".join(map(str, entry)) for entry in entries) or "{}"
+                              for entries in found["examples"].values())}
+
+
+def table(latinkey: str, name: str) -> list[dict[str, Any]]:
     rows = PAPER["squares"][name]
     n = len(rows)
-    group = ask(latinkey, "group", rows)
+    group = ask(latinkey, rows, "group", "-")
     generators = [points_of(theta, n) for theta in group["generators"]]
     labels = {member: "c" + known["class"] for known in PAPER["classes"] if known["square"] == name
               for member in conjugacy_class(points_of(known["theta"], n), generators)}
-    square = "/".join("".join(map(str, row)) for row in rows)
-    return [[f"L{name}", square, group["order"], group["atop"]["order"], found["class"],
-             labels.get(points_of(found["theta"], n), "new" if labels else ""),
-             found["theta"].replace(" ", ""), found["orbits"], found["tau"], found["scs"],
-             found["lcs"], " ".join(map(str, found["gaps"])),
-             "; ".join(f"{size}: {count}" for size, count in found["sizes"].items())]
-            for found in ask(latinkey, "census", rows)["classes"]]
+    return [{**row(name, rows, group, found),
+             "paper": labels.get(points_of(found["theta"], n), "new" if labels else "")}
+            for found in ask(latinkey, rows, "census", "-")["classes"]]
+
+
+def table_7(latinkey: str, names: list[str]) -> list[dict[str, Any]]:
+    squares = ask(latinkey, None, "classes", "--order", "7")["squares"]
+    picked = {f"7.{number}": rows for number, rows in enumerate(squares, 1)
+              if "7" in names or f"7.{number}" in names}
+    groups = ask(latinkey, list(picked.values()), "group", "-")
+    censuses = ask(latinkey, list(picked.values()), "census", "-", "--non-trivial")
+    return [row(name, picked[name], group, found)
+            for name, group, census in zip(picked, groups.get("squares", [groups]),
+                                           censuses.get("squares", [censuses]))
+            for found in census["classes"]]
 
 
 def main() -> None:
     names = sys.argv[2:] or list(PAPER["squares"])
-    if len(sys.argv) < 2 or not set(names) <= set(PAPER["squares"]):
-        sys.exit(f"usage: {sys.argv[0]} LATINKEY [SQUARE...], from: {' '.join(PAPER['squares'])}")
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    for name in names:
-        writer.writerows(table(sys.argv[1], name))
+    of_order_7 = set(names) <= {"7", *(f"7.{number}" for number in range(1, 148))}
+    if len(sys.argv) < 2 or not (of_order_7 or set(names) <= set(PAPER["squares"])):
+        sys.exit(f"usage: {sys.argv[0]} LATINKEY [SQUARE...], from: {' '.join(PAPER['squares'])}; "
+                 "or from: 7 7.1 to 7.147")
+    writer = csv.DictWriter(sys.stdout, COLUMNS_7 if of_order_7 else COLUMNS, extrasaction="ignore",
+                            lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(table_7(sys.argv[1], names) if of_order_7 else
+                     [each for name in names for each in table(sys.argv[1], name)])
 
 
 if __name__ == "__main__":
