@@ -135,11 +135,21 @@ demo:
 	@$(SUBMAKE) all
 	@tests/demo.sh $(BUILD)
 
-# `make census` writes docs/census.csv. With SQUARES="3 6.10" it only prints those squares' rows.
+# `make census` writes docs/census.csv and docs/census-7.csv, and checks the second against the plain
+# method and CaDiCaL. With SQUARES="3 6.10" or SQUARES="7.1 7.12" it only prints those squares' rows.
 .PHONY: census
 
+CENSUS_TABLES = $(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey
+
 census: $(BUILD)/latinkey
-	@$(PYTHON) -B tests/tools/census_tables.py $(BUILD)/latinkey $(SQUARES) \
-		$(if $(SQUARES),,>$(BUILD)/census.csv && mv $(BUILD)/census.csv docs/census.csv)
+ifdef SQUARES
+	@$(CENSUS_TABLES) $(SQUARES)
+else
+	@$(NEED) build test
+	@$(CENSUS_TABLES) >$(BUILD)/census.csv && mv $(BUILD)/census.csv docs/
+	@$(CENSUS_TABLES) 7 >$(BUILD)/census-7.csv && mv $(BUILD)/census-7.csv docs/
+	@$(SUBMAKE) $(BUILD)/bench/census_7
+	@$(BUILD)/bench/census_7
+endif
 
 include packaging/make/page.mk
