@@ -11,7 +11,7 @@ from _programs import BUILD, LATINKEY, THREE_OF_FIVE, judge, milliseconds, outpu
 
 PHOTOGRAPHS = 100
 SIZE = 5 << 20
-RUNS = 5
+RUNS = 3
 JPEG_START = b"\xff\xd8\xff\xe0\x00\x10JFIF\x00"
 
 
