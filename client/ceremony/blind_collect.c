@@ -3,7 +3,6 @@
 #include "client/ceremony/collecting.h"
 #include "client/ceremony/commands.h"
 #include "client/cli/input.h"
-#include "client/net/manifest.h"
 #include "host/cli/output.h"
 #include "lib/deal.h"
 
@@ -29,53 +28,6 @@ lk_status lk_blind_read_file(lk_collecting *work, lk_error *err)
     LK_TRY(lk_input_blame(lk_replies_read(&work->replies, json, &work->id, err), path, err));
     work->ceremony = json_copy(work->replies.terms.json);
     return work->ceremony == NULL ? LK_NO_MEMORY(err) : LK_OK;
-}
-
-/* `deal` is the one that the user named. */
-static lk_status check_deal(const lk_collecting *work, const lk_deal_id *deal, lk_error *err)
-{
-    if (strcmp(work->terms.deal.text, deal->text) != 0) {
-        return LK_FAIL(err, LK_E_PROOF, "ceremony %s is of deal %s, not of deal %s", work->id.text,
-                       work->terms.deal.text, deal->text);
-    }
-    if (work->terms.blind) {
-        return LK_OK;
-    }
-    LK_AUTO(lk_manifest) manifest = {0};
-    LK_TRY(lk_manifest_fetch(&manifest, work->dealer, deal, err));
-    if (manifest.blind || lk_blind_id_matches(&work->id, deal)) {
-        return LK_FAIL(err, LK_E_PROOF,
-                       "the %s is blind, yet the dealer offers a result of its own making. Do not "
-                       "trust this dealer",
-                       manifest.blind ? "deal" : "ceremony");
-    }
-    return LK_OK;
-}
-
-lk_status lk_blind_check_ids(const lk_collecting *work, lk_error *err)
-{
-    const bool whole = strlen(work->args->operands[0]) == strlen(work->id.text);
-    const char *named = lk_flag_text(work->args, "deal");
-    if (!whole && work->terms.blind) {
-        return LK_FAIL(err, LK_E_USAGE,
-                       "a blind ceremony needs its whole id, as 'latinkey ceremony open' printed "
-                       "it, or the dealer would choose whose secret you get");
-    }
-    if (named != NULL) {
-        lk_deal_id deal;
-        LK_TRY(lk_deal_id_parse(&deal, named, err));
-        LK_TRY(check_deal(work, &deal, err));
-    } else if (!work->terms.blind && lk_ceremony_id_is_blind(&work->id)) {
-        return LK_FAIL(err, LK_E_PROOF,
-                       "the id is a blind ceremony's, yet the dealer offers a result of its own "
-                       "making. If release 1 opened this ceremony, that can be chance: add --deal "
-                       "with the id that a share shows");
-    }
-    if (!whole) {
-        lk_say("The dealer completed the id, and says that the ceremony is not blind, so the "
-               "result is the dealer's word. If you expect a blind one, give the whole id.");
-    }
-    return LK_OK;
 }
 
 lk_status lk_blind_take_answer(lk_collecting *work, lk_error *err)
@@ -134,6 +86,7 @@ lk_status lk_blind_complete(lk_collecting *work, bool *reopened, lk_error *err)
 {
     lk_replies *replies = &work->replies;
     const char *file = replies->manifest.file;
+    LK_TRY(lk_expected_check_manifest(work, err));
     /* The dealer's word for the big file is replaced by the manifest's. */
     lk_json_set(&work->ceremony, "file", file == NULL ? json_null() : json_string(file));
     if (lk_flag_given(work->args, "encrypted")) {

@@ -10,6 +10,7 @@ static void collecting_free(lk_collecting *work)
 {
     lk_remote_close(work->new_dealer);
     lk_dealing_free(&work->dealing);
+    lk_manifest_free(&work->expected);
     lk_replies_free(&work->replies);
     lk_buf_free(&work->plain);
     lk_new_shares_free(&work->shares);
@@ -52,7 +53,7 @@ static lk_status read_terms(lk_collecting *work, lk_error *err)
                        "the dealer's answer cannot be trusted: it does not describe ceremony %s",
                        work->id.text);
     }
-    return lk_blind_check_ids(work, err);
+    return lk_expected_read(work, err);
 }
 
 static lk_status check_flags(const lk_collecting *work, lk_error *err)
@@ -253,6 +254,9 @@ static const lk_flag flags[] = {
     {"from", "FILE", .help = "Complete a blind ceremony from such replies, and ask no dealer"},
     {"deal", "ID",
      .help = "Take only a result of the deal with this whole id, as a share shows it"},
+    {"manifest", "FILE",
+     .help = "For a blind ceremony: take only the secret of this kit or share file, or of its "
+             "MANIFEST block"},
     {"recipient", "NAME=KEY",
      .help = "For a blind rotation: the holders' keys. For another, its plugin, post-quantum or "
              "OpenPGP keys again",

@@ -20,6 +20,7 @@ typedef struct {
     lk_buf plain;
 
     lk_replies replies;    /* of a blind ceremony */
+    lk_manifest expected;  /* from --manifest */
     lk_dealing dealing;    /* of a blind rotation... */
     lk_remote *new_dealer; /* ...and where it is registered */
 } lk_collecting;
@@ -27,8 +28,11 @@ typedef struct {
 /* For --from: reads the replies, and sets `ceremony`. */
 LK_MUST lk_status lk_blind_read_file(lk_collecting *work, lk_error *err);
 
-/* The ids, and not the dealer, say whether a ceremony is blind: an ordinary result has no proof. */
-LK_MUST lk_status lk_blind_check_ids(const lk_collecting *work, lk_error *err);
+/* Holds `terms` against the ceremony's id, --deal and --manifest, and sets `expected`. */
+LK_MUST lk_status lk_expected_read(lk_collecting *work, lk_error *err);
+
+/* Holds `replies` against `expected`, or says what is unchecked without it. */
+LK_MUST lk_status lk_expected_check_manifest(const lk_collecting *work, lk_error *err);
 
 /* Takes the replies out of `ceremony`, which is the answer to a collection, and sets `terms`. */
 LK_MUST lk_status lk_blind_take_answer(lk_collecting *work, lk_error *err);

@@ -195,6 +195,9 @@ static void say_blind(const opening *work)
                recipient,
                work->manifest.blind ? ": they must give it to submit with --recipient" : "");
     }
+    if (!work->manifest.blind) {
+        lk_say("If you doubt the dealer, give collect a holder's kit or share with --manifest.");
+    }
     if (lk_flag_given(work->args, "rotate")) {
         lk_say("The new deal will be blind. Give collect any holders' keys with --recipient%s.",
                work->manifest.blind ? "" : ", and a recoverer with --recoverer NAME=KEY");

@@ -65,6 +65,9 @@ static lk_status read_blind(lk_manifest *manifest, const char *inviter, json_t *
     manifest->blind = inviter != NULL;
     manifest->recoverers = json_incref(recoverers);
     bool good = manifest->blind ? lk_paserk_parse(&manifest->inviter, inviter) : recoverers == NULL;
+    /* Or a dealer could sign recoverers of its choice into a deal of its own. */
+    good &= !manifest->blind ||
+            memcmp(&manifest->inviter, &manifest->dealer, sizeof(lk_public_key)) != 0;
     const char *name = NULL;
     const json_t *key = NULL;
     json_object_foreach(recoverers, name, key)

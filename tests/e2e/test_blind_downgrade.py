@@ -2,11 +2,11 @@
 
 import subprocess
 
-from ceremonies import Ceremony, refused_opening, sign_token
-from harness import SECRET
+from ceremonies import Ceremony, refused_opening, sign_token, token_of
+from harness import SECRET, claims_of
 from onlooker import Front
-from replies import armored, blind_id, possession_seed, signing_seed
-from test_blind_collect import POLICY, age, answered, blind_deal, manifest_of, paserk, resigned
+from replies import armored, blind_id, digest, possession_seed, signing_seed
+from test_blind_collect import POLICY, age, answered, base64url, blind_deal, manifest_of, paserk, resigned
 from test_blind_hostile import PLANTED, changing
 
 
@@ -82,3 +82,42 @@ def test_a_veto_with_a_share_of_another_deal_is_told_so(lk, dealer):
     done = lk("veto", Ceremony(dealer, deal, "--blind").id, other["ann"], "--out", "veto", status=4)
     assert "not of this share's deal" in done.stderr and not (lk.folder / "veto").exists()
     assert "of another deal" in lk("veto", Ceremony(dealer, deal).id, other["ann"], "--url", dealer.url, status=4).stderr
+
+
+def test_a_holders_manifest_shows_up_another_one_under_the_same_id(lk, dealer):
+    deal, other, seed = dealer.deal(policy=POLICY), dealer.deal(policy=POLICY), signing_seed(dealer)
+    ceremony = answered(dealer, deal, "--blind")
+    manifest = sign_token(manifest_of(deal) | {"label": "Forged"}, b"latinkey manifest", seed)
+
+    def forge(answer):
+        answer["manifest"] = manifest
+        for item in answer["replies"]:
+            claims = claims_of(deal[item["holder"]].read_text())
+            claims["manifest"] = base64url(bytes.fromhex(digest(manifest.encode())))
+            share = sign_token(claims, b"latinkey share", seed)
+            key = bytes.fromhex(digest(b"latinkey possession 1" + share.encode()))
+            item["reply"] = resigned(item["reply"], key, age(share.encode(), answer["recipient"]), key=paserk(key))
+
+    (lk.folder / "block").write_text(armored("MANIFEST", token_of(deal["cat"], "MANIFEST")))
+    for path in ("block", deal["cat"]):
+        done = ceremony.collect("--manifest", path)
+        assert done.stdout == SECRET and "another secret" not in done.stderr
+    assert f"not of deal {other.id}" in ceremony.collect("--manifest", other["cat"], status=4).stderr
+    assert "no intact" in ceremony.collect("--manifest", ceremony.invitation, status=2).stderr
+    assert "not blind" in answered(dealer, deal).collect("--manifest", "block", status=4).stderr
+    with Front(dealer).serving() as front:
+        front.change = changing("/collect", forge)
+        collect = ["ceremony", "collect", ceremony.id, "-i", ceremony.key]
+        assert "could have put another secret" in front.lk(*collect).stderr
+        done = front.lk(*collect, "--manifest", "block", status=4)
+        assert "another manifest" in done.stderr and done.stdout == b""
+
+
+def test_the_dealer_cannot_give_its_own_deal_a_recoverer(lk, dealer):
+    deal = dealer.deal(policy=POLICY)
+    claims = manifest_of(deal)
+    claims |= {"inviter": claims["dealer"], "recoverers": {"ops": lk.keygen("thief")[1]}}
+    manifest = sign_token(claims, b"latinkey manifest", signing_seed(dealer))
+    with Front(dealer).serving() as front:
+        front.change = changing(deal.id, lambda answer: answer.update(manifest=manifest))
+        assert "its inviter" in refused_opening(front, deal, "--blind", status=4)
