@@ -39,7 +39,15 @@ static lk_status prepare(lk_replier *replier, lk_invitation *invitation, lk_desk
     LK_TRY(find_holder(replier, desk, err));
     replier->invitation = invitation;
     replier->vouched = vouched[0] != '\0' ? vouched : NULL;
-    return lk_invitation_read(invitation, file->data, file->length, replier->manifest, err);
+    LK_TRY(lk_invitation_read(invitation, file->data, file->length, replier->manifest, err));
+    /* A drill vouches for the whole file: a later recovery may have no other copy of a block. */
+    if (invitation->terms.purpose == LK_PURPOSE_DRILL &&
+        lk_pool_check_sealed(desk->pool, NULL) != LK_OK) {
+        return LK_FAIL(err, LK_E_SHARE,
+                       "The LATINKEY SEALED SECRET block is damaged or missing, so the drill "
+                       "fails. Try another copy, or tell the person who sent the invitation");
+    }
+    return LK_OK;
 }
 
 lk_status lk_answer_terms(lk_buf *out, lk_desk *desk, const char *vouched, lk_error *err)

@@ -306,6 +306,11 @@ def a_holder_answers(page, dealer):
     drill = Ceremony(dealer, deal, "--drill")
     reply, _ = answer(page, drill, deal["bob"])
     page.remove("bob.share")
+    cut = page.lk.folder / "cut.share"
+    cut.write_text(deal["bob"].read_text().split("-----BEGIN LATINKEY SEALED")[0])
+    page.add(cut)
+    page.see("#invitation-status", "the drill fails")
+    page.remove("cut.share")
     page.add(FIXTURES / "v2/bob.share")
     page.see("#invitation-status", "deal")
     assert page.text("#consent") == page.text("#sending") == ""
