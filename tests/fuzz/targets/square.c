@@ -24,8 +24,7 @@ void fuzz_start(void)
         "[ 0 -1 -1]\n[-1 -1.0 -1]\n[-1 -1  1]\n",
         "a b c\nb . a\nc a b\n",
         "XYZYZXZXY",
-        "\\begin{array}[t]{|c|c|}\\hline % a\n\\mathbf{1} & \\cdot\\\\[1pt] \\cline{1-2} & "
-        "1\\end{array}",
+        "\\begin{array}[t]{|c|c|}\\cline{1} %\n\\mathbf{1} & \\cdot\\\\[1pt] &1\\end{array}",
         "\\begin{pmatrix}a&b\\cr b&a\\end{pmatrix}\\begin{matrix}1&2\\\\2&1\\end{matrix}",
     };
     for (size_t i = 0; i < LK_COUNT(forms); i++) {
