@@ -162,7 +162,7 @@ static void answer_invitation(const lk_buf *token)
                 lk_age_decrypt(&text, made.share.data, made.share.length, &only, NULL) == LK_OK);
         REQUIRE(lk_approval_check(&made.approval, &hostile.terms, &possession.public_key, NULL) ==
                 LK_OK);
-        check_round_trips(&made, &hostile.terms.id);
+        check_round_trips(&made, &invitation.terms.id);
         lk_replier vouching = replier;
         vouching.vouched = stranger.text;
         REQUIRE(hostile.terms.purpose == LK_PURPOSE_DRILL ||
