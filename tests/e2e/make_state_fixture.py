@@ -45,6 +45,27 @@ def postpone(database: sqlite3.Connection, ceremony: Ceremony) -> str:
     return text.replace(old, new).replace(block_of(text, "INVITATION"), wrapped)
 
 
+def lasting(dealer: Dealer, deal: Deal, *flags: str) -> Ceremony:
+    """Approvals sign the deadline, so it moves before anybody submits."""
+    ceremony = Ceremony(dealer, deal, *flags)
+    with closing(sqlite3.connect(dealer.state / "latinkey.db")) as database, database:
+        ceremony.invitation.write_text(postpone(database, ceremony))
+    return ceremony
+
+
+def use_version_2(dealer: Dealer) -> dict[str, Path]:
+    """A blind reply that waits, and a result whose delay is over. Gives the files that finish both."""
+    key, recipient = dealer.lk.keygen("recoverer")
+    blind = dealer.deal("--blind", "--recoverer", f"rita={recipient}", "--online-only", policy="ann and bob")
+    waiting = lasting(dealer, blind, "--reason", "blind")
+    waiting.submit("ann")
+    delayed = lasting(dealer, dealer.deal("--delay", "1s", policy="ann or bob"), "--reason", "delayed")
+    delayed.submit("ann")
+    delayed.collect("--wait")
+    return {"blind-invitation.txt": waiting.invitation, "blind-bob.share": blind["bob"], "blind.key": key,
+            "delayed.key": delayed.key}
+
+
 def write_fixture(work: Path) -> Path:
     dealer = Dealer(Cli(work, work), work / "state", work / "log").start()
     try:
@@ -52,6 +73,7 @@ def write_fixture(work: Path) -> Path:
         waiting, complete = (Ceremony(dealer, deal, "--reason", why) for why in ("waiting", "complete"))
         waiting.submit("ann")
         complete.outcomes("ann", "bob")
+        later_files = use_version_2(dealer)
         head = dealer.lk("log", "head").text
     finally:
         dealer.stop()
@@ -71,6 +93,8 @@ def write_fixture(work: Path) -> Path:
     (fixture / "invitation.txt").write_text(invitation)
     shutil.copy(waiting.key, fixture / "waiting.key")
     shutil.copy(complete.key, fixture / "complete.key")
+    for name, path in later_files.items():
+        shutil.copy(path, fixture / name)
     for share in deal.of("ann", "bob", "cat", "fay"):
         shutil.copy(share, fixture)
     return fixture

@@ -98,7 +98,7 @@ def test_a_move_keeps_every_row_and_closes_the_old_file(dealer, latinkeyd, postg
     deal = dealer.deal()
     # A table with a guard column, which only SQLite has, and bytes that are no text.
     edit_sqlite(dealer.state / "latinkey.db", f"""
-        INSERT INTO ceremonies VALUES (1, 'c', '{deal.id}', 1, 0, 1, 1, 0, 0, 1, '', x'', '{{}}');
+        INSERT INTO ceremonies VALUES (1, 'c', '{deal.id}', 1, 0, 1, 1, 0, 0, 1, '', x'', '{{}}', 0, '');
         INSERT INTO boxes (ceremony, holder, content) VALUES ('c', 'ann', x'00ff00')""")
     (tmp_path / "head").write_bytes(dealer.lk("log", "head").stdout)
     assert "postgresql://" in latinkeyd("move", dealer.state, status=2).stderr
@@ -127,14 +127,18 @@ def test_a_state_folder_of_each_version_still_serves(fixture, start_dealer, tmp_
         path.chmod(0o700 if path.is_dir() else 0o600)
     edit_sqlite(state / "latinkey.db", (fixture / "latinkey.sql").read_text())
     dealer = start_dealer(state=state)
-    assert dealer.lk("reconstruct", *sorted(fixture.glob("*.share"))).stdout == SECRET
+    assert dealer.lk("reconstruct", *sorted(fixture.glob("???.share"))).stdout == SECRET
     dealer.lk("log", "verify", "--profile", dealer.auditor, "--head", fixture / "head.txt")
     assert [token["name"] for token in dealer.lk.json("token", "list")["tokens"]
             if token["revoked"]] == ["eve"]
     for holder, status in [("cat", 4), ("fay", 0)]:
         dealer.lk("submit", "--invitation", fixture / "invitation.txt", "--yes", "--url", dealer.url,
                   fixture / f"{holder}.share", status=status)
-    for ceremony in dealer.lk.json("ceremony", "list", "--limit", 2)["ceremonies"]:
+    later = fixture.name != "state-v1"
+    if later:
+        dealer.lk("submit", "--invitation", fixture / "blind-invitation.txt", "--yes", "--url", dealer.url,
+                  fixture / "blind-bob.share")
+    for ceremony in dealer.lk.json("ceremony", "list", "--limit", 4 if later else 2)["ceremonies"]:
         key = fixture / f"{ceremony['reason']}.key"
         assert dealer.lk("ceremony", "collect", ceremony["id"], "--identity", key).stdout == SECRET
     hierarchy = dealer.lk.json("audit", ceremony["deal"])
