@@ -16,7 +16,7 @@ from harness import SANITIZED, Answer
 
 MEMORY, DISK = 1, 2
 FOREVER = 2**62
-ALL = bool(os.environ.get("LK_ALL_FAULTS"))
+ALL = int(os.environ.get("LK_ALL_FAULTS") or 0)  # with N, every write and every Nth allocation
 
 
 class Plan(ctypes.Structure):
@@ -56,7 +56,7 @@ class Plan(ctypes.Structure):
         assert attempt(self.failing(kind, FOREVER, FOREVER)) == "done"
         count = self.steps
         assert count > 0, "no step was seen, so none could fail"
-        stride = 1 if ALL else -(-count * (3 if SANITIZED else 1) // sample)
+        stride = (1 if kind == DISK else ALL) if ALL else -(-count * (3 if SANITIZED else 1) // sample)
         outcomes = Counter()
         for turn, step in enumerate(itertools.count(1, stride)):
             lasts = [step, FOREVER] if kind == DISK or turn % 8 == 0 else [step]
@@ -81,7 +81,7 @@ class Line:
     """One kept connection to a dealer, made again when the dealer has dropped it."""
 
     def __init__(self, dealer):
-        self.connection = dealer.connect()
+        self.dealer, self.connection = dealer, dealer.connect()
         self.headers = {"Authorization": f"Bearer {dealer.profile()['token']}",
                         "Content-Type": "application/json"}
 
@@ -128,7 +128,7 @@ class Line:
 
 
 def check_store(line, acknowledged):
-    """Every acknowledged deal is stored, every stored one is whole and logged, the log verifies."""
+    """Every acknowledged deal is stored, every stored one is whole and logged, the log and its evidence verify."""
     verification = line.get("/v1/log/verification")
     assert verification["verified"], f"the log does not verify: {verification}"
     stored = {deal["id"]: deal for deal in line.pages("/v1/deals", "deals")}
@@ -137,4 +137,6 @@ def check_store(line, acknowledged):
     assert logged == sorted(stored), "the deals and the log's records of them differ"
     for name, deal in stored.items():
         assert len(line.get(f"/v1/deals/{name}")["holders"]) >= deal["holder_count"] > 0
+    evidence = line.dealer.lk("log", "export", "--out", "-").stdout
+    line.dealer.lk("log", "verify", "-", stdin=evidence)
     return stored

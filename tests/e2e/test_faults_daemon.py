@@ -7,17 +7,17 @@ import shutil
 import pytest
 
 from databases import edit_sqlite
-from faults import DISK, MEMORY, Line, Plan, check_store, faulty_programs
+from faults import ALL, DISK, MEMORY, Line, Plan, check_store, faulty_programs
 from harness import POLICY, ROOT, SECRET, b64
-from story import Story, succeed, tell, took_effect, undisturbed_views
+from story import (BlindAppointment, BlindRecovery, BlindRotation, Delay, Story, Veto, succeed, tell, took_effect,
+                   undisturbed_views)
 
 REQUEST = {"policy": POLICY, "secret": b64(SECRET)}
 CAUSES = {MEMORY: "memory", DISK: "disk"}
 CODES = {MEMORY: "out_of_memory", DISK: "storage_error"}
 # PostgreSQL's writes are its own process's, so only SQLite's can be made to fail.
-scenes = pytest.mark.parametrize(
-    "kind, database", [(MEMORY, "sqlite"), (MEMORY, "postgresql"), (DISK, "sqlite")],
-    ids=["memory-sqlite", "memory-postgresql", "disk"], indirect=["database"])
+SCENES = {"memory-sqlite": (MEMORY, "sqlite"), "memory-postgresql": (MEMORY, "postgresql"), "disk": (DISK, "sqlite")}
+scenes = pytest.mark.parametrize("kind, database", SCENES.values(), ids=SCENES.keys(), indirect=["database"])
 
 
 @pytest.fixture
@@ -70,7 +70,7 @@ def test_deal(line, plan, kind):
         assert line.call(*recovery_of(answer.json)).json["secret"] == b64(SECRET)
         return "done"
 
-    plan.sweep(kind, attempt, sample=80)
+    plan.sweep(kind, attempt, sample=50)
     check_store(line, acknowledged)
 
 
@@ -95,18 +95,47 @@ def test_reconstruct(line, plan, kind):
             answer = line.call(*recovery_of(made))
         return judge_recovery(answer, line.get(f"/v1/log?after={before}")["records"], kind)
 
-    plan.sweep(kind, attempt, sample=80)
+    plan.sweep(kind, attempt, sample=50)
     check_store(line, [])
 
 
-STEPS = {"opening": 2, "first share": 3, "last share": 4, "collection": 5, "rotation": 8, "activation": 12}
+STEPS = {
+    Story: {"opening": 2, "first share": 3, "last share": 4, "collection": 5, "rotation": 8, "activation": 12},
+    Veto: {"deal": 1, "opening": 2, "rotation": 4, "veto of a rotation": 5, "appointment": 7, "its veto": 8},
+    Delay: {"first reply": 3, "last reply": 4, "collection": 5},
+    BlindRecovery: {"registration": 1, "opening": 2, "first reply": 3, "last reply": 4, "rejection": 5,
+                    "collection": 7},
+    BlindAppointment: {"opening": 2, "reply": 3, "collection": 4, "appointee's reply": 6},
+    BlindRotation: {"opening": 2, "collection": 5, "registration": 6, "approval": 8, "activation": 9},
+}
+CASES = [(plot, scene, list(steps)) for plot, steps in STEPS.items() for scene in SCENES] if ALL else [
+    (Story, "memory-sqlite", ["last share", "collection", "rotation"]),
+    (Story, "disk", ["opening", "activation"]),
+    (Veto, "disk", ["veto of a rotation"]),
+    (BlindRecovery, "memory-postgresql", ["registration", "last reply"]),
+]
 
 
-@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
-@pytest.mark.parametrize("kind", [MEMORY, DISK], ids=["memory", "disk"])
-def test_each_step_of_a_ceremony_is_done_whole_or_not_at_all(lk, line, plan, kind):
+def shape_of(value):
+    """Which members an answer has, and which of them are empty."""
+    if isinstance(value, dict):
+        return {name: shape_of(each) for name, each in value.items()}
+    return list(map(shape_of, value)) if isinstance(value, list) else bool(value)
+
+
+@pytest.mark.parametrize("plot, kind, database, names", [
+    pytest.param(plot, *SCENES[scene], names, id=f"{plot.__name__}-{scene}") for plot, scene, names in CASES
+], indirect=["database"])
+def test_each_step_of_a_ceremony_is_done_whole_or_not_at_all(lk, line, plan, kind, plot, names):
     key = lk.keygen("operator")
-    views = undisturbed_views(Story(line, *key))
+    shapes = {}
+
+    def note(story, number, *step):
+        answer = succeed(story, number, *step)
+        shapes[number] = shape_of(answer)
+        return answer
+
+    views = undisturbed_views(plot(line, *key), note)
 
     def sweep(number):
         waiting = []  # a story that has come as far as this step
@@ -117,7 +146,7 @@ def test_each_step_of_a_ceremony_is_done_whole_or_not_at_all(lk, line, plan, kin
         def attempt(faults):
             if not waiting:
                 plan.seed += 1
-                tell(Story(line, *key), advance)
+                tell(plot(line, *key), advance)
                 plan.seed += 1
             story, path, body = waiting[0]
             with faults:
@@ -126,15 +155,45 @@ def test_each_step_of_a_ceremony_is_done_whole_or_not_at_all(lk, line, plan, kin
             outcome = "done" if agreed else failure_of(answer, kind)
             if took_effect(story.view(), views[number - 1], views[number], agreed):
                 waiting.clear()
+                if agreed and plan.struck:  # a fault that was passed over must not have spoilt the answer
+                    assert shape_of(answer.json) == shapes[number]
+                    plan.seed += 1
+                    tell(story, succeed, number, answer.json)
                 return outcome if agreed else "done, but not acknowledged"
             return outcome
 
         plan.sweep(kind, attempt, sample=3)
 
-    for name, number in STEPS.items():
+    for name in names:
         print(name, end=": ")
-        sweep(number)
+        sweep(STEPS[plot][name])
     check_store(line, [])
+
+
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"] if ALL else ["sqlite"], indirect=True)
+def test_each_page_of_an_export_is_whole_or_refused(lk, line, plan):
+    key = lk.keygen("operator")
+    for plot in (BlindAppointment, Veto) if ALL else (BlindRecovery,):
+        tell(plot(line, *key), succeed)
+
+    def content(page):
+        """Without the head, which has the time."""
+        return [each for each in page["text"].splitlines() if '"head":' not in each], page["next"] is None
+
+    def attempt(faults):
+        line.logged()  # connects again, if need be
+        with faults:
+            answer = line.call("GET", path)
+        if answer is None or answer.status != 200:
+            return failure_of(answer, MEMORY)
+        assert content(answer.json) == content(page)
+        return "done"
+
+    path = "/v1/log/export"
+    while path:
+        page = line.get(path)
+        plan.sweep(MEMORY, attempt, sample=5)
+        path = page["next"] and f"/v1/log/export?after={page['next']}"
 
 
 @pytest.mark.parametrize("kind", [MEMORY, DISK], ids=["memory", "disk"])

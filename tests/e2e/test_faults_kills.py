@@ -1,5 +1,6 @@
-"""SIGKILL at random moments of deals, submissions and rotations."""
+"""SIGKILL at random moments of each story's steps."""
 
+import itertools
 import os
 import random
 import statistics
@@ -9,16 +10,20 @@ from collections import Counter, defaultdict
 import pytest
 
 from databases import edit_sqlite
-from faults import Line, check_store
-from story import Story, succeed, tell, took_effect, undisturbed_views
+from faults import ALL, Line, check_store
+from story import (BlindAppointment, BlindRecovery, BlindRotation, Delay, Story, Veto, succeed, tell, took_effect,
+                   undisturbed_views)
 
-KILLS = int(os.environ.get("LK_KILLS", 8))  # on each database
+KILLS = int(os.environ.get("LK_KILLS", 4))  # for each story, on each database
 SEED = int(os.environ.get("LK_SEED", 1))
+PLOTS = (Story, Veto, Delay, BlindRecovery, BlindAppointment, BlindRotation)
+CASES = list(itertools.product(PLOTS, ["sqlite", "postgresql"])) if ALL else [
+    (Story, "sqlite"), (Story, "postgresql"), (Veto, "postgresql"), (BlindRotation, "sqlite")]
 
 
 class Killer:
-    def __init__(self, dealer):
-        self.dealer, self.line = dealer, Line(dealer)
+    def __init__(self, dealer, plot=Story):
+        self.dealer, self.line, self.plot = dealer, Line(dealer), plot
         self.key = dealer.lk.keygen("operator")
         self.random = random.Random(SEED)
         self.durations = defaultdict(list)
@@ -27,7 +32,7 @@ class Killer:
         self.views = undisturbed_views(self.new_story(), self.timed)
 
     def new_story(self):
-        self.stories.append(Story(self.line, *self.key))
+        self.stories.append(self.plot(self.line, *self.key))
         return self.stories[-1]
 
     def timed(self, story, number, *step):
@@ -48,6 +53,7 @@ class Killer:
         self.dealer.start()
 
         # This writes, so it waits for any commit that PostgreSQL had already been sent.
+        assert self.line.call("POST", "/v1/tokens", {"name": f"t{self.kills.total()}", "role": "auditor"}).status == 201
         self.stories[0].check_recoverable()
         done = took_effect(story.view(), *self.views[number - 1:number + 1], answer is not None)
         assert self.line.get("/v1/log/verification")["verified"]
@@ -57,16 +63,18 @@ class Killer:
             return answer.json
         if not done or kind == "collection":
             return self.disturb(story, number, kind, path, body)
-        return {} if path.endswith("/submissions") else None  # shares and invitations come only once
+        return None if kind in ("deal", "opening") else {}  # shares and invitations come only once
 
 
-def test_kills(any_dealer):
-    killer = Killer(any_dealer)
+@pytest.mark.parametrize("plot, database", CASES, indirect=["database"])
+def test_kills(start_dealer, database, plot):
+    killer = Killer(start_dealer("--open-rate", 60000000, database=database), plot)
     while killer.kills.total() < KILLS:
         tell(killer.new_story(), killer.disturb)
     for story in killer.stories:
         story.check_recoverable()
     check_store(killer.line, [deal for story in killer.stories for deal in story.shares])
+    killer.dealer.lk("check", "--state", killer.dealer.state, program="latinkeyd", env={"LATINKEYD_DATABASE": database})
     for (kind, moment), count in sorted(killer.kills.items()):
         print(f"{count:4} {kind}, {moment}")
 
