@@ -18,11 +18,11 @@ typedef struct {
     bool more;
 } page;
 
-/* Why the dealer could not recover a deal that was read whole, its state aside; or NULL. */
-static const char *fault_of(const lk_loaded_deal *deal)
+/* Why the dealer could not recover a deal that verified thus, its state aside; or NULL. */
+static const char *fault_of(const lk_loaded_deal *deal, lk_status verified)
 {
     const lk_holder_set everybody = lk_everybody();
-    if (lk_loaded_deal_verify(deal, NULL) != LK_OK) {
+    if (verified != LK_OK) {
         return "damaged";
     }
     if (deal->stored.state == LK_DEAL_RETIRED) {
@@ -69,11 +69,12 @@ static lk_status add_checked(json_t **checked, lk_tx *tx, const lk_dealer *deale
     LK_AUTO(lk_loaded_deal) deal = {0};
     const char *id = json_string_value(json_object_get(row, "id"));
     const lk_status status = lk_loaded_deal_fetch(tx, &deal, dealer, id, LK_WITH_ALL, err);
-    if (status == LK_E_MEMORY || status == LK_E_UNAVAILABLE) {
-        return status;
+    const lk_status verified = status == LK_OK ? lk_loaded_deal_verify(&deal, err) : status;
+    if (verified == LK_E_MEMORY || verified == LK_E_UNAVAILABLE) {
+        return verified;
     }
     json_incref(row);
-    const char *fault = status == LK_OK ? fault_of(&deal) : "damaged";
+    const char *fault = fault_of(&deal, verified);
     set_fault(&row, deal.stored.state, fault);
     set_drills(&row, &deal, fault);
     set_keys(&row, dealer, status == LK_OK ? &deal.manifest : NULL);
@@ -136,8 +137,9 @@ static json_t *describe(const lk_loaded_deal *deal)
     }
     LK_AUTO(lk_buf) printed = {0};
     lk_theta_print(&printed, theta);
-    json_t *answer = lk_deal_summary_json(&deal->stored);
-    set_fault(&answer, deal->stored.state, fault_of(deal));
+    const lk_status verified = lk_loaded_deal_verify(deal, NULL);
+    json_t *answer = verified == LK_E_MEMORY ? NULL : lk_deal_summary_json(&deal->stored);
+    set_fault(&answer, deal->stored.state, fault_of(deal, verified));
     lk_json_set(&answer, "order", json_integer(theta->n));
     lk_json_set(&answer, "theta", printed.failed ? NULL : json_string(lk_buf_text(&printed)));
     lk_json_set(&answer, "kind", json_string(lk_theta_kind_name(lk_theta_kind_of(theta))));

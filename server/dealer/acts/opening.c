@@ -265,8 +265,9 @@ static json_t *warnings_json(const opening *work)
                                                              lk_buf_text(&told)));
     }
     lk_error fault;
-    if (lk_drill_check_deal(&work->ceremony.deal, &fault) != LK_OK) {
-        lk_json_append(&warnings, lk_json_text(fault.message));
+    const lk_status checked = lk_drill_check_deal(&work->ceremony.deal, &fault);
+    if (checked != LK_OK) {
+        lk_json_append(&warnings, checked == LK_E_MEMORY ? NULL : lk_json_text(fault.message));
     }
     return warnings;
 }

@@ -65,8 +65,9 @@ lk_status lk_drills_recheck(lk_buf *hierarchy, const lk_dealer *dealer, const ch
     LK_AUTO(lk_loaded_deal) deal = {0};
     LK_TRY(lk_loaded_deal_load(&deal, dealer, id, LK_WITH_ALL, err));
     lk_error fault;
-    if (lk_drill_check_deal(&deal, &fault) == LK_OK) {
-        return LK_OK;
+    const lk_status checked = lk_drill_check_deal(&deal, &fault);
+    if (checked == LK_OK || checked == LK_E_MEMORY) {
+        return checked == LK_OK ? LK_OK : LK_NO_MEMORY(err);
     }
     json_auto_t *json = NULL;
     LK_TRY(lk_json_load(&json, lk_buf_text(hierarchy), hierarchy->length, err));

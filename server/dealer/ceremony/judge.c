@@ -76,10 +76,12 @@ static lk_status load_ceremony(lk_submission *submission, bool drill, lk_error *
 static lk_status check_deal(const lk_loaded_deal *deal, bool drill, lk_error *err)
 {
     lk_error fault;
-    if ((drill ? lk_drill_check_deal : lk_loaded_deal_check_sealed)(deal, &fault) != LK_OK) {
-        return tell_damage(drill, &fault, err);
+    const lk_status status =
+        (drill ? lk_drill_check_deal : lk_loaded_deal_check_sealed)(deal, &fault);
+    if (status == LK_E_MEMORY) {
+        return LK_NO_MEMORY(err);
     }
-    return LK_OK;
+    return status == LK_OK ? LK_OK : tell_damage(drill, &fault, err);
 }
 
 static lk_status open_box(lk_submission *submission, size_t index, lk_error *err)

@@ -264,7 +264,11 @@ json_t *lk_ceremony_status_json(const lk_loaded_ceremony *ceremony)
         return NULL;
     }
     lk_error fault;
-    const bool sound = lk_drill_check_deal(&ceremony->deal, &fault) == LK_OK;
+    const lk_status checked = lk_drill_check_deal(&ceremony->deal, &fault);
+    if (checked == LK_E_MEMORY) {
+        return NULL;
+    }
+    const bool sound = checked == LK_OK;
     const bool in_vain = drill && !sound;
     const attendance who = attendance_of(ceremony);
     const lk_tally tally = lk_tally_of(&ceremony->deal, &goal, &ceremony->terms, &who.present);
