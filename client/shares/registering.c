@@ -102,6 +102,12 @@ lk_status lk_register(json_t **answer, lk_remote *dealer, json_t *body, const ch
     /* Whatever the file is, nothing leaves that is not a registration. */
     LK_AUTO(lk_registration) checked = {0};
     const lk_status read = lk_registration_read(&checked, body, err);
+    if (read == LK_E_MEMORY) {
+        return LK_FAIL(err, read,
+                       "out of memory\nThe shares are written, but the dealer has not confirmed "
+                       "them. Keep the whole folder, and finish with: latinkey register %s",
+                       path);
+    }
     if (read != LK_OK) {
         lk_error_prefix(err, "%s", path);
         return read;
