@@ -171,14 +171,15 @@ def test_each_step_of_a_ceremony_is_done_whole_or_not_at_all(lk, line, plan, kin
 
 
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"] if ALL else ["sqlite"], indirect=True)
-def test_each_page_of_an_export_is_whole_or_refused(lk, line, plan):
-    key = lk.keygen("operator")
-    for plot in (BlindAppointment, Veto) if ALL else (BlindRecovery,):
-        tell(plot(line, *key), succeed)
+def test_what_is_shown_of_a_blind_deal_is_true_or_refused(lk, line, plan):
+    """Above all, a lack of memory must not pass for damage."""
+    story = BlindRotation(line, *lk.keygen("operator"))
+    tell(story, succeed)
+    deal, drill = list(story.shares)[-1], line.get("/v1/ceremonies?limit=1")["ceremonies"][0]["id"]
 
-    def content(page):
-        """Without the head, which has the time."""
-        return [each for each in page["text"].splitlines() if '"head":' not in each], page["next"] is None
+    def content(answer):
+        """Without an export's first line, which has the time."""
+        return {**answer, "text": answer.get("text", "").splitlines()[1:]}
 
     def attempt(faults):
         line.logged()  # connects again, if need be
@@ -186,14 +187,14 @@ def test_each_page_of_an_export_is_whole_or_refused(lk, line, plan):
             answer = line.call("GET", path)
         if answer is None or answer.status != 200:
             return failure_of(answer, MEMORY)
-        assert content(answer.json) == content(page)
+        assert content(answer.json) == truth
         return "done"
 
-    path = "/v1/log/export"
-    while path:
-        page = line.get(path)
-        plan.sweep(MEMORY, attempt, sample=5)
-        path = page["next"] and f"/v1/log/export?after={page['next']}"
+    for path in ("/v1/log/export", "/v1/deals", f"/v1/deals/{deal}", f"/v1/deals/{deal}/hierarchy",
+                 f"/v1/ceremonies/{drill}"):
+        truth = content(line.get(path))
+        print(path, end=": ")
+        plan.sweep(MEMORY, attempt, sample=12)
 
 
 @pytest.mark.parametrize("kind", [MEMORY, DISK], ids=["memory", "disk"])
