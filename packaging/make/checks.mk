@@ -57,7 +57,7 @@ FUZZ_INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-rec
 	-fno-omit-frame-pointer -fprofile-instr-generate -fcoverage-mapping
 
 # Of the daemon and the client, only what the targets reach is built.
-FUZZED_ROUTES := dealing reconstruct opening submissions closing revocations tokens
+FUZZED_ROUTES := dealing registrations reconstruct opening submissions closing revocations tokens
 FUZZED_SOURCES := tests/support/share_files.c client/log/saved.c client/cli/input.c \
 	client/ceremony/replies.c client/unpack/archive.c \
 	server/notices/message.c server/notices/sentence.c \

@@ -69,7 +69,7 @@ lk_deal sample_blind_deal(const char *policy, bool compact, bool cards)
     LK_AUTO(lk_deal_request) request = {
         .compact = compact, .cards = cards, .blind = true, .inviter = sample_dealer()->public_key};
     lk_buf_add(&request.secret, SAMPLE_SECRET, sizeof SAMPLE_SECRET - 1);
-    lk_deal deal;
+    lk_deal deal = {0};
     insist(lk_text_keep(&request.policy, policy) &&
                lk_recipients_add(&request.recoverers, "ops", key, NULL) == LK_OK &&
                lk_deal_make(&deal, &request, NULL, NULL, NULL) == LK_OK,

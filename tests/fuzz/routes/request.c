@@ -157,7 +157,7 @@ static lk_handler *handler_of(const char *path)
 {
     const lk_route_group *const groups[] = {
         &lk_routes_dealing, &lk_routes_reconstruct, &lk_routes_opening, &lk_routes_submissions,
-        &lk_routes_closing, &lk_routes_revocations, &lk_routes_tokens,
+        &lk_routes_closing, &lk_routes_revocations, &lk_routes_tokens,  &lk_routes_registrations,
     };
     for (size_t group = 0; group < LK_COUNT(groups); group++) {
         for (size_t i = 0; i < groups[group]->count; i++) {

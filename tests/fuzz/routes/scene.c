@@ -1,6 +1,7 @@
 /* One deal, and a ceremony of each purpose that the next good submission completes. */
 #include <string.h>
 
+#include "lib/registration.h"
 #include "lib/reply.h"
 #include "proto/ceremony/proof.h"
 #include "proto/errors.h"
@@ -15,7 +16,7 @@
 static struct {
     const char *path;
     const char *id;
-} routes[32];
+} routes[48];
 
 static unsigned route_count;
 static unsigned first_mode;
@@ -186,6 +187,48 @@ static void offer_delay(const lk_age_identity *key)
     offer("/v1/ceremonies/{id}/collect", id, json_object());
 }
 
+static json_t *registration(const lk_deal *deal)
+{
+    return lk_registration_json(deal, &(lk_recipients){0}, false);
+}
+
+/* Each purpose lacks one reply. A further appointment is complete, and its reply can be rejected.
+ */
+static void offer_blind(void)
+{
+    static const char *const wishes[] = {
+        "{'purpose':'recover'}",
+        "{'purpose':'rotate','rotation':{'policy':'ann and dan'}}",
+        "{'purpose':'drill','recipient':null}",
+        "{'purpose':'appoint','appointee':'eve','stands_for':'bob'}",
+    };
+    LK_AUTO(lk_deal) unknown = sample_blind_deal("ann", false, true);
+    LK_AUTO(lk_deal) made = sample_blind_deal("ann and bob", false, false);
+    offer("/v1/registrations", NULL, registration(&unknown));
+    offer("/v1/registrations", NULL, registration(&made));
+    const char *deal = text_of(prepare("/v1/registrations", NULL, registration(&made)), "id");
+    const char *bob = lk_buf_text(file_of(&made, "bob"));
+    lk_age_identity key = {0};
+    REQUIRE(lk_age_recipient_parse(&key.recipient, text_of(made.manifest.recoverers, "ops"),
+                                   NULL) == LK_OK);
+    for (size_t i = 0; i < LK_COUNT(wishes); i++) {
+        json_t *wish = for_key(wishes[i], &key);
+        offer(OPEN, deal, json_incref(wish));
+        const json_t *opened = prepare(OPEN, deal, wish);
+        const char *id = text_of(opened, "id");
+        if (text_of(opened, "appointee") == NULL) {
+            prepare(SUBMIT, id, submission(opened, lk_buf_text(file_of(&made, "ann")), REPLY));
+        }
+        offer(SUBMIT, id, submission(opened, bob, REPLY));
+        offer(SUBMIT, id, submission(opened, bob, BARE));
+    }
+    const json_t *opened = prepare(
+        OPEN, deal, for_key("{'purpose':'appoint','appointee':'fay','stands_for':'bob'}", &key));
+    const char *id = text_of(opened, "id");
+    prepare(SUBMIT, id, submission(opened, bob, REPLY));
+    offer("/v1/ceremonies/{id}/rejections", id, quoted_json("{'holder':'bob'}"));
+}
+
 void fuzz_routes_start(unsigned first, unsigned stride)
 {
     static const char *const wishes[] = {
@@ -223,6 +266,7 @@ void fuzz_routes_start(unsigned first, unsigned stride)
     offer("/v1/tokens", NULL, quoted_json("{'name':'carol','role':'auditor'}"));
     offer_kit(&key);
     offer_delay(&key);
+    offer_blind();
     fuzz_freeze_store();
 }
 

@@ -42,6 +42,7 @@ void fuzz_start(void)
                             "'theta':'(Id;(Id,(12345),(12345)))',"
                             "'recipients':{'a':'RECIPIENT','b':'RECIPIENT'}}");
     seed_json(DEAL_REQUEST, "{'layout':" BANK_LAYOUT ",'secret':'AA=='}");
+    seed_json(DEAL_REQUEST, "{'policy':'a','generate':16,'delay':3600,'drill_every':86400}");
     seed_json(LAYOUT_FILE, BANK_LAYOUT);
     seed_json(LAYOUT_FILE, "{'square':'132/213/321','theta':'((12);(Id,(123),(12)))',"
                            "'holders':{'a':[[1,1,1]],'b':[[2,3,3],[3,3,1]]}}");

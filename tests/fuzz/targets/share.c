@@ -66,6 +66,50 @@ static void add_printed(lk_buf *out, const lk_sheet *sheet, bool scanned)
     }
 }
 
+/* Each code is lost in turn, with the spare to make up for it and without. */
+static void seed_partial_scans(const lk_sheet *sheet)
+{
+    lk_sheet_name name;
+    REQUIRE(lk_sheet_name_of(&name, &sheet->symbols, NULL) == LK_OK);
+    for (size_t lost = 1; lost <= lk_piece_count(sheet); lost++) {
+        LK_AUTO(lk_buf) text = {0};
+        for (size_t number = 1; number <= lk_piece_count(sheet); number++) {
+            if (number != lost) {
+                lk_piece_write(&text, sheet, &name, number);
+                lk_buf_add_byte(&text, '\n');
+            }
+        }
+        fuzz_seed(0, text.data, text.length);
+        lk_piece_write(&text, sheet, &name, LK_SPARE_PIECE);
+        fuzz_seed(0, text.data, text.length);
+    }
+}
+
+/* A wrong, dropped, added and swapped symbol, a wrong or lost label, and two slips at once. */
+static void seed_slips(const lk_sheet *sheet)
+{
+    LK_AUTO(lk_buf) text = {0};
+    add_printed(&text, sheet, false);
+    const char *line = strstr(lk_buf_text(&text), "S02 ");
+    REQUIRE(line != NULL);
+    const char a = line[4];
+    const char b = line[5];
+    const char other = a == 'A' ? 'B' : 'A';
+    const char right[] = {'S', '0', '2', ' ', a, b, '\0'};
+    const char slips[][8] = {
+        {'S', '0', '2', ' ', other, b},
+        {'S', '0', '2', ' ', b},
+        {'S', '0', '2', ' ', other, a, b},
+        {'S', '0', '2', ' ', b, a},
+        {'S', '0', '9', ' ', a, b},
+        {a, b},
+        "S02 ",
+    };
+    for (size_t i = 0; i < LK_COUNT(slips); i++) {
+        seed_changed(&text, right, slips[i]);
+    }
+}
+
 static void seed_paper(const lk_buf *token)
 {
     lk_sheet sheet = {0};
@@ -81,6 +125,8 @@ static void seed_paper(const lk_buf *token)
         fuzz_seed(SHEET | scanned, text.data, text.length);
         lk_buf_free(&text);
     }
+    seed_partial_scans(&sheet);
+    seed_slips(&sheet);
     lk_buf_free(&sheet.symbols);
 }
 
