@@ -260,6 +260,16 @@ lk_status lk_deals_revision(lk_tx *tx, const char *id, int64_t *revision, lk_dea
     return status;
 }
 
+lk_status lk_deals_changed(lk_tx *tx, const lk_stored_deal *deal, bool *changed, lk_error *err)
+{
+    int64_t revision = deal->revision;
+    LK_TRY(lk_sql_guess(tx,
+                        LK_SQL("SELECT revision FROM deals WHERE id = $1", lk_sql_text(deal->id)),
+                        &revision, err));
+    *changed = revision != deal->revision;
+    return revision == 0 ? no_such_deal(err) : LK_OK;
+}
+
 lk_status lk_store_revision(lk_store *store, const char *id, int64_t *revision, lk_buf *hierarchy,
                             lk_error *err)
 {

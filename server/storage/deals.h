@@ -140,6 +140,10 @@ LK_MUST lk_status lk_deals_list(lk_tx *tx, int64_t before, int64_t limit, lk_dea
 LK_MUST lk_status lk_deals_revision(lk_tx *tx, const char *id, int64_t *revision,
                                     lk_deal_state *state, lk_error *err);
 
+/* Whether the revision has risen since `deal` was loaded. Quickest if it has not. */
+LK_MUST lk_status lk_deals_changed(lk_tx *tx, const lk_stored_deal *deal, bool *changed,
+                                   lk_error *err);
+
 /* Each of these four raises the revision and drops the stored hierarchy. */
 LK_MUST lk_status lk_deals_set_state(lk_tx *tx, const char *id, lk_deal_state state, lk_error *err);
 LK_MUST lk_status lk_holders_add(lk_tx *tx, const char *id, const lk_stored_holder *holder,

@@ -15,7 +15,7 @@
     " (SELECT moved FROM storage_state) FROM log_head"
 
 enum {
-    RECHECK_MS = 50 /* a connection that is busy with reads looks at the head only this often */
+    RECHECK_MS = 50 /* reads look at the head only if nothing has for this long */
 };
 
 typedef struct {
@@ -88,12 +88,15 @@ lk_status lk_head_check(lk_log_head *head, const lk_buf *token, const lk_signer 
     return status;
 }
 
-void lk_head_remember(lk_store *store, const lk_log_head *head, lk_buf *token)
+void lk_head_remember(const lk_tx *tx, lk_buf *token)
 {
+    lk_store *store = tx->store;
     pthread_mutex_lock(&store->head_lock);
-    if (store->seen.loss == LK_LOSS_NONE && head->sequence >= store->seen.head.sequence) {
+    if (store->seen.loss == LK_LOSS_NONE && tx->head.sequence >= store->seen.head.sequence) {
         const lk_buf old = store->head_token;
-        store->seen.head = *head;
+        store->seen.head = tx->head;
+        store->seen.server = tx->db->server;
+        store->seen.checked_at = tx->checked_at;
         store->head_token = *token;
         *token = old;
     }
@@ -229,6 +232,7 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
     lk_store *store = tx->store;
     /* Taken before the queries, whose snapshots are therefore no older. */
     const lk_log_memory seen = memory_of(store);
+    tx->checked_at = lk_db_clock();
     LK_AUTO(lk_buf) token = {0};
     LK_TRY(lk_head_fetch(tx->db, store->signer, tx->writing, &token, err));
     LK_TRY(tx->db->driver->check_live(tx->db, err));
@@ -249,24 +253,20 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
     if (seen.loss != LK_LOSS_NONE) {
         set_memory(store, &(lk_log_memory){.head = tx->head});
     }
-    lk_head_remember(store, &tx->head, &token);
+    lk_head_remember(tx, &token);
     return LK_OK;
 }
 
 lk_status lk_head_allow_read(lk_tx *tx, lk_error *err)
 {
-    lk_db *db = tx->db;
+    const lk_db *db = tx->db;
     const lk_log_memory seen = memory_of(tx->store);
-    const int64_t now = lk_db_clock();
-    if (seen.loss == LK_LOSS_NONE && seen.head.sequence == db->checked_sequence &&
-        now - db->checked_at < RECHECK_MS) {
+    /* Another server may lack what this process has seen, so it is always checked. */
+    if (seen.loss == LK_LOSS_NONE && seen.server == db->server &&
+        lk_db_clock() - seen.checked_at < RECHECK_MS) {
         return LK_OK;
     }
     const lk_status status = lk_head_begin(tx, err);
-    if (status == LK_OK) {
-        db->checked_at = now;
-        db->checked_sequence = tx->head.sequence;
-    }
     /* A damaged head, a newer schema or a moved file stops only writes: auditors may still look. */
     const bool moved = status == LK_E_UNAVAILABLE && db->driver == &lk_sqlite_driver;
     const bool readable = moved || status == LK_E_LOG_BROKEN || status == LK_E_VERSION;

@@ -47,9 +47,9 @@ lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
         const uint32_t pair[] = {htobe32(holder->parts[i].part), htobe32(holder->parts[i].offset)};
         lk_buf_add(&parts, pair, sizeof pair);
     }
-    int64_t inserted = 0;
+    int64_t inserted = position;
     LK_TRY(lk_buf_check(&parts, err));
-    LK_TRY(lk_sql_number(
+    LK_TRY(lk_sql_guess(
         tx,
         LK_SQL("INSERT INTO holders (deal, name, position, possession_key, revoked, proved,"
                " appointed, stands_for, parts) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)"

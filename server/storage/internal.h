@@ -25,7 +25,9 @@ typedef enum {
 } lk_loss;
 
 typedef struct {
-    lk_log_head head; /* the newest that this process has checked or signed */
+    lk_log_head head;   /* the newest that this process has checked or signed */
+    int64_t server;     /* the one that showed it */
+    int64_t checked_at; /* when that server was last found sound, on lk_db_clock */
     lk_loss loss;
     int64_t lost_record;   /* the newest one known to be gone */
     lk_log_head witnessed; /* what this process had seen before the loss */
@@ -82,6 +84,8 @@ struct lk_tx {
     lk_db *db;
     bool writing;
     bool erases;
+    bool guesses;           /* lk_sql_guess need not wait for the truth */
+    int64_t checked_at;     /* when the head was fetched */
     lk_log_head head;       /* after the last record appended */
     lk_log_head saved_head; /* at the savepoint */
 };
@@ -131,7 +135,7 @@ LK_MUST lk_status lk_head_write(lk_tx *tx, const lk_signer *signer, lk_buf *toke
 LK_MUST lk_status lk_log_append_signed(lk_tx *tx, const lk_signer *signer, const lk_event *event,
                                        lk_error *err);
 
-/* Takes the contents of `token`. */
-void lk_head_remember(lk_store *store, const lk_log_head *head, lk_buf *token);
+/* Notes tx->head, and takes the contents of its `token`. */
+void lk_head_remember(const lk_tx *tx, lk_buf *token);
 
 #endif

@@ -68,9 +68,9 @@ static lk_status insert_record(lk_tx *tx, const lk_event *event, const char *det
     if (record == NULL) {
         return LK_NO_MEMORY(err);
     }
-    int64_t inserted = 0;
+    int64_t inserted = next.sequence;
     LK_TRY(lk_log_record_hash(next.hash, record, err));
-    LK_TRY(lk_sql_number(tx, insert, &inserted, err));
+    LK_TRY(lk_sql_guess(tx, insert, &inserted, err));
     if (inserted == 0) {
         return LK_FAIL(err, LK_E_LOG_BROKEN,
                        "the audit log has a record %" PRId64 " that its signed head does not "
@@ -90,11 +90,11 @@ lk_status lk_log_check_actor(lk_tx *tx, const char *actor, lk_error *err)
     lk_name name;
     snprintf(name.text, sizeof name.text, "%.*s", (int)strcspn(actor, "#"), actor);
     int64_t revoked = 0;
-    LK_TRY(lk_sql_number(tx,
-                         LK_SQL("SELECT revoked FROM tokens WHERE name IN ($1, $2)"
-                                " ORDER BY position DESC LIMIT 1",
-                                lk_sql_text(actor), lk_sql_text(name.text)),
-                         &revoked, err));
+    LK_TRY(lk_sql_guess(tx,
+                        LK_SQL("SELECT revoked FROM tokens WHERE name IN ($1, $2)"
+                               " ORDER BY position DESC LIMIT 1",
+                               lk_sql_text(actor), lk_sql_text(name.text)),
+                        &revoked, err));
     if (revoked != 0) {
         return LK_FAIL(err, LK_E_UNAUTHORIZED,
                        "the token of %s, who asked for this, was revoked at %s, so nothing was "

@@ -126,7 +126,7 @@ static lk_status read_once(lk_tx *tx, bool snapshot, lk_work *work, void *contex
     if (!snapshot) {
         return work(tx, context, err);
     }
-    LK_TRY(lk_db_run(tx->db, tx->db->driver->begin_read, err));
+    LK_TRY(lk_db_guess(tx->db, LK_SQL_PLAIN(tx->db->driver->begin_read), &(int64_t){0}, err));
     LK_TRY(work(tx, context, err));
     return lk_db_run(tx->db, "COMMIT", err);
 }

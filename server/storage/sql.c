@@ -5,25 +5,40 @@
 #include "core/base/memory.h"
 #include "server/storage/internal.h"
 
-lk_status lk_sql_each(lk_tx *tx, const lk_query *query, lk_row_visitor *visit, void *context,
-                      lk_error *err)
+/* SQLite may end a transaction when the disk fails; a later write would then stand alone. */
+static lk_status check_open(const lk_tx *tx, lk_error *err)
 {
-    /* SQLite may end a transaction when the disk fails; a later write would then stand alone. */
     if (tx->writing && !tx->db->lost && !tx->db->driver->in_transaction(tx->db)) {
         return LK_FAIL(err, LK_E_STORAGE, "the transaction failed and was undone; try again");
     }
+    return LK_OK;
+}
+
+lk_status lk_sql_each(lk_tx *tx, const lk_query *query, lk_row_visitor *visit, void *context,
+                      lk_error *err)
+{
+    LK_TRY(check_open(tx, err));
     return lk_db_each(tx->db, query, visit, context, err);
 }
 
 lk_status lk_sql_run(lk_tx *tx, const lk_query *query, lk_error *err)
 {
-    return lk_sql_each(tx, query, NULL, NULL, err);
+    return lk_sql_guess(tx, query, &(int64_t){0}, err);
 }
 
 lk_status lk_sql_number(lk_tx *tx, const lk_query *query, int64_t *number, lk_error *err)
 {
     *number = 0;
     return lk_sql_each(tx, query, lk_row_integer, number, err);
+}
+
+lk_status lk_sql_guess(lk_tx *tx, const lk_query *query, int64_t *number, lk_error *err)
+{
+    if (!tx->guesses) {
+        return lk_sql_number(tx, query, number, err);
+    }
+    LK_TRY(check_open(tx, err));
+    return lk_db_guess(tx->db, query, number, err);
 }
 
 /* One block holds the columns and, after them, their bytes. */

@@ -21,10 +21,18 @@ typedef struct {
 LK_MUST lk_status lk_sql_each(lk_tx *tx, const lk_query *query, lk_row_visitor *visit,
                               void *context, lk_error *err);
 
+/* For a query that gives no rows. It is a guess, as below, that the query succeeds. */
 LK_MUST lk_status lk_sql_run(lk_tx *tx, const lk_query *query, lk_error *err);
 
 /* The first column of the last row, or 0 if there is no row. */
 LK_MUST lk_status lk_sql_number(lk_tx *tx, const lk_query *query, int64_t *number, lk_error *err);
+
+/*
+ * As lk_sql_number, but `number` holds the likely result. In a store's write on PostgreSQL the work
+ * goes on with that, and saves a round trip. If the guess proves wrong or the query fails, all is
+ * undone, and the work runs again and gets the true result.
+ */
+LK_MUST lk_status lk_sql_guess(lk_tx *tx, const lk_query *query, int64_t *number, lk_error *err);
 
 /* Replaces what `rows` held. Free it after a failure too. */
 LK_MUST lk_status lk_sql_rows(lk_tx *tx, const lk_query *query, lk_rows *rows, lk_error *err);

@@ -42,9 +42,9 @@ LK_MUST lk_status lk_store_ready(lk_store *store, int64_t asked, lk_error *err);
 LK_MUST lk_status lk_store_maintain(lk_store *store, lk_error *err);
 
 /*
- * The body of a transaction. It may run on another thread, and again after a lost connection, so
- * it starts by resetting its outputs, and leaves slow computing to its caller. It never starts
- * another transaction, and returns any storage failure that it meets.
+ * The body of a transaction. It may run on another thread, and again after a lost connection or
+ * a wrong guess (sql.h), so it starts by resetting its outputs. It leaves slow computing to its
+ * caller, never starts another transaction, and returns any storage failure that it meets.
  */
 typedef lk_status lk_work(lk_tx *tx, void *context, lk_error *err);
 

@@ -2,6 +2,9 @@
  * Write transactions. Callers queue their work; the one at the front leads, runs all that is queued
  * under a savepoint each, signs the log's head and commits once. Those who arrive meanwhile form
  * the next group, so a lone caller waits for nobody and a crowd shares its disk syncs.
+ *
+ * On PostgreSQL a group first runs on guesses (sql.h), and so costs a few round trips whatever its
+ * size. All guesses are checked before the commit is sent.
  */
 #include "server/storage/internal.h"
 
@@ -41,6 +44,10 @@ static lk_status run_job(lk_tx *tx, job *item, lk_error *err)
     tx->saved_head = tx->head;
     LK_TRY(lk_sql_run(tx, LK_SQL_PLAIN("SAVEPOINT work"), err));
     item->status = item->work(tx, item->context, &item->error);
+    if (tx->db->misled) {
+        return item->status == LK_OK ? lk_db_settle(tx->db, err)
+                                     : LK_FAIL(err, item->status, "%s", item->error.message);
+    }
     if (item->status != LK_OK) {
         if (!tx->db->driver->in_transaction(tx->db) || tx->db->lost) {
             return LK_FAIL(err, item->status, "%s", item->error.message);
@@ -50,17 +57,41 @@ static lk_status run_job(lk_tx *tx, job *item, lk_error *err)
     return lk_sql_run(tx, LK_SQL_PLAIN("RELEASE SAVEPOINT work"), err);
 }
 
+/* Moves jobs from the queue to the end of the group. */
+static void gather(lk_store *store, job **group)
+{
+    size_t count = 0;
+    for (; *group != NULL; group = &(*group)->next) {
+        count++;
+    }
+    pthread_mutex_lock(&store->queue_lock);
+    for (; count < MAX_GROUP && store->queue != NULL; count++) {
+        *group = store->queue;
+        store->queue = store->queue->next;
+        group = &(*group)->next;
+        *group = NULL;
+    }
+    if (store->queue == NULL) {
+        store->queue_end = &store->queue;
+    }
+    pthread_mutex_unlock(&store->queue_lock);
+}
+
 /* Everything short of the commit. `token` stays empty if no record was appended. */
 static lk_status run_jobs(lk_tx *tx, job *group, lk_buf *token, lk_error *err)
 {
     LK_TRY(lk_store_check_files(tx->store, err));
-    LK_TRY(lk_db_run(tx->db, tx->db->driver->begin_write, err));
+    LK_TRY(lk_db_guess(tx->db, LK_SQL_PLAIN(tx->db->driver->begin_write), &(int64_t){0}, err));
     LK_TRY(lk_head_begin(tx, err));
+    gather(tx->store, &group); /* those who came while another replica had the lock */
     const int64_t first = tx->head.sequence;
     for (job *item = group; item != NULL; item = item->next) {
         LK_TRY(run_job(tx, item, err));
     }
-    return tx->head.sequence == first ? LK_OK : lk_head_write(tx, tx->store->signer, token, err);
+    if (tx->head.sequence != first) {
+        LK_TRY(lk_head_write(tx, tx->store->signer, token, err));
+    }
+    return lk_db_settle(tx->db, err);
 }
 
 static lk_status commit(lk_tx *tx, job *group, lk_error *err)
@@ -74,9 +105,11 @@ static lk_status commit(lk_tx *tx, job *group, lk_error *err)
 }
 
 /* Once COMMIT is sent a lost connection leaves the outcome unknown, so that is never repeated. */
-static lk_status try_group(lk_store *store, job *group, bool *repeatable, lk_error *err)
+static lk_status try_group(lk_store *store, job *group, bool guesses, bool *repeatable,
+                           lk_error *err)
 {
-    lk_tx tx = {.store = store, .db = store->writer, .writing = true};
+    lk_tx tx = {.store = store, .db = store->writer, .writing = true, .guesses = guesses};
+    tx.db->misled = false;
     LK_AUTO(lk_buf) token = {0};
     const lk_status ran = run_jobs(&tx, group, &token, err);
     *repeatable = ran != LK_OK && tx.db->dropped;
@@ -84,7 +117,7 @@ static lk_status try_group(lk_store *store, job *group, bool *repeatable, lk_err
     lk_db_roll_back(tx.db);
     LK_TRY(status);
     if (token.length > 0) {
-        lk_head_remember(store, &tx.head, &token);
+        lk_head_remember(&tx, &token);
     }
     if (tx.erases && tx.db->driver->scrub != NULL) {
         atomic_store(&store->erasure_pending, !tx.db->driver->scrub(tx.db));
@@ -102,7 +135,11 @@ static lk_status write_group(lk_store *store, job *group, lk_error *err)
         if (is_new) {
             LK_TRY(lk_store_connect(store, &store->writer, err));
         }
-        const lk_status status = try_group(store, group, &repeatable, err);
+        lk_status status = try_group(store, group, true, &repeatable, err);
+        /* Without guesses each job meets its own failure. A time-out is not sat through twice. */
+        if (store->writer->misled && !store->writer->lost && status != LK_E_UNAVAILABLE) {
+            status = try_group(store, group, false, &repeatable, err);
+        }
         lk_store_drop_if_lost(store, &store->writer);
         if (!repeatable || is_new) {
             return status;
@@ -127,17 +164,9 @@ static void run_group(lk_store *store, job *group)
 /* Called and left with the queue's lock held. The leader's own job is at the front. */
 static void lead(lk_store *store)
 {
-    job *group = store->queue;
-    job *last = group;
-    for (size_t count = 1; count < MAX_GROUP && last->next != NULL; count++) {
-        last = last->next;
-    }
-    store->queue = last->next;
-    last->next = NULL;
-    if (store->queue == NULL) {
-        store->queue_end = &store->queue;
-    }
+    job *group = NULL;
     pthread_mutex_unlock(&store->queue_lock);
+    gather(store, &group);
     run_group(store, group);
     pthread_mutex_lock(&store->queue_lock);
     store->has_leader = store->queue != NULL;

@@ -1,6 +1,7 @@
 /* Deals, transactions and the schema. tests/e2e/test_storage.py runs this on PostgreSQL too. */
 #include <pthread.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "host/startup.h"
 #include "server/storage/deals.h"
@@ -253,6 +254,74 @@ static void work_is_repeated_on_a_new_connection(void **state)
     assert_int_equal(runs, 2);
 }
 
+/* Guesses 7 for the revision, amid more queries than can wait at once, and stores the result. */
+static lk_status guess_wrongly(lk_tx *tx, void *context, lk_error *err)
+{
+    const size_t *place = context;
+    int64_t revision = 7;
+    for (size_t i = 0; i <= LK_MAX_PENDING; i++) {
+        LK_TRY(i == *place
+                   ? lk_sql_guess(tx, LK_SQL_PLAIN("SELECT revision FROM deals"), &revision, err)
+                   : lk_sql_run(tx, LK_SQL_PLAIN("DELETE FROM notices"), err));
+    }
+    LK_TRY(lk_sql_run(
+        tx, LK_SQL("UPDATE deals SET created = created + $1", lk_sql_integer(revision)), err));
+    return lk_log_append(tx, &event, err);
+}
+
+static void nothing_rests_on_a_wrong_guess(void **state)
+{
+    const scratch *place = *state;
+    store_deal(place->store, "one");
+    size_t places[] = {0, LK_MAX_PENDING / 2, LK_MAX_PENDING};
+    for (size_t i = 0; i < LK_COUNT(places); i++) {
+        require_ok(lk_store_write(place->store, guess_wrongly, &places[i], NULL));
+    }
+    LK_AUTO(lk_stored_deal) deal = {0};
+    require_ok(lk_store_load_deal(place->store, &deal, "one", 0, NULL));
+    assert_int_equal(deal.created - (INT64_C(1) << 33), LK_COUNT(places));
+    assert_chain(place, LK_COUNT(places));
+}
+
+static lk_status count_idle_writers(lk_tx *tx, void *context, lk_error *err)
+{
+    return lk_sql_number(tx,
+                         LK_SQL_PLAIN("SELECT count(*) FROM pg_stat_activity WHERE query LIKE"
+                                      " 'UPDATE deals SET label%' AND state = 'idle in transaction'"
+                                      " AND datname = current_database()"),
+                         context, err);
+}
+
+/* Stalls after each of several amounts of guesses, all beyond what libpq holds back. */
+static lk_status stall_in_mid_write(lk_tx *tx, void *context, lk_error *err)
+{
+    static char label[20000];
+    static const size_t lengths[] = {5000, 300, 1, sizeof label - 1};
+    for (size_t i = 0; i < LK_COUNT(lengths); i++) {
+        memset(label, 'a', lengths[i]);
+        label[lengths[i]] = '\0';
+        for (size_t sent = 0; sent < sizeof label; sent += lengths[i] + 100) {
+            LK_TRY(lk_sql_run(tx, LK_SQL("UPDATE deals SET label = $1", lk_sql_text(label)), err));
+        }
+        int64_t idle = 0;
+        for (int tries = 0; idle == 0; tries++) {
+            require(tries < 5000 && usleep(1000) == 0);
+            require_ok(lk_store_read_one(context, count_idle_writers, &idle, err));
+        }
+    }
+    return LK_OK;
+}
+
+/* Only in that state does PostgreSQL cut off a frozen replica, and free the writers' lock. */
+static void a_stalled_writer_counts_as_idle(void **state)
+{
+    const scratch *place = *state;
+    if (!lk_store_is_url(place->location.text)) {
+        skip();
+    }
+    require_ok(lk_store_write(place->store, stall_in_mid_write, place->store, NULL));
+}
+
 typedef struct {
     const char *location;
     const lk_signer *signer;
@@ -336,6 +405,8 @@ int main(void)
         SCRATCH_TEST(writers_on_two_replicas_take_turns_and_fail_alone),
         SCRATCH_TEST(a_reader_does_not_wait_for_the_writer),
         SCRATCH_TEST(work_is_repeated_on_a_new_connection),
+        SCRATCH_TEST(nothing_rests_on_a_wrong_guess),
+        SCRATCH_TEST(a_stalled_writer_counts_as_idle),
         SCRATCH_TEST(replicas_may_start_together),
         SCRATCH_TEST(another_key_or_a_later_schema_is_refused),
         SCRATCH_TEST(a_bad_url_is_not_quoted),

@@ -79,9 +79,9 @@ static lk_status commit_recovery(lk_tx *tx, void *context, lk_error *err)
 {
     const recovery *work = context;
     const lk_event event = {work->actor, "deal.recovered", work->deal.stored.id, work->details};
-    int64_t revision = 0;
-    LK_TRY(lk_deals_revision(tx, event.deal, &revision, NULL, err));
-    if (revision != work->deal.stored.revision) {
+    bool changed = false;
+    LK_TRY(lk_deals_changed(tx, &work->deal.stored, &changed, err));
+    if (changed) {
         LK_TRY(check_still_allowed(tx, work, err));
     }
     if ((work->deal.stored.exposure & LK_EXPOSED_RECOVERED) == 0) {

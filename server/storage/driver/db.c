@@ -6,6 +6,8 @@
 #include "core/base/memory.h"
 #include "server/storage/store.h"
 
+#define UNDONE "the transaction failed and was undone; try again"
+
 static bool starts_with(const char *text, const char *prefix)
 {
     return strncmp(text, prefix, strlen(prefix)) == 0;
@@ -83,6 +85,10 @@ static lk_status check_parameters(const lk_query *query, lk_error *err)
 
 static lk_status find_statement(lk_db *db, const lk_query *query, size_t *index, lk_error *err)
 {
+    if (db->lost) {
+        return LK_FAIL(err, LK_E_UNAVAILABLE, "the connection to the database was lost; try again");
+    }
+    LK_TRY(check_parameters(query, err));
     const size_t length = strlen(query->sql);
     for (*index = 0; *index < db->statement_count; ++*index) {
         const struct lk_statement *known = &db->statements[*index];
@@ -113,14 +119,29 @@ static lk_status ignore_row(const lk_value *row, void *context, lk_error *err)
 lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, void *context,
                      lk_error *err)
 {
-    if (db->lost) {
-        return LK_FAIL(err, LK_E_UNAVAILABLE, "the connection to the database was lost; try again");
-    }
     size_t statement = 0;
-    LK_TRY(check_parameters(query, err));
     LK_TRY(find_statement(db, query, &statement, err));
     return db->driver->execute(db, query, statement, visit == NULL ? ignore_row : visit, context,
                                err);
+}
+
+lk_status lk_db_guess(lk_db *db, const lk_query *query, int64_t *number, lk_error *err)
+{
+    if (db->driver->guess == NULL) {
+        *number = 0;
+        return lk_db_each(db, query, lk_row_integer, number, err);
+    }
+    size_t statement = 0;
+    LK_TRY(find_statement(db, query, &statement, err));
+    return db->driver->guess(db, query, statement, *number, err);
+}
+
+lk_status lk_db_settle(lk_db *db, lk_error *err)
+{
+    if (db->pending_count > 0) {
+        LK_TRY(db->driver->settle(db, err));
+    }
+    return db->misled ? LK_FAIL(err, LK_E_STORAGE, UNDONE) : LK_OK;
 }
 
 lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err)
@@ -131,8 +152,9 @@ lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err)
 lk_status lk_db_commit(lk_db *db, bool *in_doubt, lk_error *err)
 {
     *in_doubt = false;
+    LK_TRY(lk_db_settle(db, err));
     if (db->lost || !db->driver->in_transaction(db)) {
-        return LK_FAIL(err, LK_E_STORAGE, "the transaction failed and was undone; try again");
+        return LK_FAIL(err, LK_E_STORAGE, UNDONE);
     }
     db->warned = false;
     lk_error reason = {.message = "its wait for a standby was cancelled"};
@@ -147,6 +169,9 @@ lk_status lk_db_commit(lk_db *db, bool *in_doubt, lk_error *err)
 
 void lk_db_roll_back(lk_db *db)
 {
+    if (db->pending_count > 0) {
+        (void)db->driver->settle(db, NULL);
+    }
     if (!db->lost && db->driver->in_transaction(db) &&
         db->driver->script(db, "ROLLBACK", NULL) != LK_OK) {
         db->lost = true;

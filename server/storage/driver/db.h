@@ -9,7 +9,8 @@
 #include "core/base/status.h"
 
 enum {
-    LK_MAX_COLUMNS = 24 /* of a row, and parameters of a query */
+    LK_MAX_COLUMNS = 24, /* of a row, and parameters of a query */
+    LK_MAX_PENDING = 512
 };
 
 typedef enum {
@@ -65,10 +66,12 @@ typedef struct lk_driver lk_driver;
 typedef struct {
     const lk_driver *driver;
     void *handle;
-    bool lost;    /* no further use: close it */
-    bool dropped; /* lost because the server hung up, so a new connection may work at once */
-    bool warned;  /* the server sent a warning */
-    bool had_wal; /* when it was opened, SQLite's file said that it has a write-ahead log */
+    bool lost;      /* no further use: close it */
+    bool dropped;   /* lost because the server hung up, so a new connection may work at once */
+    bool warned;    /* the server sent a warning */
+    bool had_wal;   /* when it was opened, SQLite's file said that it has a write-ahead log */
+    bool misled;    /* a guess was wrong, or its query failed; the caller clears this */
+    int64_t server; /* the same for all connections to one running server, or to SQLite */
     size_t statement_count;
     struct lk_statement {
         char *sql;
@@ -76,10 +79,15 @@ typedef struct {
         void *prepared;
     } * statements;
 
-    /* For the store that owns the connection. */
-    uint64_t generation;
-    int64_t checked_at;       /* when it last showed a sound head, on lk_db_clock */
-    int64_t checked_sequence; /* the newest record that the store knew of then */
+    /* The answers that have yet to be read, in order. */
+    struct lk_pending {
+        int64_t guess;
+        bool is_sync; /* the end of a batch, and no query */
+    } pending[LK_MAX_PENDING];
+    size_t pending_count;
+    size_t batch_bytes;
+
+    uint64_t generation; /* for the store that owns the connection */
 } lk_db;
 
 struct lk_driver {
@@ -88,6 +96,10 @@ struct lk_driver {
     lk_status (*prepare)(lk_db *db, const lk_query *query, size_t statement, lk_error *err);
     lk_status (*execute)(lk_db *db, const lk_query *query, size_t statement, lk_row_visitor *visit,
                          void *context, lk_error *err);
+    /* For lk_db_guess and lk_db_settle. Both are NULL if asking costs no more than guessing. */
+    lk_status (*guess)(lk_db *db, const lk_query *query, size_t statement, int64_t guess,
+                       lk_error *err);
+    lk_status (*settle)(lk_db *db, lk_error *err);
     lk_status (*script)(lk_db *db, const char *sql, lk_error *err);
     bool (*in_transaction)(const lk_db *db);
     /* Drops old copies of deleted rows. False if a reader is in the way. May be NULL. */
@@ -122,6 +134,18 @@ void lk_db_close_variable(lk_db **db);
 /* Streams the rows to `visit`, which may be NULL. */
 LK_MUST lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, void *context,
                              lk_error *err);
+
+/*
+ * For a query whose result is all but certain, within a transaction. `number` holds the guess, and
+ * gets the first column of the last row, or 0 if there is none. PostgreSQL's driver leaves the
+ * guess there and does not wait. If the guess was wrong or the query failed, then a later call
+ * fails and sets `misled`, lk_db_commit at the latest, and the whole transaction must be rolled
+ * back.
+ */
+LK_MUST lk_status lk_db_guess(lk_db *db, const lk_query *query, int64_t *number, lk_error *err);
+
+/* Waits for the answers to all guesses. Fails as long as `misled` is set. */
+LK_MUST lk_status lk_db_settle(lk_db *db, lk_error *err);
 
 /* One statement with no parameters and no rows. */
 LK_MUST lk_status lk_db_run(lk_db *db, const char *sql, lk_error *err);

@@ -1,22 +1,18 @@
 /* PostgreSQL through libpq, used without blocking so that no wait outlasts its deadline. */
 #include <endian.h>
-#include <errno.h>
 #include <libpq-fe.h>
-#include <poll.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "server/storage/driver/db.h"
+#include "server/storage/driver/postgres_answers.h"
 #include "server/storage/driver/postgres_connect.h"
 
 enum {
-    ANSWER_MS = 15000, /* beyond the server's own time-outs, which keep the connection */
-    BYTEA_OID = 17,
-    INT8_OID = 20,
-    INT4_OID = 23,
-    TEXT_OID = 25,
     BINARY = 1,
-    NAME_BYTES = 24
+    NAME_BYTES = 24,
+    BATCH_BYTES = 8000, /* libpq sends by itself from 8 KiB on */
+    QUERY_FRAME_BYTES = 48,
+    VALUE_FRAME_BYTES = 16
 };
 
 /*
@@ -36,131 +32,15 @@ static const char settings[] =
     "SET statement_timeout = '12s'; SET client_min_messages = warning;"
     "SET client_encoding = 'UTF8';" RAISE_DURABILITY("false");
 
-static int first_line(const char *text)
-{
-    return (int)strcspn(text, "\n");
-}
-
-static lk_status lose(lk_db *db, const char *reason, lk_error *err)
-{
-    db->lost = true;
-    db->dropped = PQstatus(db->handle) == CONNECTION_BAD;
-    return LK_FAIL(err, LK_E_UNAVAILABLE, "the database is away (%.*s); try again shortly",
-                   first_line(reason), reason);
-}
-
-/* Only the primary message is passed on: the detail quotes rows. */
-static lk_status failure(lk_db *db, const PGresult *result, lk_error *err)
-{
-    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-    const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
-    if (state == NULL || message == NULL) {
-        return lose(db, PQresultErrorMessage(result), err);
-    }
-    /* A connection error, a shutdown, an idle time-out, or a primary that has become a standby. */
-    if (strncmp(state, "08", 2) == 0 || strncmp(state, "57P", 3) == 0 ||
-        strcmp(state, "25P03") == 0 || strcmp(state, "25006") == 0) {
-        const lk_status status = lose(db, message, err);
-        db->dropped = true;
-        return status;
-    }
-    if (strcmp(state, "53100") == 0) {
-        return LK_FAIL(err, LK_E_STORAGE, "the database's disk is full; make room and try again");
-    }
-    /* A deadlock, a shortage, or a time-out of a lock or a statement. */
-    if (strncmp(state, "40", 2) == 0 || strncmp(state, "53", 2) == 0 ||
-        strcmp(state, "55P03") == 0 || strcmp(state, "57014") == 0) {
-        return LK_FAIL(err, LK_E_UNAVAILABLE, "the database is busy (%s); try again", message);
-    }
-    return LK_FAIL(err, LK_E_STORAGE, "PostgreSQL: %s", message);
-}
-
-/* Sends what is queued and waits until PQgetResult will not block. */
-static lk_status await_result(lk_db *db, lk_error *err)
-{
-    PGconn *connection = db->handle;
-    const int64_t deadline = lk_db_clock() + ANSWER_MS;
-    for (;;) {
-        const int unsent = PQflush(connection);
-        if (unsent == 0 && !PQisBusy(connection)) {
-            return LK_OK;
-        }
-        if (unsent < 0 || PQsocket(connection) < 0) {
-            return lose(db, PQerrorMessage(connection), err);
-        }
-        const int64_t left = deadline - lk_db_clock();
-        struct pollfd watched = {.fd = PQsocket(connection),
-                                 .events = unsent > 0 ? POLLIN | POLLOUT : POLLIN};
-        if (left <= 0 || (poll(&watched, 1, (int)left) < 0 && errno != EINTR)) {
-            return lose(db, "no answer in time", err);
-        }
-        if (!PQconsumeInput(connection)) {
-            return lose(db, PQerrorMessage(connection), err);
-        }
-    }
-}
-
-static lk_value read_column(const PGresult *result, int row, int column)
-{
-    if (column >= PQnfields(result) || PQgetisnull(result, row, column)) {
-        return (lk_value){.text = ""};
-    }
-    const char *bytes = PQgetvalue(result, row, column);
-    const size_t length = (size_t)PQgetlength(result, row, column);
-    const Oid type = PQftype(result, column);
-    uint64_t wide = 0;
-    uint32_t narrow = 0;
-    if (type == INT8_OID && length == sizeof wide) {
-        memcpy(&wide, bytes, length);
-        return lk_sql_integer((int64_t)be64toh(wide));
-    }
-    if (type == INT4_OID && length == sizeof narrow) {
-        memcpy(&narrow, bytes, length);
-        return lk_sql_integer((int32_t)be32toh(narrow));
-    }
-    return type == TEXT_OID ? lk_sql_text(bytes) : lk_sql_blob(bytes, length);
-}
-
-static lk_status take_result(lk_db *db, const PGresult *result, lk_row_visitor *visit,
-                             void *context, lk_error *err)
-{
-    const ExecStatusType kind = PQresultStatus(result);
-    if (kind != PGRES_COMMAND_OK && kind != PGRES_TUPLES_OK && kind != PGRES_SINGLE_TUPLE) {
-        return failure(db, result, err);
-    }
-    for (int row = 0; visit != NULL && row < PQntuples(result); row++) {
-        lk_value values[LK_MAX_COLUMNS];
-        for (int column = 0; column < LK_MAX_COLUMNS; column++) {
-            values[column] = read_column(result, row, column);
-        }
-        LK_TRY(visit(values, context, err));
-    }
-    return LK_OK;
-}
-
-/* Reads to the end even after a failure, so that the connection can take the next query. */
-static lk_status take_results(lk_db *db, int sent, lk_row_visitor *visit, void *context,
-                              lk_error *err)
-{
-    lk_status status = sent ? LK_OK : lose(db, PQerrorMessage(db->handle), err);
-    while (!db->lost) {
-        LK_TRY(await_result(db, err));
-        PGresult *result = PQgetResult(db->handle);
-        if (result == NULL) {
-            break;
-        }
-        /* After a failure the rest is still fetched, so that the connection stays usable. */
-        if (status == LK_OK) {
-            status = take_result(db, result, visit, context, err);
-        }
-        PQclear(result);
-    }
-    return status;
-}
+/* In microseconds, which tells servers apart whatever address leads to them. */
+static const char server_start[] =
+    "SELECT CAST(extract(epoch FROM pg_postmaster_start_time()) * 1000000 AS BIGINT)";
 
 static lk_status run_script(lk_db *db, const char *sql, lk_error *err)
 {
-    return take_results(db, PQsendQuery(db->handle, sql), NULL, NULL, err);
+    LK_TRY(lk_postgres_settle(db, err));
+    LK_TRY(lk_postgres_check_sent(db, PQsendQuery(db->handle, sql), err));
+    return lk_postgres_answer(db, NULL, NULL, err);
 }
 
 /*
@@ -182,6 +62,9 @@ static lk_status open_connection(lk_db *db, const char *url, lk_db_mode mode, lk
     LK_TRY(status);
     PQsetNoticeProcessor(connection, note_warning, db);
     LK_TRY(run_script(db, settings, err));
+    LK_TRY(lk_postgres_check_sent(
+        db, PQsendQueryParams(connection, server_start, 0, NULL, NULL, NULL, NULL, BINARY), err));
+    LK_TRY(lk_postgres_answer(db, lk_row_integer, &db->server, err));
     if (mode != LK_DB_READ_ONLY) {
         return LK_OK;
     }
@@ -196,7 +79,7 @@ static lk_status check_primary(lk_db *db, lk_error *err)
     if (!lk_postgres_is_read_only(db->handle)) {
         return LK_OK;
     }
-    const lk_status status = lose(db, "its server has become read-only", err);
+    const lk_status status = lk_postgres_lose(db, "its server has become read-only", err);
     db->dropped = true;
     return status;
 }
@@ -213,8 +96,9 @@ static void name_statement(char name[NAME_BYTES], size_t statement)
 
 static lk_status prepare(lk_db *db, const lk_query *query, size_t statement, lk_error *err)
 {
-    static const Oid oids[] = {
-        [LK_VALUE_INTEGER] = INT8_OID, [LK_VALUE_TEXT] = TEXT_OID, [LK_VALUE_BLOB] = BYTEA_OID};
+    static const Oid oids[] = {[LK_VALUE_INTEGER] = LK_OID_INT8,
+                               [LK_VALUE_TEXT] = LK_OID_TEXT,
+                               [LK_VALUE_BLOB] = LK_OID_BYTEA};
     Oid types[LK_MAX_COLUMNS] = {0};
     const size_t count = lk_query_count(query);
     for (size_t i = 0; i < count; i++) {
@@ -222,13 +106,32 @@ static lk_status prepare(lk_db *db, const lk_query *query, size_t statement, lk_
     }
     char name[NAME_BYTES];
     name_statement(name, statement);
+    LK_TRY(lk_postgres_settle(db, err));
     const int sent = PQsendPrepare(db->handle, name, query->sql, (int)count, types);
-    return take_results(db, sent, NULL, NULL, err);
+    LK_TRY(lk_postgres_check_sent(db, sent, err));
+    return lk_postgres_answer(db, NULL, NULL, err);
 }
 
-static lk_status execute(lk_db *db, const lk_query *query, size_t statement, lk_row_visitor *visit,
-                         void *context, lk_error *err)
+/*
+ * The server starts its idle time-out only at the end of a batch. So libpq must not be left to send
+ * half of one, or a replica that then froze would keep the writers' lock for ever.
+ */
+static lk_status make_room(lk_db *db, const lk_query *query, lk_error *err)
 {
+    size_t bytes = QUERY_FRAME_BYTES;
+    for (size_t i = 0, count = lk_query_count(query); i < count; i++) {
+        bytes += VALUE_FRAME_BYTES + query->values[i].length;
+    }
+    if (db->pending_count > 0 && db->batch_bytes > 0 && db->batch_bytes + bytes > BATCH_BYTES) {
+        LK_TRY(lk_postgres_end_batch(db, err));
+    }
+    db->batch_bytes = (db->pending_count > 0 ? db->batch_bytes : 0) + bytes;
+    return LK_OK;
+}
+
+static lk_status send_query(lk_db *db, const lk_query *query, size_t statement, lk_error *err)
+{
+    LK_TRY(make_room(db, query, err));
     uint64_t integers[LK_MAX_COLUMNS];
     const char *values[LK_MAX_COLUMNS] = {0};
     int lengths[LK_MAX_COLUMNS] = {0};
@@ -246,15 +149,33 @@ static lk_status execute(lk_db *db, const lk_query *query, size_t statement, lk_
     name_statement(name, statement);
     const int sent =
         PQsendQueryPrepared(db->handle, name, (int)count, values, lengths, formats, BINARY);
-    /* Row by row, so that memory does not grow with the table. */
-    PQsetSingleRowMode(db->handle);
-    return take_results(db, sent, visit, context, err);
+    return lk_postgres_check_sent(db, sent, err);
+}
+
+static lk_status execute(lk_db *db, const lk_query *query, size_t statement, lk_row_visitor *visit,
+                         void *context, lk_error *err)
+{
+    LK_TRY(send_query(db, query, statement, err));
+    return lk_postgres_answer(db, visit, context, err);
+}
+
+static lk_status send_guess(lk_db *db, const lk_query *query, size_t statement, int64_t guess,
+                            lk_error *err)
+{
+    LK_TRY(lk_postgres_check_sent(db, PQenterPipelineMode(db->handle), err));
+    LK_TRY(send_query(db, query, statement, err));
+    db->pending[db->pending_count++] = (struct lk_pending){.guess = guess};
+    /* The next query may take three places: its own, and the ends of two batches. */
+    if (db->pending_count + 3 > LK_MAX_PENDING) {
+        return lk_postgres_settle(db, err);
+    }
+    return db->batch_bytes > BATCH_BYTES ? lk_postgres_end_batch(db, err) : LK_OK;
 }
 
 static bool in_transaction(const lk_db *db)
 {
     const PGTransactionStatusType state = PQtransactionStatus(db->handle);
-    return state == PQTRANS_INTRANS || state == PQTRANS_INERROR;
+    return db->pending_count > 0 || state == PQTRANS_INTRANS || state == PQTRANS_INERROR;
 }
 
 /* Writers read committed data: once one holds the lock, it sees all that the last holder wrote. */
@@ -263,6 +184,8 @@ const lk_driver lk_postgres_driver = {
     .close = close_connection,
     .prepare = prepare,
     .execute = execute,
+    .guess = send_guess,
+    .settle = lk_postgres_settle,
     .script = run_script,
     .in_transaction = in_transaction,
     .check_live = check_primary,
