@@ -59,12 +59,13 @@ class Load:
 
 
 @contextmanager
-def running_dealer(*hooks):
+def running_dealer(*hooks, database=None, keys=None):
     """With default settings but for webhooks, and its log in a file. The folder is on disk, so that syncs are real."""
     with tempfile.TemporaryDirectory(prefix="latinkey-bench-", dir="/var/tmp") as name:
         folder = Path(name)
         flags = webhook_flags(folder / "webhooks", *hooks) if hooks else ()
-        dealer = Dealer(Cli(folder, folder), folder / "state", folder / "log", flags)
+        flags = [*flags, "--keys", keys] if keys else flags
+        dealer = Dealer(Cli(folder, folder), folder / "state", folder / "log", flags, database=database)
         try:
             yield dealer.start()
         finally:
@@ -86,11 +87,11 @@ def usual_requests(dealer):
     }
 
 
-def wrk(dealer, requests, connections, seconds):
+def wrk(dealer, requests, connections, seconds, token=None):
     rows = ",".join(f'{{"{method}", "{path}", {f"[=[{json.dumps(body)}]=]" if body else "nil"}}}'
                     for method, path, body in requests)
     script = dealer.state.parent / "load.lua"
-    script.write_text(SCRIPT % (rows, dealer.profile()["token"]))
+    script.write_text(SCRIPT % (rows, token or dealer.profile()["token"]))
     report = subprocess.run(
         ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s", "-s", script, dealer.url],
         capture_output=True, text=True, check=True, timeout=seconds + 60).stdout

@@ -44,10 +44,11 @@ def empty_cluster():
 class Postgres:
     """One cluster that listens only on a socket in its own private folder."""
 
+    parent = "/tmp"  # not TMPDIR or the checkout, which the server's user may be unable to enter
+
     def __init__(self):
         self.programs = find_programs()
-        # Not under TMPDIR or the checkout, which the server's user may be unable to enter.
-        self.folder = Path(tempfile.mkdtemp(prefix="latinkey-pg-", dir="/tmp"))
+        self.folder = Path(tempfile.mkdtemp(prefix="latinkey-pg-", dir=self.parent))
         self.owner = {}
         if os.geteuid() == 0:
             user = pwd.getpwnam("nobody")
@@ -58,6 +59,9 @@ class Postgres:
         # From version 15 the default copies through the log, at twice the cost.
         self.strategy = "STRATEGY FILE_COPY" if major_version() >= 15 else ""
         self.listening = ["-c", "listen_addresses="]
+        # No test cuts the power, hence -F.
+        self.settings = ["-F", "-c", "shared_buffers=16MB", "-c", "autovacuum=off",
+                         "-c", "dynamic_shared_memory_type=mmap"]
         self.process = None
 
     def __enter__(self):
@@ -81,12 +85,11 @@ class Postgres:
         shutil.rmtree(self.folder)
 
     def start(self):
-        # setpriv ends the server should the tests be killed. No test cuts the power, hence -F.
+        # setpriv ends the server should the tests be killed.
         with open(self.folder / "log", "ab") as log:
             self.process = subprocess.Popen(
-                ["setpriv", "--pdeathsig", "QUIT", self.programs / "postgres", "-D", "data", "-F",
-                 "-k", self.folder, *self.listening, "-c", "shared_buffers=16MB",
-                 "-c", "dynamic_shared_memory_type=mmap", "-c", "autovacuum=off"],
+                ["setpriv", "--pdeathsig", "QUIT", self.programs / "postgres", "-D", "data",
+                 "-k", self.folder, *self.listening, *self.settings],
                 stdout=log, stderr=log, **self.options, **self.owner)
         deadline = time.monotonic() + 60
         ready = [self.programs / "pg_isready", "-q", "-d", self.url("postgres")]
