@@ -43,21 +43,13 @@ enum {
     ROSTER
 };
 
-/* A state that this release does not know is not one in which a deal may be used. */
-static lk_deal_state read_state(const lk_value *value)
-{
-    return value->integer == LK_DEAL_ACTIVE || value->integer == LK_DEAL_PENDING
-               ? (lk_deal_state)value->integer
-               : LK_DEAL_RETIRED;
-}
-
 static lk_stored_deal read_deal(const lk_value *row)
 {
     return (lk_stored_deal){
         .id = lk_value_text(&row[ID]),
         .position = row[POSITION].integer,
         .revision = row[REVISION].integer,
-        .state = read_state(&row[STATE]),
+        .state = lk_deal_state_of(&row[STATE]),
         .created = row[CREATED].integer,
         .creator = lk_value_text(&row[CREATOR]),
         .label = lk_value_text(&row[LABEL]),
@@ -78,11 +70,6 @@ static lk_stored_deal read_deal(const lk_value *row)
         .sealed_length = row[SEALED].length,
         .holder_count = (size_t)row[HOLDER_COUNT].integer,
     };
-}
-
-static lk_status no_such_deal(lk_error *err)
-{
-    return LK_FAIL(err, LK_E_NOT_FOUND, "this dealer has no such deal; `latinkey list` shows them");
 }
 
 const char *lk_deal_state_name(lk_deal_state state)
@@ -127,22 +114,36 @@ void lk_stored_deal_free(lk_stored_deal *deal)
     *deal = (lk_stored_deal){0};
 }
 
+static lk_status read_summary(lk_stored_deal *deal, lk_error *err)
+{
+    struct lk_deal_memory *memory = deal->memory;
+    if (memory->deal.count == 0) {
+        return lk_no_such_deal(err);
+    }
+    *deal = read_deal(memory->deal.items[0].columns);
+    deal->memory = memory;
+    return LK_OK;
+}
+
+static lk_status read_holders(lk_stored_deal *deal, lk_error *err)
+{
+    lk_roster_rows *roster = &deal->memory->roster;
+    LK_TRY(lk_holders_read(roster, deal->id, err));
+    deal->holders = roster->holders;
+    deal->miscounted = deal->holder_count != roster->rows.count;
+    deal->holder_count = roster->rows.count;
+    return LK_OK;
+}
+
 static lk_status fetch(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, unsigned with,
                        lk_error *err)
 {
     LK_TRY(LK_NEW(deal->memory, 1, err));
-    struct lk_deal_memory *memory = deal->memory;
-    LK_TRY(lk_sql_rows(tx, query, &memory->deal, err));
-    if (memory->deal.count == 0) {
-        return no_such_deal(err);
-    }
-    *deal = read_deal(memory->deal.items[0].columns);
-    deal->memory = memory;
+    LK_TRY(lk_sql_rows(tx, query, &deal->memory->deal, err));
+    LK_TRY(read_summary(deal, err));
     if ((with & LK_WITH_HOLDERS) != 0) {
-        LK_TRY(lk_holders_load(tx, &memory->roster, deal->id, with, err));
-        deal->holders = memory->roster.holders;
-        deal->miscounted = deal->holder_count != memory->roster.rows.count;
-        deal->holder_count = memory->roster.rows.count;
+        LK_TRY(lk_holders_ask(tx, lk_sql_rows, &deal->memory->roster, deal->id, with, err));
+        LK_TRY(read_holders(deal, err));
     }
     return (with & LK_WITH_KIT) != 0 ? lk_entries_find_lost(tx, deal, err) : LK_OK;
 }
@@ -160,16 +161,20 @@ static lk_status load(lk_tx *tx, lk_stored_deal *deal, const lk_query *query, un
     return status;
 }
 
-lk_status lk_deals_load(lk_tx *tx, lk_stored_deal *deal, const char *id, unsigned with,
-                        lk_error *err)
+static lk_query query_by_id(const char *id, unsigned with)
 {
     const char *sql = (with & LK_FROM_VERSION_1) != 0
                           ? SUMMARY_1 ZERO ", ''" ZERO ZERO ZERO ZERO ZERO LONG_COLUMNS BY_ID
                           : SUMMARY LONG_COLUMNS ", CASE WHEN $2 <> 0 THEN roster END" BY_ID;
-    return load(tx, deal,
-                LK_SQL(sql, lk_sql_text(id), lk_sql_integer(with & LK_WITH_MANIFEST),
-                       lk_sql_integer(with & LK_WITH_SEALED)),
-                with, err);
+    return *LK_SQL(sql, lk_sql_text(id), lk_sql_integer(with & LK_WITH_MANIFEST),
+                   lk_sql_integer(with & LK_WITH_SEALED));
+}
+
+lk_status lk_deals_load(lk_tx *tx, lk_stored_deal *deal, const char *id, unsigned with,
+                        lk_error *err)
+{
+    const lk_query query = query_by_id(id, with);
+    return load(tx, deal, &query, with, err);
 }
 
 /* In these two, the test against '' lets the planner use the partial index. */
@@ -216,103 +221,6 @@ lk_status lk_deals_list(lk_tx *tx, int64_t before, int64_t limit, lk_deal_visito
 }
 
 typedef struct {
-    const char *id;
-    int64_t revision;
-    lk_deal_state state;
-    lk_buf *hierarchy;
-    size_t kept_length; /* of what the buffer held before */
-} revision_query;
-
-static lk_status revision_row(const lk_value *row, void *context, lk_error *err)
-{
-    revision_query *query = context;
-    query->revision = row[0].integer;
-    query->state = read_state(&row[1]);
-    if (query->hierarchy == NULL) {
-        return LK_OK;
-    }
-    lk_buf_truncate(query->hierarchy, query->kept_length);
-    lk_buf_add(query->hierarchy, row[2].text, row[2].length);
-    return lk_buf_check(query->hierarchy, err);
-}
-
-static lk_status read_revision(lk_tx *tx, void *context, lk_error *err)
-{
-    revision_query *query = context;
-    const char *sql = query->hierarchy == NULL
-                          ? "SELECT revision, state FROM deals WHERE id = $1"
-                          : "SELECT revision, state, hierarchy FROM deals WHERE id = $1";
-    LK_TRY(lk_sql_each(tx, LK_SQL(sql, lk_sql_text(query->id)), revision_row, query, err));
-    return query->revision == 0 ? no_such_deal(err) : LK_OK;
-}
-
-lk_status lk_deals_revision(lk_tx *tx, const char *id, int64_t *revision, lk_deal_state *state,
-                            lk_error *err)
-{
-    revision_query query = {.id = id, .state = LK_DEAL_RETIRED};
-    const lk_status status = read_revision(tx, &query, err);
-    if (revision != NULL) {
-        *revision = query.revision;
-    }
-    if (state != NULL) {
-        *state = query.state;
-    }
-    return status;
-}
-
-lk_status lk_deals_changed(lk_tx *tx, const lk_stored_deal *deal, bool *changed, lk_error *err)
-{
-    int64_t revision = deal->revision;
-    LK_TRY(lk_sql_guess(tx,
-                        LK_SQL("SELECT revision FROM deals WHERE id = $1", lk_sql_text(deal->id)),
-                        &revision, err));
-    *changed = revision != deal->revision;
-    return revision == 0 ? no_such_deal(err) : LK_OK;
-}
-
-lk_status lk_store_revision(lk_store *store, const char *id, int64_t *revision, lk_buf *hierarchy,
-                            lk_error *err)
-{
-    revision_query query = {
-        .id = id, .hierarchy = hierarchy, .kept_length = hierarchy == NULL ? 0 : hierarchy->length};
-    const lk_status status = lk_store_read_one(store, read_revision, &query, err);
-    *revision = query.revision;
-    return status;
-}
-
-lk_status lk_deals_revise(lk_tx *tx, const char *id, int64_t added, int64_t *holder_count,
-                          lk_error *err)
-{
-    *holder_count = -1;
-    LK_TRY(
-        lk_sql_each(tx,
-                    LK_SQL("UPDATE deals SET revision = revision + 1, hierarchy = '',"
-                           " holder_count = holder_count + $2 WHERE id = $1 RETURNING holder_count",
-                           lk_sql_text(id), lk_sql_integer(added)),
-                    lk_row_integer, holder_count, err));
-    return *holder_count < 0 ? no_such_deal(err) : LK_OK;
-}
-
-lk_status lk_deals_set_state(lk_tx *tx, const char *id, lk_deal_state state, lk_error *err)
-{
-    int64_t holder_count = 0;
-    LK_TRY(lk_deals_revise(tx, id, 0, &holder_count, err));
-    return lk_sql_run(
-        tx,
-        LK_SQL("UPDATE deals SET state = $2 WHERE id = $1", lk_sql_text(id), lk_sql_integer(state)),
-        err);
-}
-
-lk_status lk_deals_set_hierarchy(lk_tx *tx, const char *id, int64_t revision, const char *json,
-                                 lk_error *err)
-{
-    return lk_sql_run(tx,
-                      LK_SQL("UPDATE deals SET hierarchy = $3 WHERE id = $1 AND revision = $2",
-                             lk_sql_text(id), lk_sql_integer(revision), lk_sql_text(json)),
-                      err);
-}
-
-typedef struct {
     lk_stored_deal *deal;
     const char *id;
     unsigned with;
@@ -324,10 +232,38 @@ static lk_status load_work(lk_tx *tx, void *context, lk_error *err)
     return lk_deals_load(tx, query->deal, query->id, query->with, err);
 }
 
+static lk_status ask_at_once(lk_tx *tx, void *context, lk_error *err)
+{
+    const load_query *wanted = context;
+    struct lk_deal_memory *memory = wanted->deal->memory;
+    const lk_query query = query_by_id(wanted->id, wanted->with);
+    LK_TRY(lk_sql_rows_later(tx, &query, &memory->deal, err));
+    return lk_holders_ask(tx, lk_sql_rows_later, &memory->roster, wanted->id, wanted->with, err);
+}
+
+/* What every recovery starts with, in one round trip. */
+static lk_status load_with_holders(lk_store *store, load_query *query, lk_error *err)
+{
+    LK_TRY(LK_NEW(query->deal->memory, 1, err));
+    LK_TRY(lk_store_read(store, ask_at_once, query, err));
+    LK_TRY(read_summary(query->deal, err));
+    return read_holders(query->deal, err);
+}
+
 lk_status lk_store_load_deal(lk_store *store, lk_stored_deal *deal, const char *id, unsigned with,
                              lk_error *err)
 {
     load_query query = {.deal = deal, .id = id, .with = with};
-    return (with & LK_WITH_HOLDERS) != 0 ? lk_store_read(store, load_work, &query, err)
-                                         : lk_store_read_one(store, load_work, &query, err);
+    if ((with & LK_WITH_HOLDERS) == 0) {
+        return lk_store_read_one(store, load_work, &query, err);
+    }
+    if ((with & LK_WITH_KIT) != 0) {
+        return lk_store_read(store, load_work, &query, err);
+    }
+    LK_AUTO(lk_stored_deal) old = LK_TAKE(*deal); /* `id` may borrow from it */
+    const lk_status status = load_with_holders(store, &query, err);
+    if (status != LK_OK) {
+        lk_stored_deal_free(deal);
+    }
+    return status;
 }

@@ -97,12 +97,16 @@ static void read_holder(lk_stored_holder *holder, lk_issued_part *parts, const l
     "SELECT name, possession_key, revoked, proved, appointed, stands_for, parts, " later           \
     " FROM holders WHERE deal = $1 ORDER BY position"
 
-lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, unsigned with,
-                          lk_error *err)
+lk_status lk_holders_ask(lk_tx *tx, lk_rows_query *ask, lk_roster_rows *roster, const char *id,
+                         unsigned with, lk_error *err)
 {
     const char *sql = (with & LK_FROM_VERSION_1) != 0 ? HOLDERS("'', CAST(0 AS BIGINT)")
                                                       : HOLDERS("entry_digest, entry_awaited");
-    LK_TRY(lk_sql_rows(tx, LK_SQL(sql, lk_sql_text(id)), &roster->rows, err));
+    return ask(tx, LK_SQL(sql, lk_sql_text(id)), &roster->rows, err);
+}
+
+lk_status lk_holders_read(lk_roster_rows *roster, const char *id, lk_error *err)
+{
     size_t part_count = 0;
     for (size_t i = 0; i < roster->rows.count; i++) {
         const lk_value *row = roster->rows.items[i].columns;

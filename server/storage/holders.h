@@ -1,4 +1,4 @@
-/* Between deals.c, holders.c and holder_changes.c. Others use deals.h. */
+/* Between deals.c, revisions.c, holders.c and holder_changes.c. Others use deals.h. */
 #ifndef LK_STORAGE_HOLDERS_H
 #define LK_STORAGE_HOLDERS_H
 
@@ -13,8 +13,11 @@ typedef struct {
 } lk_roster_rows;
 
 /* `roster` is zeroed. Free it after a failure too. */
-LK_MUST lk_status lk_holders_load(lk_tx *tx, lk_roster_rows *roster, const char *id, unsigned with,
-                                  lk_error *err);
+LK_MUST lk_status lk_holders_ask(lk_tx *tx, lk_rows_query *ask, lk_roster_rows *roster,
+                                 const char *id, unsigned with, lk_error *err);
+
+/* Fills the rest of `roster`, once its rows have come. */
+LK_MUST lk_status lk_holders_read(lk_roster_rows *roster, const char *id, lk_error *err);
 void lk_roster_rows_free(lk_roster_rows *roster);
 
 LK_MUST lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
@@ -23,6 +26,9 @@ LK_MUST lk_status lk_holders_insert(lk_tx *tx, const char *id, int64_t position,
 /* Stores an entry of the kit, and its digest with its holder. */
 LK_MUST lk_status lk_entries_insert(lk_tx *tx, const char *id, const char *holder,
                                     const lk_buf *entry, bool awaited, lk_error *err);
+
+lk_deal_state lk_deal_state_of(const lk_value *value);
+LK_MUST lk_status lk_no_such_deal(lk_error *err);
 
 /* Raises the revision, drops the hierarchy and counts `added` more holders. */
 LK_MUST lk_status lk_deals_revise(lk_tx *tx, const char *id, int64_t added, int64_t *holder_count,

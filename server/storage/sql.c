@@ -70,6 +70,12 @@ lk_status lk_sql_rows(lk_tx *tx, const lk_query *query, lk_rows *rows, lk_error 
     return lk_sql_each(tx, query, lk_row_keep, rows, err);
 }
 
+lk_status lk_sql_rows_later(lk_tx *tx, const lk_query *query, lk_rows *rows, lk_error *err)
+{
+    lk_rows_free(rows);
+    return lk_db_later(tx->db, query, lk_row_keep, rows, err);
+}
+
 void lk_rows_free(lk_rows *rows)
 {
     for (size_t i = 0; i < rows->count; i++) {

@@ -36,6 +36,12 @@ LK_MUST lk_status lk_sql_guess(lk_tx *tx, const lk_query *query, int64_t *number
 
 /* Replaces what `rows` held. Free it after a failure too. */
 LK_MUST lk_status lk_sql_rows(lk_tx *tx, const lk_query *query, lk_rows *rows, lk_error *err);
+
+/* The same, but in a read the rows may come only with its end, in one round trip for all. */
+LK_MUST lk_status lk_sql_rows_later(lk_tx *tx, const lk_query *query, lk_rows *rows, lk_error *err);
+
+typedef lk_status lk_rows_query(lk_tx *tx, const lk_query *query, lk_rows *rows, lk_error *err);
+
 void lk_rows_free(lk_rows *rows);
 
 /* A visitor that adds the row to the lk_rows at `context`. */

@@ -127,13 +127,25 @@ lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *visit, vo
 
 lk_status lk_db_guess(lk_db *db, const lk_query *query, int64_t *number, lk_error *err)
 {
-    if (db->driver->guess == NULL) {
+    if (db->driver->defer == NULL) {
         *number = 0;
         return lk_db_each(db, query, lk_row_integer, number, err);
     }
     size_t statement = 0;
     LK_TRY(find_statement(db, query, &statement, err));
-    return db->driver->guess(db, query, statement, *number, err);
+    return db->driver->defer(db, query, statement, (lk_pending){.guess = *number}, err);
+}
+
+lk_status lk_db_later(lk_db *db, const lk_query *query, lk_row_visitor *visit, void *context,
+                      lk_error *err)
+{
+    if (db->driver->defer == NULL) {
+        return lk_db_each(db, query, visit, context, err);
+    }
+    size_t statement = 0;
+    LK_TRY(find_statement(db, query, &statement, err));
+    return db->driver->defer(db, query, statement, (lk_pending){.visit = visit, .context = context},
+                             err);
 }
 
 lk_status lk_db_settle(lk_db *db, lk_error *err)

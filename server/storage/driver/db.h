@@ -61,6 +61,14 @@ typedef enum {
     LK_DB_MEMORY
 } lk_db_mode;
 
+/* What to do with an answer that nobody waits for. */
+typedef struct {
+    lk_row_visitor *visit; /* gets the rows; if it is NULL, the result must equal `guess` */
+    void *context;
+    int64_t guess;
+    bool is_sync; /* the end of a batch, and no query */
+} lk_pending;
+
 typedef struct lk_driver lk_driver;
 
 typedef struct {
@@ -80,10 +88,7 @@ typedef struct {
     } * statements;
 
     /* The answers that have yet to be read, in order. */
-    struct lk_pending {
-        int64_t guess;
-        bool is_sync; /* the end of a batch, and no query */
-    } pending[LK_MAX_PENDING];
+    lk_pending pending[LK_MAX_PENDING];
     size_t pending_count;
     size_t batch_bytes;
 
@@ -96,8 +101,8 @@ struct lk_driver {
     lk_status (*prepare)(lk_db *db, const lk_query *query, size_t statement, lk_error *err);
     lk_status (*execute)(lk_db *db, const lk_query *query, size_t statement, lk_row_visitor *visit,
                          void *context, lk_error *err);
-    /* For lk_db_guess and lk_db_settle. Both are NULL if asking costs no more than guessing. */
-    lk_status (*guess)(lk_db *db, const lk_query *query, size_t statement, int64_t guess,
+    /* Sends without waiting, and catches up. Both are NULL if waiting costs nothing. */
+    lk_status (*defer)(lk_db *db, const lk_query *query, size_t statement, lk_pending pending,
                        lk_error *err);
     lk_status (*settle)(lk_db *db, lk_error *err);
     lk_status (*script)(lk_db *db, const char *sql, lk_error *err);
@@ -144,7 +149,11 @@ LK_MUST lk_status lk_db_each(lk_db *db, const lk_query *query, lk_row_visitor *v
  */
 LK_MUST lk_status lk_db_guess(lk_db *db, const lk_query *query, int64_t *number, lk_error *err);
 
-/* Waits for the answers to all guesses. Fails as long as `misled` is set. */
+/* As lk_db_each, but `visit` may run in any later call, until the transaction has ended. */
+LK_MUST lk_status lk_db_later(lk_db *db, const lk_query *query, lk_row_visitor *visit,
+                              void *context, lk_error *err);
+
+/* Waits for all pending answers. Fails as long as `misled` is set. */
 LK_MUST lk_status lk_db_settle(lk_db *db, lk_error *err);
 
 /* One statement with no parameters and no rows. */

@@ -159,12 +159,12 @@ static lk_status execute(lk_db *db, const lk_query *query, size_t statement, lk_
     return lk_postgres_answer(db, visit, context, err);
 }
 
-static lk_status send_guess(lk_db *db, const lk_query *query, size_t statement, int64_t guess,
-                            lk_error *err)
+static lk_status defer(lk_db *db, const lk_query *query, size_t statement, lk_pending pending,
+                       lk_error *err)
 {
     LK_TRY(lk_postgres_check_sent(db, PQenterPipelineMode(db->handle), err));
     LK_TRY(send_query(db, query, statement, err));
-    db->pending[db->pending_count++] = (struct lk_pending){.guess = guess};
+    db->pending[db->pending_count++] = pending;
     /* The next query may take three places: its own, and the ends of two batches. */
     if (db->pending_count + 3 > LK_MAX_PENDING) {
         return lk_postgres_settle(db, err);
@@ -184,7 +184,7 @@ const lk_driver lk_postgres_driver = {
     .close = close_connection,
     .prepare = prepare,
     .execute = execute,
-    .guess = send_guess,
+    .defer = defer,
     .settle = lk_postgres_settle,
     .script = run_script,
     .in_transaction = in_transaction,

@@ -155,17 +155,20 @@ static lk_status take_sync(lk_db *db, lk_status status, lk_error *err)
     return status;
 }
 
-static lk_status check_guesses(lk_db *db, size_t count, lk_error *err)
+static lk_status take_pending(lk_db *db, size_t count, lk_error *err)
 {
     lk_status status = LK_OK;
     for (size_t i = 0; i < count; i++) {
-        if (db->pending[i].is_sync) {
-            status = take_sync(db, status, err);
-            continue;
-        }
+        const lk_pending *pending = &db->pending[i];
         int64_t number = 0;
-        status = take_results(db, status, lk_row_integer, &number, err);
-        if (status == LK_OK && number != db->pending[i].guess) {
+        if (pending->is_sync) {
+            status = take_sync(db, status, err);
+        } else if (pending->visit != NULL) {
+            status = take_results(db, status, pending->visit, pending->context, err);
+        } else {
+            status = take_results(db, status, lk_row_integer, &number, err);
+        }
+        if (status == LK_OK && number != pending->guess) {
             status = LK_FAIL(err, LK_E_STORAGE, "the database has changed meanwhile; try again");
         }
     }
@@ -175,12 +178,12 @@ static lk_status check_guesses(lk_db *db, size_t count, lk_error *err)
 
 lk_status lk_postgres_end_batch(lk_db *db, lk_error *err)
 {
-    db->pending[db->pending_count++] = (struct lk_pending){.is_sync = true};
+    db->pending[db->pending_count++] = (lk_pending){.is_sync = true};
     db->batch_bytes = 0;
     return lk_postgres_check_sent(db, PQpipelineSync(db->handle), err);
 }
 
-/* With `asked`, a query that is no guess follows the guesses. */
+/* With `asked`, one more query follows the pending ones. */
 static lk_status drain(lk_db *db, bool asked, lk_row_visitor *visit, void *context, lk_error *err)
 {
     const size_t count = db->pending_count;
@@ -188,7 +191,7 @@ static lk_status drain(lk_db *db, bool asked, lk_row_visitor *visit, void *conte
                                 : lk_postgres_end_batch(db, err);
     db->pending_count = 0;
     LK_TRY(status);
-    status = check_guesses(db, count, err);
+    status = take_pending(db, count, err);
     if (asked) {
         PQsetSingleRowMode(db->handle);
         status = take_results(db, status, visit, context, err);

@@ -17,14 +17,14 @@ LK_MUST lk_status lk_postgres_lose(lk_db *db, const char *reason, lk_error *err)
 /* `sent` is what one of libpq's sending functions returned. */
 LK_MUST lk_status lk_postgres_check_sent(lk_db *db, int sent, lk_error *err);
 
-/* The answer to the query that was sent last, after those to any guesses before it. */
+/* The answer to the query that was sent last, after those that are pending. */
 LK_MUST lk_status lk_postgres_answer(lk_db *db, lk_row_visitor *visit, void *context,
                                      lk_error *err);
 
 /* Sends the queries that libpq has gathered. It takes one place in `pending`. */
 LK_MUST lk_status lk_postgres_end_batch(lk_db *db, lk_error *err);
 
-/* Reads the answers to all guesses, and leaves pipeline mode. */
+/* Reads all pending answers, and leaves pipeline mode. */
 LK_MUST lk_status lk_postgres_settle(lk_db *db, lk_error *err);
 
 #endif
