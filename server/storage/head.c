@@ -15,7 +15,8 @@
     " (SELECT moved FROM storage_state) FROM log_head"
 
 enum {
-    RECHECK_MS = 50 /* reads look at the head only if nothing has for this long */
+    RECHECK_MS = 50, /* a read looks at the head only if nothing has for this long */
+    STALE_MS = 250   /* until then other reads need not wait for it */
 };
 
 typedef struct {
@@ -232,9 +233,9 @@ lk_status lk_head_begin(lk_tx *tx, lk_error *err)
     lk_store *store = tx->store;
     /* Taken before the queries, whose snapshots are therefore no older. */
     const lk_log_memory seen = memory_of(store);
-    tx->checked_at = lk_db_clock();
     LK_AUTO(lk_buf) token = {0};
     LK_TRY(lk_head_fetch(tx->db, store->signer, tx->writing, &token, err));
+    tx->checked_at = lk_db_clock();
     LK_TRY(tx->db->driver->check_live(tx->db, err));
     if (!is_known_head(store, &token, &tx->head)) {
         LK_TRY(lk_head_check(&tx->head, &token, store->signer, err));
@@ -262,11 +263,19 @@ lk_status lk_head_allow_read(lk_tx *tx, lk_error *err)
     const lk_db *db = tx->db;
     const lk_log_memory seen = memory_of(tx->store);
     /* Another server may lack what this process has seen, so it is always checked. */
-    if (seen.loss == LK_LOSS_NONE && seen.server == db->server &&
-        lk_db_clock() - seen.checked_at < RECHECK_MS) {
+    const bool vouched = seen.loss == LK_LOSS_NONE && seen.server == db->server;
+    const int64_t age = vouched ? lk_db_clock() - seen.checked_at : INT64_MAX;
+    if (age < RECHECK_MS) {
+        return LK_OK;
+    }
+    const bool is_first = !atomic_exchange(&tx->store->rechecking, true);
+    if (!is_first && age < STALE_MS) {
         return LK_OK;
     }
     const lk_status status = lk_head_begin(tx, err);
+    if (is_first) {
+        atomic_store(&tx->store->rechecking, false);
+    }
     /* A damaged head, a newer schema or a moved file stops only writes: auditors may still look. */
     const bool moved = status == LK_E_UNAVAILABLE && db->driver == &lk_sqlite_driver;
     const bool readable = moved || status == LK_E_LOG_BROKEN || status == LK_E_VERSION;

@@ -77,6 +77,7 @@ struct lk_store {
     pthread_mutex_t head_lock;
     lk_log_memory seen;
     lk_buf head_token;
+    atomic_bool rechecking; /* a reader is looking at the head */
 };
 
 struct lk_tx {
