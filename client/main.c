@@ -1,7 +1,7 @@
 /* latinkey: the command-line client. Each file of client/commands is one command. */
 #include "client/bigfile/age_file.h"
 #include "client/bigfile/pipeline.h"
-#include "client/cli/input.h"
+#include "client/unpack/carried.h"
 #include "host/cli/man.h"
 
 #define LK_COMMAND(name) extern const lk_command lk_command_##name;

@@ -5,6 +5,7 @@
 #include "client/cli/input.h"
 #include "client/page/embedded.h"
 #include "client/page/kit.h"
+#include "client/unpack/carried.h"
 #include "host/cli/command.h"
 #include "host/cli/output.h"
 #include "proto/text/encoding.h"

@@ -7,6 +7,7 @@
 #include "client/cli/prompt.h"
 #include "client/holder/outcome.h"
 #include "client/keys/public_keys.h"
+#include "client/unpack/carried.h"
 #include "host/cli/output.h"
 #include "host/rsa.h"
 #include "lib/reply.h"

@@ -3,6 +3,7 @@
 #include "client/ceremony/reach.h"
 #include "client/cli/input.h"
 #include "client/holder/holder.h"
+#include "client/unpack/carried.h"
 #include "host/cli/output.h"
 #include "lib/reply.h"
 

@@ -4,6 +4,7 @@
 
 #include "client/ceremony/invited_kit.h"
 #include "client/cli/input.h"
+#include "client/unpack/carried.h"
 #include "host/cli/output.h"
 #include "proto/text/text.h"
 

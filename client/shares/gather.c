@@ -14,6 +14,7 @@ const lk_flag lk_pick_deal_flags[] = {
 static lk_status start(lk_gathering *gathering, const lk_args *args, bool just_one, lk_error *err)
 {
     LK_TRY(lk_identities_read(&gathering->identities, args, err));
+    gathering->has_keys = lk_flag_given(args, "identity");
     const lk_pool_options options = {
         .identities = &gathering->identities,
         .deal = lk_flag_text(args, "deal"),

@@ -19,6 +19,8 @@ typedef struct {
     lk_pool *pool;
     lk_deal_id mentioned; /* by the first file that names a deal; not verified */
     bool pasted;
+    bool has_keys;    /* the user gave some */
+    size_t unnamed;   /* age files that are put off */
     lk_buf folders;   /* where shares lay, and so where a big file may; each ends with a NUL */
     lk_buf age_files; /* those met that are no shares, likewise */
     lk_buf shown;     /* the warnings so far, likewise */

@@ -72,7 +72,7 @@ static lk_glance look(lk_file_kind *kind, int fd, uint8_t *block, size_t size, s
         return LK_GLANCE_READ;
     }
     if (lk_age_is_binary(block, length)) {
-        return is_too_short(block, length) ? LK_GLANCE_TOO_SHORT : LK_GLANCE_READ;
+        return is_too_short(block, length) ? LK_GLANCE_TOO_SHORT : LK_GLANCE_UNNAMED;
     }
     *kind = lk_binary_kind_of(block, length);
     if (kind->family == LK_FILE_ARCHIVE || kind->family == LK_FILE_OFFICE) {
@@ -96,5 +96,7 @@ lk_glance lk_glance_at(lk_file_kind *kind, const char *path, size_t size, size_t
     const lk_glance seen = look(kind, fd, block, size, limit);
     sodium_memzero(block, sizeof block);
     close(fd);
-    return seen;
+    const char *name = strrchr(path, '/') != NULL ? strrchr(path, '/') : path;
+    const bool named = strcasestr(name, "share") != NULL || strcasestr(name, "card") != NULL;
+    return seen == LK_GLANCE_UNNAMED && named ? LK_GLANCE_READ : seen;
 }

@@ -7,6 +7,7 @@
 typedef enum {
     LK_GLANCE_READ,
     LK_GLANCE_LATER,     /* a picture, a PDF or much that is not text, with no armor in it */
+    LK_GLANCE_UNNAMED,   /* a binary age file whose name speaks of no share or card */
     LK_GLANCE_TOO_SHORT, /* an age file with no room for even a card */
 } lk_glance;
 

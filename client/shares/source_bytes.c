@@ -6,6 +6,7 @@
 
 #include "client/cli/input.h"
 #include "client/keys/welcome.h"
+#include "client/unpack/carried.h"
 #include "host/cli/output.h"
 #include "proto/wrap/kind.h"
 

@@ -60,6 +60,9 @@ static lk_status add_found(lk_gathering *gathering, const char *path, lk_error *
         lk_pass_over(passed, path, "this is an age file that is too short to hold a share");
     } else if (size > LK_MAX_NAMED_FILE) {
         lk_pass_over(passed, path, "it is too large; if it holds a share, take that out");
+    } else if (seen == LK_GLANCE_UNNAMED && !gathering->has_keys && size <= limit_of(path)) {
+        gathering->unnamed++;
+        lk_gather_put_off(gathering, path, LK_UNPACK_ALL);
     } else if (seen == LK_GLANCE_LATER) {
         lk_gather_put_off(gathering, path, LK_UNPACK_ALL);
     } else if (size > limit_of(path)) {
@@ -87,6 +90,13 @@ lk_status lk_gather_postponed(lk_gathering *gathering, bool just_one, lk_error *
     LK_TRY(lk_gather_waiting(gathering, just_one, err));
     LK_AUTO(lk_buf) files = LK_TAKE(gathering->put_off);
     LK_TRY(lk_buf_check(&files, err));
+    if (gathering->unnamed > 0 && !lk_gather_wants_more(gathering, just_one)) {
+        lk_warn(
+            "passed over %zu encrypted %s not named as a share. If the real shares may be among "
+            "them, pass --identity FILE or --deal ID.",
+            gathering->unnamed, gathering->unnamed == 1 ? "file that is" : "files that are");
+    }
+    gathering->unnamed = 0;
     const char *all = lk_buf_text(&files);
     for (size_t at = 0; at < files.length && lk_gather_wants_more(gathering, just_one);
          at += strlen(all + at) + 1) {

@@ -1,6 +1,6 @@
 /*
  * Opens archives, office documents, pictures and PDFs, nested ones and a mail's attachments too.
- * It only proposes text. latinkey-recover does not link it: call it through client/cli/input.h.
+ * It only proposes text. latinkey-recover does not link it: call it through carried.h.
  */
 #ifndef LK_UNPACK_UNPACK_H
 #define LK_UNPACK_UNPACK_H

@@ -199,9 +199,10 @@ def test_share_files_paper_and_big_files_cross(lk, writer, reader):
     page = write("print", plain["ann"]).text
     (lk.folder / "typed").write_text("\n".join(lines_of(page)))
     assert read("combine", "typed", plain["bob"]).stdout == SECRET
-    # The reader would draw the very same codes, and test_paper.py scans those.
+    # The reader would draw the very same codes, but for the spare, and test_paper.py scans those.
     codes = [re.findall(r'<path[^>]* d="([^"]+)"', text) for text in (page, read("print", plain["ann"]).text)]
-    assert codes[0] and codes[0] == codes[1]
+    without_spare, with_spare = sorted(codes, key=len)
+    assert without_spare and without_spare == with_spare[:-1]
 
 
 def upgrade_in_place(dealer, request):

@@ -205,7 +205,10 @@ def test_any_number_of_strays_leaves_a_quorum_alone(lk, deal):
     assert recovers()
     fill(other["eve"].read_bytes())
     assert not recovers() and recovers("--deal", deal.id)
-    fill(encrypted(other["eve"].read_bytes(), stranger))  # these may be the real shares
+    fill(encrypted(other["eve"].read_bytes(), stranger))
+    assert recovers() and "passed over 1100 encrypted files" in lk("combine", folder).stderr
+    assert not recovers("--identity", key)
+    os.link(folder / "a0.age", folder / "eve.share.age")  # this may be the real share
     assert not recovers() and recovers("--deal", deal.id)
     put(folder, "z-ann", encrypted(deal["ann"].read_bytes(), recipient))
     assert recovers("--identity", key)
