@@ -62,7 +62,10 @@ static size_t ssh_key_length(const char *text)
                         starts_with(text, "-----BEGIN RSA PRIVATE KEY") ||
                         starts_with(text, "-----BEGIN PRIVATE KEY");
     const char *end = begins ? strstr(text, "-----END ") : NULL;
-    return end == NULL ? 0 : (size_t)(end - text) + strcspn(end, "\n");
+    const size_t body = end == NULL ? 0 : (size_t)(end - text);
+    const bool wrapped = memmem(text, body, "=3D", 3) != NULL || memchr(text, '<', body) != NULL ||
+                         memchr(text, '&', body) != NULL || memchr(text, '\\', body) != NULL;
+    return end == NULL || wrapped ? 0 : body + strcspn(end, "\n");
 }
 
 /* Adds the key that starts here, if one does. `*length` is the word's, and becomes the key's. */
@@ -127,6 +130,66 @@ static lk_status add_text(lk_age_identities *identities, const void *bytes, size
                          : LK_FAIL(err, LK_E_INPUT, "found no age identity (AGE-SECRET-KEY-1...)");
 }
 
+/* The keys of one file. */
+typedef struct {
+    lk_age_identities *identities;
+    size_t first; /* of its native keys */
+    size_t first_foreign;
+} unwrapping;
+
+/* Forgets the native keys from `from` on that the file has already given. */
+static void drop_repeats(lk_age_identities *identities, size_t first, size_t from)
+{
+    lk_age_identity *items = identities->items;
+    const size_t count = identities->count;
+    identities->count = from;
+    for (size_t i = from; i < count; i++) {
+        size_t same = first;
+        while (same < identities->count &&
+               memcmp(&items[same].recipient, &items[i].recipient, sizeof items->recipient) != 0) {
+            same++;
+        }
+        if (same == identities->count) {
+            items[identities->count++] = items[i];
+        }
+    }
+}
+
+/* A native key has a checksum, so every layer is tried. Other kinds come from the first with any.
+ */
+static lk_status add_layer(void *context, const lk_layer *layer, lk_error *err)
+{
+    const unwrapping *file = context;
+    lk_age_identities *identities = file->identities;
+    if (layer->depth == 0) {
+        return LK_OK;
+    }
+    const size_t natives = identities->count;
+    const size_t foreign = identities->foreign_count;
+    const lk_status status = add_text(identities, layer->bytes, layer->length, err);
+    drop_repeats(identities, file->first, natives);
+    while (foreign > file->first_foreign && identities->foreign_count > foreign) {
+        lk_buf_free(&identities->foreign[--identities->foreign_count].text);
+    }
+    return status == LK_E_MEMORY ? status : LK_OK;
+}
+
+/* The text as it is comes first, and explains a failure. */
+static lk_status add_wrapped(lk_age_identities *identities, const void *bytes, size_t length,
+                             lk_error *err)
+{
+    unwrapping file = {identities, identities->count, identities->foreign_count};
+    lk_error plain;
+    const lk_status status = add_text(identities, bytes, length, &plain);
+    if (status == LK_OK || status == LK_E_INPUT) {
+        LK_TRY(lk_peel(bytes, length, add_layer, &file, NULL, err));
+        if (key_count(identities) > file.first + file.first_foreign) {
+            return LK_OK;
+        }
+    }
+    return LK_FAIL(err, status, "%s", plain.message);
+}
+
 /* Appends the age file that these bytes are or hold, if any. */
 static lk_status find_age_file(lk_buf *binary, const lk_encrypted *file, lk_error *err)
 {
@@ -155,7 +218,7 @@ lk_status lk_age_identities_read_file(lk_age_identities *identities, const lk_en
     LK_AUTO(lk_buf) binary = {0};
     LK_TRY(find_age_file(&binary, file, err));
     if (binary.length == 0) {
-        return add_text(identities, file->bytes, file->length, err);
+        return add_wrapped(identities, file->bytes, file->length, err);
     }
     LK_AUTO(lk_buf) plain = {0};
     const lk_encrypted found = {.name = file->name, .bytes = binary.data, .length = binary.length};
