@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/base/limits.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
 #include "proto/text/text.h"
@@ -121,7 +122,8 @@ static bool stays_shut(const lk_item *item, const lk_age_identities *identities)
 static lk_status offer(lk_desk *desk, lk_item *item, lk_error *err)
 {
     const char *bytes = lk_buf_text(&item->bytes);
-    if (item->kind == LK_ITEM_SHARES && stays_shut(item, &desk->keys.identities)) {
+    if (item->kind == LK_ITEM_SHARES && item->bytes.length > LK_MAX_SECRET &&
+        stays_shut(item, &desk->keys.identities)) {
         item->kind = LK_ITEM_SHUT;
     }
     if (item->kind == LK_ITEM_SHARES) {

@@ -14,7 +14,7 @@ typedef enum {
     LK_ITEM_KEY,
     LK_ITEM_INVITATION,
     LK_ITEM_BIG_FILE,
-    LK_ITEM_SHUT, /* a binary age file that no key opens; only while the desk settles */
+    LK_ITEM_SHUT, /* a large age file that no key opens; only while the desk settles */
     LK_ITEM_OTHER
 } lk_item_kind;
 
