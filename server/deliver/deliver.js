@@ -2,6 +2,8 @@
 
 const LARGEST_FILE = 16 * 1024 * 1024
 const NOT_SENT = 'Nothing from it was kept or sent.'
+const UNWRAP = 'If it is a saved mail or a document, open it, then paste its text or add its attachment.'
+const DAMAGED = `It is damaged. ${UNWRAP} Otherwise ask for another copy.`
 const SECRET_MARKS = /LATINKEY(SHARE|QR|KITENTRY)|Thisisalatinkey(share|card)|AGE-SECRET-KEY|PRIVATEKEY-/
 
 /** @type {Record<string, string>} */
@@ -37,14 +39,14 @@ function blocks(squeezed, label) {
 /** @param {string} label @param {string} body */
 const armor = (label, body) => `-----BEGIN ${label}-----\n${body}\n-----END ${label}-----\n`
 
-/** Unverified: the dealer checks them. @param {string} token */
+/** Unverified: the dealer checks them. Text that has strayed into a token spoils them. @param {string} token */
 function claimsOf(token) {
   try {
-    const bytes = Uint8Array.from(atob(token.split('.')[2].replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0))
-    const claims = JSON.parse(new TextDecoder().decode(bytes.slice(0, -64)))
-    if (/^[0-9a-f]{32}$/.test(claims.ceremony) && typeof claims.holder === 'string') return claims
-  } catch {}
-  throw new Error('It is damaged. Ask its holder for another copy.')
+    const bytes = Uint8Array.from(atob(token.replace(/^v4\.public\./, '').replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0))
+    return JSON.parse(new TextDecoder().decode(bytes.slice(0, -64)))
+  } catch {
+    throw new Error(DAMAGED)
+  }
 }
 
 /** @param {string} text */
@@ -55,8 +57,10 @@ function take(text) {
     .map((label) => blocks(squeezed, label))
   const [token, ...more] = [...approvals, ...vetoes]
   if (more.length > 0 || invitations.length > 1) throw new Error('It holds several answers or invitations. Deliver one at a time.')
-  if (!token && invitations.length === 0) throw new Error('It is no whole answer, invitation or veto.')
+  if (!token && invitations.length === 0) throw new Error(`It is no whole answer, invitation or veto. ${UNWRAP}`)
+  invitations.forEach(claimsOf)
   const claims = token && claimsOf(token)
+  if (token && !(/^[0-9a-f]{32}$/.test(claims?.ceremony) && typeof claims.holder === 'string')) throw new Error(DAMAGED)
   if (shares.length > (claims?.share ? 1 : 0)) throw new Error('It holds a locked file that is no part of an answer, and may be a share.')
   invitation = invitations[0] ?? invitation
   if (!token) return

@@ -1,5 +1,6 @@
 """What people do with the recovery page. Each scenario takes a Page, and works in any browser."""
 
+import base64
 import hashlib
 import os
 import re
@@ -219,6 +220,14 @@ def keys_and_passphrases(page):
     page.see("#status", "José")
     page.recovers()
 
+    # Nor can a planted deal pass it off as its own big file.
+    planted = lk.split(policy="eve", secret=bytes(70_000))
+    [locked] = planted.folder.glob("*.age")
+    locked.write_bytes(base64.b64decode(deal["ann"].read_text().split("-----")[2]))
+    page.start()
+    page.add(planted["eve"], locked)
+    page.see("#status", f"{locked.name} was not opened")
+
 
 def a_big_file(page, size=4 * 1024 * 1024 + 70_000):
     lk, content = page.lk, os.urandom(size)
@@ -295,7 +304,10 @@ def a_holder_answers(page, dealer):
 
     both = page.lk.folder / "both"
     both.write_text(reply.read_text() + deal["bob"].read_text())
-    for path in [deal["bob"], both, FIXTURES / "page/jose.share.age", FIXTURES / "kit-v1/ann.card", FIXTURES / "paper-v1/ann.typed"]:
+    strayed = page.lk.folder / "strayed"
+    card = re.search("Card: +(.*)", (FIXTURES / "kit-v1/ann.card").read_text())[1]
+    strayed.write_text(recovery.invitation.read_text().replace("-----END", card + "\n-----END"))
+    for path in [deal["bob"], both, strayed, FIXTURES / "page/jose.share.age", FIXTURES / "kit-v1/ann.card", FIXTURES / "paper-v1/ann.typed"]:
         page.add(path)
         page.see("#status", f"^{path.name} was refused")
         assert page.text("#send") == ""
