@@ -212,7 +212,8 @@ static lk_status open_archive(const item *file, lk_error *err)
         complete &= member.kind <= LK_PACKED_ENCRYPTED;
     }
     for (size_t at = 0; !whole->stopped && lk_packed_next(&member, &listing, &at);) {
-        LK_TRY(open_member(file, &member, err));
+        LK_TRY(lk_confined_now() < whole->deadline ? open_member(file, &member, err)
+                                                   : explain(file, LK_E_LIMIT, NULL, err));
     }
     const bool quick = (whole->how->scope & LK_UNPACK_QUICK) != 0;
     const bool cut_short = !complete || (whole->stopped && file->depth == 0);
