@@ -124,11 +124,17 @@ static lk_status note_repairs(lk_verdict *verdict, const lk_evidence *evidence, 
     const lk_manifest *manifest = verdict->manifest;
     const lk_share_input *input = &evidence->inputs->items[index];
     if (input->mended.status != LK_OK) {
-        return add_note(verdict, evidence, index, LK_NOTE_REPAIRED, &input->mended, err);
+        LK_TRY(add_note(verdict, evidence, index, LK_NOTE_REPAIRED, &input->mended, err));
     }
     /* Paper says that one holder's copy of the public blocks will do. */
-    if (manifest == NULL || input->from_kit || input->on_paper) {
+    if (manifest == NULL || input->from_kit || (input->on_paper && !evidence->notes_gaps)) {
         return LK_OK;
+    }
+    if (input->gaps.status != LK_OK) {
+        lk_error words;
+        lk_error_set(&words, LK_OK, "%s. The share still counts, with another sheet's lines",
+                     input->gaps.message);
+        LK_TRY(add_note(verdict, evidence, index, LK_NOTE_REPAIRED, &words, err));
     }
     LK_TRY(note_repair(verdict, evidence, index, LK_BLOCK_MANIFEST, &manifest->digest, err));
     if (manifest->online_only || verdict->sealed == NULL) {

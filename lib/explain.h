@@ -12,6 +12,7 @@ typedef struct {
     const lk_expected *expected;
     const lk_access *roster; /* or NULL: the manifest's holders */
     const lk_hints *hints;
+    bool notes_gaps; /* of paper, where another share fills them */
 } lk_evidence;
 
 /*

@@ -59,8 +59,12 @@ lk_status lk_pool_new(lk_pool **pool, const lk_pool_options *options, lk_error *
     made->just_one = given.just_one;
     made->inputs.paper_budget = LK_PAPER_BUDGET;
     made->inputs.card_budget = given.sealed != NULL ? DEALER_CARD_BUDGET : CARD_BUDGET;
-    made->evidence = (lk_evidence){&made->inputs, &made->verified, &made->expected, given.roster,
-                                   given.hints != NULL ? given.hints : &plain_hints};
+    made->evidence = (lk_evidence){&made->inputs,
+                                   &made->verified,
+                                   &made->expected,
+                                   given.roster,
+                                   given.hints != NULL ? given.hints : &plain_hints,
+                                   false};
     *pool = made;
     return LK_OK;
 }
@@ -197,6 +201,12 @@ lk_status lk_pool_judge(lk_pool *pool, lk_error *err)
     const bool needed =
         pool->just_one ? pool->inputs.count == 0 : judged != LK_OK || pool->identities->keyring;
     return needed && judged != LK_E_MEMORY ? judge(pool, true, err) : judged;
+}
+
+lk_status lk_pool_note_gaps(lk_pool *pool, lk_error *err)
+{
+    pool->evidence.notes_gaps = true;
+    return lk_pool_judge(pool, err);
 }
 
 bool lk_pool_has_kit(const lk_pool *pool)

@@ -77,6 +77,9 @@ LK_MUST lk_status lk_pool_revoke(lk_pool *pool, const char *holder, lk_error *er
  */
 LK_MUST lk_status lk_pool_judge(lk_pool *pool, lk_error *err);
 
+/* Judges again, now with notes on paper whose public blocks are not whole. For a test of it. */
+LK_MUST lk_status lk_pool_note_gaps(lk_pool *pool, lk_error *err);
+
 bool lk_pool_has_kit(const lk_pool *pool);
 
 /* Whether a key or a passphrase has opened anything. */

@@ -91,6 +91,8 @@ static lk_status run(const lk_args *args, lk_error *err)
     LK_AUTO(lk_buf) secret = {0};
     LK_TRY(lk_flags_exclude(args, "file", "key-only", err));
     LK_TRY(lk_recover_operands(&secret, &gathering, args, err));
+    LK_TRY(lk_pool_note_gaps(gathering.pool, err));
+    lk_gather_warn(&gathering);
     const lk_verdict *verdict = lk_pool_verdict(gathering.pool);
     LK_TRY(lk_endorsed_check(verdict, err));
     const lk_recovered recovered = {&secret, verdict->manifest->file, &gathering, NULL};

@@ -8,6 +8,7 @@
 
 enum {
     LONGEST_FOUND_TEXT = 1024 * 1024, /* room for all the cards of a deal */
+    MOST_LOOKALIKES = 8,              /* of one file, that have only the shape of a card */
     MOST_VAIN_SEARCHES = 4            /* of one pool, on text that may be no card at all */
 };
 
@@ -49,6 +50,7 @@ static lk_status add_card(lk_share_inputs *inputs, const char *source, const lk_
     lk_share_input *input = NULL;
     LK_TRY(lk_inputs_add(inputs, source, &input, err));
     if (mended != LK_OK) {
+        inputs->spent.lookalikes += !found->labelled;
         lk_error_set(&input->unreadable, LK_E_SHARE,
                      "%s. Compare it with the original, and write ? for up to four characters "
                      "that you cannot read",
@@ -69,7 +71,9 @@ lk_status lk_cards_add(lk_share_inputs *inputs, const char *source, const lk_buf
     }
     LK_AUTO(lk_found_card) found = {0};
     for (size_t at = 0; lk_card_next(&found, text, &at);) {
-        const bool meant = is_meant_as_card(&found, standing);
+        const bool sure = found.exact || found.labelled;
+        const bool meant = is_meant_as_card(&found, standing) &&
+                           (sure || inputs->spent.lookalikes < MOST_LOOKALIKES);
         if (meant || is_worth_a_search(&found, standing, inputs)) {
             LK_TRY(add_card(inputs, source, &found, meant, &at, err));
         }

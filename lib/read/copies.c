@@ -70,9 +70,12 @@ bool lk_is_mere_copy(const lk_share_inputs *inputs, const lk_verified *verified,
                      const lk_note_kind *findings, size_t index)
 {
     const lk_layer_place *origin = &inputs->items[index].origin;
+    /* Its note stops a planted deal, so only another such note can stand in for it. */
+    const bool shut = findings[index] == LK_NOTE_ENCRYPTED && !inputs->decrypted;
     for (size_t i = 0; i < verified->count && origin->file != 0; i++) {
         const lk_layer_place *place = &inputs->items[i].origin;
-        if (place->file == origin->file && place->layer != origin->layer) {
+        if (place->file == origin->file && place->layer != origin->layer &&
+            (!shut || findings[i] == LK_NOTE_ENCRYPTED)) {
             const copy one = copy_at(inputs, verified, findings, index);
             const copy other = copy_at(inputs, verified, findings, i);
             if (tells_more(&other, &one, i < index)) {

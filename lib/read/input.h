@@ -63,6 +63,7 @@ typedef struct {
     bool from_kit;       /* a card or a key has taken the token from a kit */
     bool not_a_share;    /* `unreadable` says what it is instead */
     bool on_paper;       /* typed or scanned */
+    lk_error gaps;       /* LK_OK, or the typed lines that another sheet has supplied */
     lk_error mended;     /* LK_OK, or which typed lines were mended */
     lk_error unreadable; /* LK_OK; or LK_E_SHARE, LK_E_DECRYPT or LK_E_VERSION, and why */
 } lk_share_input;
@@ -83,6 +84,10 @@ typedef struct {
     bool decrypted;             /* a key has opened some file */
     size_t file_count;
     lk_layer_place origin; /* of the inputs that are being added */
+    struct lk_spent {
+        size_t slips;      /* see lk_paper_lines_find */
+        size_t lookalikes; /* of cards, that could not be mended */
+    } spent;               /* by all the layers of the file that is being read */
 } lk_share_inputs;
 
 /* Adds an empty input, valid until the next is added. LK_E_LIMIT past LK_MAX_POOL_SHARES. */

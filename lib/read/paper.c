@@ -31,6 +31,7 @@ static lk_status take_sheet(lk_share_input *input, lk_share_inputs *inputs,
     input->unreadable.status = LK_OK;
     input->on_paper = true;
     input->mended = sheet->mended;
+    input->gaps = sheet->gaps;
     for (lk_block_kind kind = 0; kind <= LK_BLOCK_SEALED; kind++) {
         const lk_paper_block *read = &sheet->blocks[kind];
         const lk_error *fault = read->fault.status == LK_OK ? NULL : &read->fault;
@@ -48,7 +49,7 @@ static lk_status decode_typed(lk_share_inputs *inputs, const char *source, const
                               size_t least, lk_error *err)
 {
     LK_AUTO(lk_paper_lines) lines = {0};
-    LK_TRY(lk_paper_lines_find(&lines, text, err));
+    LK_TRY(lk_paper_lines_find(&lines, text, &inputs->spent.slips, err));
     for (size_t at = 0; lines.good_count >= least && at < lines.count;) {
         LK_AUTO(lk_read_sheet) sheet = {0};
         lk_share_input *input = NULL;

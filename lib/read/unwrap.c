@@ -27,6 +27,7 @@ typedef struct {
     size_t tried_before; /* in earlier layers */
     lk_file_kind kind;   /* of the most telling layer that gave nothing */
     bool kind_is_inside;
+    lk_error excess; /* see lk_peel */
 } reading;
 
 static size_t found_so_far(const lk_share_inputs *inputs)
@@ -232,8 +233,8 @@ static lk_status read_layer(void *context, const lk_layer *layer, lk_error *err)
     inputs->origin.layer++;
     inputs->origin.spare = layer->role != LK_LAYER_CORE;
     file->tried_before = file->tried_count;
-    /* Copies must not fill the pool. */
-    if (inputs->origin.spare && before > LK_MAX_POOL_SHARES / 2 &&
+    /* Copies must not fill the pool. But what a limit kept from being peeled has no other copy. */
+    if (inputs->origin.spare && file->excess.status == LK_OK && before > LK_MAX_POOL_SHARES / 2 &&
         found_so_far(inputs) > file->found_before) {
         return LK_OK;
     }
@@ -269,9 +270,10 @@ lk_status lk_unwrap(lk_share_inputs *inputs, const lk_unwrapping *how, const voi
                     size_t length, lk_error *err)
 {
     reading file = {.inputs = inputs, .how = how, .found_before = found_so_far(inputs)};
-    lk_error why = {0};
+    inputs->spent = (struct lk_spent){0};
     inputs->origin.file = ++inputs->file_count;
-    const lk_status status = lk_peel(bytes, length, read_layer, &file, &why, err);
+    const lk_status status = lk_peel(bytes, length, read_layer, &file, &file.excess, err);
+    lk_error why = file.excess;
     inputs->origin = (lk_layer_place){0};
     const bool nothing = found_so_far(inputs) == file.found_before;
     if (status != LK_OK || (how->found && nothing) || (!nothing && why.status == LK_OK)) {

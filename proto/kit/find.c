@@ -78,13 +78,16 @@ static bool take_exact(lk_typed_card *typed, const lk_buf *text, word first, siz
     return lk_card_is_exact(typed);
 }
 
-/* Tells a card from prose, and from a hash in hexadecimal. */
-static bool looks_random(const lk_typed_card *typed)
+/* Tells a card from a hash in hexadecimal, and from prose, whose I, L and O are no digits. */
+static bool looks_random(const lk_found_card *found, const lk_buf *text, size_t start)
 {
+    const lk_typed_card *typed = &found->typed;
     size_t digits = 0;
     size_t past_hex = 0;
+    for (size_t at = start; at < found->end; at++) {
+        digits += text->data[at] == '?' || (text->data[at] >= '0' && text->data[at] <= '9');
+    }
     for (size_t i = 0; i < typed->length; i++) {
-        digits += typed->symbols[i] < 'A';
         past_hex += typed->symbols[i] > 'F';
     }
     return digits >= LEAST_DIGITS && past_hex > 0;
@@ -125,7 +128,7 @@ static bool take_slipped(lk_found_card *found, const lk_buf *text, word label, w
     found->labelled = found->labelled && (label.line_ends > 0 || found->grouped);
     const bool fills_lines = one.length == 0 || one.line_ends > 0;
     const bool fits = typed->length >= SHORTEST && typed->length <= LONGEST;
-    return typed->length >= LEAST_TYPED && looks_random(typed) &&
+    return typed->length >= LEAST_TYPED && looks_random(found, text, first.start) &&
            (found->labelled || found->alone || (fills_lines && fits));
 }
 

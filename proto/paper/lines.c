@@ -167,12 +167,14 @@ static lk_status take_next(lk_paper_lines *lines, finder *found, lk_error *err)
     return is_short && relabel(found, end) ? lk_paper_lines_add(lines, line, err) : LK_OK;
 }
 
-lk_status lk_paper_lines_find(lk_paper_lines *lines, const lk_buf *text, lk_error *err)
+lk_status lk_paper_lines_find(lk_paper_lines *lines, const lk_buf *text, size_t *slips,
+                              lk_error *err)
 {
-    LK_CLEANUP(wipe_finder) finder found = {.text = text};
+    LK_CLEANUP(wipe_finder) finder found = {.text = text, .slips = *slips};
     while (found.at < text->length) {
         LK_TRY(take_next(lines, &found, err));
     }
+    *slips = found.slips;
     return LK_OK;
 }
 

@@ -127,11 +127,14 @@ static size_t guess_total(const lk_scan *scan)
 static void join(lk_buf *symbols, const lk_scan *scan)
 {
     const size_t total = scan->missing == 0 ? 0 : guess_total(scan);
+    lk_buf_reserve(symbols, total);
     for (size_t i = 1; i <= scan->count; i++) {
         const lk_buf *piece = &scan->pieces[i].symbols;
         lk_buf_add(symbols, piece->data, piece->length);
-        for (size_t k = 0; piece->length == 0 && k < length_of(total, i, scan->count); k++) {
-            lk_buf_add_byte(symbols, HOLE);
+        const size_t lost = piece->length == 0 ? length_of(total, i, scan->count) : 0;
+        uint8_t *hole = lk_buf_extend(symbols, lost);
+        if (hole != NULL) {
+            memset(hole, HOLE, lost);
         }
     }
 }

@@ -170,7 +170,9 @@ lk_status lk_typed_next(lk_read_sheet *sheet, const lk_paper_lines *lines, size_
             LK_TRY(assemble(block, &placed[kind], kind, budget, err));
         }
         if (kind != LK_BLOCK_SHARE && block->fault.status == LK_E_SHARE) {
+            const lk_error gaps = block->fault;
             LK_TRY(fill_gaps(block, placed, kind, spares, budget, err));
+            sheet->gaps = block->fault.status == LK_OK ? gaps : sheet->gaps;
         }
     }
     for (size_t i = start; i < *at && spares->count < MOST_SPARES; i++) {

@@ -8,6 +8,7 @@
 typedef struct {
     lk_paper_block blocks[LK_SHEET_BLOCKS];
     lk_error mended; /* LK_OK, or LK_E_SHARE with words that name the lines that were mended */
+    lk_error gaps;   /* the same for lines that `spares` supplied */
 } lk_read_sheet;
 
 void lk_read_sheet_free(lk_read_sheet *sheet);

@@ -48,7 +48,7 @@ static void type_block(lk_paper_lines *lines, const lk_sheet *sheet, lk_block_ki
         lk_buf_printf(&text, "%s%.*s\n", lk_line_label_of(kind, number).text, LK_TYPED_SYMBOLS,
                       line.symbols);
     }
-    assert_int_equal(lk_paper_lines_find(lines, &text, NULL), LK_OK);
+    assert_int_equal(lk_paper_lines_find(lines, &text, &(size_t){0}, NULL), LK_OK);
     lk_buf_free(&text);
 }
 
