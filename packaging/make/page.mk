@@ -102,6 +102,9 @@ PAGE_PARTS := $(PAGE_BUILD)/latinkey.wasm client/page/web/page.css client/page/w
 $(PAGE): packaging/page/assemble.sh packaging/page/zxing-notices.txt $(PAGE_PARTS)
 	@$< $(VENDOR) $(PAGE_PARTS) >$@
 
+tidy/packaging/page/ssh_ciphers.c: $(VENDOR)/fetched
+tidy/packaging/page/%: LK_CPPFLAGS += -isystem $(VENDOR)/bearssl/inc
+
 check-scripts: check-page
 
 check-page: tests/node/node_modules/.installed

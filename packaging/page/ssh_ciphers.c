@@ -25,8 +25,10 @@ bool lk_ssh_decrypt(uint8_t *body, const lk_ssh_private *key, const char *passph
     /* Block by block, because SSH's counter carries through all 16 bytes. */
     uint8_t *counter = derived + AES_KEY;
     for (size_t at = 0; at < key->body.length; at += AES_BLOCK) {
-        const uint8_t *low = counter + AES_NONCE;
-        const uint32_t count = (uint32_t)low[0] << 24 | low[1] << 16 | low[2] << 8 | low[3];
+        uint32_t count = 0;
+        for (size_t i = AES_NONCE; i < AES_BLOCK; i++) {
+            count = count << 8U | counter[i];
+        }
         br_aes_ct_ctr_run(&aes, counter, count, body + at, AES_BLOCK);
         for (size_t i = AES_BLOCK; i > 0 && ++counter[i - 1] == 0; i--) {
         }
