@@ -2,7 +2,7 @@
 # a few files.
 .PHONY: lint format check-format check-scripts check-web check-layout tidy
 
-CODE_FOLDERS := $(wildcard core proto lib host server client examples tests)
+CODE_FOLDERS := $(wildcard core proto lib host server client examples tests packaging/page)
 C_FILES = $(shell find $(CODE_FOLDERS) -name node_modules -prune -o -name '*.[ch]' -print)
 FILES ?= $(call sources,$(CODE_FOLDERS))
 
