@@ -1,7 +1,7 @@
 # make         the programs and the library, in build/
 # make deps    install the packages that the build needs
 # make demo    deal and recover a key on loopback
-# make test    every test; add SANITIZE=1 for AddressSanitizer and UBSan
+# make test    the tests; add SANITIZE=1 for AddressSanitizer and UBSan, and ALL=1 to leave none out
 # make bench   speed figures, each beside its peer
 # make lint    formatting and static analysis
 # make page    the recovery page

@@ -10,6 +10,7 @@
 #include "client/cli/input.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
+#include "proto/text/armor.h"
 
 enum {
     COPY_BLOCK = 1024 * 1024

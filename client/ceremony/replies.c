@@ -13,6 +13,7 @@
 #include "proto/share/appointee.h"
 #include "proto/share/file.h"
 #include "proto/share/roster.h"
+#include "proto/text/armor.h"
 
 enum {
     FILE_VERSION = 1

@@ -8,8 +8,8 @@
 #include "client/keys/tools.h"
 #include "host/cli/output.h"
 #include "host/rsa.h"
-#include "proto/age/openpgp.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 #include "proto/text/text.h"
 
 enum {

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "client/keys/program.h"
-#include "proto/age/openpgp.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 
 static bool is_notice_of_age(const char *line)
 {

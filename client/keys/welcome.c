@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "host/cli/output.h"
-#include "proto/age/openpgp.h"
 #include "proto/age/stream.h"
+#include "proto/text/openpgp.h"
 #include "proto/text/text.h"
 
 /* The base64 of an age file's first line and "-> scryp". */

@@ -5,6 +5,7 @@
 #include "core/base/limits.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
+#include "proto/text/armor.h"
 #include "proto/text/text.h"
 #include "proto/wrap/kind.h"
 #include "proto/wrap/peel.h"

@@ -6,6 +6,7 @@
 #include "client/page/ssh_ciphers.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
+#include "proto/text/armor.h"
 #include "proto/text/encoding.h"
 #include "proto/text/text.h"
 #include "proto/token/paseto.h"

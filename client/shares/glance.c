@@ -7,8 +7,9 @@
 
 #include "host/files.h"
 #include "proto/age/age.h"
-#include "proto/age/openpgp.h"
 #include "proto/kit/card.h"
+#include "proto/text/armor.h"
+#include "proto/text/openpgp.h"
 
 enum {
     BLOCK = 32 * 1024,

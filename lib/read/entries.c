@@ -3,8 +3,8 @@
 
 #include "lib/read/unwrap.h"
 #include "proto/age/age.h"
-#include "proto/age/openpgp.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 
 /* Opens an entry's armored age file, or else its OpenPGP message. */
 static lk_status open_message(lk_buf *token, const lk_unwrapping *how, const lk_buf *message,

@@ -30,8 +30,8 @@ run-unit-%: $(BUILD)/unit/% FORCE
 	@$(if $(CASE),LK_CASE='$(CASE)') $<
 
 test-e2e: all
-	LK_BUILD=$(abspath $(BUILD)) LK_SANITIZE=$(SANITIZE) $(PYTHON) -B -m pytest -q \
-		-p no:cacheprovider -n $(shell expr $(JOBS) + 1) tests/e2e $(PYTEST_FLAGS)
+	LK_BUILD=$(abspath $(BUILD)) LK_SANITIZE=$(SANITIZE) LK_SHARED_OUT=$(if $(ALL)$(PYTEST_FLAGS),,1) \
+		$(PYTHON) -B -m pytest -q -p no:cacheprovider -n $(shell expr $(JOBS) + 1) tests/e2e $(PYTEST_FLAGS)
 
 # What the tests of our formats against other implementations need.
 

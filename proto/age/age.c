@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "proto/age/openpgp.h"
 #include "proto/age/stream.h"
 #include "proto/text/armor.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 
 /* Passes a status on. After a failure, it wipes what `out` has gained since `start`. */
 static lk_status undo_on_failure(lk_buf *out, size_t start, lk_status status)
@@ -54,12 +54,6 @@ lk_status lk_age_encrypt(lk_buf *out, const void *plain, size_t length,
     const size_t start = out->length;
     return undo_on_failure(out, start,
                            encrypt_binary(out, plain, length, lk_age_wrap_x25519, recipient, err));
-}
-
-bool lk_age_is_binary(const void *bytes, size_t length)
-{
-    static const char start[] = "age-encryption.org/";
-    return length >= sizeof start - 1 && memcmp(bytes, start, sizeof start - 1) == 0;
 }
 
 static lk_status decrypt_binary(lk_buf *out, const uint8_t *file, size_t length, unsigned *kinds,

@@ -29,7 +29,4 @@ LK_MUST lk_status lk_age_open(lk_buf *out, const lk_encrypted *file,
 LK_MUST lk_status lk_age_open_natively(lk_buf *out, const lk_encrypted *file, unsigned *kinds,
                                        const lk_age_identities *identities, lk_error *err);
 
-/* Whether these bytes start a binary age file. */
-bool lk_age_is_binary(const void *bytes, size_t length);
-
 #endif

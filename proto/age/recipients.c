@@ -5,8 +5,8 @@
 #include "core/base/limits.h"
 #include "core/base/memory.h"
 #include "proto/age/age.h"
-#include "proto/age/openpgp.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 
 #define BLANKS " \t\r\n"
 

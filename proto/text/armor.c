@@ -179,3 +179,9 @@ bool lk_armor_next(lk_block *block, const lk_buf *normal, size_t *at)
     *at = second.end;
     return true;
 }
+
+bool lk_age_is_binary(const void *bytes, size_t length)
+{
+    static const char start[] = "age-encryption.org/";
+    return length >= sizeof start - 1 && memcmp(bytes, start, sizeof start - 1) == 0;
+}

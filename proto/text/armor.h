@@ -69,4 +69,7 @@ bool lk_armor_next(lk_block *block, const lk_buf *normal, size_t *at);
  */
 bool lk_block_reading(lk_buf *text, const lk_block *block, size_t number);
 
+/* Whether these bytes start a binary age file. */
+bool lk_age_is_binary(const void *bytes, size_t length);
+
 #endif

@@ -1,8 +1,8 @@
 /* Base64 outside armor: an attachment, a field of JSON or YAML, a data: address, or a whole file.
  */
-#include "proto/age/age.h"
-#include "proto/age/openpgp.h"
+#include "proto/text/armor.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 #include "proto/wrap/kind.h"
 #include "proto/wrap/wrappers.h"
 

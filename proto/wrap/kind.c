@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "proto/age/openpgp.h"
+#include "proto/text/openpgp.h"
 
 #define MARK(text) sizeof(text) - 1, text
 

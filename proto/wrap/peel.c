@@ -1,6 +1,5 @@
 #include "proto/wrap/peel.h"
 
-#include "proto/age/age.h"
 #include "proto/text/armor.h"
 #include "proto/text/text.h"
 #include "proto/wrap/kind.h"

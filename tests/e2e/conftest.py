@@ -8,6 +8,11 @@ pytest.register_assert_rewrite("harness", "terminal")
 
 from databases import database, postgres, postgres_cluster, postgres_url  # noqa: E402, F401
 from harness import Cli, Dealer  # noqa: E402
+from stages import share_out  # noqa: E402
+
+
+def pytest_collection_modifyitems(items):
+    items[:] = share_out(items)
 
 
 @pytest.fixture

@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "proto/age/key_line.h"
-#include "proto/age/openpgp.h"
 #include "proto/age/recipients.h"
 #include "proto/age/stream.h"
 #include "proto/text/encoding.h"
+#include "proto/text/openpgp.h"
 #include "tests/fuzz/fuzz.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* Just enough of OpenPGP (RFC 9580) to find keys and messages, which gpg then judges. */
-#ifndef LK_PROTO_AGE_OPENPGP_H
-#define LK_PROTO_AGE_OPENPGP_H
+#ifndef LK_PROTO_TEXT_OPENPGP_H
+#define LK_PROTO_TEXT_OPENPGP_H
 
 #include "core/base/buffer.h"
 

@@ -1,4 +1,4 @@
-#include "proto/age/openpgp.h"
+#include "proto/text/openpgp.h"
 
 #include <string.h>
 

@@ -1,0 +1,42 @@
+"""Shares the tests out between `make test` and `make test SANITIZE=1`, to keep both within their times.
+
+Each test runs in at least one of the two. With ALL=1, or under pytest by hand, nothing is left out.
+"""
+
+import os
+
+from harness import SANITIZED
+
+# A test for either database takes SQLite in the plain run and PostgreSQL in the other, except these.
+BOTH_DATABASES = {"test_faults_kills"}
+
+# Mostly waiting for database servers, which the sanitisers do not slow.
+SANITISED_ONLY = {"test_failover"}
+
+# Their subject is a document, a tool or another release. Other tests run the same C code.
+PLAIN_ONLY = {"test_guides", "test_layout_check", "test_links", "test_log_actions", "test_release_1",
+              "test_release_1_interface", "test_three_ways"}
+
+
+def database_of(item):
+    spec = getattr(item, "callspec", None)
+    return spec.params.get("database") if spec else None
+
+
+def share_out(items):
+    """Gives the items of this run."""
+    if not os.environ.get("LK_SHARED_OUT"):
+        return items
+    names = {item.nodeid for item in items}
+
+    def runs_here(item):
+        module = item.path.stem
+        if module in PLAIN_ONLY | SANITISED_ONLY:
+            return (module in SANITISED_ONLY) == SANITIZED
+        mine, other = ("postgresql", "sqlite") if SANITIZED else ("sqlite", "postgresql")
+        name, _, case = item.nodeid.partition("[")
+        has_twin = database_of(item) == other and f"{name}[{case.replace(other, mine)}" in names
+        skipped_there = not SANITIZED and item.get_closest_marker("skipif")
+        return module in BOTH_DATABASES or not has_twin or bool(skipped_there)
+
+    return [item for item in items if runs_here(item)]
