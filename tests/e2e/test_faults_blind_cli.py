@@ -9,7 +9,7 @@ import shutil
 import pytest
 
 from ceremonies import Ceremony, records
-from faults import ALL, DISK, MEMORY, Line
+from faults import ALL, DISK, FOREVER, MEMORY, Line
 from harness import SECRET, claims_of
 from story import POLICY, Veto, succeed, tell
 from test_faults_cli import plan, run_faulty  # noqa: F401
@@ -61,7 +61,8 @@ class Scene:
         else:
             assert done.status and self.lk("combine", self.out).stdout == SECRET
             assert json.loads((self.out / "deal.registration").read_text())["roster"]
-            assert "latinkey register" in done.stderr or not advice, done.stderr
+            # With no memory at all, not even the error's text can be made.
+            assert "latinkey register" in done.stderr or not advice or self.plan.last == FOREVER, done.stderr
         return "written, but not confirmed" if done.status else None
 
     def opened(self, holders, *flags, deal_flags=()):

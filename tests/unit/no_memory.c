@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "core/base/memory.h"
+#include "lib/registration.h"
 #include "tests/faults/inject.h"
 #include "tests/support/share_files.h"
 #include "tests/support/unit.h"
@@ -182,6 +183,34 @@ static void single_entries_with_sealed_delivery(void **state)
     sweep_request("'policy':'a and b','single_entry':true,'recipients':{'a':'KEY','b':'KEY'}");
 }
 
+static const char *registering(const scene *given)
+{
+    lk_error err = {0};
+    LK_AUTO(lk_registration) read = {0};
+    json_auto_t *body = lk_registration_json(&given->deal, &(lk_recipients){0}, false);
+    if (body == NULL) {
+        return faults->steps >= faults->first ? NULL : "no registration";
+    }
+    const lk_status status = lk_registration_read(&read, body, &err);
+    for (size_t i = 0; status == LK_OK && i < given->deal.share_count; i++) {
+        if (read.deal.shares[i].entry.length != given->deal.shares[i].entry.length) {
+            return "an entry of the kit is not whole";
+        }
+    }
+    return judge_status(status, &err);
+}
+
+static void a_blind_deal(void **state)
+{
+    (void)state;
+    int64_t count = 0;
+    scene given = {.deal = sample_blind_deal("ann and bob", false, true)};
+    assert_null(sweep(registering, &given, &count));
+    print_message("%jd allocations of the registration\n", (intmax_t)count);
+    require(count > 100);
+    lk_deal_free(&given.deal);
+}
+
 /* A caller that ignores every failure, and asks again when memory is back. */
 static const char *retrying(const scene *given)
 {
@@ -332,6 +361,7 @@ int main(void)
         cmocka_unit_test(a_policy),
         cmocka_unit_test(a_committee),
         cmocka_unit_test(a_layout),
+        cmocka_unit_test(a_blind_deal),
         cmocka_unit_test(a_card_and_a_key_with_their_kit),
         cmocka_unit_test(single_entries_with_sealed_delivery),
         cmocka_unit_test(a_lack_of_memory_hides_no_rival_deal),
