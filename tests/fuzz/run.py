@@ -24,6 +24,7 @@ TARGETS = {
                     "lib/{pool,explain}.c lib/read/{input,unwrap,decode,verify,judge,paste}.c "
                     "proto/paper/{line,lines,mend,pieces,scan,sheet,symbols,typed}.c"),
     "wrap": (8192, "proto/wrap/{peel,kind,mail,markup,rtf,escapes,base64,pages,columns}.c"),
+    "archive": (8192, "client/unpack/archive.c"),
     "kit": (8192, "proto/kit/{entry,find,mend}.c lib/read/{cards,rivals}.c lib/explain_kit.c"),
     "token": (4096, "proto/token/paseto.c proto/share/{manifest,structure,share}.c "
                     "proto/ceremony/{terms,invitation,proof}.c"),

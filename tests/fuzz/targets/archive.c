@@ -24,12 +24,6 @@ static void seed_tar(void)
     snprintf(tar + 148, 8, "%06o", sum);
     memcpy(tar + TAR_BLOCK, "hello", 6);
     fuzz_seed(0, tar, sizeof tar);
-
-    LK_AUTO(lk_buf) listing = {0};
-    lk_packed member;
-    lk_archive_list(&listing, tar, sizeof tar, (lk_archive_room){MEMBERS, BYTES});
-    REQUIRE(lk_packed_next(&member, &listing, &(size_t){0}) && member.length == 5);
-    fuzz_seed(1, listing.data, listing.length);
 }
 
 void fuzz_start(void)
@@ -38,10 +32,10 @@ void fuzz_start(void)
                                "\x86\xA6\x10\x36\x05\0\0\0";
     static const char zip[] = "PK\3\4\x14\0\0\0\x08\0\0\0\0\0\x86\xA6\x10\x36\x07\0\0\0\x05\0\0\0"
                               "\1\0\0\0a\xCB\x48\xCD\xC9\xC9\x07\0PK\1\2";
-    REQUIRE(lk_archive_load());
     fuzz_seed(0, gzip, sizeof gzip - 1);
     fuzz_seed(0, zip, sizeof zip - 1);
     seed_tar();
+    fuzz_seed(1, (const char[TAR_BLOCK]){0}, TAR_BLOCK); /* a listing of one empty file, and more */
 }
 
 void fuzz_one(const fuzz_input *input)
@@ -51,6 +45,7 @@ void fuzz_one(const fuzz_input *input)
     if (forged) {
         lk_buf_add(&listing, input->bytes, input->length);
     } else {
+        REQUIRE(lk_archive_load());
         lk_archive_list(&listing, input->bytes, input->length, (lk_archive_room){MEMBERS, BYTES});
     }
     size_t at = 0;

@@ -4,6 +4,7 @@
 #include "client/log/evidence/reader.h"
 #include "host/files.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/support/share_files.h"
 
 #define FIXTURE "tests/fixtures/export-v1/"
 
@@ -54,6 +55,24 @@ static void seed_deals(const char *file)
     }
 }
 
+/* Forgeries that a change of a few bytes would seldom hit on. */
+static void seed_forgeries(const lk_buf *file)
+{
+    static const char *const changes[][2] = {
+        {"share.rejected", "ceremony.cancelled"},  {"share.rejected", "ceremony.opened"},
+        {"ceremony.completed", "ceremony.vetoed"}, {"holder.revoked", "deal.created"},
+        {"holder.revoked", "deal.recovered"},      {"\"approval\":", "\"other\":"},
+        {"\"holder:bob\"", "\"holder:zed\""},      {"\"holder:bob\"", "\"holder:cat\""},
+        {"\"time\":\"20", "\"time\":\"21"},        {"\"delay\":1,", "\"delay\":9,"},
+    };
+    for (size_t i = 0; i < LK_COUNT(changes); i++) {
+        LK_AUTO(lk_buf) forged = {0};
+        lk_buf_add(&forged, file->data, file->length);
+        replace_all(&forged, changes[i][0], changes[i][1]);
+        fuzz_seed(0, forged.data, forged.length);
+    }
+}
+
 void fuzz_start(void)
 {
     LK_AUTO(lk_buf) file = {0};
@@ -66,6 +85,7 @@ void fuzz_start(void)
     fuzz_seed(0, file.data, file.length);
     fuzz_seed(ANY_DEALER | IN_SMALL_PIECES, file.data, file.length);
     seed_deals(lk_buf_text(&file));
+    seed_forgeries(&file);
 }
 
 void fuzz_one(const fuzz_input *input)

@@ -5,11 +5,17 @@
 #include "server/notices/message.h"
 #include "tests/fuzz/fuzz.h"
 
+#define KEY "whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA"
+
 void fuzz_start(void)
 {
     fuzz_seed_text(0, "# ours\nchat https://a:b@chat.example:8/x?y whsec_"
                       "AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA ca=/ca.pem proxy=http://[::1]:3128\n"
                       "near http://127.0.0.1/ whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA== # end");
+    fuzz_seed_text(0, "a http://far.example/ " KEY);
+    fuzz_seed_text(0, "a https://chat.example/");
+    fuzz_seed_text(0, "a https://chat.example/ " KEY " " KEY " " KEY " " KEY " " KEY);
+    fuzz_seed_text(0, "a https://chat.example/ " KEY "\na https://other.example/ " KEY);
     fuzz_seed_text(1, "<!here> @all *a* [b](https://c.example)\n\u201d v 4.public.AA v4.public.");
 }
 

@@ -97,6 +97,20 @@ static void start_ceremony(const char *purpose)
     fuzz_seed(CARRIED_INVITATION, file.data, file.length);
 }
 
+/* What a hostile dealer would try first: the last invitation with some claims replaced. */
+static void seed_hostile(json_t *changes)
+{
+    LK_AUTO(lk_token) token = {0};
+    LK_AUTO(lk_buf) claims = {0};
+    REQUIRE(lk_token_open(&token, LK_TOKEN_INVITATION, lk_buf_text(&invitation.token),
+                          invitation.token.length, NULL) == LK_OK);
+    json_object_del(token.claims, "version");
+    json_object_del(token.claims, "iat");
+    REQUIRE(json_object_update_new(token.claims, changes) == 0);
+    REQUIRE(lk_json_dump(&claims, token.claims, JSON_COMPACT, NULL) == LK_OK);
+    fuzz_seed(INVITATION, claims.data, claims.length);
+}
+
 void fuzz_start(void)
 {
     deal_blindly();
@@ -106,6 +120,10 @@ void fuzz_start(void)
     start_ceremony("{'purpose':'appoint','appointee':'eve','stands_for':'fay','parts':[2]}");
     start_ceremony("{'purpose':'rotate','returning':[],'leaving':[],'rotation':{'delay':0}}");
     start_ceremony("{'purpose':'recover','reason':'a: b'}");
+    seed_hostile(quoted_json("{'blind':false}"));
+    seed_hostile(quoted_json("{'delay':1}"));
+    seed_hostile(quoted_json("{'deadline':'2000-01-01T00:00:00Z'}"));
+    seed_hostile(json_pack("{s:s, s:s}", "recipient", stranger.text, "reply_key", stranger.text));
     LK_AUTO(lk_veto) veto = {0};
     LK_AUTO(lk_buf) file = {0};
     REQUIRE(lk_veto_make(&veto, &invitation.terms.id, &deal.manifest, share, NULL) == LK_OK);

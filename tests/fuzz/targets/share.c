@@ -150,6 +150,23 @@ static void seed_others(void)
     fuzz_seed(NO_IDENTITY, cat->text.data, cat->text.length);
 }
 
+/* A kit with an entry for the key, with and without the other holder's card. */
+static void seed_kit(void)
+{
+    LK_AUTO(lk_buf) text = {0};
+    lk_buf_printf(
+        &text,
+        "{'policy':'eve and fay','single_entry':true,'cards':true,'recipients':{'fay':'%s'}}",
+        lk_age_recipient_text(&key.recipient).text);
+    LK_AUTO(lk_deal) other = sample_deal(lk_buf_text(&text));
+    fuzz_seed(0, other.kit.data, other.kit.length);
+    fuzz_seed(ALONE | NO_IDENTITY, other.kit.data, other.kit.length);
+    lk_buf_truncate(&text, 0);
+    lk_buf_printf(&text, "%s%s", lk_buf_text(file_of(&other, "eve")), lk_buf_text(&other.kit));
+    fuzz_seed(ALONE, text.data, text.length);
+    fuzz_seed(0, file_of(&other, "eve")->data, file_of(&other, "eve")->length);
+}
+
 void fuzz_start(void)
 {
     lk_age_identity_generate(&key);
@@ -172,7 +189,11 @@ void fuzz_start(void)
     fuzz_seed_text(BARE_TOKEN, lk_buf_text(&lk_pool_verdict(pool)->shares[0]->token));
     seed_paper(&lk_pool_verdict(pool)->shares[0]->token);
     lk_pool_free(pool);
+    fuzz_seed(REVOKE | FOUND_IN_FOLDER, file->data, file->length);
+    fuzz_seed_text(0,
+                   "-----BEGIN PGP MESSAGE-----\n\nhF4DAAAAAAAAAAAS\n-----END PGP MESSAGE-----\n");
     seed_others();
+    seed_kit();
 }
 
 static void read_text(const fuzz_input *input)
