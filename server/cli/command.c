@@ -3,12 +3,6 @@
 #include "host/cli/output.h"
 #include "proto/text/text.h"
 
-const lk_flag lk_transfer_flags[] = {
-    {"allow-broken-log", .help = "Go on even if the audit log does not verify"},
-    {"allow-damaged-deals", .help = "Go on even if a deal does not match its manifest"},
-    {0},
-};
-
 lk_status lk_daemon_report(const lk_buf *report, lk_error *err)
 {
     LK_TRY(lk_buf_check(report, err));

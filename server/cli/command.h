@@ -20,9 +20,6 @@ typedef struct {
     lk_status (*run)(lk_invocation *call, lk_error *err); /* main prints the failure */
 } lk_daemon_command;
 
-/* --allow-broken-log and --allow-damaged-deals, for the commands that copy a database. */
-extern const lk_flag lk_transfer_flags[];
-
 /* Writes a command's result to standard output, escaped but for its line feeds. */
 LK_MUST lk_status lk_daemon_report(const lk_buf *report, lk_error *err);
 

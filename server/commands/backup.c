@@ -4,8 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "server/backup/folder.h"
-#include "server/cli/command.h"
+#include "server/cli/transfer.h"
 
 /* The backup is built beside its place, so that it appears whole or not at all. */
 static lk_status make_draft(lk_path *draft, const char *folder, lk_error *err)
@@ -30,14 +29,9 @@ static lk_status fill(const lk_invocation *call, const lk_path *draft, lk_buf *r
 {
     lk_path file;
     LK_TRY(lk_path_join(&file, draft->text, LK_BACKUP_FILE, err));
-    const lk_transfer transfer = {.kind = LK_TRANSFER_BACKUP,
-                                  .source = call->config.database,
-                                  .target = file.text,
-                                  .allow_broken_log =
-                                      lk_flag_given(&call->args, "allow-broken-log")};
-    LK_TRY(lk_backup_transfer(&call->config, transfer,
-                              lk_flag_given(&call->args, "allow-damaged-deals"), report, verdict,
-                              err));
+    const lk_transfer transfer = {
+        .kind = LK_TRANSFER_BACKUP, .source = call->config.database, .target = file.text};
+    LK_TRY(lk_daemon_transfer(call, transfer, report, verdict, err));
     if (!lk_flag_given(&call->args, "with-keys")) {
         lk_buf_printf(report,
                       "The key files are NOT included, and a restore needs them. Keep a copy of "

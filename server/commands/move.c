@@ -1,5 +1,4 @@
-#include "server/backup/folder.h"
-#include "server/cli/command.h"
+#include "server/cli/transfer.h"
 #include "server/storage/store.h"
 
 /* The target is the configured database, so that its password need not be on the command line. */
@@ -16,15 +15,10 @@ static lk_status run(lk_invocation *call, lk_error *err)
     }
     LK_AUTO(lk_buf) report = {0};
     lk_buf_add_text(&report, "Moved to PostgreSQL.\n");
-    const lk_transfer transfer = {.kind = LK_TRANSFER_MOVE,
-                                  .source = source,
-                                  .target = call->config.database,
-                                  .allow_broken_log =
-                                      lk_flag_given(&call->args, "allow-broken-log")};
+    const lk_transfer transfer = {
+        .kind = LK_TRANSFER_MOVE, .source = source, .target = call->config.database};
     lk_error verdict;
-    LK_TRY(lk_backup_transfer(&call->config, transfer,
-                              lk_flag_given(&call->args, "allow-damaged-deals"), &report, &verdict,
-                              err));
+    LK_TRY(lk_daemon_transfer(call, transfer, &report, &verdict, err));
     lk_buf_printf(&report,
                   "%s takes no more writes. Start latinkeyd with the new database, and then delete "
                   "that file.\n",

@@ -1,5 +1,4 @@
-#include "server/backup/folder.h"
-#include "server/cli/command.h"
+#include "server/cli/transfer.h"
 #include "server/state/folder.h"
 
 static lk_status run(lk_invocation *call, lk_error *err)
@@ -18,15 +17,10 @@ static lk_status run(lk_invocation *call, lk_error *err)
     lk_buf_printf(&report, "Restored the database%s from %s.\n",
                   with_keys ? " and the key files" : "", folder);
     lk_database_clear_leftovers(&call->config);
-    const lk_transfer transfer = {.kind = LK_TRANSFER_RESTORE,
-                                  .source = file.text,
-                                  .target = call->config.database,
-                                  .allow_broken_log =
-                                      lk_flag_given(&call->args, "allow-broken-log")};
+    const lk_transfer transfer = {
+        .kind = LK_TRANSFER_RESTORE, .source = file.text, .target = call->config.database};
     lk_error verdict;
-    LK_TRY(lk_backup_transfer(&call->config, transfer,
-                              lk_flag_given(&call->args, "allow-damaged-deals"), &report, &verdict,
-                              err));
+    LK_TRY(lk_daemon_transfer(call, transfer, &report, &verdict, err));
     lk_buf_add_text(
         &report,
         "Shares and tokens that were revoked after the backup was made are in "
