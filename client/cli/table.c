@@ -5,7 +5,8 @@
 
 #include "host/cli/output.h"
 
-size_t lk_text_width(const char *text)
+/* The columns that UTF-8 text takes on a terminal. */
+static size_t text_width(const char *text)
 {
     size_t width = 0;
     for (size_t at = 0, length = strlen(text); at < length;) {
@@ -30,7 +31,7 @@ void lk_table_cell(lk_table *table, const char *format, ...)
     lk_buf_add_byte(&table->cells, '\0');
     table->cells.failed |= raw.failed;
     if (!table->cells.failed) {
-        const size_t width = lk_text_width(lk_buf_text(&table->cells) + start);
+        const size_t width = text_width(lk_buf_text(&table->cells) + start);
         size_t *widest = &table->widths[table->cell_count++ % table->columns];
         *widest = width > *widest ? width : *widest;
     }
@@ -47,7 +48,7 @@ void lk_table_flush(lk_table *table, lk_buf *out)
             lk_buf_printf(out, "%*s%s", (int)owed, "", cell);
             owed = 0;
         }
-        owed += table->widths[column] - lk_text_width(cell) + 2;
+        owed += table->widths[column] - text_width(cell) + 2;
         if (column + 1 == table->columns) {
             lk_buf_add_byte(out, '\n');
             owed = 0;

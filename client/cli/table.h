@@ -24,7 +24,4 @@ void lk_table_flush(lk_table *table, lk_buf *out);
 /* Appends the table and frees it. A failed allocation shows in `out`. */
 void lk_table_finish(lk_table *table, lk_buf *out);
 
-/* The columns that UTF-8 text takes on a terminal. */
-size_t lk_text_width(const char *text);
-
 #endif

@@ -41,8 +41,8 @@ lk_status lk_relay_divert(lk_relay *relay, lk_recipients *recipients, const lk_a
     return LK_OK;
 }
 
-lk_status lk_relay_forward(const lk_relay *relay, const lk_age_identities *identities,
-                           const char *holder, lk_buf *share, lk_error *err)
+static lk_status forward(const lk_relay *relay, const lk_age_identities *identities,
+                         const char *holder, lk_buf *share, lk_error *err)
 {
     if (!lk_recipients_has(&relay->wanted, holder)) {
         return LK_OK;
@@ -66,7 +66,7 @@ lk_status lk_relay_forward_all(const lk_relay *relay, const lk_age_identities *i
         LK_AUTO(lk_buf) share = {0};
         lk_buf_add_text(&share, lk_member_text(item, "share"));
         LK_TRY(lk_buf_check(&share, err));
-        LK_TRY(lk_relay_forward(relay, identities, holder, &share, err));
+        LK_TRY(forward(relay, identities, holder, &share, err));
         if (json_object_set_new(item, "share", json_string(lk_buf_text(&share))) != 0) {
             return LK_NO_MEMORY(err);
         }

@@ -22,13 +22,10 @@ LK_MUST lk_status lk_relay_divert(lk_relay *relay, lk_recipients *recipients,
                                   const lk_age_recipient *via, lk_error *err);
 
 /*
- * Replaces a diverted holder's share with one for their own keys, and leaves any other alone.
- * `identities` hold the key `via`; NULL means the throw-away key.
+ * In a dealer's [{"holder", "share"}], replaces each diverted holder's share with one for their own
+ * keys, and leaves the others alone. `identities` hold the key `via`; NULL means the throw-away
+ * key.
  */
-LK_MUST lk_status lk_relay_forward(const lk_relay *relay, const lk_age_identities *identities,
-                                   const char *holder, lk_buf *share, lk_error *err);
-
-/* The same, in place, for each item of a dealer's [{"holder", "share"}]. */
 LK_MUST lk_status lk_relay_forward_all(const lk_relay *relay, const lk_age_identities *identities,
                                        json_t *shares, lk_error *err);
 

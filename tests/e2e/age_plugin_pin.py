@@ -4,7 +4,6 @@ It protects nothing. A recipient and its identity hold the same bytes, which are
 """
 
 import base64
-import sys
 
 DIGITS = "qpzry9x8gf2tvdw0s3jn54khce6mua7l"
 
