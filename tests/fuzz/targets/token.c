@@ -101,6 +101,9 @@ static void start_ceremonies(void)
         "{'purpose':'appoint','appointee':'eve','stands_for':'b','parts':[1,2]}",
         ("{'purpose':'rotate','returning':['a'],'leaving':['b','c'],'rotation':{'policy':'a or e',"
          "'label':'new','online_only':true,'recipients':{'a':'age1a'}}}"),
+        "{'purpose':'recover','blind':true,'delay':60,'reason':'two  spaces'}",
+        ("{'purpose':'rotate','returning':['b'],'leaving':[],'was_online_only':true,"
+         "'rotation':{'recipients':{'a':['age1a','age1b']}}}"),
         "{'purpose':'drill'}",
     };
     lk_age_identity key;
@@ -109,7 +112,9 @@ static void start_ceremonies(void)
     lk_buf token = {0};
     for (size_t i = 0; i < LK_COUNT(purposes); i++) {
         json_t *json = quoted_json(purposes[i]);
-        lk_json_set(&json, "id", json_sprintf("%032zu", i));
+        const bool blind = json_object_get(json, "blind") != NULL;
+        lk_json_set(&json, "id",
+                    json_string(lk_ceremony_id_draw(&samples[0].deal.manifest.deal, blind).text));
         lk_json_set(&json, "deal", json_string(samples[0].deal.manifest.deal.text));
         lk_json_set(&json, "opener", json_string("admin"));
         lk_json_set(&json, "deadline", lk_json_time(0));
@@ -147,6 +152,13 @@ void fuzz_start(void)
     rotated.token = (lk_buf){0};
     rotated.replaces = samples[0].deal.manifest.deal;
     rotated.online_only = true;
+    REQUIRE(lk_manifest_sign(&rotated, &dealer, NULL) == LK_OK);
+    seed_claims(READERS + MANIFEST, &rotated.token);
+    lk_buf_free(&rotated.token);
+    LK_AUTO(lk_deal) blind = sample_blind_deal("a", false, false);
+    rotated.blind = true;
+    rotated.inviter = dealer.public_key;
+    rotated.recoverers = blind.manifest.recoverers;
     REQUIRE(lk_manifest_sign(&rotated, &dealer, NULL) == LK_OK);
     seed_claims(READERS + MANIFEST, &rotated.token);
     lk_buf_free(&rotated.token);
@@ -270,6 +282,51 @@ static void check_invitation(const lk_invitation *invitation, const lk_manifest 
     lk_buf_free(&file);
 }
 
+static bool same_text(const char *one, const char *other)
+{
+    return one == NULL || other == NULL ? one == other : strcmp(one, other) == 0;
+}
+
+/* Terms that are issued anew mean the same, and a carrier finds that invitation by its digest. */
+static void check_reissued(const lk_terms *terms)
+{
+    const lk_inviter inviter = {"https://dealer", "pin", &dealer, (const uint8_t[32]){0}};
+    LK_AUTO(lk_buf) token = {0};
+    LK_AUTO(lk_buf) file = {0};
+    LK_AUTO(lk_invitation) found = {0};
+    lk_error err = {0};
+    if (!fuzz_accepted(lk_invitation_issue(&token, terms, &inviter, &err), &err)) {
+        return;
+    }
+    lk_invitation_file_write(&file, terms, &token);
+    const lk_digest digest = lk_digest_of(token.data, token.length);
+    if (fuzz_accepted(lk_invitation_find(&found, file.data, file.length, &digest, &err), &err)) {
+        REQUIRE(same_text(lk_purpose_name(found.terms.purpose), lk_purpose_name(terms->purpose)));
+        REQUIRE(same_text(found.terms.recipient, terms->recipient));
+        REQUIRE(same_text(found.terms.reason, terms->reason));
+    }
+    const lk_ceremony_id drawn = lk_ceremony_id_draw(&terms->deal, terms->blind);
+    lk_ceremony_id parsed;
+    REQUIRE(lk_ceremony_id_parse(&parsed, drawn.text, NULL) == LK_OK);
+    REQUIRE(lk_ceremony_id_is_blind(&parsed) == terms->blind);
+}
+
+/* A holder's proof for this invitation passes for no other. */
+static void check_proof(const lk_invitation *invitation)
+{
+    const lk_share *share = samples[0].shares[0];
+    LK_AUTO(lk_buf) token = {0};
+    LK_AUTO(lk_token) proof = {0};
+    lk_signer possession;
+    lk_share_possession_key(&possession, &share->token);
+    REQUIRE(lk_proof_sign(&token, invitation, share, NULL) == LK_OK);
+    REQUIRE(lk_token_open(&proof, LK_TOKEN_PROOF, lk_buf_text(&token), token.length, NULL) ==
+            LK_OK);
+    REQUIRE(lk_proof_check(&proof, invitation, &possession.public_key, NULL) == LK_OK);
+    REQUIRE(lk_proof_check(&proof, &drill, &possession.public_key, NULL) != LK_OK ||
+            memcmp(invitation->code, drill.code, sizeof drill.code) == 0);
+}
+
 /* `token` is NULL if the input is a file. */
 static void read_invitation(const lk_buf *token, const fuzz_input *input,
                             const lk_manifest *manifest)
@@ -282,6 +339,8 @@ static void read_invitation(const lk_buf *token, const fuzz_input *input,
                                              &dealer.public_key, &err);
     if (fuzz_accepted(status, &err)) {
         check_invitation(&invitation, manifest);
+        check_reissued(&invitation.terms);
+        check_proof(&invitation);
     }
     lk_invitation_free(&invitation);
 }
