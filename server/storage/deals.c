@@ -260,8 +260,9 @@ lk_status lk_store_load_deal(lk_store *store, lk_stored_deal *deal, const char *
     if ((with & LK_WITH_KIT) != 0) {
         return lk_store_read(store, load_work, &query, err);
     }
-    LK_AUTO(lk_stored_deal) old = LK_TAKE(*deal); /* `id` may borrow from it */
+    lk_stored_deal old = LK_TAKE(*deal); /* `id` may borrow from it */
     const lk_status status = load_with_holders(store, &query, err);
+    lk_stored_deal_free(&old);
     if (status != LK_OK) {
         lk_stored_deal_free(deal);
     }
