@@ -22,17 +22,34 @@ def unpack(text):
     return base64.urlsafe_b64decode(text + "==")
 
 
+def packed(data):
+    return base64.urlsafe_b64encode(data).decode().rstrip("=")
+
+
+def paserk(seed):
+    return "k4.public." + packed(bytes(SigningKey(seed).verify_key))
+
+
+def signing_seed(dealer):
+    return unpack(json.loads((dealer.state / "dealer.key").read_text())["signing_seed"])
+
+
+def seed_of_token(token):
+    """The seed of a share's possession key."""
+    return hashlib.blake2b(b"latinkey possession 1" + token.encode(), digest_size=32).digest()
+
+
 def sign_token(claims, assertion, seed):
     pieces = [b"v4.public.", json.dumps(claims).encode(), b"", assertion]
     signed = struct.pack("<Q", 4) + b"".join(struct.pack("<Q", len(piece)) + piece for piece in pieces)
     body = pieces[1] + SigningKey(seed).sign(signed).signature
-    return "v4.public." + base64.urlsafe_b64encode(body).decode().rstrip("=")
+    return "v4.public." + packed(body)
 
 
 def signed_again(text, token, label="APPROVAL", **changes):
     """A reply or a veto with other claims, under the possession key of that share's token."""
-    seed = hashlib.blake2b(b"latinkey possession 1" + token.encode(), digest_size=32).digest()
-    key = "k4.public." + base64.urlsafe_b64encode(bytes(SigningKey(seed).verify_key)).decode().rstrip("=")
+    seed = seed_of_token(token)
+    key = paserk(seed)
     signed = sign_token({**claims_of(text, label), "key": key, **changes}, f"latinkey {label.lower()}".encode(), seed)
     return text.replace(block_of(text, label), signed + "\n")
 

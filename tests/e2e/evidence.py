@@ -1,13 +1,11 @@
 """Exported logs: a story that fills one, and a dealer's forgeries of it, written from docs/evidence.md."""
 
-import base64
 import hashlib
 import json
 from dataclasses import dataclass, field
 
 from ceremonies import NUMBERS, sign_token, token_of, unpack
 from harness import claims_of, wait_for
-from nacl.signing import SigningKey
 from test_log import encode
 
 OF_A_DEAL = {"deal.created", "holder.revoked"}
@@ -66,20 +64,8 @@ def text_of(lines):
     return "".join(json.dumps(line) + "\n" for line in lines)
 
 
-def packed(data):
-    return base64.urlsafe_b64encode(data).decode().rstrip("=")
-
-
-def paserk(seed):
-    return "k4.public." + packed(bytes(SigningKey(seed).verify_key))
-
-
 def deal_id(key, nonce):
     return hashlib.blake2b(b"latinkey deal 1" + unpack(key.removeprefix("k4.public.")) + nonce, digest_size=16).hexdigest()
-
-
-def signing_seed(dealer):
-    return unpack(json.loads((dealer.state / "dealer.key").read_text())["signing_seed"])
 
 
 @dataclass

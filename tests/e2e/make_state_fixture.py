@@ -5,7 +5,6 @@ fixture guard nothing but the tests' own secret.
 """
 
 import hashlib
-import json
 import shutil
 import sqlite3
 import tempfile
@@ -13,7 +12,7 @@ from contextlib import closing
 from datetime import datetime, timezone
 from pathlib import Path
 
-from ceremonies import Ceremony, appoint, sign_token, unpack
+from ceremonies import Ceremony, appoint, sign_token, signing_seed
 from harness import ROOT, Cli, Deal, Dealer, block_of
 
 FAR_OFF = datetime(2999, 1, 1, tzinfo=timezone.utc)
@@ -33,7 +32,7 @@ def use(dealer: Dealer) -> Deal:
 
 def postpone(database: sqlite3.Connection, ceremony: Ceremony) -> str:
     """No dealer sets a deadline far enough off for a fixture, so sign the invitation again."""
-    seed = unpack(json.loads((ceremony.dealer.state / "dealer.key").read_text())["signing_seed"])
+    seed = signing_seed(ceremony.dealer)
     old, new = ceremony.claims["deadline"], FAR_OFF.strftime("%Y-%m-%dT%H:%M:%SZ")
     token = sign_token({**ceremony.claims, "deadline": new}, b"latinkey invitation", seed)
     digest = hashlib.blake2b(token.encode(), digest_size=32).digest()

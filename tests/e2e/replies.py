@@ -6,34 +6,19 @@ import http.server
 import json
 import re
 import ssl
-import struct
 import threading
 from contextlib import contextmanager
 
-from ceremonies import sign_token, token_of, unpack
-from nacl.signing import SigningKey
+from ceremonies import paserk, seed_of_token, sign_token, signing_seed, token_of
+from test_log import encode
 
 
 def digest(data):
     return hashlib.blake2b(data, digest_size=32).hexdigest()
 
 
-def encoded(value):
-    """E of docs/audit-log.md."""
-    def tag(letter, number):
-        return letter + struct.pack("<Q", number)
-
-    if isinstance(value, dict):
-        return tag(b"o", len(value)) + b"".join(encoded(name) + encoded(value[name]) for name in sorted(value))
-    if isinstance(value, list):
-        return tag(b"a", len(value)) + b"".join(map(encoded, value))
-    if isinstance(value, str):
-        return tag(b"s", len(value.encode())) + value.encode()
-    return tag(b"n", 0) if value is None else tag(b"b" if isinstance(value, bool) else b"i", value)
-
-
 def terms_digest(terms):
-    return hashlib.sha256(encoded("latinkey log record 1") + encoded({"terms": terms})).hexdigest()
+    return hashlib.sha256(encode("latinkey log record 1") + encode({"terms": terms})).hexdigest()
 
 
 def blind_id(deal, start="01234567"):
@@ -55,17 +40,12 @@ def age_bytes(text):
 
 
 def possession_seed(share):
-    return bytes.fromhex(digest(b"latinkey possession 1" + token_of(share).encode()))
+    return seed_of_token(token_of(share))
 
 
 def signed_by(seed, claims):
     """An approval block that is intact, whoever owns the seed."""
-    key = base64.urlsafe_b64encode(bytes(SigningKey(seed).verify_key)).decode().rstrip("=")
-    return armored("APPROVAL", sign_token({**claims, "key": "k4.public." + key}, b"latinkey approval", seed))
-
-
-def signing_seed(dealer):
-    return unpack(json.loads((dealer.state / "dealer.key").read_text())["signing_seed"])
+    return armored("APPROVAL", sign_token({**claims, "key": paserk(seed)}, b"latinkey approval", seed))
 
 
 def take_bare_shares(ceremony, tables=None):

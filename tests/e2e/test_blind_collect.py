@@ -6,10 +6,9 @@ import json
 import os
 import subprocess
 
-from ceremonies import Ceremony, records, refused_opening, sign_token, state_of, token_of
+from ceremonies import Ceremony, packed, paserk, records, refused_opening, seed_of_token, sign_token, state_of, token_of
 from harness import BUILD, PATIENCE, ROOT, SECRET, Deal, b64, claims_of, wait_for
 from kits import age_open, claims_in
-from nacl.signing import SigningKey
 from release_1 import OLD, needs_release_1
 
 POLICY = "2 of (ann, bob, cat)"
@@ -35,18 +34,6 @@ def manifest_of(deal, holder="ann"):
 
 def age(plain, recipient):
     return subprocess.run(["age", "-r", recipient], input=plain, capture_output=True, check=True).stdout
-
-
-def base64url(data):
-    return base64.urlsafe_b64encode(data).decode().rstrip("=")
-
-
-def possession_seed(token):
-    return hashlib.blake2b(b"latinkey possession 1" + token.encode(), digest_size=32).digest()
-
-
-def paserk(seed):
-    return "k4.public." + base64url(bytes(SigningKey(seed).verify_key))
 
 
 def resigned(reply, seed, encrypted, **changes):
@@ -132,7 +119,7 @@ def test_a_bad_reply_is_named_and_the_ceremony_takes_another(lk, dealer):
     good, recipient = written_reply(ceremony, "bob"), ceremony.claims["recipient"]
 
     def send(encrypted):
-        reply = resigned(good, possession_seed(token_of(deal["bob"])), encrypted)
+        reply = resigned(good, seed_of_token(token_of(deal["bob"])), encrypted)
         assert ceremony.post(reply=reply)["outcome"] == "completed"
 
     for encrypted in (age(token_of(deal["bob"]).encode(), lk.keygen("stranger")[1]), b"no age file",
@@ -168,10 +155,10 @@ def test_an_appointee_whose_entries_do_not_fit_is_named(lk, dealer):
     claims = claims_in(age_open(eve, good[good.index("-----BEGIN AGE"):].encode()))
     claims["parts"][0]["key"] = "A" * 43
     body = json.dumps(claims, separators=(",", ":")).encode()
-    draft = "v4.public." + base64url(body + bytes(64))
+    draft = "v4.public." + packed(body + bytes(64))
     appointment.post(reply=resigned(
-        good, possession_seed(token_of(deal["ann"])), age(draft.encode(), public),
-        entries=hashlib.blake2b(body, digest_size=32).hexdigest(), appointee_key=paserk(possession_seed(draft[:-86]))))
+        good, seed_of_token(token_of(deal["ann"])), age(draft.encode(), public),
+        entries=hashlib.blake2b(body, digest_size=32).hexdigest(), appointee_key=paserk(seed_of_token(draft[:-86]))))
     appointment.run("collect", "-i", eve, "--out", deal["eve"])
 
     ceremony = answered(dealer, deal, holders=["eve", "bob"])

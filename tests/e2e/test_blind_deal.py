@@ -9,6 +9,7 @@ import shutil
 import subprocess
 
 from databases import edit_sqlite
+from ceremonies import packed
 from harness import POLICY, ROOT, SECRET, Cli, block_of, claims_of
 from kits import claims_in
 from release_1 import OLD, needs_release_1
@@ -195,7 +196,7 @@ def test_every_reader_takes_the_stored_blind_deal_and_its_appointee(lk):
 
     text = eve.read_text()
     body = base64.urlsafe_b64decode("".join(block_of(text).split())[10:] + "==")
-    renamed = base64.urlsafe_b64encode(body.replace(b'"eve"', b'"eva"')).decode().rstrip("=")
+    renamed = packed(body.replace(b'"eve"', b'"eva"'))
     (lk.folder / "eva.share").write_text(text.replace(block_of(text), f"v4.public.{renamed}\n"))
     assert "signature" in lk("combine", "eva.share", bob, status=4).stderr
     assert b"damaged" in independent(lk.folder / "eva.share", bob, check=False).stderr

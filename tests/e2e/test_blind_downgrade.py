@@ -2,11 +2,11 @@
 
 import subprocess
 
-from ceremonies import Ceremony, refused_opening, sign_token, token_of
+from ceremonies import Ceremony, packed, paserk, refused_opening, sign_token, signing_seed, token_of
 from harness import SECRET, claims_of
 from onlooker import Front
-from replies import armored, blind_id, digest, possession_seed, signing_seed
-from test_blind_collect import POLICY, age, answered, base64url, blind_deal, manifest_of, paserk, resigned
+from replies import armored, blind_id, digest, possession_seed
+from test_blind_collect import POLICY, age, answered, blind_deal, manifest_of, resigned
 from test_blind_hostile import PLANTED, changing
 
 
@@ -93,7 +93,7 @@ def test_a_holders_manifest_shows_up_another_one_under_the_same_id(lk, dealer):
         answer["manifest"] = manifest
         for item in answer["replies"]:
             claims = claims_of(deal[item["holder"]].read_text())
-            claims["manifest"] = base64url(bytes.fromhex(digest(manifest.encode())))
+            claims["manifest"] = packed(bytes.fromhex(digest(manifest.encode())))
             share = sign_token(claims, b"latinkey share", seed)
             key = bytes.fromhex(digest(b"latinkey possession 1" + share.encode()))
             item["reply"] = resigned(item["reply"], key, age(share.encode(), answer["recipient"]), key=paserk(key))

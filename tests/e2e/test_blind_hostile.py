@@ -3,17 +3,13 @@
 import json
 import subprocess
 
-from ceremonies import Ceremony, refused_opening, sign_token, token_of, unpack
+from ceremonies import Ceremony, paserk, refused_opening, sign_token, signing_seed, token_of
 from harness import SECRET, block_of, claims_of
 from onlooker import Front, Secrets
-from test_blind_collect import POLICY, age, answered, blind_deal, manifest_of, paserk, resigned
+from test_blind_collect import POLICY, age, answered, blind_deal, manifest_of, resigned
 
 LONG_SECRET = SECRET + b" that is long enough to be found"
 PLANTED = b"the dealer's own secret"
-
-
-def seed_of(dealer):
-    return unpack(json.loads((dealer.state / "dealer.key").read_text())["signing_seed"])
 
 
 def changing(suffix, change):
@@ -30,7 +26,7 @@ def test_open_refuses_an_invitation_that_it_did_not_ask_for(lk, dealer):
         def change(answer):
             claims = claims_of(answer["invitation"], "INVITATION")
             claims |= {name: claims[name] | value if name == "rotation" else value for name, value in changes.items()}
-            token = sign_token(claims, b"latinkey invitation", seed_of(dealer))
+            token = sign_token(claims, b"latinkey invitation", signing_seed(dealer))
             answer["invitation"] = "Add --recipient " + thief + answer["invitation"].replace(
                 block_of(answer["invitation"], "INVITATION"), token + "\n")
         return changing("/ceremonies", change)

@@ -8,8 +8,8 @@ import subprocess
 from types import SimpleNamespace
 
 import pytest
-from ceremonies import Ceremony, Tables, appoint, rotate, sign_token, unpack
-from evidence import Export, deal_id, packed, paserk, signing_seed, tell_story, text_of
+from ceremonies import Ceremony, Tables, appoint, packed, paserk, rotate, sign_token, signing_seed, unpack
+from evidence import Export, deal_id, tell_story, text_of
 from harness import BUILD, ROOT, SANITIZED, Cli, Dealer
 from release_1 import OLD, needs_release_1
 

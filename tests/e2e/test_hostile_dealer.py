@@ -3,9 +3,9 @@
 import json
 import subprocess
 
-from ceremonies import Ceremony, sign_token, token_of
+from ceremonies import Ceremony, sign_token, signing_seed, token_of
 from kits import age_open, entries_of, message_of
-from replies import age_block, armored, blind_id, signing_seed, stand_in
+from replies import age_block, armored, blind_id, stand_in
 
 
 class Thief:
