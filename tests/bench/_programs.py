@@ -1,4 +1,4 @@
-"""What the benchmarks of whole programs share."""
+"""What the benchmarks share: running whole programs, and judging a figure."""
 
 import os
 import subprocess
@@ -26,7 +26,7 @@ def milliseconds(command, stdin=os.devnull):
 
 
 def judge(line, met):
-    print(f"{line}{'' if met else '  MISSED'}", flush=True)
+    print(f"{line}  {'ok' if met else 'MISSED'}", flush=True)
     return met
 
 

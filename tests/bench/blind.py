@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from _load import judge, running_dealer
+from _load import running_dealer
+from _programs import judge
 from harness import Deal, Dealer, block_of
 
 CEREMONIES, ROUNDS = 40, 7

@@ -3,7 +3,8 @@
 import sys
 from statistics import median
 
-from _load import judge, running_dealer, usual_requests, wrk
+from _load import running_dealer, usual_requests, wrk
+from _programs import judge
 from receiver import Receiver
 
 TARGETS = {"hierarchy": 0.40, "reconstruct": 0.05, "deal": 0.02}

@@ -6,7 +6,8 @@ import sys
 from contextlib import closing
 from statistics import median
 
-from _load import THREE_OF_FIVE, judge, running_dealer, usual_requests, wrk
+from _load import THREE_OF_FIVE, running_dealer, usual_requests, wrk
+from _programs import judge
 from _programs import LATINKEY
 
 SIZES, TARGET, SAMPLE, ROUNDS = (10_000, 100_000), 1.5, 500, 3

@@ -5,7 +5,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-from _load import judge, running_dealer, usual_requests, wrk
+from _load import running_dealer, usual_requests, wrk
+from _programs import judge
 
 CONNECTIONS, SECONDS = 256, 60
 MIX = {"healthz": 10, "hierarchy": 30, "list": 5, "reconstruct": 4, "deal": 1}
