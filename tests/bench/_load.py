@@ -96,8 +96,3 @@ def wrk(dealer, requests, connections, seconds, token=None):
         ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s", "-s", script, dealer.url],
         capture_output=True, text=True, check=True, timeout=seconds + 60).stdout
     return Load(*map(int, report.splitlines()[-1].split()))
-
-
-def judge(line, met):
-    print(f"{line}  {'ok' if met else 'MISSED'}", flush=True)
-    return met

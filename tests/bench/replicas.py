@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from _load import judge, running_dealer, usual_requests, wrk
+from _load import running_dealer, usual_requests, wrk
+from _programs import judge
 from replication import Server, url_of
 
 OF_SQLITE, OF_ONE_REPLICA = 0.50, 0.90
