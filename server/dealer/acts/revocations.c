@@ -102,6 +102,7 @@ static lk_status commit_revocation(lk_tx *tx, void *context, lk_error *err)
     lk_loaded_deal *deal = &work->deal;
     const char *id = work->revocation.deal;
     work->revocation.holder = NULL;
+    work->revocation.locks_out = false;
     lk_loaded_deal_free(deal);
     LK_TRY(lk_loaded_deal_fetch(tx, deal, work->dealer, id, 0, err));
     LK_TRY(lk_deal_in_force(id, deal->stored.state, err));
