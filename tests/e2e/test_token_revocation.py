@@ -160,20 +160,24 @@ def test_descendants_that_are_the_last_admins_go_only_by_force(any_dealer):
 
 
 @contextmanager
-def revoking(tables, name):
-    """Holds the writers' lock over a revocation that is not yet committed, as another replica would."""
-    update = f"UPDATE tokens SET revoked = 1 WHERE name = '{name}'"
+def uncommitted(tables, *updates):
+    """Holds the writers' lock over changes that are not yet committed, as another replica would."""
     if not tables.postgres:
         with closing(sqlite3.connect(tables.dealer.state / "latinkey.db", timeout=60)) as database, database:
-            database.execute(update)
+            for update in updates:
+                database.execute(update)
             yield
         return
     command = [tables.postgres.programs / "psql", "-XqAt", "-d", tables.dealer.database]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as psql:
-        print(f"BEGIN; {update}; SELECT 1 FROM log_head FOR UPDATE;", file=psql.stdin, flush=True)
+        print(f"BEGIN; {'; '.join(updates)}; SELECT 1 FROM log_head FOR UPDATE;", file=psql.stdin, flush=True)
         assert psql.stdout.readline() == "1\n"
         yield
         psql.communicate("COMMIT;")
+
+
+def revoking(tables, name):
+    return uncommitted(tables, f"UPDATE tokens SET revoked = 1 WHERE name = '{name}'")
 
 
 def test_a_token_revoked_while_its_request_waits_does_nothing_and_gets_nothing(any_dealer, request):
@@ -199,6 +203,29 @@ def test_a_token_revoked_while_its_request_waits_does_nothing_and_gets_nothing(a
         if all("nothing was done" in detail for detail in details):
             return
     assert False, details
+
+
+def test_a_share_revoked_while_its_recovery_waits_fails_that_recovery_alone(any_dealer, request):
+    dealer, tables = any_dealer, Tables(any_dealer, request)
+    # A request that comes too late never counts the share, which proves nothing: try again.
+    for turn in range(8):
+        deal = dealer.deal(policy=POLICY)
+
+        def recover(*names):
+            shares = [path.read_text() for path in deal.of(*names)]
+            return dealer.post(f"/v1/deals/{deal.id}/reconstruct", {"shares": shares})
+
+        with ThreadPoolExecutor(2) as pool, uncommitted(
+                tables, f"UPDATE holders SET revoked = 1 WHERE deal = '{deal.id}' AND name = 'ann'",
+                f"UPDATE deals SET revision = revision + 1 WHERE id = '{deal.id}'"):
+            calls = [pool.submit(recover, name, "bob") for name in ("cat", "ann")]
+            time.sleep(0.1 * (turn + 1) ** 2)
+        allowed, refused = (call.result() for call in calls)
+        assert (allowed.status, refused.status) == (200, 422) and "secret" not in refused.json
+        assert len(dealer.lk.json("log", "list", "--action", "deal.recovered")["records"]) == turn + 1
+        if "has just been revoked" in refused.json["detail"]:
+            return
+    assert False, refused.json
 
 
 def test_a_read_that_waits_in_a_queue_is_refused_too(any_dealer, request):
