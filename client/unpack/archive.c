@@ -10,10 +10,12 @@ enum {
     PIECE = 64 * 1024
 };
 
-#define FUNCTIONS(X)                                                                               \
-    X(read_new)                                                                                    \
-    X(read_free) X(read_open_memory) X(read_next_header) X(read_data) X(error_string) X(format)    \
-        X(filter_count) X(entry_pathname) X(entry_filetype) X(entry_size) X(entry_is_encrypted)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(read_new) X(read_free) X(read_open_memory) X(read_next_header) X(read_data) \
+    X(error_string) X(format) X(filter_count) X(entry_pathname) X(entry_filetype) X(entry_size) \
+    X(entry_is_encrypted)
+/* clang-format on */
 
 /* By name, so that no format that reads other files, as mtree does, is ever on. */
 static const char *const abilities[] = {

@@ -16,17 +16,18 @@ enum {
     LEAST_PIXELS = 250 * 1000
 };
 
-#define ZBAR(X)                                                                                    \
-    X(zbar_image_scanner_create)                                                                   \
-    X(zbar_image_scanner_set_config) X(zbar_image_scanner_destroy) X(zbar_image_create)            \
-        X(zbar_image_set_format) X(zbar_image_set_size) X(zbar_image_set_data) X(zbar_scan_image)  \
-            X(zbar_image_first_symbol) X(zbar_symbol_next) X(zbar_symbol_get_data)                 \
-                X(zbar_image_destroy)
-#define JPEG(X)                                                                                    \
-    X(jpeg_std_error)                                                                              \
-    X(jpeg_CreateDecompress) X(jpeg_mem_src) X(jpeg_read_header) X(jpeg_start_decompress)          \
-        X(jpeg_read_scanlines) X(jpeg_destroy_decompress)
-#define PNG(X) X(png_image_begin_read_from_memory) X(png_image_finish_read)
+/* clang-format off */
+#define ZBAR(X) \
+    X(zbar_image_scanner_create) X(zbar_image_scanner_set_config) X(zbar_image_scanner_destroy) \
+    X(zbar_image_create) X(zbar_image_set_format) X(zbar_image_set_size) X(zbar_image_set_data) \
+    X(zbar_scan_image) X(zbar_image_first_symbol) X(zbar_symbol_next) X(zbar_symbol_get_data) \
+    X(zbar_image_destroy)
+#define JPEG(X) \
+    X(jpeg_std_error) X(jpeg_CreateDecompress) X(jpeg_mem_src) X(jpeg_read_header) \
+    X(jpeg_start_decompress) X(jpeg_read_scanlines) X(jpeg_destroy_decompress)
+#define PNG(X) \
+    X(png_image_begin_read_from_memory) X(png_image_finish_read)
+/* clang-format on */
 
 static struct {
 #define MEMBER(name) __typeof__(name) *(name);

@@ -22,8 +22,12 @@ check-scripts:
 
 tidy: $(FILES:%=tidy/%)
 
+# The analyser's steps for each function. Its own default, 225000, takes several times as long.
+ANALYSER_NODES ?= 30000
+
 tidy/%: FORCE | generated
-	@clang-tidy --quiet $* -- $(LK_CPPFLAGS) -Ilib -fno-caret-diagnostics
+	@clang-tidy --quiet $* -- $(LK_CPPFLAGS) -Ilib -fno-caret-diagnostics \
+		-Xclang -analyzer-config -Xclang max-nodes=$(ANALYSER_NODES)
 
 .PHONY: generated
 

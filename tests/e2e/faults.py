@@ -58,7 +58,10 @@ class Plan(ctypes.Structure):
         assert count > 0, "no step was seen, so none could fail"
         stride = (1 if kind == DISK else ALL) if ALL else -(-count * (3 if SANITIZED else 1) // sample)
         outcomes = Counter()
-        for turn, step in enumerate(itertools.count(1, stride)):
+        step = 0
+        for turn in itertools.count():
+            # Some failures are harmless, so a small sample must not stride past all the others.
+            step += stride if outcomes["refused"] > 0 else 1
             lasts = [step, FOREVER] if kind == DISK or turn % 8 == 0 else [step]
             for last in lasts if ALL else [FOREVER if turn % 2 else step]:
                 try:

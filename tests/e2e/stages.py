@@ -7,15 +7,13 @@ import os
 
 from harness import SANITIZED
 
-# A test for either database takes SQLite in the plain run and PostgreSQL in the other, except these.
-BOTH_DATABASES = {"test_faults_kills"}
-
-# Mostly waiting for database servers, which the sanitisers do not slow.
+# A test for either database takes SQLite in the plain run and PostgreSQL in the other, unless it is listed here.
+# These mostly wait for database servers, which the sanitisers do not slow.
 SANITISED_ONLY = {"test_failover"}
 
-# Their subject is a document, a tool or another release. Other tests run the same C code.
-PLAIN_ONLY = {"test_guides", "test_layout_check", "test_links", "test_log_actions", "test_release_1",
-              "test_release_1_interface", "test_three_ways"}
+# Their subject is a document, a tool, another implementation or a kill. Other tests run the same C code.
+PLAIN_ONLY = {"test_faults_kills", "test_formats", "test_guides", "test_layout_check", "test_links",
+              "test_log_actions", "test_openapi", "test_release_1", "test_release_1_interface", "test_three_ways"}
 
 
 def database_of(item):
@@ -37,6 +35,6 @@ def share_out(items):
         name, _, case = item.nodeid.partition("[")
         has_twin = database_of(item) == other and f"{name}[{case.replace(other, mine)}" in names
         skipped_there = not SANITIZED and item.get_closest_marker("skipif")
-        return module in BOTH_DATABASES or not has_twin or bool(skipped_there)
+        return not has_twin or bool(skipped_there)
 
     return [item for item in items if runs_here(item)]
