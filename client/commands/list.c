@@ -19,15 +19,14 @@ typedef struct {
     size_t left; /* deals still wanted */
     size_t count;
     size_t old_keys;
-    json_t *page;
-    const char *after; /* NULL after the last page */
+    char *after; /* NULL after the last page */
     lk_table table;
     lk_buf out;
 } listing;
 
 static void listing_free(listing *list)
 {
-    json_decref(list->page);
+    lk_free(list->after);
     lk_buf_free(&list->table.cells);
     lk_buf_free(&list->out);
 }
@@ -93,19 +92,27 @@ static lk_status add_item(listing *list, const json_t *deal, lk_error *err)
     return LK_OK;
 }
 
+static lk_status go_on_from(listing *list, const char *cursor, lk_error *err)
+{
+    lk_free(list->after);
+    list->after = cursor == NULL ? NULL : lk_strdup(cursor);
+    return cursor != NULL && list->after == NULL ? LK_NO_MEMORY(err) : LK_OK;
+}
+
 static lk_status print_page(listing *list, lk_remote *dealer, lk_error *err)
 {
     char count[24];
     snprintf(count, sizeof count, "%zu", list->left < PAGE ? list->left : (size_t)PAGE);
-    json_auto_t *previous = LK_TAKE(list->page); /* `after` is borrowed from it */
+    json_auto_t *page = NULL;
     const lk_call request = {.path = "/v1/deals",
                              .query = {{"limit", count}, {"after", list->after}}};
-    LK_TRY(lk_remote_call(dealer, &request, &list->page, err));
+    LK_TRY(lk_remote_call(dealer, &request, &page, err));
     json_t *deals = NULL;
-    list->after = NULL;
+    const char *next = NULL;
     const lk_field fields[] = {{"deals", .array = &deals},
-                               {"next", .text = &list->after, .optional = true}};
-    LK_TRY(lk_fields_read(list->page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+                               {"next", .text = &next, .optional = true}};
+    LK_TRY(lk_fields_read(page, fields, LK_COUNT(fields), LK_IGNORE_UNKNOWN, err));
+    LK_TRY(go_on_from(list, next, err));
     const size_t size = json_array_size(deals);
     for (size_t i = 0; i < size; i++, list->count++) {
         if (list->json) {
@@ -133,10 +140,10 @@ static lk_status end_json(listing *list, lk_error *err)
 
 static lk_status run(const lk_args *args, lk_error *err)
 {
-    LK_AUTO(listing) list = {
-        .json = args->json, .left = SIZE_MAX, .after = lk_flag_text(args, "after")};
+    LK_AUTO(listing) list = {.json = args->json, .left = SIZE_MAX};
     LK_AUTO_REMOTE lk_remote *dealer = NULL;
     LK_TRY(lk_flag_number(args, "limit", 1, INT32_MAX, &list.left, err));
+    LK_TRY(go_on_from(&list, lk_flag_text(args, "after"), err));
     LK_TRY(lk_remote_open(&dealer, args, err));
     lk_buf_add_text(&list.out, list.json ? "{\n  \"deals\": [" : "");
     do {

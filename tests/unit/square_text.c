@@ -63,8 +63,8 @@ static void reads_every_form_of_a_full_square(void **state)
         "\\begin{array}{c|ccc}\\cdot&a&b&c\\\\\\hline a&a&b&c\\\\b&b&c&a\\\\c&c&a&b\\end{array}",
         "\\begin{array}{c|ccc}\\circ&1&2&3\\\\\\hline 1&1&2&3\\\\2&2&3&1\\\\3&3&1&2\\end{array}",
         "ABCBCACAB",
-        "\\begin{array}{|c|c|c|}\\hline\r1 & 2 & 3\\\\ "
-        "\\hline\r2&3&1\\\\\r3&1&2\\\\\\hline\\end{array}",
+        ("\\begin{array}{|c|c|c|}\\hline\r1 & 2 & 3\\\\ "
+         "\\hline\r2&3&1\\\\\r3&1&2\\\\\\hline\\end{array}"),
         "$L_{3} = \\begin{pmatrix} a&b&c \\\\[2pt] b&c&a \\cr c&a&b \\end{pmatrix}$",
         ("\\begin{table}[h]\\begin{tabular}[t]{*{3}{p{1em}}} % 4 & 5\n$\\mathbf{1}$ & {\\bf 2} &\n"
          "\\cellcolor[gray]{0.9}3\\\\\\cline{1-2}2&\\textcolor{red}{3}&1\\\\3&1&2\\end{tabular}\n"
@@ -129,8 +129,8 @@ static void reads_many_squares(void **state)
         "{\"squares\": [[[1,2,3],[2,3,1],[3,1,2]], [[1,2],[2,1]]]}",
         "[1 2 3; 2 3 1; 3 1 2]\n[1 2; 2 1]\n",
         "ABCBCACAB\nABBA\n",
-        "\\begin{matrix}1&2&3\\\\2&3&1\\\\3&1&2\\end{matrix} and "
-        "\\begin{matrix}a&b\\\\b&a\\end{matrix}",
+        ("\\begin{matrix}1&2&3\\\\2&3&1\\\\3&1&2\\end{matrix} and "
+         "\\begin{matrix}a&b\\\\b&a\\end{matrix}"),
     };
     for (size_t i = 0; i < LK_COUNT(forms); i++) {
         expect_square(forms[i], "1 2 3\n2 3 1\n3 1 2\n1 2\n2 1\n", false);
