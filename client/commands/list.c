@@ -4,6 +4,7 @@
 #include "client/cli/table.h"
 #include "client/hierarchy/condition.h"
 #include "client/net/dealer.h"
+#include "core/base/memory.h"
 #include "host/cli/output.h"
 #include "proto/json/fields.h"
 #include "proto/text/labelled.h"
