@@ -31,7 +31,7 @@ run-unit-%: $(BUILD)/unit/% FORCE
 
 test-e2e: all
 	LK_BUILD=$(abspath $(BUILD)) LK_SANITIZE=$(SANITIZE) LK_SHARED_OUT=$(if $(ALL)$(PYTEST_FLAGS),,1) \
-		$(PYTHON) -B -m pytest -q -p no:cacheprovider -n $(shell expr $(JOBS) + 1) tests/e2e $(PYTEST_FLAGS)
+		$(PYTHON) -B -m pytest -q -p no:cacheprovider -n $(shell expr $(JOBS) + 2) tests/e2e $(PYTEST_FLAGS)
 
 # What the tests of our formats against other implementations need.
 

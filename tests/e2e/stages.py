@@ -8,11 +8,12 @@ import os
 from harness import SANITIZED
 
 # A test for either database takes SQLite in the plain run and PostgreSQL in the other, unless it is listed here.
-# These mostly wait for database servers, which the sanitisers do not slow.
-SANITISED_ONLY = {"test_failover"}
+# These mostly wait for database servers, or walk the error paths that the sanitisers watch.
+SANITISED_ONLY = {"test_failover", "test_faults_blind_cli", "test_faults_cli", "test_storage"}
 
-# Their subject is a document, a tool, another implementation or a kill. Other tests run the same C code.
-PLAIN_ONLY = {"test_faults_kills", "test_formats", "test_guides", "test_layout_check", "test_links",
+# Their subject is a document, wording, a tool, another implementation or a kill. Other tests run the same C code.
+PLAIN_ONLY = {"test_blind_life", "test_cli", "test_committee_ranks", "test_consent_screen", "test_faults_kills",
+              "test_formats", "test_guides", "test_hierarchy", "test_layout_check", "test_links", "test_lists",
               "test_log_actions", "test_openapi", "test_release_1", "test_release_1_interface", "test_three_ways"}
 
 

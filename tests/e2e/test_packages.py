@@ -65,13 +65,15 @@ def test_the_debian_package_declares_what_it_holds_and_needs(tmp_path):
     [package] = tmp_path.glob("latinkey_*.deb")
     root = tmp_path / "root"
     run("dpkg-deb", "--raw-extract", package, root)
-    control = yaml.safe_load(run("dpkg-deb", "--field", package, "Depends", "Built-Using").stdout)
+    control = yaml.safe_load(run("dpkg-deb", "--field", package, "Depends", "Recommends", "Built-Using").stdout)
 
-    loaded = [name for path in (ROOT / "client").rglob("*.c")
+    loaded = [(path, "".join(name)) for folder in ("client", "host") for path in (ROOT / folder).rglob("*.c")
               for name in re.findall(r'dlopen\("(lib\w+)\.so\.(\d+)"', path.read_text())]
     assert loaded
-    for library in ["libsodium", "libmicrohttpd", "libpq", *map("".join, loaded)]:
-        assert {"libcrypto3": "libssl3"}.get(library, library) in control["Depends"]
+    assert all(library in control["Depends"] for library in ["libsodium", "libmicrohttpd", "libpq"])
+    for path, library in loaded:
+        field = "Recommends" if path.parent.name == "unpack" else "Depends"
+        assert {"libcrypto3": "libssl3"}.get(library, library) in control[field]
     assert "cliquer" not in control["Depends"]
 
     notices = " ".join(files_in(root / "usr/share/doc/latinkey/notices"))
