@@ -7,7 +7,7 @@ C_FILES = $(shell find $(CODE_FOLDERS) -name node_modules -prune -o -name '*.[ch
 FILES ?= $(call sources,$(CODE_FOLDERS))
 
 lint:
-	@$(NEED) build test lint
+	@$(NEED) build page test lint
 	@$(SUBMAKE) --output-sync check-format check-scripts check-layout tidy
 
 format:

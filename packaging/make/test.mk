@@ -114,7 +114,7 @@ test-build test-e2e: $(FAULTY)
 KILLS ?= 200
 
 faults:
-	@$(NEED) build test
+	@$(NEED) build page test
 	@$(SUBMAKE) all $(FAULTY) $(BUILD)/unit/no_memory
 	LK_ALL_FAULTS=1 $(BUILD)/unit/no_memory
 	LK_ALL_FAULTS=1 LK_KILLS=$(KILLS) LK_BUILD=$(abspath $(BUILD)) LK_SANITIZE=$(SANITIZE) \
