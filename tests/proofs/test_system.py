@@ -96,7 +96,10 @@ def test_the_life_of_the_package(minimal, package, scratch):
         latinkey list --profile /tmp/state/admin.json
         dpkg --purge latinkey""")
 
-    with booted(root.install("systemd systemd-sysv sudo ca-certificates man-db")) as sh:
+    # The booted root has no network, so fetch what the package recommends beforehand.
+    root.install("systemd systemd-sysv sudo ca-certificates man-db")
+    root.sh(f"apt-get install -y -qq --download-only /root/build/{package.name}")
+    with booted(root) as sh:
         install = documented("apt-get install").replace("make deb\n", "")
         sh(install + "! systemctl is-active latinkeyd")
         sh(documented("sudo latinkey list") + DEAL + RECOVER)
